@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+READY := $(VENV)/.ready
+export PATH := $(BIN):$(PATH)
+# Without a shell in between, some versions of make ignore the PATH set above.
+SHELL := /usr/bin/env bash
+
+.PHONY: run test lint format bench docs pins
+
+run: $(READY) ## Run the sample studies
+	windrel run $(if $(CORES),--cores $(CORES))
+
+test: $(READY) ## Run the tests
+	pytest -n auto --dist loadfile
+
+lint: $(READY) ## Check style, types and the workflow
+	ruff check .
+	ruff format --check .
+	mypy
+	snakefmt --check Snakefile workflow
+	snakemake --lint
+
+format: $(READY) ## Format the code
+	ruff check --fix-only .
+	ruff format .
+	snakefmt Snakefile workflow
+
+bench: $(READY) ## Measure speed, scale and statistical quality; ONLY=name picks one benchmark
+	uv pip install --quiet --python "$(BIN)/python" -r envs/requirements-bench.txt
+	python -m benchmarks $(ONLY)
+
+docs: $(READY) ## Regenerate the schema and the reference pages
+	python docs/generate.py
+
+PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins: $(READY) ## Pin the dependencies again
+	$(PIN) --extra dev --extra turbines --extra slurm -o envs/requirements.txt
+	$(PIN) --extra bench -c envs/requirements.txt -o envs/requirements-bench.txt
+
+$(READY): pyproject.toml envs/requirements.txt
+	test -x "$(BIN)/python" || $(PYTHON) -m venv "$(VENV)"
+	"$(BIN)/python" -m pip install --quiet --constraint envs/requirements.txt uv
+	"$(BIN)/uv" pip install --quiet --compile-bytecode --python "$(BIN)/python" -r envs/requirements.txt -e .
+	touch $@

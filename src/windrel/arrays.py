@@ -1,0 +1,47 @@
+"""Small array helpers."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Array:
+    """Divide, giving NaN where the denominator is 0."""
+    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
+    result: Array = np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0)
+    return result
+
+
+def by_rows(matrix: Array) -> Array:
+    """Scale the last axis to sum to 1; an empty row becomes NaN."""
+    return ratio(matrix, matrix.sum(axis=-1, keepdims=True))
+
+
+def tally(shape: tuple[int, ...], *indices: Array, weights: Array | None = None) -> Array:
+    """Count how often each combination of indices occurs."""
+    flat = np.ravel_multi_index(indices, shape)
+    return np.bincount(flat, weights, minlength=int(np.prod(shape))).reshape(shape)
+
+
+def runs(values: Array) -> tuple[Array, Array]:
+    """Start and length of every maximal run of one value."""
+    change = np.ones(len(values), bool)
+    change[1:] = values[1:] != values[:-1]
+    starts = np.flatnonzero(change)
+    return starts, np.diff(starts, append=len(values))
+
+
+def stretches(mask: Array) -> tuple[Array, Array]:
+    """Start and length of every maximal run of True."""
+    starts, lengths = runs(mask)
+    return starts[mask[starts]], lengths[mask[starts]]
+
+
+def steps_until(mask: Array) -> Array:
+    """Steps from each position to the next True, itself included; the end counts as one."""
+    position = np.arange(len(mask))
+    following: Array = np.minimum.accumulate(np.where(mask, position, len(mask))[::-1])[::-1]
+    return following - position

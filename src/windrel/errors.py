@@ -1,0 +1,63 @@
+"""What windrel raises and warns about."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from numbers import Integral
+
+
+class InputError(ValueError):
+    """Bad data or settings. The message names the cause and the fix."""
+
+
+class NoModelError(InputError):
+    """The record is readable, but it cannot support the model that was asked for."""
+
+
+class NoGeneratorError(NoModelError):
+    """No continuous-time chain reproduces the transitions seen at this time step."""
+
+
+class ServiceError(RuntimeError):
+    """A remote service failed, through no fault of the user's."""
+
+
+class WindrelWarning(UserWarning):
+    """An assumption or a weakness of the data that a user should know about."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, WindrelWarning, stacklevel=3)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather windrel's own warnings, each once, into a list that is filled on exit."""
+    messages: list[str] = []
+    others = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", WindrelWarning)
+            yield messages
+    finally:
+        for item in caught:
+            if not issubclass(item.category, WindrelWarning):
+                others.append(item)
+            elif str(item.message) not in messages:
+                messages.append(str(item.message))
+        for item in others:
+            warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """Return `value` if it is an integer from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
+    return int(value)
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Join items for a message, cutting a long list short."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest

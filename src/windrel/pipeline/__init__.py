@@ -1,0 +1,1 @@
+"""The jobs of a run, as plain functions from files to files."""

@@ -1,0 +1,1 @@
+"""The HTML report, written from the result tables alone."""

@@ -1,0 +1,1 @@
+"""Where wind records come from."""

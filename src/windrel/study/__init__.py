@@ -1,0 +1,1 @@
+"""Study files: their settings, their sites and their validation."""
