@@ -1,0 +1,61 @@
+"""Which states a record can estimate."""
+
+import numpy as np
+
+from windrel.arrays import Array
+from windrel.errors import NoModelError, listing, warn
+from windrel.states import StateSpace, occupancy
+
+
+def reachable(links: Array) -> Array:
+    """R[i, j]: whether j can be reached from i in zero or more moves along positive entries."""
+    reach: Array = (links > 0) | np.eye(len(links), dtype=bool)
+    while True:
+        further = (reach.astype(np.float32) @ reach.astype(np.float32)) > 0
+        if (further == reach).all():
+            return reach
+        reach = further
+
+
+def communicating_set(counts: Array) -> Array:
+    """Flags of the largest set of states that all lead to each other; ties go to the most seen."""
+    reach = reachable(counts)
+    classes = reach & reach.T
+    seen = ((classes @ counts) * classes).sum(axis=1)
+    best: Array = classes[np.lexsort((seen, classes.sum(axis=1)))[-1]]
+    return best
+
+
+def estimable_states(states: Array, counts: Array, space: StateSpace) -> Array:
+    """The states to fit on. Warns about the rest, and refuses a record that never switches."""
+    seen = occupancy(states, len(space)) > 0
+    if not seen.any():
+        raise NoModelError("The record has no valid speed, so no model was fitted.")
+    kept = communicating_set(counts)
+    if not (kept & space.working).any() or not (kept & ~space.working).any():
+        raise NoModelError(
+            f"{_why_no_switch(seen, space)}, so no model was fitted. Check the speeds and their "
+            "unit, change `cut_in` or `cut_out`, or use a longer record."
+        )
+    if (~seen).any():
+        warn(f"These states never occur and have no estimate: {listing(np.flatnonzero(~seen))}.")
+    if (seen & ~kept).any():
+        warn(
+            "These states occur, but the record shows no way both into and out of them, so they "
+            f"have no estimate: {listing(np.flatnonzero(seen & ~kept))}."
+        )
+    return kept
+
+
+def _why_no_switch(seen: Array, space: StateSpace) -> str:
+    cut_in = f"the cut-in of {space.cut_in:g} m/s"
+    cut_out = f"the cut-out of {space.cut_out:g} m/s" if space.cut_out else ""
+    if not (seen & (space.lower >= space.cut_in)).any():
+        return f"The wind never reaches {cut_in}"
+    if not (seen & ~space.working).any():
+        return f"The wind never falls below {cut_in}" + (cut_out and f" nor reaches {cut_out}")
+    if cut_out and not (seen & (space.lower < space.cut_out)).any():
+        return f"The wind never falls below {cut_out}"
+    return (
+        f"The wind never crosses {cut_in}" + (cut_out and f" or {cut_out}") + " in both directions"
+    )
