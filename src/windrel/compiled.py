@@ -1,0 +1,68 @@
+"""Compilation with numba, and the random numbers of compiled code.
+
+numba widens mixed signed and unsigned integers to floats and checks signed indices for
+wrap-around, so hot loops spell out their unsigned integers as `u64`.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from windrel.arrays import Array
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+u64: Any = np.uint64
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use and keep the result on disk, beside the code or in the user's cache.
+
+    The function cannot allocate: its caller hands it every array, scratch space included.
+    """
+    # Reference counting, which only allocation needs, would double the time of the hot loops.
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder can be written: compile in every process
+        return cast(Function, numba.njit(**options)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A helper of compiled code, merged into its callers."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+@inlined
+def _splitmix(key: Any, position: Any) -> Any:
+    z = key + (position + u64(1)) * u64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> u64(30))) * u64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> u64(27))) * u64(0x94D049BB133111EB)
+    return z ^ (z >> u64(31))
+
+
+@inlined
+def start_stream(streams: Array, lane: int, key: Any, number: int) -> None:
+    """Set streams[lane] to four SplitMix64 outputs that no other stream `number` of `key` uses."""
+    for word in range(4):
+        streams[lane, word] = _splitmix(key, u64(number) * u64(4) + u64(word))
+
+
+@inlined
+def next_bits(streams: Array, lane: int) -> Any:
+    """64 random bits from streams[lane], by Blackman and Vigna's xoshiro256++."""
+    at = u64(lane)
+    a, b, c, d = streams[at, 0], streams[at, 1], streams[at, 2], streams[at, 3]
+    total, mixed_c, mixed_d = a + d, c ^ a, d ^ b
+    streams[at, 0] = a ^ mixed_d
+    streams[at, 1] = b ^ mixed_c
+    streams[at, 2] = mixed_c ^ (b << u64(17))
+    streams[at, 3] = (mixed_d << u64(45)) | (mixed_d >> u64(19))
+    return ((total << u64(23)) | (total >> u64(41))) + a
+
+
+@inlined
+def next_uniform(streams: Array, lane: int) -> Any:
+    """A number in [0, 1) from streams[lane]."""
+    return np.int64(next_bits(streams, lane) >> u64(11)) * 2.0**-53

@@ -1,0 +1,199 @@
+"""The compiled simulator of a kernel: one random number and one table look-up per sojourn."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from windrel.arrays import Array
+from windrel.compiled import compiled, inlined, next_bits, next_uniform, start_stream, u64
+from windrel.limits import MEMORY
+from windrel.models.kernel import DURATION_CAP, Kernel, context_key
+from windrel.models.origins import Origins
+from windrel.vectors import FILL_LANES, fill
+
+# An outcome is one 64-bit word: duration, next state, and the address of the next alias table.
+# The state _LONGER stands for the rest of a geometric tail, which is then walked step by step;
+# its word holds the law's number in place of an address.
+_STATE_SHIFT, _ADDRESS_SHIFT = 25, 32
+_DURATION_MASK = 2**_STATE_SHIFT - 1
+_LONGER = 127
+_WIDTH_BITS = 5  # an address is the table's offset, above the logarithm of its size
+# Each look-up waits for the one before it, so several paths advance in turn to fill the wait.
+_LANES = 4
+_LANE = np.dtype(
+    [(name, "i8") for name in ("begin", "time", "state", "weighted", "elapsed", "oldest")]
+    + [("word", "u8"), ("weights", "i8", MEMORY + 1), ("lengths", "i8", MEMORY + 1)]
+)
+
+
+class Tables(NamedTuple):
+    """A kernel laid out for sampling."""
+
+    alias: Array  # per slot: threshold, outcome below it, outcome above it
+    address: Array  # by (state, key)
+    first_row: Array
+    cumulative: Array  # hazards summed over next states
+    second_order: bool
+    window: int  # sojourns in the index; 0 without one
+
+
+class KernelSampler:
+    """Draws paths from a kernel, with Walker's alias method over (next state, duration)."""
+
+    def __init__(self, kernel: Kernel) -> None:
+        laws = [self._outcomes(kernel, law) for law in range(len(kernel.law_state))]
+        bits = np.array([(len(chance) - 1).bit_length() for chance, _, _ in laws])
+        offset = np.append(0, np.cumsum(2**bits))
+        address = (offset[:-1] << _WIDTH_BITS | bits)[kernel.law_of]
+        alias = np.zeros((offset[-1], 3), np.uint64)
+        for law, (chance, state, duration) in enumerate(laws):
+            before = np.full_like(state, kernel.law_state[law])
+            key = context_key(kernel.model, before, duration, np.full_like(state, -1))
+            target = np.where(state == _LONGER, law, address[state % _LONGER, key])
+            words = duration | state << _STATE_SHIFT | target << _ADDRESS_SHIFT
+            _fill_alias(alias[offset[law] : offset[law + 1]], chance, words.astype(np.uint64))
+        cumulative = np.cumsum(kernel.hazard, axis=1)
+        certain = kernel.stay == 0
+        cumulative[certain] /= cumulative[certain, -1:]
+        self.tables = Tables(
+            alias.ravel(),
+            address.astype(np.uint64),
+            kernel.first_row,
+            cumulative,
+            kernel.model == "second_order",
+            kernel.depth if kernel.model == "indexed" else 0,
+        )
+        self.kernel = kernel
+
+    @staticmethod
+    def _outcomes(kernel: Kernel, law: int) -> tuple[Array, Array, Array]:
+        durations = kernel.reach(law, remainder=1e-3, most=1_000)
+        q, longer = kernel.outcomes(law, durations)
+        step, state = np.nonzero(q)
+        chance = np.append(q[step, state], longer)
+        used = chance > 0
+        return chance[used], np.append(state, _LONGER)[used], np.append(step + 1, durations)[used]
+
+    def paths(
+        self, origins: Origins, repeats: int, steps: int, key: Any, first_stream: int, skip: int = 0
+    ) -> Array:
+        """`repeats` paths from each origin, each on its own stream, less the first `skip` steps."""
+        out = np.empty((len(origins.state) * repeats, steps), np.int8)
+        scratch = (np.zeros(_LANES, _LANE), np.zeros((_LANES, 4), np.uint64))
+        laws = self.kernel.laws(origins)
+        _draw_paths(out, self.tables, origins, laws, repeats, key, first_stream, skip, *scratch)
+        return out
+
+
+def _fill_alias(table: Array, chance: Array, words: Array) -> None:
+    """Vose's construction; slots beyond the outcomes have no weight of their own."""
+    slots = len(table)
+    weight = (chance * slots / chance.sum()).tolist() + [0.0] * (slots - len(chance))
+    light = [slot for slot in range(slots) if weight[slot] < 1]
+    heavy = [slot for slot in range(slots) if weight[slot] >= 1]
+    own = np.minimum(np.arange(slots), len(words) - 1)
+    other = own.tolist()
+    while light and heavy:
+        slot, donor = light.pop(), heavy[-1]
+        other[slot] = donor
+        weight[donor] -= 1 - weight[slot]
+        if weight[donor] < 1:
+            light.append(heavy.pop())
+    table[:, 0] = np.rint(np.array(weight) * 2.0**32)
+    table[:, 1], table[:, 2] = words[own], words[other]
+
+
+@inlined
+def _walk(
+    tables: Tables, law: int, lasted: int, longest: int, streams: Array, lane: int
+) -> tuple[int, int]:
+    """Carry on a sojourn that has survived `lasted` chances to end: next state and duration."""
+    while lasted < longest:
+        row = min(tables.first_row[law] + lasted, tables.first_row[law + 1] - 1)
+        lasted += 1
+        uniform = next_uniform(streams, lane)
+        if uniform < tables.cumulative[row, -1]:
+            state = 0
+            while uniform >= tables.cumulative[row, state]:
+                state += 1
+            return state, lasted
+    return 0, lasted
+
+
+@inlined
+def _begin(lane: Any, origins: Origins, at: int, law: int, window: int, skip: int) -> None:
+    """Load an origin. Its sojourn is already under way, like one in a geometric tail."""
+    lane.weighted = lane.elapsed = lane.oldest = 0
+    for slot in range(window):
+        lane.lengths[slot] = origins.past_duration[at, slot]
+        lane.weights[slot] = origins.past_state[at, slot] * lane.lengths[slot]
+        lane.weighted += lane.weights[slot]
+        lane.elapsed += lane.lengths[slot]
+    lane.state, lane.time = origins.state[at], -skip - origins.backward[at]
+    lane.word = origins.backward[at] | _LONGER << _STATE_SHIFT | law << _ADDRESS_SHIFT
+
+
+@inlined
+def _index_key(lane: Any, window: int, duration: int) -> Any:
+    """Let the sojourn that just ended replace the oldest in the index; return the new key."""
+    slot, weight = u64(lane.oldest), lane.state * duration
+    lane.weighted += weight - lane.weights[slot]
+    lane.elapsed += duration - lane.lengths[slot]
+    lane.weights[slot], lane.lengths[slot] = weight, duration
+    lane.oldest = (lane.oldest + 1) * (lane.oldest + 1 < window)
+    key = u64(2 * lane.weighted + 3 * lane.elapsed) // u64(2 * lane.elapsed)
+    return key * u64(lane.lengths[u64(lane.oldest)] > 0)
+
+
+@compiled
+def _draw_paths(
+    out: Array,
+    tables: Tables,
+    origins: Origins,
+    laws: Array,
+    repeats: int,
+    key: Any,
+    first_stream: int,
+    skip: int,
+    lanes: Array,
+    streams: Array,
+) -> None:
+    alias, window, steps = tables.alias, tables.window, out.shape[1]
+    for first in range(0, len(out), _LANES):
+        running = used = min(_LANES, len(out) - first)
+        for number in range(used):
+            at = (first + number) // repeats
+            start_stream(streams, number, key, first_stream + first + number)
+            _begin(lanes[number], origins, at, laws[at], window, skip)
+            lanes[number].begin = (first + number) * steps
+        while running:
+            for number in range(used):
+                lane = lanes[u64(number)]
+                time, state, word = lane.time, lane.state, lane.word
+                if time >= steps:
+                    continue
+                duration = np.int64(word & u64(_DURATION_MASK))
+                following = np.int64((word >> u64(_STATE_SHIFT)) & u64(_LONGER))
+                address = word >> u64(_ADDRESS_SHIFT)
+                if following == _LONGER:
+                    law = np.int64(address)
+                    following, duration = _walk(
+                        tables, law, duration, steps - time, streams, number
+                    )
+                    context = state * DURATION_CAP + min(duration, DURATION_CAP)
+                    address = tables.address[following, context * tables.second_order]
+
+                if 0 <= time <= steps - FILL_LANES and duration < FILL_LANES:
+                    fill(out, lane.begin + time, state)  # the next sojourn overwrites the excess
+                else:
+                    for step in range(max(time, 0), min(time + duration, steps)):
+                        out[u64(first + number), u64(step)] = state
+                    running -= time + duration >= steps
+                if window:
+                    address = tables.address[u64(following), _index_key(lane, window, duration)]
+
+                bits = next_bits(streams, number)
+                width = (u64(1) << (address & u64(2**_WIDTH_BITS - 1))) - u64(1)
+                slot = ((address >> u64(_WIDTH_BITS)) + ((bits >> u64(32)) & width)) * u64(3)
+                lane.word = alias[slot + u64(1) + u64((bits & u64(2**32 - 1)) >= alias[slot])]
+                lane.time, lane.state = time + duration, following
