@@ -1,0 +1,212 @@
+"""Which column holds the mean wind speed, at what height and in what unit."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from windrel.errors import InputError, listing, warn
+from windrel.sources.files.options import ReadOptions, option_hint
+from windrel.sources.files.table import NoWindError, Table, is_numeric, numbers, squashed, words
+from windrel.sources.files.units import units_in
+
+_SPEED_WORDS = {"ws", "wsp", "wspd", "wnd", "ff", "fh", "fg", "vel", "sknt", "sped", "si"}
+_SPEED_STEMS = re.compile(
+    "speed|spd|anem|veloci|vitesse|geschwind|snelheid|hastighe|predkosc|sfcwind|风速|風速"
+)
+_VAGUE_WORDS = {"wind", "vent", "viento", "vento", "vind"}
+_FILLER = {"m", "s", "at", "avg", "mean", "average", "hub", "height", "column"}
+_OTHER_WORDS = {
+    *("min", "minimum", "minima", "sd", "dev", "sig", "sigma", "var", "ti", "err", "error", "rms"),
+    *("gst", "fx", "fn", "peak", "hi", "high", "highest", "low", "lowest", "boe", "boen", "racha"),
+    *("dir", "wd", "wdir", "dd", "deg", "degt", "degree", "degrees", "w", "vert", "rpm", "fan"),
+    *("qc", "qn", "flag", "count", "samples", "run", "ratio", "gen", "yaw", "pitch", "ship"),
+}
+_OTHER_STEMS = re.compile(
+    "max|std|gust|deviation|varian|turbul|direc|richt|rajada|rafale|rafaga|raffica|spitze|vertical"
+    "|rotor|generator|gearbox|shaft|chill|status|quality|availab|shear|current|wave|sound|temp"
+    "|friction|setpoint"
+)
+_GENERIC = {"value", "values", "data", "v", "u", "x", "y", "obs", "f", "wert", "valeur", "valor"}
+_EAST_TO_NORTH = {
+    **{name: "v" + name[1:] for name in ("u", "ua", "uas", "ugrd", "uwnd", "uwind", "ulml")},
+    **{"eastward": "northward", "east": "north", "zonal": "meridional", "x": "y", "windu": "windv"},
+}
+_COMPONENT_FILLER = _FILLER | {"wind", "component", "comp", "of", "ws", "speed", "ms", "mps", "km", "h"}
+
+
+class Wind(NamedTuple):
+    """The columns to read. `role` is 'speed', 'components', or a lone component 'u' or 'v'."""
+
+    role: str
+    columns: list[int]
+    height: float | None
+
+
+def _statistic_of_something_else(text: str) -> bool:
+    # In '10-min mean' the word is a duration, not a minimum.
+    text = re.sub(r"(?i)(?<![\d.])(1|2|3|5|10|15|30|60)[ -]?min(ute)?s?(?![a-z])", " ", text)
+    joined = squashed(text)
+    ending = re.search(r"(speed|spd|ws|\dm[nsew]{0,2})(min|sd|dir)", joined)
+    return bool(_OTHER_WORDS & set(words(text)) or _OTHER_STEMS.search(joined) or ending)
+
+
+def _bare(name: str) -> list[str]:
+    """A name's words, without numbers, brackets and filler."""
+    outside = words(re.sub(r"[(\[].*?[)\]]", " ", name))
+    return [word for word in outside if not word[0].isdigit() and word not in _FILLER]
+
+
+def names_a_speed(name: str) -> bool:
+    bare = _bare(name)
+    speedy = _SPEED_WORDS & set(bare) or _SPEED_STEMS.search(squashed(name))
+    return bool(speedy or (bare and set(bare) <= _VAGUE_WORDS))
+
+
+def _component(name: str) -> tuple[str, str] | None:
+    """'u' or 'v', and what must be equal for two components to belong together."""
+    rest = [word for word in _bare(name) if word not in _COMPONENT_FILLER]
+    for east, north in _EAST_TO_NORTH.items():
+        # A cup on a mast's north boom is no component, nor is a bare x or y.
+        vague = east in ("east", "x") and "wind" not in words(name) and "component" not in name
+        if rest in ([east], [north]) and not vague and not (east == "east" and names_a_speed(name)):
+            sizes = [word for word in words(name) if word[0].isdigit()]
+            return "u" if rest == [east] else "v", f"{east}{sizes}"
+    return None
+
+
+def _height(name: str, details: str) -> float | None:
+    metres = r"(?i)(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _-]?m(?:et(?:er|re)s?)?(?!in|/|p[hs]|[ _]?s-1)"
+    found = (
+        re.search(metres, name)
+        or re.fullmatch(r"(?i)(?:[uv]|ws|si)_?(\d{1,3})", name)
+        or re.search(metres, details)
+        or re.fullmatch(r"(\d{1,3}(?:\.\d+)?)", details)
+    )
+    return float(found[1]) or None if found else None
+
+
+def _candidates(names: list[str], details: list[str]) -> list[Wind]:
+    speeds, parts = [], {}
+    for at, (name, detail) in enumerate(zip(names, details, strict=True)):
+        if _statistic_of_something_else(name) or _statistic_of_something_else(detail):
+            continue
+        if part := _component(name):
+            parts[part] = at
+        elif names_a_speed(name) or _SPEED_STEMS.search(squashed(detail)):
+            speeds.append(at)
+        elif units_in(f"{name} {detail}", short=False):
+            speeds.append(at)
+    pairs = [
+        [at, parts["v", key]] for (role, key), at in parts.items() if role == "u" and ("v", key) in parts
+    ]
+    paired = {at for pair in pairs for at in pair}
+    # Mast exports often call a speed v80; alone, V50M and its like stay components.
+    speeds += [
+        at
+        for (role, _), at in parts.items()
+        if at not in paired and _bare(names[at]) == ["v"] and not _says_component(names[at], details[at])
+    ]
+    short = {squashed(names[at]): at for at in speeds}
+    if "fh" in short and "ff" in short:  # KNMI: the hour's mean, and its last ten minutes
+        speeds.remove(short["ff"])
+    plain = [squashed(name) for name in names]
+    if not speeds and "f" in plain and "d" in plain:  # DWD's hourly files
+        speeds = [plain.index("f")]
+    found = [Wind("speed", [at], _height(names[at], details[at])) for at in sorted(speeds)]
+    found += [Wind("components", pair, _height(names[pair[0]], details[pair[0]])) for pair in pairs]
+    lone = [
+        Wind(role, [at], _height(names[at], details[at]))
+        for (role, _), at in parts.items()
+        if _says_component(names[at], details[at])
+    ]
+    return found or lone
+
+
+def _says_component(name: str, details: str) -> bool:
+    return bool(re.search(r"(?i)^[uv](2|10|50)m$|ward|component|zonal|meridional", name) or re.search("(?i)ward|component", details))
+
+
+def wind_columns(names: list[str], details: list[str]) -> set[int]:
+    return {at for wind in _candidates(names, details) for at in wind.columns}
+
+
+def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> Wind:
+    """The wind's columns, or a question if several remain."""
+    if options.speed and (options.u or options.v):
+        raise InputError("Give either `speed`, or `u` and `v`, but not both.")
+    if bool(options.u) != bool(options.v):
+        raise InputError("`u` and `v` go together; give both.")
+    asked = [table.find(name, key) for key in ("speed", "u", "v") if (name := getattr(options, key))]
+    if asked:
+        heights = {_height(table.names[at], table.details[at]) for at in asked}
+        if len(heights - {None}) > 1 or len(set(asked)) < len(asked):
+            raise InputError("`u` and `v` must be two columns from the same height.")
+        return Wind("speed" if options.speed else "components", asked, heights.pop())
+
+    others = [at for at in range(len(table.names)) if at not in time_columns]
+    winds = [w for w in _candidates(table.names, table.details) if w.columns[0] in others]
+    winds = [w for w in winds if is_numeric(table.head[w.columns[0]])] or winds
+    if not winds:
+        return _only_number(table, others)
+    if options.height:
+        winds = [wind for wind in winds if wind.height == options.height] or winds
+    speeds = [wind for wind in winds if wind.role == "speed"]
+    heights = {wind.height for wind in speeds}
+    if speeds:  # components at the height of a speed column add no choice
+        winds = speeds + [w for w in winds if w not in speeds and w.height not in (None, *heights)]
+    return winds[0] if len(winds) == 1 else _one_of_several(table, winds)
+
+
+def _one_of_several(table: Table, winds: list[Wind]) -> Wind:
+    labels = [" with ".join(repr(table.names[at]) for at in wind.columns) for wind in winds]
+    top = max(winds, key=lambda wind: wind.height or 0)
+    label, heights = labels[winds.index(top)], [wind.height for wind in winds]
+    if all(wind.role == "components" and heights.count(wind.height) == 1 for wind in winds):
+        warn(f"Of the components at several heights the highest were read, {label}; `u` and `v` choose others.")
+        return top
+    columns = (numbers(column) for column in table.load([wind.columns[0] for wind in winds]))
+    distinct = [len(np.unique(values[np.isfinite(values)])) for values in columns]
+    if max(distinct) == 1:
+        warn(f"None of its {len(winds)} anemometers ever changes, so the highest was read, {label}.")
+        return top
+    if np.count_nonzero(distinct) == 1:
+        return winds[int(np.argmax(distinct))]
+    name = table.names[top.columns[0]]
+    hint = option_hint("speed", name) if top.role == "speed" else "`speed`, or `u` and `v` (--u, --v)"
+    raise InputError(f"It has several wind speeds: {listing(labels, 30)}. Choose one with {hint}.")
+
+
+def _only_number(table: Table, others: list[int]) -> Wind:
+    numeric = [at for at in others if np.isfinite(numbers(table.head[at])).any()]
+    if len(numeric) == 1 and set(_bare(table.names[numeric[0]])) <= _GENERIC:
+        warn(f"Its only numbers, {table.names[numeric[0]]!r}, were taken as the wind speed.")
+        return Wind("speed", numeric, None)
+    raise NoWindError(
+        f"No column looks like a mean wind speed. Its columns: {listing(map(repr, table.names), 30)}. "
+        f"If one is, name it with {option_hint('speed', 'NAME')}; else export the wind speed too."
+    )
+
+
+def choose_unit(table: Table, column: int, options: ReadOptions) -> str | None:
+    """The unit from the option, else the column's name and unit rows, else the text above."""
+    if options.unit:
+        return options.unit
+    name = table.names[column]
+    about = re.compile(rf"(?i)(?<!\w){re.escape(name)}(?!\w)")
+    named, stated = units_in(name, short=True), units_in(table.details[column], short=True)
+    # A short form such as 'mS' may be a south boom, so a spelled-out unit overrides it.
+    clear = units_in(name, short=False) | stated
+    lines = [line for line in table.preamble if about.search(line)]
+    for found in (
+        clear or named,
+        *(units_in("\n".join(part), short=False) for part in (lines[:1], lines, table.preamble)),
+    ):
+        if len(found) > 1:
+            raise InputError(
+                f"The unit of {name!r} could be {listing(sorted(found))}. "
+                f"Choose one with {option_hint('unit', min(found))}."
+            )
+        if found:
+            return found.pop()
+    return None

@@ -1,0 +1,32 @@
+"""From a path, a folder, a glob or a list of them to files."""
+
+import glob
+from collections.abc import Sequence
+from pathlib import Path
+
+from windrel.errors import InputError
+
+Paths = str | Path | Sequence[str | Path]
+
+
+def expand(paths: Paths, base: Path = Path()) -> list[Path]:
+    """The files meant, in order. Relative paths start at `base`; a name beats a pattern."""
+    files: list[Path] = []
+    for item in [paths] if isinstance(paths, str | Path) else paths:
+        given = Path(item).expanduser() if str(item).startswith("~/") else Path(item)
+        path = base / given
+        if path.is_file():
+            files.append(path)
+            continue
+        if path.is_dir():
+            found = [each for each in path.iterdir() if not each.name.startswith((".", "~$"))]
+        else:
+            names = glob.glob(str(given), root_dir=base, recursive=True)  # noqa: PTH207
+            found = [base / name for name in names]
+        found = sorted(each for each in found if each.is_file())
+        if not found:
+            raise InputError(f"No file was found at {path}. Check the path.")
+        files += found
+    if not files:
+        raise InputError("The list of files is empty.")
+    return list(dict.fromkeys(files))

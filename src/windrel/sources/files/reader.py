@@ -1,0 +1,228 @@
+"""Read one or several consecutive files into one regular series."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windrel import limits, series
+from windrel.arrays import Array
+from windrel.errors import InputError, listing, warn
+from windrel.series import MAX_SPEED, Record
+from windrel.sources.files import selection, times
+from windrel.sources.files.columns import Wind, choose_unit, choose_wind
+from windrel.sources.files.formats import members
+from windrel.sources.files.options import ReadOptions, option_hint, step_seconds
+from windrel.sources.files.paths import Paths, expand
+from windrel.sources.files.speeds import cell_values, in_metres_per_second
+from windrel.sources.files.stamps import Stamps, date_order
+from windrel.sources.files.table import NoWindError, Table, texts
+from windrel.validating import validated
+
+_MOST_UNREADABLE = 0.05
+
+
+def read_series(
+    path: Paths,
+    *,
+    speed: str | int | None = None,
+    time: str | Sequence[str] | None = None,
+    u: str | None = None,
+    v: str | None = None,
+    unit: str | None = None,
+    timezone: str | None = None,
+    date_format: str | None = None,
+    where: Mapping[str, object] | str | None = None,
+    height: float | None = None,
+    missing: float | Sequence[float] | None = None,
+    repeated: str | None = None,
+    resample: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    max_speed: float = MAX_SPEED,
+) -> pd.Series:
+    """Wind speeds in m/s on a regular time index, with NaN for gaps.
+
+    `path` is a file, a folder, a glob or a list of consecutive files: delimited text (also gzipped
+    or zipped), xlsx, Parquet or netCDF. The options are those of a site in a study file. None is
+    needed unless the file can be read in several ways, and then the InputError names it.
+    Assumptions are raised as WindrelWarning. The index is in UTC if the stamps have offsets or
+    `timezone` is given, and as written otherwise. `attrs` holds what `windrel inspect` shows.
+    """
+    given = {name: value for name, value in locals().items() if name in ReadOptions.model_fields}
+    if not 0 < max_speed < np.inf:
+        raise InputError(f"max_speed must be above 0 m/s, not {max_speed}.")
+    record = read_record(expand(path), validated(ReadOptions, given), max_speed)
+    record.speed.attrs = record.facts
+    return record.speed
+
+
+@dataclass
+class _Part:
+    """One table's share of the record."""
+
+    label: str
+    wind: Wind
+    stamps: Stamps
+    values: Array
+    written: pd.Series  # the first time column as it stands, to quote in messages
+    facts: dict[str, Any]
+
+
+@contextmanager
+def _about(label: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{label}: {error}") from None
+
+
+def read_record(
+    files: Sequence[Path],
+    options: ReadOptions,
+    max_speed: float = MAX_SPEED,
+    period: tuple[date | None, date | None] = (None, None),
+) -> Record:
+    """The series of `read_series`, cut to `period`, with the facts of how it was read."""
+    parts: list[_Part] = []
+    for file in files:
+        parts += _read_file(file, options)
+        if sum(len(part.values) for part in parts) > limits.ROWS:
+            raise InputError(f"The files have more than {limits.ROWS:,} rows, the limit.")
+    with _about(files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")):
+        values, facts = _joined(parts, options)
+        if any(period):
+            span = f"{values.index[0]:%Y-%m-%d} to {values.index[-1]:%Y-%m-%d}"
+            values = values[series.in_period(values.index, *period)]
+            if len(values) < 2:
+                raise InputError(f"It runs from {span}, outside `period`. Change or drop `period`.")
+        speeds, discarded = series.screened(values.to_numpy(), max_speed)
+        if options.resample:
+            step = pd.Timedelta(seconds=step_seconds(options.resample))
+            speed, off_grid = series.averaged(values.index, speeds, step), 0
+        else:
+            speed, off_grid = series.on_grid(values.index, speeds)
+        if off_grid:
+            warn(f"{off_grid:,} rows lie off the regular time grid and were left out.")
+        quality = series.quality(speed, discarded)
+        if options.resample:  # a discarded value need not leave a gap in the means
+            quality["n_missing"] = len(speed) - quality["n_valid"]
+    names = [file.name for file in files]
+    facts |= {"n_off_grid": off_grid, "resample": options.resample}
+    return Record(speed, {"source": "file", "files": names} | facts | quality)
+
+
+def _read_file(file: Path, options: ReadOptions) -> list[_Part]:
+    with _about(file.name):
+        found = members(file, options)
+    parts, skipped = [], {}
+    for name, opener in found:
+        label = f"{file.name} ({name})" if len(found) > 1 else file.name
+        try:
+            with _about(label):
+                parts.append(_read_table(opener(), label, options))
+        except NoWindError as error:
+            skipped[name] = error
+    if not parts:
+        raise next(iter(skipped.values()))
+    if skipped:
+        warn(f"These parts of {file.name} hold no wind record and were skipped: {listing(skipped)}.")
+    return parts
+
+
+def _name_bare_values(table: Table) -> None:
+    """Giovanni heads its values 'Data', and says above the table what they are."""
+    entries = dict(re.findall(r"(?m)^(param_short_name|param_name|unit)\W(.*)", "\n".join(table.preamble)))
+    if "param_short_name" in entries and len(table.names) == 2:
+        table.names[1] = entries.pop("param_short_name").strip(' ",;')
+        table.details[1] = " ".join(entries.values())
+
+
+def _read_table(table: Table, label: str, options: ReadOptions) -> _Part:
+    _name_bare_values(table)
+    roles = times.find_time(table, options)
+    wind = choose_wind(table, options, list(roles.values()))
+    used, rows = [*roles.values(), *wind.columns], selection.chosen_rows(table, options)
+    columns = [column[rows].reset_index(drop=True) for column in table.load(used)]
+    stamps = times.read_stamps(dict(zip(roles, columns, strict=False)), options.date_format)
+    # Repeated headers and footers have no time; their words are no fault of the speed column.
+    timeless = np.isnan(stamps.seconds)
+    speeds = []
+    for at, column in zip(wind.columns, columns[len(roles) :], strict=True):
+        values, unit = cell_values(column.mask(timeless), table.names[at])
+        unit = options.unit or unit or choose_unit(table, at, options)
+        signed = wind.role != "speed"
+        speeds.append(in_metres_per_second(values, unit or "m/s", options.missing or [], signed))
+        values = np.hypot(*speeds) if len(speeds) == 2 else speeds[0]
+    name = ", ".join(table.names[at] for at in wind.columns)
+    if unit is None:
+        warn(f"No unit is given for {name!r}, so m/s was assumed; `unit` (--unit) sets another.")
+    day = 0 if stamps.date_of_row is None else stamps.date_of_row * 1e6
+    offset = 0 if stamps.offset is None else np.nan_to_num(stamps.offset) * 1e-5
+    if not (np.diff(stamps.seconds + day) > 0).all():
+        selection.refuse_stacked(table, rows, used, stamps.seconds + day + offset, values)
+    facts = {key: value for key, value in table.facts.items() if key != "selected"} | {
+        "time_columns": [table.names[at] for at in roles.values()],
+        "speed_column": name,
+        "unit": unit or "m/s",
+        "unit_assumed": unit is None,
+        "height": options.height or wind.height,
+        "where": options.where,
+        "clock": times.stated_clock(table, list(roles.values())),
+    }
+    return _Part(label, wind, stamps, values, columns[0], facts)
+
+
+def _timed(part: _Part, order: str, options: ReadOptions) -> tuple[pd.Series, int]:
+    """A part's values by time, and how many of them have no readable time."""
+    index = times.as_index(part.stamps.resolved(order), part.stamps.offset, options.timezone)
+    lost = index.isna() & ~np.isnan(part.values)
+    if lost.any() or index.isna().all():
+        example = texts(part.written[lost if lost.any() else index.isna()]).iloc[:1].tolist()
+        told = f"{lost.sum():,} rows have no readable time, the first {listing(map(repr, example))}"
+        if index.isna().all() or (lost.sum() > 4 and lost.mean() > _MOST_UNREADABLE and not options.date_format):
+            hint = option_hint("date_format", "%d/%m/%Y %H:%M")
+            raise InputError(f"{told}. Name the column with `time` (--time), or set {hint}.")
+        warn(f"{told}; they were left out.")
+    return pd.Series(part.values, index)[~index.isna()], int(lost.sum())
+
+
+def _joined(parts: list[_Part], options: ReadOptions) -> tuple[pd.Series, dict[str, Any]]:
+    for key in ("height", "speed_column"):
+        found = list(dict.fromkeys(p.facts[key] for p in parts if p.facts[key] is not None))
+        if len(found) > 1 and key == "height":
+            raise InputError(f"The files are from different heights ({listing(found)} m). Read each alone.")
+        if len(found) > 1 and parts[0].wind.role not in "uv":
+            warn(f"Differently named speed columns were joined: {listing(map(repr, found))}.")
+    order = date_order([part.stamps for part in parts], options.date_format)
+    timed, lost = zip(*(_timed(part, order, options) for part in parts), strict=True)
+    if len({values.index.tz is None for values in timed}) > 1:
+        hint = option_hint("timezone", "UTC")
+        raise InputError(f"Only some files have UTC offsets. Give the others' zone with {hint}.")
+
+    by_role: dict[str, list[pd.Series]] = {}
+    for part, values in zip(parts, timed, strict=True):
+        by_role.setdefault(part.wind.role.replace("components", "speed"), []).append(values)
+    single = {
+        role: selection.one_per_time(pd.concat(pieces), options, len(parts))
+        for role, pieces in by_role.items()
+    }
+    facts = parts[0].facts | {"n_rows": sum(map(len, timed)), "n_unreadable": sum(lost)}
+    facts["n_repeated"] = sum(repeats for _, repeats in single.values())
+    if timed[0].index.tz is not None:
+        facts["clock"] = "UTC"
+    if single.keys() == {"speed"}:
+        return single["speed"][0], facts
+    if single.keys() != {"u", "v"}:
+        raise InputError(
+            f"{facts['speed_column']!r} is one component of the wind. List the file of the other "
+            f"beside it, or, if it is the speed itself, say so with {option_hint('speed', facts['speed_column'])}."
+        )
+    facts["speed_column"] = ", ".join(sorted({part.facts["speed_column"] for part in parts}))
+    return np.hypot(*single["u"][0].align(single["v"][0])), facts

@@ -1,0 +1,115 @@
+"""Files that stack several points or turbines, and times that occur more than once."""
+
+import numpy as np
+import pandas as pd
+
+from windrel.arrays import Array
+from windrel.errors import InputError, listing, warn
+from windrel.sources.files.options import ReadOptions, option_hint
+from windrel.sources.files.table import Table, numbers, squashed, texts
+
+_ALIASES = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon"}
+_IDENTIFIERS = ("turbine", "station", "stn", "site", "wtg", "mast", "title", "name", "height")
+
+
+def canonical(name: str) -> str:
+    return _ALIASES.get(squashed(name), squashed(name))
+
+
+def matches(column: pd.Series, name: str, wanted: str) -> Array:
+    """The rows that hold `wanted`, as text in any case or as a number."""
+    found = (texts(column).str.casefold() == wanted.strip().casefold()).to_numpy()
+    if not found.any():
+        distance = numbers(column) - numbers(pd.Series([wanted]))[0]
+        if canonical(name) == "lon":
+            distance = (distance + 180) % 360 - 180
+        found = np.abs(distance) < 1e-4
+    if not found.any():
+        raise InputError(
+            f"`where` finds no {name} of {wanted!r}. It has: {listing(texts(column).unique())}."
+        )
+    return np.asarray(found)
+
+
+def chosen_rows(table: Table, options: ReadOptions) -> Array | slice:
+    if not options.where or table.facts.get("selected"):
+        return slice(None)
+    spelled = {canonical(name): name for name in table.names}
+    columns = [table.find(spelled.get(canonical(name), name), "where") for name in options.where]
+    rows = zip(table.load(columns), options.where.items(), strict=True)
+    keep: Array = np.all([matches(column, *pair) for column, pair in rows], axis=0)
+    if not keep.any():
+        raise InputError("No row has all the values that `where` asks for.")
+    return keep
+
+
+def _identifying_columns(table: Table) -> list[int]:
+    """Columns whose names say that they tell points or turbines apart."""
+    return [
+        number
+        for number, name in enumerate(table.names)
+        if canonical(name) in ("lat", "lon", "id")
+        or any(word in squashed(name) for word in _IDENTIFIERS)
+    ]
+
+
+def refuse_stacked(
+    table: Table, rows: Array | slice, used: list[int], stamps: Array, speeds: Array
+) -> None:
+    """Stop if times repeat with other speeds because some columns tell several series apart."""
+    frame = pd.DataFrame({"time": stamps, "speed": speeds}).dropna().drop_duplicates()[["time"]]
+    repeats = frame.duplicated().sum()
+    if repeats < len(frame) / 20 or not repeats:
+        return
+    named = _identifying_columns(table)
+    others = sorted(set(range(len(table.names))) - set(used), key=lambda at: at not in named)
+    keys = []
+    for number, column in zip(others, table.load(others), strict=True):
+        values = texts(column[rows]).to_numpy()[frame.index]
+        # An identifier removes repeats, and has about as many values as there are series.
+        left, kinds = frame.assign(key=values).duplicated().sum(), len(pd.unique(values))
+        few = kinds <= 2 * len(frame) / (len(frame) - repeats) and left <= 0.8 * repeats
+        if left < repeats and (few or (number in named and kinds <= len(frame) / 2)):
+            frame[number], repeats = values, left
+            keys.append(table.names[number])
+    if keys:
+        points = frame.iloc[:, 1:].drop_duplicates().to_numpy()
+        choices = [";".join(f"{k}={v}" for k, v in zip(keys, row, strict=True)) for row in points]
+        raise InputError(
+            f"It stacks {len(choices):,} series: {listing(choices)}. "
+            f"Choose one with {option_hint('where', choices[0])}."
+        )
+
+
+def one_per_time(values: pd.Series, options: ReadOptions, tables: int) -> tuple[pd.Series, int]:
+    """Sort by time and collapse repeats; also count the rows that went. Conflicts need a rule."""
+    if not values.index.is_monotonic_increasing:
+        values = values.sort_index(kind="stable")
+    if values.index.is_unique:
+        return values, 0
+    groups = values.groupby(level=0)
+    conflict = groups.max() - groups.min() > 1e-9
+    if conflict.any() and not options.repeated:
+        raise InputError(_conflict_message(values, conflict[conflict].index, tables))
+    if conflict.any():
+        warn(f"{conflict.sum():,} times have several speeds; the rule '{options.repeated}' applied.")
+    single = groups.first().mask(conflict) if options.repeated == "drop" else None
+    if single is None:
+        single = groups.agg(options.repeated or "first")
+    return single, len(values) - len(single)
+
+
+def _conflict_message(values: pd.Series, times: pd.DatetimeIndex, tables: int) -> str:
+    speeds = listing(f"{value:g}" for value in values[times[0]].dropna().unique())
+    text = (
+        f"{len(times):,} repeated time stamps have different speeds, the first at "
+        f"{times[0]:%Y-%m-%d %H:%M} ({speeds} m/s). "
+    )
+    hours = set(values.index.hour)
+    if len(hours) == 12 and max(hours) <= 12:
+        text += "The hours stop at 12, so AM and PM were lost: export it with a 24-hour clock. "
+    elif times.tz is None and times.hour.max() <= 3 and times.month.isin([3, 4, 9, 10, 11]).all():
+        text += f"If clocks went back then, set {option_hint('timezone', 'Europe/Berlin')}. "
+    elif tables > 1:
+        text += "If the files or sheets are different sites, read each alone (`sheet`, --sheet). "
+    return text + f"Or set {option_hint('repeated', 'drop')} to first, last, mean or drop."

@@ -1,0 +1,106 @@
+"""What every file format is reduced to, and how its names and numbers are read."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from windrel.arrays import Array
+from windrel.errors import InputError, listing
+
+HEAD_ROWS = 500
+NUMBER = r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?"
+BLANKS = frozenset(
+    {"", "-", "--", "---", "?", "*", ".", "/", "//", "///", "m", "mm", "na", "n/a", "#n/a"}
+    | {"nan", "-nan", "nat", "null", "none", "nil", "missing", "nodata", "no data", "inf", "-inf"}
+)
+
+
+class NoWindError(InputError):
+    """A table holds no wind record. Among several in an archive or workbook, it is passed over."""
+
+
+@dataclass
+class Table:
+    """Named columns, with the text around them. Only the columns that are needed get loaded."""
+
+    names: list[str]
+    details: list[str]  # for each column: its unit rows or attributes
+    preamble: list[str]
+    head: list[pd.Series]  # the first rows of each column
+    load: Callable[[Sequence[int]], list[pd.Series]]
+    facts: dict[str, object] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.names = _distinct(self.names, self.details)
+
+    def find(self, name: str | int, option: str) -> int:
+        """The column of this name, whatever its case and padding, or of this number from 1."""
+        text = str(name)
+        for simplify in (str.strip, squashed, lambda s: squashed(re.sub(r"[(\[].*", "", s))):
+            wanted = simplify(text)
+            found = [i for i, each in enumerate(self.names) if wanted and simplify(each) == wanted]
+            if len(found) == 1:
+                return found[0]
+        if text.isdecimal() and 1 <= int(text) <= len(self.names):
+            return int(text) - 1
+        raise InputError(
+            f"`{option}` asks for {text!r}, but no one column has that name. "
+            f"The columns are: {listing(map(repr, self.names), 40)}."
+        )
+
+
+def _distinct(names: list[str], details: list[str]) -> list[str]:
+    names = [name or f"column {number}" for number, name in enumerate(names, 1)]
+    for endings in (details, [f"(column {number + 1})" for number in range(len(names))]):
+        repeated = pd.Index(names).duplicated(keep=False)
+        names = [
+            f"{name} {ending}".strip() if twin else name
+            for name, ending, twin in zip(names, endings, repeated, strict=True)
+        ]
+    return names
+
+
+def unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def words(text: str) -> list[str]:
+    """Lower-case words and numbers, also split where the case changes: 'Spd80mN' gives four."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", unaccented(text))
+    return re.findall(r"\d+(?:\.\d+)?|[^\W\d_]+", spaced.lower())
+
+
+def squashed(text: str) -> str:
+    return "".join(words(text))
+
+
+def texts(column: pd.Series) -> pd.Series:
+    """A column as trimmed text, without the marks that spreadsheets put around it."""
+    return column.astype("str").fillna("").str.strip(" \t\u00a0\u202f\u200b\ufeff\"'=")
+
+
+def numbers(column: pd.Series) -> Array:
+    """A column as floats, with NaN for whatever is not a number. Decimal commas are read."""
+    if pd.api.types.is_numeric_dtype(column):
+        return np.asarray(column.to_numpy(float, na_value=np.nan, copy=True))
+    if pd.api.types.is_datetime64_any_dtype(column):
+        return np.full(len(column), np.nan)
+    text = texts(column).str.replace("\u2212", "-", regex=False)
+    if text.str.contains(",", regex=False).any():
+        if text.str.contains(".", regex=False).mean() > 0.5:  # then a comma groups thousands
+            text = text.str.replace(r",(\d{3})\b", r"\1", regex=True)
+        text = text.str.replace(",", ".", regex=False)
+    readable = pa.array(text.where(text.str.fullmatch(NUMBER)), from_pandas=True)
+    return np.array(pc.cast(readable, pa.float64()).to_numpy(zero_copy_only=False))
+
+
+def is_numeric(column: pd.Series) -> bool:
+    """Whether most of a column's entries are numbers. One with no entries may still be."""
+    filled = ~texts(column).str.lower().isin(BLANKS).to_numpy()
+    return bool(np.isfinite(numbers(column)[filled]).sum() >= filled.sum() / 2)
