@@ -49,6 +49,15 @@ def collected_warnings() -> Iterator[list[str]]:
             warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
 
 
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Put `subject` before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{subject}: {error}") from None
+
+
 def whole_number(name: str, value: object, low: int, high: int) -> int:
     """Return `value` if it is an integer from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:

@@ -10,9 +10,8 @@ import pandas as pd
 from windrel import limits
 from windrel.arrays import Array, ratio, runs, stretches
 from windrel.errors import InputError, warn
+from windrel.names import HOURS_PER_YEAR
 
-MAX_SPEED = 50.0
-HOURS_PER_YEAR = 8766.0
 SECOND = 1_000_000  # stamps are handled as whole microseconds
 _JITTER = 0.1  # of a step: how far a stamp may lie from the grid and still be moved onto it
 _MOST_OFF_GRID = 0.05
@@ -60,9 +59,10 @@ def _usual_step(stamps: Array) -> int:
     return _commonest(rounded[rounded > 0]) * unit
 
 
-def _grid(first: int, length: int, step: int, values: Array, tz: Any) -> pd.Series:
+def on_steps(first: int, step: int, values: Array, tz: Any) -> pd.Series:
+    """Values that are `step` microseconds apart, from `first` microseconds after 1970."""
     start = pd.Timestamp(np.datetime64(int(first), "us"), tz=tz)
-    index = pd.date_range(start, periods=length, freq=pd.Timedelta(step, "us"), unit="us")
+    index = pd.date_range(start, periods=len(values), freq=pd.Timedelta(step, "us"), unit="us")
     return pd.Series(values, index=index.rename("time"), name="speed")
 
 
@@ -104,7 +104,7 @@ def on_grid(times: pd.DatetimeIndex, values: Array) -> tuple[pd.Series, int]:
     slot = slot[keep]
     filled = np.full(slot[-1] - slot[0] + 1, np.nan)
     filled[slot - slot[0]] = values[keep]
-    series = _grid(slot[0] * step + phase, len(filled), step, filled, times.tz and "UTC")
+    series = on_steps(slot[0] * step + phase, step, filled, times.tz and "UTC")
     return series, off_grid
 
 
@@ -127,7 +127,7 @@ def averaged(times: pd.DatetimeIndex, values: Array, step: pd.Timedelta) -> pd.S
     count = np.bincount(slot[valid], minlength=slot[-1] + 1)
     means = ratio(np.bincount(slot[valid], values[valid], minlength=len(count)), count)
     means[count < np.median(np.unique(slot, return_counts=True)[1]) / 2] = np.nan
-    return _grid(stamps[0] // width * width, len(means), width, means, times.tz and "UTC")
+    return on_steps(stamps[0] // width * width, width, means, times.tz and "UTC")
 
 
 def regular(speed: Any) -> pd.Series:
@@ -192,7 +192,7 @@ def quality(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
     if stuck.any():
         worst = stuck_stretches[0]
         warn(
-            f"The speed stays at one value for hours in {stuck.sum():,} places, longest for "
+            f"The speed stays at one value for hours on end, {stuck.sum():,} time(s), longest for "
             f"{worst['hours']:.1f} h from {worst['start']}. The sensor may be stuck or iced; "
             "the values were kept."
         )

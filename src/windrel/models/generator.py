@@ -1,7 +1,5 @@
 """Four ways from the transitions of a sampled record to a continuous-time generator."""
 
-from typing import Literal, get_args
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import expm, logm
@@ -9,9 +7,7 @@ from scipy.linalg import expm, logm
 from windrel.arrays import Array, by_rows
 from windrel.errors import InputError, NoGeneratorError, listing, warn
 from windrel.models.support import communicating_set
-
-Method = Literal["mle", "log", "projection", "holding"]
-METHODS: tuple[Method, ...] = get_args(Method)
+from windrel.names import METHODS
 
 _ADVICE = "Use a finer time step or wider states, or the generator `holding`."
 _SMALLEST_RATE = 1e-30  # per step; keeps every rate alive, since EM cannot revive a zero

@@ -3,11 +3,7 @@
 import numpy as np
 
 from windrel.arrays import Array, ratio
-
-PROBABILITIES = ("availability", "reliability", "maintainability")
-RATES = ("rocof", "rocor", "roi", "tmr")
-CURVES = (*PROBABILITIES, *RATES, "rr")
-LONG_RUN = ("availability", *RATES, "mean_up_h", "mean_down_h")
+from windrel.names import CURVES, LONG_RUN
 
 
 def flows(moves: Array, source: Array, working: Array) -> Array:

@@ -1,5 +1,6 @@
 """A fitted law with all that is needed to run it: the machinery behind SemiMarkovModel."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from windrel.models.seasonal import SeasonalLaw
 
 BURN_IN = 2_000  # steps run and dropped, so that a trajectory starts with a typical past
+_BATCH_STEPS = 16_000_000
 
 
 def random_key(seed: int) -> np.uint64:
@@ -89,6 +91,14 @@ class Process:
         """Paths with no given start. The calendar must begin BURN_IN steps before them."""
         origin = single_origin([], self.usual_state, 0, self.law.size, self.law.depth)
         return self.paths(origin, count, steps, seed, calendar, first_stream, BURN_IN)
+
+    def each_trajectory(
+        self, count: int, steps: int, seed: int, calendar: Array | None
+    ) -> Iterator[Array]:
+        """`trajectories`, made a few at a time so that memory does not grow with their number."""
+        batch = min(max(_BATCH_STEPS // steps, 1), 32)
+        for first in range(0, count, batch):
+            yield from self.trajectories(min(batch, count - first), steps, seed, calendar, first)
 
     def sampled_evolution(
         self, origin: Origins, horizon: int, paths: int, seed: int, start: Any

@@ -13,7 +13,8 @@ import pandas as pd
 
 from windrel.arrays import Array
 from windrel.compiled import compiled, inlined, u64
-from windrel.series import HOURS_PER_YEAR, SECOND, microseconds
+from windrel.names import HOURS_PER_YEAR
+from windrel.series import SECOND, microseconds
 
 AGES = 128  # older sojourns count as this old
 PREVIOUS_DURATIONS = 24

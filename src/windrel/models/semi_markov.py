@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,20 +12,19 @@ from windrel import limits
 from windrel.arrays import Array, ratio
 from windrel.errors import InputError, listing, warn, whole_number
 from windrel.models import estimation, saving
-from windrel.models.indicators import PROBABILITIES, RATES, named_curves
+from windrel.models.indicators import named_curves
 from windrel.models.kernel import Kernel, written_kernel
 from windrel.models.origins import History, Origins, single_origin
 from windrel.models.process import BURN_IN, Process
 from windrel.models.solver import Evolution, unfold
 from windrel.models.support import estimable_states
+from windrel.names import MODELS, PROBABILITIES, RATES
 from windrel.series import regular, step_hours
 from windrel.states import GAP, StateSpace, count_transitions, occupancy, working_mask
 
 if TYPE_CHECKING:
     import xarray as xr
 
-ModelName = Literal["markov", "first_order", "second_order", "indexed", "seasonal"]
-MODELS: tuple[ModelName, ...] = get_args(ModelName)
 MAX_WORK = 2_000_000
 PATHS = 100_000
 _FORMAT = "windrel semi-Markov model"

@@ -30,9 +30,24 @@ _OTHER_STEMS = re.compile(
 _GENERIC = {"value", "values", "data", "v", "u", "x", "y", "obs", "f", "wert", "valeur", "valor"}
 _EAST_TO_NORTH = {
     **{name: "v" + name[1:] for name in ("u", "ua", "uas", "ugrd", "uwnd", "uwind", "ulml")},
-    **{"eastward": "northward", "east": "north", "zonal": "meridional", "x": "y", "windu": "windv"},
+    "eastward": "northward",
+    "east": "north",
+    "zonal": "meridional",
+    "x": "y",
+    "windu": "windv",
 }
-_COMPONENT_FILLER = _FILLER | {"wind", "component", "comp", "of", "ws", "speed", "ms", "mps", "km", "h"}
+_COMPONENT_FILLER = _FILLER | {
+    "wind",
+    "component",
+    "comp",
+    "of",
+    "ws",
+    "speed",
+    "ms",
+    "mps",
+    "km",
+    "h",
+}
 
 
 class Wind(NamedTuple):
@@ -93,19 +108,25 @@ def _candidates(names: list[str], details: list[str]) -> list[Wind]:
             continue
         if part := _component(name):
             parts[part] = at
-        elif names_a_speed(name) or _SPEED_STEMS.search(squashed(detail)):
-            speeds.append(at)
-        elif units_in(f"{name} {detail}", short=False):
+        elif (
+            names_a_speed(name)
+            or _SPEED_STEMS.search(squashed(detail))
+            or units_in(f"{name} {detail}", short=False)
+        ):
             speeds.append(at)
     pairs = [
-        [at, parts["v", key]] for (role, key), at in parts.items() if role == "u" and ("v", key) in parts
+        [at, parts["v", key]]
+        for (role, key), at in parts.items()
+        if role == "u" and ("v", key) in parts
     ]
     paired = {at for pair in pairs for at in pair}
     # Mast exports often call a speed v80; alone, V50M and its like stay components.
     speeds += [
         at
         for (role, _), at in parts.items()
-        if at not in paired and _bare(names[at]) == ["v"] and not _says_component(names[at], details[at])
+        if at not in paired
+        and _bare(names[at]) == ["v"]
+        and not _says_component(names[at], details[at])
     ]
     short = {squashed(names[at]): at for at in speeds}
     if "fh" in short and "ff" in short:  # KNMI: the hour's mean, and its last ten minutes
@@ -124,7 +145,10 @@ def _candidates(names: list[str], details: list[str]) -> list[Wind]:
 
 
 def _says_component(name: str, details: str) -> bool:
-    return bool(re.search(r"(?i)^[uv](2|10|50)m$|ward|component|zonal|meridional", name) or re.search("(?i)ward|component", details))
+    return bool(
+        re.search(r"(?i)^[uv](2|10|50)m$|ward|component|zonal|meridional", name)
+        or re.search("(?i)ward|component", details)
+    )
 
 
 def wind_columns(names: list[str], details: list[str]) -> set[int]:
@@ -137,7 +161,9 @@ def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> 
         raise InputError("Give either `speed`, or `u` and `v`, but not both.")
     if bool(options.u) != bool(options.v):
         raise InputError("`u` and `v` go together; give both.")
-    asked = [table.find(name, key) for key in ("speed", "u", "v") if (name := getattr(options, key))]
+    asked = [
+        table.find(name, key) for key in ("speed", "u", "v") if (name := getattr(options, key))
+    ]
     if asked:
         heights = {_height(table.names[at], table.details[at]) for at in asked}
         if len(heights - {None}) > 1 or len(set(asked)) < len(asked):
@@ -163,17 +189,23 @@ def _one_of_several(table: Table, winds: list[Wind]) -> Wind:
     top = max(winds, key=lambda wind: wind.height or 0)
     label, heights = labels[winds.index(top)], [wind.height for wind in winds]
     if all(wind.role == "components" and heights.count(wind.height) == 1 for wind in winds):
-        warn(f"Of the components at several heights the highest were read, {label}; `u` and `v` choose others.")
+        warn(
+            f"Of the components at several heights the highest were read, {label}; `u` and `v` choose others."
+        )
         return top
     columns = (numbers(column) for column in table.load([wind.columns[0] for wind in winds]))
     distinct = [len(np.unique(values[np.isfinite(values)])) for values in columns]
     if max(distinct) == 1:
-        warn(f"None of its {len(winds)} anemometers ever changes, so the highest was read, {label}.")
+        warn(
+            f"None of its {len(winds)} anemometers ever changes, so the highest was read, {label}."
+        )
         return top
     if np.count_nonzero(distinct) == 1:
         return winds[int(np.argmax(distinct))]
     name = table.names[top.columns[0]]
-    hint = option_hint("speed", name) if top.role == "speed" else "`speed`, or `u` and `v` (--u, --v)"
+    hint = (
+        option_hint("speed", name) if top.role == "speed" else "`speed`, or `u` and `v` (--u, --v)"
+    )
     raise InputError(f"It has several wind speeds: {listing(labels, 30)}. Choose one with {hint}.")
 
 

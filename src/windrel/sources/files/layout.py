@@ -94,6 +94,8 @@ def heading(rows: list[Row], layout: Layout) -> tuple[Row, Row, list[str]]:
     width = max(layout.width, *map(len, block[:1]), 0)
     padded = [(row + [""] * width)[:width] for row in block] or [[""] * width]
     names = [padded[0][0].lstrip("#%; "), *padded[0][1:]]
-    details = [" ".join(filter(None, cells)) for cells in zip([""] * width, *padded[1:], strict=True)]
+    details = [
+        " ".join(filter(None, cells)) for cells in zip([""] * width, *padded[1:], strict=True)
+    ]
     preamble = [", ".join(filter(None, row)) for row in rows[: layout.header_row] if any(row)]
     return names, details, preamble

@@ -27,7 +27,11 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
     clocks = [name for name, item in dataset.variables.items() if item.dtype.kind == "M"]
     clocks = sorted(
         (name for name in clocks if dataset[name].ndim == 1),
-        key=lambda name: (name not in (options.time or ()), -dataset[name].size, name != "valid_time"),
+        key=lambda name: (
+            name not in (options.time or ()),
+            -dataset[name].size,
+            name != "valid_time",
+        ),
     )
     if not clocks:
         raise NoWindError(
@@ -42,7 +46,9 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
         if options.height and level in dataset.dims and level in dataset.coords:
             dataset = _select(dataset, level, str(options.height))
 
-    names = [name for name, item in dataset.data_vars.items() if axis in item.dims and name != clock]
+    names = [
+        name for name, item in dataset.data_vars.items() if axis in item.dims and name != clock
+    ]
     details = [_details(dataset[name]) for name in names]
     labels = [str(name) for name in names]
     chosen = {str(name).casefold() for name in (options.speed, options.u, options.v)}

@@ -1,8 +1,7 @@
 """Read one or several consecutive files into one regular series."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -13,8 +12,9 @@ import pandas as pd
 
 from windrel import limits, series
 from windrel.arrays import Array
-from windrel.errors import InputError, listing, warn
-from windrel.series import MAX_SPEED, Record
+from windrel.errors import InputError, about, listing, warn
+from windrel.names import MAX_SPEED
+from windrel.series import Record
 from windrel.sources.files import selection, times
 from windrel.sources.files.columns import Wind, choose_unit, choose_wind
 from windrel.sources.files.formats import members
@@ -75,14 +75,6 @@ class _Part:
     facts: dict[str, Any]
 
 
-@contextmanager
-def _about(label: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{label}: {error}") from None
-
-
 def read_record(
     files: Sequence[Path],
     options: ReadOptions,
@@ -95,7 +87,7 @@ def read_record(
         parts += _read_file(file, options)
         if sum(len(part.values) for part in parts) > limits.ROWS:
             raise InputError(f"The files have more than {limits.ROWS:,} rows, the limit.")
-    with _about(files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")):
+    with about(files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")):
         values, facts = _joined(parts, options)
         if any(period):
             span = f"{values.index[0]:%Y-%m-%d} to {values.index[-1]:%Y-%m-%d}"
@@ -119,26 +111,30 @@ def read_record(
 
 
 def _read_file(file: Path, options: ReadOptions) -> list[_Part]:
-    with _about(file.name):
+    with about(file.name):
         found = members(file, options)
     parts, skipped = [], {}
     for name, opener in found:
         label = f"{file.name} ({name})" if len(found) > 1 else file.name
         try:
-            with _about(label):
+            with about(label):
                 parts.append(_read_table(opener(), label, options))
         except NoWindError as error:
             skipped[name] = error
     if not parts:
         raise next(iter(skipped.values()))
     if skipped:
-        warn(f"These parts of {file.name} hold no wind record and were skipped: {listing(skipped)}.")
+        warn(
+            f"These parts of {file.name} hold no wind record and were skipped: {listing(skipped)}."
+        )
     return parts
 
 
 def _name_bare_values(table: Table) -> None:
     """Giovanni heads its values 'Data', and says above the table what they are."""
-    entries = dict(re.findall(r"(?m)^(param_short_name|param_name|unit)\W(.*)", "\n".join(table.preamble)))
+    entries = dict(
+        re.findall(r"(?m)^(param_short_name|param_name|unit)\W(.*)", "\n".join(table.preamble))
+    )
     if "param_short_name" in entries and len(table.names) == 2:
         table.names[1] = entries.pop("param_short_name").strip(' ",;')
         table.details[1] = " ".join(entries.values())
@@ -186,7 +182,9 @@ def _timed(part: _Part, order: str, options: ReadOptions) -> tuple[pd.Series, in
     if lost.any() or index.isna().all():
         example = texts(part.written[lost if lost.any() else index.isna()]).iloc[:1].tolist()
         told = f"{lost.sum():,} rows have no readable time, the first {listing(map(repr, example))}"
-        if index.isna().all() or (lost.sum() > 4 and lost.mean() > _MOST_UNREADABLE and not options.date_format):
+        if index.isna().all() or (
+            lost.sum() > 4 and lost.mean() > _MOST_UNREADABLE and not options.date_format
+        ):
             hint = option_hint("date_format", "%d/%m/%Y %H:%M")
             raise InputError(f"{told}. Name the column with `time` (--time), or set {hint}.")
         warn(f"{told}; they were left out.")
@@ -197,7 +195,9 @@ def _joined(parts: list[_Part], options: ReadOptions) -> tuple[pd.Series, dict[s
     for key in ("height", "speed_column"):
         found = list(dict.fromkeys(p.facts[key] for p in parts if p.facts[key] is not None))
         if len(found) > 1 and key == "height":
-            raise InputError(f"The files are from different heights ({listing(found)} m). Read each alone.")
+            raise InputError(
+                f"The files are from different heights ({listing(found)} m). Read each alone."
+            )
         if len(found) > 1 and parts[0].wind.role not in "uv":
             warn(f"Differently named speed columns were joined: {listing(map(repr, found))}.")
     order = date_order([part.stamps for part in parts], options.date_format)

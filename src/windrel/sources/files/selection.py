@@ -92,7 +92,9 @@ def one_per_time(values: pd.Series, options: ReadOptions, tables: int) -> tuple[
     if conflict.any() and not options.repeated:
         raise InputError(_conflict_message(values, conflict[conflict].index, tables))
     if conflict.any():
-        warn(f"{conflict.sum():,} times have several speeds; the rule '{options.repeated}' applied.")
+        warn(
+            f"{conflict.sum():,} times have several speeds; the rule '{options.repeated}' applied."
+        )
     single = groups.first().mask(conflict) if options.repeated == "drop" else None
     if single is None:
         single = groups.agg(options.repeated or "first")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windrel.arrays import Array
 from windrel.errors import InputError, listing, warn
-from windrel.series import MAX_SPEED
+from windrel.names import MAX_SPEED
 from windrel.sources.files.table import BLANKS, NUMBER, numbers, texts
 from windrel.sources.files.units import UNITS, named_unit
 

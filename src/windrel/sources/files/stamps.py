@@ -42,7 +42,9 @@ _ZONES = {"wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 
 _ZONES |= {"eest": 3, "est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _DATE_PATTERN = re.compile(f"{_DATE}|{_COMPACT}", re.IGNORECASE)
 _CLOCK_PATTERN = re.compile(_CLOCK, re.IGNORECASE)
-_STAMP_PATTERN = re.compile(rf"(?:{_DATE}|{_COMPACT})(?:[t _,:-]+(?:at )?\d.{{0,32}})?", re.IGNORECASE)
+_STAMP_PATTERN = re.compile(
+    rf"(?:{_DATE}|{_COMPACT})(?:[t _,:-]+(?:at )?\d.{{0,32}})?", re.IGNORECASE
+)
 
 
 @dataclass
@@ -97,7 +99,9 @@ def _day(text: str, order: str) -> float:
         if len(value["y"]) not in (2, 4) or len(value["d"]) > 2:
             return np.nan
         month = int(value["m"]) if value["m"].isdigit() else _month(value["m"])
-        year = int(value["y"]) if len(value["y"]) == 4 else int(full_year(np.array(int(value["y"]))))
+        year = (
+            int(value["y"]) if len(value["y"]) == 4 else int(full_year(np.array(int(value["y"]))))
+        )
         return (date(year, month, int(value["d"])) - date(1970, 1, 1)).days
     except ValueError:
         return np.nan
@@ -161,7 +165,9 @@ def date_order(parts: Sequence[Stamps], option: str | None) -> str:
 
     names = {order: name for name, order in DATE_ORDERS.items()}
     whole_days = sum(len(part.seconds) for part in parts) > 2 * len(dates) or len(dates) > 12
-    consecutive = {order: (np.diff(np.unique(days[readable])) == 1).sum() for order, days in left.items()}
+    consecutive = {
+        order: (np.diff(np.unique(days[readable])) == 1).sum() for order, days in left.items()
+    }
     best, second = sorted(left, key=consecutive.__getitem__, reverse=True)[:2]
     if whole_days and consecutive[best] > max(2 * consecutive[second], (readable.sum() - 1) / 2):
         warn(

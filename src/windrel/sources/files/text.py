@@ -91,7 +91,9 @@ def _dialect(lines: list[str]) -> tuple[str, list[Row], Layout]:
             rows = [split(line, delimiter) for line in lines]
             if layout := find_layout(rows):
                 # Spaces also part dates from times, so any real separator beats them.
-                found.append((layout.score * (0.1 if delimiter == _SPACES else 1), delimiter, rows, layout))
+                found.append(
+                    (layout.score * (0.1 if delimiter == _SPACES else 1), delimiter, rows, layout)
+                )
     if not found:
         raise NoWindError(
             "No table was found in it. It needs rows that each hold a time and a wind speed, "
@@ -104,7 +106,11 @@ def _aligned(line: str, data: Row) -> Row:
     """Match a header to space-separated data, where names and stamps may hold spaces too."""
     clock = next((at for at, cell in enumerate(data) if re.match(r"\d\d?:\d\d", cell)), None)
     attached = re.sub(r" ([(\[])", r"\1", line)
-    for cells in (split(line, _SPACES), split(attached, _SPACES), re.split(r"\s{2,}", line.strip())):
+    for cells in (
+        split(line, _SPACES),
+        split(attached, _SPACES),
+        re.split(r"\s{2,}", line.strip()),
+    ):
         if len(cells) == len(data):
             return cells
         if clock and len(cells) == len(data) - 1:

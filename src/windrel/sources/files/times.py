@@ -26,7 +26,9 @@ _PARTS = {
     "minute": "minute min mi mn mm minuto",
     "second": "second sec ss",
 }
-_TIME_STEMS = re.compile("time|date|datum|zeit|fecha|hora|heure|tijd|stamp|epoch|yyyy|^data$|^ts$|^dt$")
+_TIME_STEMS = re.compile(
+    "time|date|datum|zeit|fecha|hora|heure|tijd|stamp|epoch|yyyy|^data$|^ts$|^dt$"
+)
 _SPLIT = r"^(?P<date>.*?)(?:(?:[Tt _,:-]|at )+(?P<clock>\d\d?[:h]\d\d.*))?$"
 _SPLIT_NUMERIC = r"^(?P<date>\d{8}|\d+[-/.]\d+[-/.]\d+)(?:[Tt _:-]*(?P<clock>\d.*))?$"
 
@@ -49,7 +51,9 @@ def find_time(table: Table, options: ReadOptions) -> Roles:
     if full:
         return {"date": full[0]} | clock
     if "year" in parts and ("yearday" in parts or {"month", "day"} <= parts.keys()):
-        return {role: parts[role] for role in ("year", "month", "day", "yearday") if role in parts} | clock
+        return {
+            role: parts[role] for role in ("year", "month", "day", "yearday") if role in parts
+        } | clock
     raise NoWindError(
         f"No column looks like a time. Its columns: {listing(map(repr, table.names), 30)}. "
         f"Name it with {option_hint('time', 'NAME')}, and if need be set `date_format`."
@@ -135,7 +139,9 @@ def _single_column(column: pd.Series) -> Stamps:
     text = texts(column)
     sample = text[text != ""][:100]
     if _mostly(sample.str.fullmatch(r"[\d.,]+(e\+?\d+)?") & ~sample.str.match(r"\d+\.\d+\.")):
-        if not _mostly(sample.str.fullmatch(r"(1[89]|2\d)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}(\.0)?")):
+        if not _mostly(
+            sample.str.fullmatch(r"(1[89]|2\d)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}(\.0)?")
+        ):
             return Stamps(_counted_seconds(numbers(column)))
         text = text.str.replace(r"\.0$", "", regex=True)
     try:
@@ -152,7 +158,9 @@ def read_stamps(columns: dict[str, pd.Series], date_format: str | None) -> Stamp
     if date_format and "%" in date_format and "date" in columns:
         if not re.search("%[HI]", date_format):
             if len(columns) > 1 or not texts(columns["date"]).str.contains(":").any():
-                return _with_clock(written_stamps(texts(columns["date"]), texts(columns["date"]).str[:0]), columns)
+                return _with_clock(
+                    written_stamps(texts(columns["date"]), texts(columns["date"]).str[:0]), columns
+                )
         elif not pd.api.types.is_datetime64_any_dtype(columns["date"]):
             first, *rest = map(texts, columns.values())
             whole = first.str.cat(rest, sep=" ") if rest else first
@@ -218,7 +226,9 @@ def as_index(seconds: Array, offset: Array | None, zone: str | None) -> pd.Datet
     # Where clocks go back, the earlier row of a pair is still on summer time.
     falling = np.nansum(np.sign(np.diff(seconds))) < 0
     summer = ~written.duplicated(keep="last" if falling else "first")
-    return written.tz_localize(time_zone(zone), ambiguous=summer, nonexistent="NaT").tz_convert("UTC")
+    return written.tz_localize(time_zone(zone), ambiguous=summer, nonexistent="NaT").tz_convert(
+        "UTC"
+    )
 
 
 def stated_clock(table: Table, columns: Sequence[int]) -> str:

@@ -1,0 +1,67 @@
+"""Small hand-made tables, such as a site sheet or a power curve."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from windrel import limits
+from windrel.errors import InputError, warn
+from windrel.sources.files.decoding import GUESSED, decode
+
+
+def read_text(path: Path) -> str:
+    try:
+        if path.stat().st_size > limits.STUDY_BYTES:
+            raise InputError(f"It is larger than {limits.STUDY_BYTES // 10**6} MB, the limit.")
+        text, encoding = decode(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"It cannot be opened: {error.strerror}.") from None
+    if encoding == GUESSED:
+        warn(
+            f"{path.name} is not UTF-8 and was read as {GUESSED}; if names look wrong, save it as UTF-8."
+        )
+    return text
+
+
+def key_of(name: str) -> str:
+    """'Cut In ' and 'cut-in' are both the key cut_in."""
+    return re.sub(r"[\s_-]+", "_", name.strip(" \t\u00a0\u200b\ufeff").lower())
+
+
+def read_sheet(path: Path, known: Callable[[str], bool]) -> list[tuple[int, dict[str, str]]]:
+    """Line number and filled cells of each row below the header, by the columns' keys.
+
+    The header is the first row, under any separator, with the most `known` names.
+    """
+    text = read_text(path)
+    best: tuple[int, int, list[list[str]]] = (0, 0, [])
+    for delimiter in ",;\t|":
+        try:
+            rows = list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            continue
+        for number, row in enumerate(rows[:50]):
+            merit = sum(known(key_of(cell.lstrip("# "))) for cell in row)
+            if merit > best[0]:
+                best = (merit, number, rows)
+    merit, header, rows = best
+    if not merit:
+        return []
+    keys = [key_of(cell.lstrip("# ")) for cell in rows[header]]
+    if twins := [key for key in keys if key and keys.count(key) > 1]:
+        raise InputError(f"It has two columns named {twins[0]!r}. Remove one.")
+    table = []
+    for line, row in enumerate(rows[header + 1 :], header + 2):
+        cells = [cell.strip(" \t\u00a0\u200b") for cell in row]
+        filled = [cell for cell in cells if cell]
+        if not filled or row == rows[header] or (len(filled) == 1 and filled[0].startswith("#")):
+            continue
+        if any(cell and (at >= len(keys) or not keys[at]) for at, cell in enumerate(cells)):
+            raise InputError(
+                f"Line {line} has a value under no heading. Put quotes around values that hold "
+                "the separator, such as decimal commas in a comma-separated file."
+            )
+        table.append((line, {key: cell for key, cell in zip(keys, cells, strict=False) if cell}))
+    return table

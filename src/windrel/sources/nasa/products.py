@@ -1,0 +1,82 @@
+"""The two NASA products: where they are served, what they cover and how they are cited."""
+
+import os
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from windrel.errors import InputError
+
+HEIGHT = 50.0
+DAY = timedelta(days=1)
+LABELS = {"merra2": "MERRA-2", "power": "NASA POWER"}
+CITATIONS = {
+    "merra2": (
+        "Global Modeling and Assimilation Office (2015). MERRA-2 tavg1_2d_slv_Nx (M2T1NXSLV), "
+        "version 5.12.4. Greenbelt, MD: GES DISC. doi:10.5067/VJAFPLI1CSIV."
+    ),
+    "power": (
+        "Hourly WS50M from the Prediction Of Worldwide Energy Resources (POWER) project, "
+        "NASA Langley Research Center."
+    ),
+}
+_HOSTS = {
+    "GIOVANNI": "https://api.giovanni.earthdata.nasa.gov",
+    "CMR": "https://cmr.earthdata.nasa.gov",
+    "POWER": "https://power.larc.nasa.gov",
+}
+_FIRST_DAY = {"merra2": date(1980, 1, 1), "power": date(2001, 1, 1)}
+
+
+class Span(NamedTuple):
+    """Whole days, both ends included."""
+
+    start: date
+    end: date
+
+    def __str__(self) -> str:
+        return f"{self.start} to {self.end}"
+
+    @property
+    def hours(self) -> int:
+        return 24 * ((self.end - self.start).days + 1)
+
+    def days(self) -> list[date]:
+        return [self.start + DAY * number for number in range(self.hours // 24)]
+
+    def by_years(self, count: int = 1) -> Iterator["Span"]:
+        for year in range(self.start.year, self.end.year + 1, count):
+            last = date(year + count - 1, 12, 31)
+            yield Span(max(self.start, date(year, 1, 1)), min(self.end, last))
+
+    def by_months(self) -> Iterator["Span"]:
+        start = self.start
+        while start <= self.end:
+            following = (start.replace(day=1) + 32 * DAY).replace(day=1)
+            yield Span(start, min(self.end, following - DAY))
+            start = following
+
+
+def base_url(service: str) -> str:
+    return (os.environ.get(f"WINDREL_{service}_URL") or _HOSTS[service]).rstrip("/")
+
+
+def coverage(source: str, today: date) -> Span:
+    """MERRA-2 appears a month at a time, two to three weeks late; POWER two to three days late."""
+    last = (today - 14 * DAY).replace(day=1) - DAY if source == "merra2" else today - 2 * DAY
+    return Span(_FIRST_DAY[source], last)
+
+
+def download_span(source: str, start: date | None, end: date | None, today: date) -> Span:
+    """The period to download. An open end is the last whole year, and an open start ten years."""
+    covered = coverage(source, today)
+    # Settled data only: POWER's last months are provisional.
+    whole_year = date((today - (120 if source == "power" else 25) * DAY).year - 1, 12, 31)
+    end = end or (whole_year if not start or start <= whole_year else covered.end)
+    start = start or max(date(max(end.year - 9, 1), 1, 1), covered.start)
+    if not covered.start <= start <= end <= covered.end:
+        raise InputError(
+            f"`period` runs from {start} to {end}, but {LABELS[source]} covers {covered}. "
+            "Choose a period within that range."
+        )
+    return Span(start, end)
