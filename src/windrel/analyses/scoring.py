@@ -7,11 +7,10 @@ import pandas as pd
 
 from windrel.arrays import Array, ratio, stretches
 from windrel.compiled import compiled, inlined, u64
+from windrel.names import CONDITION_KEYS, CONDITIONINGS
 from windrel.states import GAP
 from windrel.vectors import ADD_LANES, add_bytes
 
-CONDITIONINGS = ("entry", "second_order", "indexed")
-KEYS = ("state", "previous_state", "previous_duration", "index", "backward")
 PREVIOUS_DURATIONS = 3
 BACKWARD_TIMES = 4
 
@@ -38,7 +37,7 @@ def conditions(size: int) -> pd.DataFrame:
         [pd.DataFrame(p).assign(conditioning=c) for c, p in zip(CONDITIONINGS, parts, strict=True)],
         ignore_index=True,
     )
-    return table.astype(dict.fromkeys(KEYS, "Int64"))[["conditioning", *KEYS]]
+    return table.astype(dict.fromkeys(CONDITION_KEYS, "Int64"))[["conditioning", *CONDITION_KEYS]]
 
 
 class Scorer:

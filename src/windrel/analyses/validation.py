@@ -1,23 +1,23 @@
 """Monte Carlo validation: does a model's simulated wind behave as the record does?"""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from windrel.analyses.autocorrelation import LAGS, Autocorrelation
+from windrel.analyses.paths import like_record
 from windrel.analyses.scoring import Scorer
 from windrel.arrays import Array, ratio
 from windrel.errors import warn
 from windrel.models.kernel import Kernel
 from windrel.models.origins import Origins
-from windrel.models.process import BURN_IN, Process
+from windrel.models.process import Process
 from windrel.models.semi_markov import SemiMarkovModel, only_estimated, process_of
 from windrel.states import GAP, StateSpace
 
 FEWEST_ORIGINS = 100  # of a condition that counts in the comparison of models
 CORRELATED_TRAJECTORIES = 20  # the autocorrelation is dear, and this many settle its mean
-_BATCH_STEPS = 16_000_000
 
 
 class Validation:
@@ -28,7 +28,7 @@ class Validation:
     """
 
     def __init__(self, speed: pd.Series, space: StateSpace, horizon: int, memory: int) -> None:
-        self.states, self.start = space.encode(speed), speed.index[0]
+        self.states, self.speed = space.encode(speed), speed
         self.valid = self.states != GAP
         self.scorer = Scorer(self.states, space.working, horizon, memory)
         self.correlate = Autocorrelation(self.valid)
@@ -56,14 +56,10 @@ class Validation:
         root mean square of observed minus each of them (second-order paper (11), indexed (41)).
         """
         process = process_of(model)
-        calendar = process.calendar(self.start, len(self.valid), BURN_IN)
-        if calendar is not None:
-            calendar = calendar[np.append(np.ones(BURN_IN, bool), self.valid)]
         total, squares = np.zeros((2, *self.observed.shape))
         occurs, time = np.zeros(len(self.rows)), np.zeros(len(model.working))
         correlations = []
-        paths = _trajectories(process, trajectories, int(self.valid.sum()), seed, calendar)
-        for number, path in enumerate(paths):
+        for number, path in enumerate(like_record(model, self.speed, trajectories, seed)):
             score = self.scorer(path)
             origins, curves = self.scorer.curves(score, self.rows)
             met = origins > 0
@@ -137,15 +133,6 @@ class Validation:
         else:
             exact[fixed, :, :2] = _next_step(law, process.working, origins)[:, None]
         return exact
-
-
-def _trajectories(
-    process: Process, count: int, steps: int, seed: int, calendar: Array | None
-) -> Iterator[Array]:
-    """Made a few at a time, so that memory does not grow with their number."""
-    batch = min(max(_BATCH_STEPS // steps, 1), 32)
-    for first in range(0, count, batch):
-        yield from process.trajectories(min(batch, count - first), steps, seed, calendar, first)
 
 
 def _next_step(kernel: Kernel, working: Array, origins: Origins) -> Array:

@@ -1,0 +1,1 @@
+"""The result tables: their columns, and how they are written and read."""
