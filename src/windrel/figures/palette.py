@@ -1,0 +1,30 @@
+"""Colours and names, shared by the figures and the report."""
+
+# Okabe and Ito's colours for colour-blind readers, without the yellow that is faint on white.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASH_STYLES = 4
+LABELS = {
+    "availability": ("Availability", ""),
+    "reliability": ("Reliability", ""),
+    "maintainability": ("Maintainability", ""),
+    "rocof": ("ROCOF", "1/h"),
+    "rocor": ("ROCOR", "1/h"),
+    "roi": ("ROI", "1/h"),
+    "tmr": ("TMR", "1/h"),
+    "rr": ("RR = ROCOF / ROCOR", ""),
+    "mean_up_h": ("Mean run", "h"),
+    "mean_down_h": ("Mean stop", "h"),
+}
+MODEL_LABELS = {
+    "markov": "Markov",
+    "first_order": "first-order",
+    "second_order": "second-order",
+    "indexed": "indexed",
+    "seasonal": "seasonal",
+    "observed": "record",
+}
+
+
+def site_look(number: int) -> tuple[str, int]:
+    """A colour and one of four dash styles, which together tell 28 sites apart."""
+    return COLOURS[number % len(COLOURS)], number // len(COLOURS) % _DASH_STYLES

@@ -1,0 +1,170 @@
+"""Figures that set the models against the record."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from windrel.figures import style
+from windrel.figures.palette import COLOURS, MODEL_LABELS
+from windrel.figures.style import (
+    OBSERVED,
+    Request,
+    axis_label,
+    grid,
+    key,
+    legend_below,
+    model_look,
+    wrapped,
+)
+from windrel.names import CONDITIONINGS, PROBABILITIES
+from windrel.study.outputs import Condition
+from windrel.tables.extracts import frequent_conditions, under
+
+_FEWEST_FORECASTS = 30
+
+
+def _described(condition: Condition, first: int) -> str:
+    state = f"state {condition.state + first}"
+    if condition.previous_state is not None:
+        return f"{state} after {condition.previous_duration} step(s) in {condition.previous_state + first}"
+    if condition.index is not None:
+        return f"{state}, index {condition.index + first}, backward time {condition.backward}"
+    return f"entering {state}"
+
+
+def validation(request: Request) -> Figure:
+    """A row for each indicator, and a column for each model."""
+    site, plot = request.sites[0], request.plot
+    table, step_h = request.table("validation", [site]), request.results.step_h[site]
+    models, names = list(table.model.unique()), plot.indicators or PROBABILITIES
+    unit, scale = ("min", 60 * step_h) if step_h < 1 else ("h", step_h)
+    single = len(models) * len(names) == 1
+    figure, axes = grid(
+        len(models) * len(names), len(models), 4 if single else 2.5, sharex=True, sharey="row"
+    )
+    looks: dict[str, dict[str, Any]] = {}
+    for row, name in enumerate(names):
+        curves = table[table.indicator == name]
+        panels = axes[row * len(models) : (row + 1) * len(models)]
+        panels[0].set_ylabel(axis_label(name))
+        for condition in plot.conditions or frequent_conditions(
+            curves, plot.conditioning or "entry", 3
+        ):
+            own = under(curves, condition)
+            count = f"n = {own.n_observed.max():,.0f}" if len(own) else "never observed"
+            label = f"{_described(condition, request.first_state)} ({count})"
+            fresh = {
+                "color": COLOURS[len(looks) % len(COLOURS)],
+                "marker": "os^DvP"[len(looks) % 6],
+            }
+            look = looks.setdefault(label, fresh | {"markersize": 4 if single else 0})
+            for panel, model in zip(panels, models, strict=True):
+                curve = own[own.model == model]
+                panel.plot(curve.lead * scale, curve.observed, **look)
+                panel.plot(curve.lead * scale, curve.simulated, color=look["color"], linestyle="--")
+    for top, bottom, model in zip(axes, axes[-len(models) :], models, strict=False):
+        top.set_title(f"{MODEL_LABELS[model]} model")
+        bottom.set(xlabel=f"Lead ({unit})", xlim=(0, max(table.lead.max(), 1) * scale))
+    kinds = [key("observed", color="grey"), key("simulated", color="grey", linestyle="--")]
+    legend_below(figure, extra=[*(key(label, **look) for label, look in looks.items()), *kinds])
+    figure.suptitle(wrapped(site, 60))
+    return figure
+
+
+def _by_site_and_model(panel: Any, rows: pd.DataFrame, value: str, request: Request) -> None:
+    """A line for each site, on which the models stand one above the other."""
+    sites, models = request.sites, list(rows.model.unique())
+    for number, model in enumerate(models):
+        own = rows[rows.model == model].set_index("site").reindex(sites)
+        place = np.arange(len(sites)) + 0.14 * (number - (len(models) - 1) / 2)
+        panel.plot(own[value], place, linestyle="none", markersize=5, **model_look(model))
+        if "lower" in own:
+            panel.hlines(place, own.lower, own.upper, model_look(model)["color"])
+    panel.set_yticks(range(len(sites)), [wrapped(site, 22) for site in sites])
+    panel.set_yticks(np.arange(1, len(sites)) - 0.5, minor=True)
+    panel.tick_params(axis="y", which="both", length=0)
+    panel.grid(False, axis="y")
+    panel.grid(True, axis="y", which="minor")
+    panel.set_ylim(len(sites) - 0.5, -0.5)
+
+
+def model_comparison(request: Request) -> Figure:
+    table, plot = request.table("model_comparison"), request.plot
+    names, kinds = (
+        plot.indicators or PROBABILITIES,
+        [plot.conditioning] if plot.conditioning else CONDITIONINGS,
+    )
+    figure, axes = grid(
+        len(names) * len(kinds), len(kinds), 0.9 + 0.42 * len(request.sites), sharey=True
+    )
+    for panel, (name, kind) in zip(
+        axes, ((name, kind) for name in names for kind in kinds), strict=True
+    ):
+        rows = table[(table.indicator == name) & (table.conditioning == kind)]
+        _by_site_and_model(panel, rows, "rmse", request)
+        panel.set(xlabel=f"RMSE of {name}", xlim=(0, None))
+        panel.xaxis.set_major_locator(MaxNLocator(5))
+        if rows.rmse.isna().all():
+            style.say_empty(panel, "too few origins")
+    for panel, kind in zip(axes, kinds, strict=False):
+        panel.set_title(f"Conditioning: {kind.replace('_', '-')}")
+    legend_below(figure)
+    return figure
+
+
+def autocorrelation(request: Request) -> Figure:
+    table = request.table("autocorrelation")
+    figure, panels = style.site_panels(request, "Lag (h)", "Autocorrelation", sharey=True)
+    for (site, model), own in table.groupby(["site", "model"], sort=False):
+        hours = own.lag * request.results.step_h[site]
+        panels[site].plot(hours, own.simulated, linestyle="--", markevery=12, **model_look(model))
+        panels[site].plot(hours, own.observed, label="record", zorder=1.9, **OBSERVED)
+    legend_below(figure)
+    return figure
+
+
+def state_distribution(request: Request) -> Figure:
+    table = request.table("state_distribution")
+    figure, panels = style.site_panels(request, "State", "Share of time", sharey=True)
+    models = list(table.model.unique())
+    for (site, model), own in table.groupby(["site", "model"], sort=False):
+        state, shift = (
+            own.state + request.first_state,
+            0.15 * (models.index(model) - (len(models) - 1) / 2),
+        )
+        panels[site].bar(state, own.observed, color=style.UNKNOWN, label="record")
+        panels[site].plot(state + shift, own.simulated, linestyle="none", **model_look(model))
+        panels[site].xaxis.set_major_locator(MaxNLocator(integer=True))
+    legend_below(figure)
+    return figure
+
+
+def skill(request: Request) -> Figure:
+    table = request.table("skill_pooled")
+    figure, (panel,) = grid(1, 1, 0.7 + 0.6 * len(request.sites))
+    panel.axvline(0, color="grey", linewidth=0.8)
+    _by_site_and_model(panel, table, "skill", request)
+    panel.set_xlabel("Pooled skill: 1 - Brier score / that of the Markov chain")
+    legend_below(figure, columns=5)
+    return figure
+
+
+def calibration(request: Request) -> Figure:
+    table = request.table("calibration")
+    table = table.assign(forecast=table.forecast * table.n, observed=table.observed * table.n)
+    table = table.groupby(["site", "model", "bin"], sort=False)[["n", "forecast", "observed"]].sum()
+    table = table[table.n >= _FEWEST_FORECASTS]
+    figure, panels = style.site_panels(request, "Forecast probability", "Observed frequency")
+    for (site, model), own in table.groupby(["site", "model"], sort=False):
+        own = own.sort_index(level="bin")
+        panels[site].plot(
+            own.forecast / own.n, own.observed / own.n, linewidth=1, **model_look(model)
+        )
+    for panel in panels.values():
+        panel.axline((0, 0), slope=1, color="black", linewidth=0.8)
+        panel.set(xlim=(0, 1), ylim=(0, 1))
+    legend_below(figure)
+    return figure
