@@ -47,7 +47,9 @@ def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
     if problem["type"] == "model_type":
         keys = list(holder.model_fields) if holder else keys
         return f"`{path or 'The file'}` must be a mapping with keys among: {listing(keys, 40)}."
-    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "must").rstrip(".")
+    message = (
+        problem["msg"].removeprefix("Value error, ").replace("Input should", "must").rstrip(".")
+    )
     given = problem["input"]
     if isinstance(given, dict | list) or not message.startswith("must"):
         return f"`{path}`: {message}." if path else f"{message}."

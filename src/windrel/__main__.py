@@ -1,0 +1,5 @@
+import sys
+
+from windrel.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,139 @@
+"""The study that `windrel run` makes from data files, a point and flags."""
+
+import sys
+from argparse import Namespace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from windrel.cli.flags import max_speed, point, reading_flags
+from windrel.errors import InputError, collected_warnings
+from windrel.sources.files.options import ReadOptions
+from windrel.sources.files.paths import expand
+from windrel.storage import digest, plain_name, write_text
+from windrel.study.loading import Config, absolute, load_study, shipped_studies, study_path
+from windrel.study.settings import Site, Study
+from windrel.validating import validated
+
+_MOST_SEPARATE = 200  # files; more are surely the parts of one record
+
+
+def is_study(name: str) -> bool:
+    path = Path(name)
+    named = name in shipped_studies() or Path("config", "studies", f"{name}.yaml").is_file()
+    return path.suffix.lower() in (".yaml", ".yml") or (named and not path.exists())
+
+
+def studies_to_run(arguments: Namespace, config: Config) -> list[str]:
+    """The study files to run. Flags that change a study are written into a copy of it."""
+    studies = [name for name in arguments.inputs if is_study(name)]
+    files = [name for name in arguments.inputs if name not in studies]
+    options, changes = reading_flags(arguments), _changes(arguments)
+    if studies and (files or arguments.at):
+        raise InputError(
+            "Give either study files, or data files and --at; add those to the study's `sites`."
+        )
+    if files or arguments.at:
+        sites = _file_sites(files, options, max_speed(arguments)) if files else []
+        points = [validated(Site, point(text)) for text in arguments.at or ()]
+        if len(sites) == len(points) == 1:  # the point says where the file was measured
+            sites[0] |= points.pop().model_dump(include={"lat", "lon"})
+        elif points and not files and options.keys() - {"resample"}:
+            raise InputError(f"--{min(options.keys() - {'resample'})} applies only to a data file.")
+        name = (
+            plain_name(sites[0]["name"]) or f"site-{digest(sites[0]['name'])[:6]}"
+            if sites
+            else _point_name(points[0])
+        )
+        sites += [
+            site.model_dump(exclude_none=True) | _only(options, "resample") for site in points
+        ]
+        name += f"-and-{len(sites) - 1}-more" * (len(sites) > 1)
+        name += "-power" * (bool(points) and config.source == "power")
+        return [_written(name, {"sites": sites} | changes, config)]
+    studies = studies or config.studies
+    if not changes and not options:
+        return studies
+    copies = []
+    for path in map(study_path, studies):
+        content = load_study(path).model_dump(mode="json", exclude_defaults=True)
+        content["sites"] = [
+            s | (options if "file" in s else _only(options, "resample")) for s in content["sites"]
+        ]
+        turbine = content.get("turbine", {}) | changes.get("turbine", {})
+        copies.append(_written(path.stem, content | changes | {"turbine": turbine}, config))
+    return copies
+
+
+def _only(options: dict[str, Any], key: str) -> dict[str, Any]:
+    return {key: options[key]} if key in options else {}
+
+
+def _changes(arguments: Namespace) -> dict[str, Any]:
+    turbine = {key: value for key in ("cut_in", "cut_out") if (value := getattr(arguments, key))}
+    if str(turbine.get("cut_out")).lower() in ("none", "null") and "cut_out" in turbine:
+        turbine["cut_out"] = None
+    changes = {"turbine": turbine, "max_speed": arguments.max_speed}
+    return {key: value for key, value in changes.items() if value}
+
+
+def _point_name(site: Site) -> str:
+    lat, lon = site.lat or 0, site.lon or 0
+    return f"{abs(lat):g}{'NS'[lat < 0]}_{abs(lon):g}{'EW'[lon < 0]}"
+
+
+def _stem(path: Path) -> str:
+    name = path.name.removesuffix(".gz")
+    return name if path.is_dir() else Path(name).stem
+
+
+def _file_sites(names: list[str], options: dict[str, Any], ceiling: float) -> list[dict[str, Any]]:
+    """One site if the files follow each other in time, else one for each argument.
+
+    Reading here puts any question about a file before the run, and not at its end.
+    """
+    from windrel.sources.files.reader import read_record
+
+    def span(files: list[Path]) -> tuple[Any, Any]:
+        with collected_warnings():  # the run reports them
+            times = read_record(files, ReadOptions(**options), ceiling).speed.index.tz_localize(
+                None
+            )
+        return times[0], times[-1]
+
+    def site(name: str, files: list[Path]) -> dict[str, Any]:
+        return {"name": name, "file": [str(absolute(file)) for file in files]} | options
+
+    groups = {name: expand(name) for name in names}
+    everything = expand(names)
+    spans = []
+    if 1 < len(groups) <= _MOST_SEPARATE:
+        try:
+            spans = sorted(map(span, groups.values()))
+        except InputError:  # they may still make sense together, as a file of u and one of v do
+            spans = []
+    # Exports often share a few rows at their seam; different masts share most of their time.
+    if any(a[1] - b[0] > min(a[1] - a[0], b[1] - b[0]) / 2 for a, b in pairwise(spans)):
+        print(f"The {len(groups)} inputs overlap in time, so each is a site.", file=sys.stderr)
+        stems = [_stem(Path(name)) for name in groups]
+        return [
+            site(stem if stems.count(stem) == 1 else name, groups[name])
+            for stem, name in zip(stems, groups, strict=True)
+        ]
+    span(everything)
+    if len(everything) > 1:
+        print(
+            f"The {len(everything)} files are read as one record; a study file can keep them apart.",
+            file=sys.stderr,
+        )
+    first = absolute(Path(names[0]))
+    return [site(_stem(first if first.exists() else everything[0]), everything)]
+
+
+def _written(name: str, content: dict[str, Any], config: Config) -> str:
+    validated(Study, content)
+    path = Path(config.results).expanduser() / name / "work" / f"{name}.yaml"
+    write_text(path, yaml.safe_dump(content, sort_keys=False, allow_unicode=True))
+    return str(path)

@@ -1,0 +1,21 @@
+"""`windrel check-routes`: the one command that tries the live NASA services on purpose."""
+
+from argparse import Namespace
+from datetime import date
+
+from windrel.cli.flags import point
+from windrel.sources.nasa.crosscheck import routes_agree
+from windrel.sources.nasa.grid import Cell
+from windrel.sources.nasa.products import download_span
+from windrel.study.settings import Period, Site
+from windrel.validating import validated
+
+
+def execute(arguments: Namespace) -> int:
+    site, day = (
+        validated(Site, point(arguments.at)),
+        validated(Period, {"start": arguments.day}).start,
+    )
+    for source in ("merra2", "power"):
+        span = download_span(source, day, day, date.today())
+    return 0 if routes_agree(Cell.nearest(site.lat or 0, site.lon or 0), span.start, print) else 1

@@ -1,0 +1,74 @@
+"""One site of a study that has been run: its record and its saved models."""
+
+from argparse import Namespace
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from windrel.errors import InputError, listing, warn
+from windrel.models.semi_markov import SemiMarkovModel
+from windrel.pipeline.analysing import WINDOW_MODEL, model_file
+from windrel.pipeline.batches import make_batches, recorded_batches
+from windrel.pipeline.records import stored_series
+from windrel.study.loading import SUFFIXES, load_config, load_study
+from windrel.study.settings import Study
+from windrel.study.yaml_text import parse_yaml
+from windrel.validating import validated
+
+
+class FinishedSite:
+    def __init__(self, arguments: Namespace) -> None:
+        given = Path(arguments.study)
+        name = given.stem if given.suffix.lower() in SUFFIXES or given.is_file() else given.name
+        self.folder = Path(arguments.results or load_config({}).results).expanduser() / name
+        if (given / "settings.yaml").is_file():
+            self.folder = given
+        self._rerun = f"windrel run {arguments.study}"
+        settings = self.folder / "settings.yaml"
+        if not settings.is_file():
+            raise InputError(
+                f"There are no results in {self.folder}. First: {self._rerun}, or set --results."
+            )
+        self.study = validated(Study, parse_yaml(settings.read_text("utf-8")))
+        if given.is_file() and given.suffix.lower() in SUFFIXES:
+            self._compare_with(given)
+        sites = {site.name: site for site in self.study.sites}
+        if arguments.site not in sites and (arguments.site or len(sites) > 1):
+            raise InputError(f"--site must be one of: {listing(map(repr, sites))}.")
+        self.site = sites[arguments.site or next(iter(sites))]
+        batches = make_batches(self.study, recorded_batches(self.folder / "work"))
+        self.batch = next(batch for batch, members in batches.items() if self.site in members)
+        self.seed = self.study.seed if arguments.seed is None else arguments.seed
+
+    def _compare_with(self, path: Path) -> None:
+        now = load_study(path)
+        if (now.states, now.turbine) != (self.study.states, self.study.turbine):
+            warn(
+                f"The saved models have other states or another turbine than {path.name}; {self._rerun} renews them."
+            )
+
+    @cached_property
+    def record(self) -> pd.Series:
+        folder = self.folder / "work" / self.batch / "read"
+        stored = stored_series(folder) if folder.is_dir() else iter(())
+        record = next((speed for name, speed in stored if name == self.site.name), None)
+        if record is None:
+            raise InputError(
+                f"{self.site.name!r} has no record in {self.folder}; `{self._rerun}` says why."
+            )
+        return record
+
+    def model(self, name: str) -> SemiMarkovModel:
+        inside = (
+            Path("work", self.batch, "planning")
+            if name == WINDOW_MODEL
+            else Path("models", self.batch)
+        )
+        path = model_file(self.folder / inside, self.site.name, name)
+        if not path.is_file() or (name == WINDOW_MODEL and "planning" not in self.study.analyses):
+            raise InputError(
+                f"{self.site.name!r} has no saved seasonal model. Check that the study's `analyses` "
+                f"include planning and that the site could be fitted, and then: {self._rerun}"
+            )
+        return SemiMarkovModel.load(path)

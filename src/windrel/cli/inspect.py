@@ -1,0 +1,48 @@
+"""`windrel inspect`: say how a data file is understood."""
+
+import json
+from argparse import Namespace
+from typing import Any
+
+from windrel.cli.flags import max_speed, reading_flags
+from windrel.errors import collected_warnings, listing
+from windrel.sources.files.options import ReadOptions
+from windrel.sources.files.paths import expand
+from windrel.sources.files.reader import read_record
+
+
+def execute(arguments: Namespace) -> None:
+    options = ReadOptions(**reading_flags(arguments))
+    with collected_warnings() as warnings:
+        facts = read_record(expand(arguments.files), options, max_speed(arguments)).facts
+    if arguments.json:
+        print(json.dumps(facts | {"warnings": warnings}, indent=2))
+        return
+    for label, text in [*_lines(facts).items(), *(("Note", warning) for warning in warnings)]:
+        print(f"{label:<10}{text}")
+
+
+def _lines(facts: dict[str, Any]) -> dict[str, str]:
+    form = [facts["format"]]
+    if "delimiter" in facts:
+        form += [facts["encoding"], f"separated by {facts['delimiter']!r}"]
+    unit = facts["unit"] + " (assumed)" * facts["unit_assumed"]
+    height = f", at {facts['height']:g} m" if facts["height"] else ""
+    dropped = {
+        "speeds out of range": facts["n_discarded"],
+        "repeated rows": facts["n_repeated"],
+        "rows with no readable time": facts["n_unreadable"],
+        "rows off the time grid": facts["n_off_grid"],
+    }
+    gaps = [f"{gap['hours']:g} h from {gap['start']}" for gap in facts["longest_gaps"][:3]]
+    return {
+        "File": f"{listing(facts['files'], 3)} ({', '.join(form)})",
+        "Time": f"{listing(facts['time_columns'])}; clock: {facts['clock']}",
+        "Speed": f"{facts['speed_column']}, in {unit}{height}",
+        "Span": f"{facts['start']} to {facts['end']}, every {facts['step_minutes']:g} min",
+        "Values": f"{facts['n_valid']:,} valid ({facts['coverage']:.1%}), {facts['n_missing']:,} missing",
+        "Mean": f"{facts['mean']:.3f} m/s",
+        "Gaps": f"{facts['n_gaps']:,}; longest: {'; '.join(gaps)}" if gaps else "none",
+        "Dropped": listing(f"{count:,} {what}" for what, count in dropped.items() if count)
+        or "nothing",
+    }

@@ -1,0 +1,134 @@
+"""`windrel outlook`: the chances for the coming hours."""
+
+import json
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from windrel import series
+from windrel.analyses.outlook import PATHS, outlook_table
+from windrel.cli.finished import FinishedSite
+from windrel.cli.flags import max_speed, reading_flags
+from windrel.cli.summary import print_table
+from windrel.errors import InputError, listing, warn, whole_number
+from windrel.pipeline.analysing import WINDOW_MODEL
+from windrel.sources.files.options import ReadOptions
+from windrel.sources.files.paths import expand
+from windrel.sources.files.reader import read_record
+from windrel.storage import slug
+from windrel.tables.results import Results
+
+CAVEAT = "This outlook is statistical: it rests on the site's past and knows no weather forecast."
+_LONGEST_H = 336
+
+
+def execute(arguments: Namespace) -> None:
+    done, hours = FinishedSite(arguments), whole_number("--hours", arguments.hours, 1, _LONGEST_H)
+    plot = Path(arguments.plot or done.folder / "outlook" / f"{slug(done.site.name)}.png")
+    if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError("--plot must end in .png, .pdf or .svg.")
+    model, planning = done.model("seasonal"), done.study.planning
+    window_model = done.model(WINDOW_MODEL) if "planning" in done.study.analyses else model
+    assert window_model.space is not None
+    limit = planning.limits[0] if arguments.limit is None else arguments.limit
+    duration = planning.durations_h[0] if arguments.duration is None else arguments.duration
+    if not np.isclose(window_model.space.lower[1:], limit).any():
+        edges = listing((f"{edge:g}" for edge in window_model.space.lower[1:]), 64)
+        raise InputError(
+            f"--limit must be one of {edges}. For another, add it to `planning.limits` and run again."
+        )
+    if not 0 < duration <= _LONGEST_H:
+        raise InputError(f"--duration must be above 0 and at most {_LONGEST_H} hours.")
+
+    recent = _recent(arguments, done, model.step_h) if arguments.recent else done.record
+    recent = recent[: recent.last_valid_index()]
+    table = outlook_table(recent, model, window_model, hours, (limit, duration), done.seed)
+    now, speed = recent.index[-1], float(recent.iloc[-1])
+    producing = bool(window_model.space.working[window_model.space.encode(speed)])
+    title = f"{done.site.name} at {now:%Y-%m-%d %H:%M}: {speed:.1f} m/s, {'producing' if producing else 'stopped'}"
+    labels = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
+    labels["window"] = f"{duration:g} h below {limit:g} m/s"
+    _draw(table, title, labels, plot)
+
+    if arguments.json:
+        head = {
+            "site": done.site.name,
+            "time": now.isoformat(),
+            "speed": speed,
+            "producing": producing,
+        }
+        head |= {
+            "model": "seasonal",
+            "paths": PATHS,
+            "limit": limit,
+            "duration_h": duration,
+            "plot": str(plot),
+        }
+        rows = table.assign(time=[time.isoformat() for time in table.time]).to_dict("records")
+        print(json.dumps(head | {"note": CAVEAT, "outlook": rows}, indent=2))
+        return
+    print(title)
+    brief = table[
+        (table.index < 6)
+        | (table.lead_h % (3 if hours <= 24 else 12) == 0)
+        | (table.index == len(table) - 1)
+    ]
+    rows = [
+        [f"{r['time']:%m-%d %H:%M}", f"{r['lead_h']:g}", *(f"{r[k]:.0%}" for k in labels)]
+        for _, r in brief.iterrows()
+    ]
+    print_table(["Time", "Hours", *labels.values()], rows)
+    print(f"{CAVEAT}\nPlot: {plot}")
+
+
+def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Series:
+    """The observations as the model's own record was made: same step, clock and height."""
+    files, flags = expand(arguments.recent), reading_flags(arguments)
+    own = done.site.model_dump(
+        include=set(ReadOptions.model_fields) - {"resample"}, exclude_none=True
+    )
+    ceiling = max_speed(arguments, done.study.max_speed)
+    try:
+        record = read_record(files, ReadOptions(**own | flags), ceiling)
+    except InputError:
+        if not own:
+            raise
+        # The file is not laid out as the site's own is.
+        kept = {key: own[key] for key in ("timezone", "height") if key in own}
+        record = read_record(files, ReadOptions(**kept | flags), ceiling)
+    speed, step = record.speed, pd.Timedelta(seconds=round(step_h * 3_600))
+    if series.step_hours(speed) > step_h * 1.001:
+        raise InputError(
+            f"{files[0].name} has a step of {series.step_hours(speed) * 60:g} minutes, but the model's is "
+            f"{step_h * 60:g}. Give observations at that step or a finer one."
+        )
+    if series.step_hours(speed) < step_h * 0.999:
+        warn(f"The observations were averaged to the model's step of {step_h * 60:g} minutes.")
+        speed = series.averaged(speed.index, speed.to_numpy(), step)
+    facts = json.loads(
+        Results(done.folder / "tables").of("provenance", [done.site.name]).facts.iloc[0]
+    )
+    if (speed.index.tz is None) != (done.record.index.tz is None) and facts[
+        "clock"
+    ] != record.facts["clock"]:
+        warn(
+            f"The observations' clock ({record.facts['clock']}) was taken to be the record's ({facts['clock']})."
+        )
+    height, wanted = (
+        record.facts["height"] or facts["height"],
+        facts.get("hub_height") or facts["height"],
+    )
+    if height and wanted and height != wanted:
+        warn(f"The observations were scaled from {height:g} m to the model's {wanted:g} m.")
+        speed = series.at_hub_height(speed, height, wanted, done.study.turbine.shear)
+    return speed
+
+
+def _draw(table: pd.DataFrame, title: str, labels: dict[str, str], path: Path) -> None:
+    from windrel.figures.drawing import house_style, save
+    from windrel.figures.planning import outlook
+
+    with house_style():
+        save(outlook(table, title, labels), path)

@@ -1,0 +1,67 @@
+"""`windrel simulate`: write synthetic wind speeds."""
+
+from argparse import Namespace
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from windrel import limits
+from windrel.analyses.paths import new_year
+from windrel.analyses.synthetic import synthetic_series
+from windrel.cli.finished import FinishedSite
+from windrel.errors import InputError, warn, whole_number
+from windrel.storage import atomic
+
+
+def execute(arguments: Namespace) -> None:
+    out, years = Path(arguments.out), whole_number("--years", arguments.years, 1, limits.SPAN_YEARS)
+    if not out.name.lower().endswith((".csv", ".csv.gz", ".parquet")):
+        raise InputError("--out must end in .csv, .csv.gz or .parquet.")
+    done = FinishedSite(arguments)
+    inputs = [file for site in done.study.sites for file in site.file or ()]
+    if out.exists() and any(Path(file).exists() and out.samefile(file) for file in inputs):
+        raise InputError(f"{out} is an input of the study. Give --out another name.")
+    model, record = done.model("seasonal"), done.record
+    start = _start(arguments.start, record)
+    if start.year + years > 9_999:
+        raise InputError("The series would pass the year 9999. Give an earlier --start.")
+    steps = -((start - (start + pd.DateOffset(years=years))) // (record.index[1] - record.index[0]))
+    if steps > limits.GRID_STEPS:
+        raise InputError(
+            f"That is {steps:,} steps, past the limit of {limits.GRID_STEPS:,}. Ask for fewer --years."
+        )
+    if record.dropna().index.month.nunique() < 12:
+        warn(
+            "The record does not cover every month, so the seasons of the synthetic years are partly unfounded."
+        )
+    _write(synthetic_series(record, model, start, steps, done.seed), out)
+    print(f"Wrote {steps:,} synthetic speeds for {done.site.name} from {start:%Y-%m-%d} to {out}.")
+
+
+def _start(text: str | None, record: pd.Series) -> pd.Timestamp:
+    try:
+        start = (
+            pd.Timestamp.fromisoformat(text)
+            if text
+            else new_year(record).replace(year=record.index[-1].year + 1)
+        )
+    except ValueError:
+        raise InputError(f"--start must be a time such as 2030-01-01, not {text!r}.") from None
+    return (start.tz_convert if start.tz else start.tz_localize)(record.index.tz).as_unit("us")
+
+
+def _write(speed: pd.Series, path: Path) -> None:
+    with atomic(path) as scratch:
+        if path.suffix.lower() == ".parquet":
+            field = pa.field("speed", pa.float64(), metadata={"units": "m/s"})
+            time = pa.array(speed.index)
+            schema = pa.schema(
+                [("time", time.type), field], {"credit": "Synthetic wind made by windrel."}
+            )
+            pq.write_table(pa.table([time, speed.to_numpy()], schema=schema), scratch)
+        else:
+            packing = {"method": "gzip", "mtime": 0} if path.suffix.lower() == ".gz" else None
+            with scratch.open("wb") as file:
+                speed.round(6).rename("speed_m/s").to_csv(file, compression=packing)

@@ -1,0 +1,131 @@
+"""From a study's name or path to its checked settings, with every path made absolute."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from windrel.errors import InputError, about, listing
+from windrel.sources.files.options import Strict
+from windrel.sources.files.paths import expand
+from windrel.sources.files.sheets import read_sheet, read_text
+from windrel.storage import bundled
+from windrel.study.fields import OneOrMany
+from windrel.study.settings import Box, Site, Study
+from windrel.study.yaml_text import parse_yaml
+from windrel.validating import validated
+
+SUFFIXES = (".yaml", ".yml")
+_HEADINGS = {
+    "site": "name",
+    "site_name": "name",
+    "latitude": "lat",
+    "longitude": "lon",
+    "path": "file",
+}
+
+
+class Config(Strict):
+    """The workflow's configuration: config/config.yaml, or `--config KEY=VALUE`."""
+
+    studies: Annotated[list[str], OneOrMany] = Field(
+        min_length=1, description="Names under config/studies/, or paths; one or a list."
+    )
+    results: str = Field(min_length=1, description="The folder for results.")
+    cache: str = Field(min_length=1, description="The folder for downloads, shared by all studies.")
+    source: str | None = Field(None, description="merra2 or power, in place of every study's own.")
+    record: str | None = Field(
+        None, description="The real record's file, in place of every site that is a stand-in."
+    )
+
+
+def load_config(given: Mapping[str, Any]) -> Config:
+    """The defaults of config/config.yaml, under whatever is given."""
+    defaults = parse_yaml(read_text(bundled("config", "config.yaml")))
+    with about("The configuration"):
+        return validated(Config, defaults | dict(given))
+
+
+def shipped_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(bundled("config", "studies").glob("*.yaml"))}
+
+
+def study_path(name: str) -> Path:
+    """A file as given; else a name under ./config/studies; else a study that comes with windrel."""
+    given = Path(name).expanduser()
+    options = (given, Path("config", "studies", f"{name}.yaml"), shipped_studies().get(name))
+    for path in options:
+        if path and path.is_file():
+            return absolute(path)
+    raise InputError(
+        f"There is no study {name!r}. Give a study file's path (`windrel init` writes one), or one "
+        f"of: {listing(shipped_studies())}."
+    )
+
+
+def absolute(path: Path) -> Path:
+    """Like resolve(), but without a look at the disk, and so without following links."""
+    return Path(os.path.abspath(path))  # noqa: PTH100
+
+
+def load_study(path: Path, source: str | None = None, record: str | None = None) -> Study:
+    with about(path.name):
+        content, base = parse_yaml(read_text(path)), path.parent
+        if isinstance(content, dict):
+            content = _with_listed_sites(content, base)
+            content |= {"source": source} if source else {}
+        study = validated(Study, content)
+        sites = [_located(site, base, record) for site in study.sites]
+        turbine, curve = study.turbine, study.turbine.power_curve
+        if curve and curve.file:
+            file = str(absolute(expand(curve.file, path.parent)[0]))
+            turbine = turbine.model_copy(
+                update={"power_curve": curve.model_copy(update={"file": file})}
+            )
+        return study.model_copy(update={"sites": sites, "turbine": turbine})
+
+
+def _with_listed_sites(content: dict[str, Any], base: Path) -> dict[str, Any]:
+    """Spell out a site sheet or a bounding box."""
+    sites = content.get("sites")
+    if isinstance(sites, str):
+        sheet = base / Path(sites).expanduser()
+        with about(sheet.name):
+            return content | {"sites": _sheet_sites(sheet, base)}
+    if isinstance(sites, dict) and not sites.keys() & Site.model_fields.keys():
+        with about("`sites`, as a bounding box"):
+            cells = validated(Box, sites).sites()
+            if not cells:
+                raise InputError(
+                    "It holds no centre of a MERRA-2 cell. Widen it, with `south` below `north`."
+                )
+        return content | {"sites": cells}
+    return content | ({"sites": [sites]} if isinstance(sites, dict) else {})
+
+
+def _sheet_sites(sheet: Path, base: Path) -> list[Site]:
+    sites = []
+    for line, row in read_sheet(sheet, lambda key: key in Site.model_fields or key in _HEADINGS):
+        file = row.get("file", "")
+        if file and not (base / file).exists() and (sheet.parent / file).exists():
+            row["file"] = str(sheet.parent / file)  # beside the sheet, if not beside the study
+        with about(f"Line {line}"):
+            sites.append(
+                validated(Site, {_HEADINGS.get(key, key): cell for key, cell in row.items()})
+            )
+    if not sites:
+        raise InputError(
+            "It lists no site. It needs a header such as name,lat,lon or name,file, and rows."
+        )
+    return sites
+
+
+def _located(site: Site, base: Path, record: str | None) -> Site:
+    if site.stand_in_for and record:
+        site, base = Site.model_construct(name=site.stand_in_for, file=[record]), Path()
+    if not site.file:
+        return site
+    with about(f"Site {site.name!r}"):
+        return site.model_copy(update={"file": [str(absolute(f)) for f in expand(site.file, base)]})

@@ -1,0 +1,297 @@
+"""Every setting of a study, with its default and description."""
+
+from collections import Counter
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from windrel import limits
+from windrel.errors import listing
+from windrel.names import MAX_SPEED, MODELS, Method, ModelName, Source
+from windrel.sources.files.options import Number, ReadOptions, Step, Strict
+from windrel.sources.files.sheets import key_of
+from windrel.sources.nasa.grid import cells_in
+from windrel.states import StateSpace
+from windrel.study import fields
+from windrel.study.fields import AnyCase, Day, Distinct, Latitude, Longitude, OneOrMany, Positive
+from windrel.study.outputs import STEP_OF_KIND, Extract, Plot
+from windrel.tables.catalogue import TABLES
+
+Analysis = Literal[
+    "markov", "diagnostics", "uncertainty", "validation", "skill", "planning", "energy"
+]
+Paper = Literal["mobility", "variability", "second_order", "indexed"]
+_ALSO_FOR_DOWNLOADS = {"resample"}
+
+
+class _Place(Strict):
+    name: str = Field(
+        "", max_length=200, description="Any text; by default the file's stem or the coordinates."
+    )
+    lat: Latitude | None = Field(None, description="Degrees north, -90 to 90.")
+    lon: Longitude | None = Field(None, description="Degrees east, -180 to 360.")
+    file: Annotated[list[str], OneOrMany, Field(min_length=1)] | None = Field(
+        None,
+        description="A file, folder, glob or list of files. Without it the site is downloaded.",
+    )
+    note: str | None = Field(None, description="A remark shown beside the site's results.")
+    stand_in_for: str | None = Field(
+        None, description="The record that `file` merely stands in for; results are marked so."
+    )
+
+
+class Site(ReadOptions, _Place):
+    @model_validator(mode="before")
+    @classmethod
+    def _named(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("name"):
+            return given
+        file = given.get("file")
+        file = file[0] if isinstance(file, list) and file else file
+        stem = str(file).replace("\\", "/").rstrip("/").rpartition("/")[2].partition(".")[0]
+        return given | {"name": stem if file else f"{given.get('lat')}, {given.get('lon')}"}
+
+    @model_validator(mode="after")
+    def _has_data(self) -> Self:
+        if (self.lat is None) != (self.lon is None) or (self.lat is None and not self.file):
+            raise ValueError("a site needs a `file`, or both `lat` and `lon`")
+        idle = {key for key in ReadOptions.model_fields if getattr(self, key) is not None}
+        if not self.file and idle - _ALSO_FOR_DOWNLOADS:
+            raise ValueError(
+                f"`{min(idle - _ALSO_FOR_DOWNLOADS)}` applies only to a site with a `file`"
+            )
+        return self
+
+
+class Box(Strict):
+    south: Latitude = Field(description="Degrees north.")
+    north: Latitude = Field(description="Degrees north.")
+    west: Longitude = Field(description="Degrees east. The box runs east from here.")
+    east: Longitude = Field(description="Degrees east; below `west` across the dateline.")
+
+    def sites(self) -> list[dict[str, Any]]:
+        cells = cells_in(self.south, self.north, self.west, self.east)
+        return [{"name": cell.label, "lat": cell.lat, "lon": cell.lon} for cell in cells]
+
+
+class Period(Strict):
+    start: Day | None = Field(None, description="The first day.")
+    end: Day | None = Field(None, description="The last day, included.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.start and self.end and self.start > self.end:
+            raise ValueError("`start` must not be after `end`")
+        return self
+
+
+class States(Strict):
+    width: Positive | None = Field(None, description="The width of a state in m/s; 2 if not given.")
+    count: int | None = Field(
+        None, ge=2, le=limits.STATES, description="The number of states; 11 if not given."
+    )
+    edges: list[Number] | None = Field(
+        None, description="Lower edges in m/s, from 0, in place of `width` and `count`."
+    )
+
+
+class PowerCurve(Strict):
+    file: str | None = Field(None, description="A CSV of speed (m/s) and power (kW, W or MW).")
+    name: str | None = Field(None, description="A turbine in windpowerlib, such as V90/2000.")
+    rated_speed: Positive | None = Field(None, description="m/s, for a cubic rise from cut-in.")
+    rated_power_kw: Positive | None = Field(None, description="Goes with `rated_speed`.")
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        ways = ({"file"}, {"name"}, {"rated_speed", "rated_power_kw"})
+        if set(self.model_dump(exclude_none=True)) not in ways:
+            raise ValueError("give a `file`, a `name`, or `rated_speed` with `rated_power_kw`")
+        return self
+
+
+def _file_or_name(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    return {"file" if value.lower().endswith((".csv", ".tsv", ".txt")) else "name": value}
+
+
+class Turbine(Strict):
+    cut_in: Number = Field(3, ge=0, description="It works from this speed in m/s ...")
+    cut_out: Positive | None = Field(25, description="... up to this one; null for no cut-out.")
+    hub_height: Positive | None = Field(None, description="Scale speeds to this height in metres.")
+    shear: Number = Field(0.143, ge=-1, le=1, description="The exponent of that power law.")
+    power_curve: (
+        Annotated[
+            PowerCurve, BeforeValidator(_file_or_name, json_schema_input_type=PowerCurve | str)
+        ]
+        | None
+    ) = Field(None, description="For the `energy` table: a CSV's path, a turbine's name, or:")
+
+
+class Markov(Strict):
+    generator: Annotated[Method, AnyCase] = Field("mle", description="How Q is estimated.")
+    horizon_h: Positive = Field(72, description="The indicators run to this many hours ...")
+    step_h: Positive = Field(0.1, description="... in steps of this many.")
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if not 1 <= self.horizon_h / self.step_h <= limits.CURVE_POINTS:
+            raise ValueError(f"`horizon_h` must be 1 to {limits.CURVE_POINTS:,} times `step_h`")
+        return self
+
+
+class SemiMarkov(Strict):
+    models: Annotated[list[Annotated[ModelName, AnyCase]], OneOrMany, Distinct] = Field(
+        list(MODELS), min_length=1, description="The models to fit, validate and score."
+    )
+    memory: Annotated[int | Literal["auto"], fields.AutoOrNumber] = Field(
+        "auto", description="m: the index averages m + 1 sojourns. auto picks it on held-out data."
+    )
+    horizon: int = Field(
+        24,
+        ge=1,
+        le=limits.HORIZON_STEPS,
+        description="The validation's leads, in steps of the series.",
+    )
+    trajectories: int = Field(
+        500, ge=1, le=limits.TRAJECTORIES, description="Simulated records for each model."
+    )
+
+
+class Planning(Strict):
+    limits: Annotated[list[Positive], OneOrMany, Distinct] = Field(
+        [10, 12], min_length=1, max_length=12, description="Wind limits for work, in m/s."
+    )
+    durations_h: Annotated[list[Annotated[Positive, Field(le=720)]], OneOrMany, Distinct] = Field(
+        [6, 12, 24, 48], min_length=1, max_length=12, description="Lengths of a job, in hours."
+    )
+
+
+def _source(value: Any) -> Any:
+    return key_of(value).replace("_", "") if isinstance(value, str) else value
+
+
+class Study(Strict):
+    """A study file. Its stem is the study's name, and relative paths start at its folder."""
+
+    sites: list[Site] = Field(
+        min_length=1,
+        max_length=limits.SITES,
+        description="A list of sites, the path of a CSV with the same columns, or a bounding box.",
+    )
+    source: Annotated[Source, BeforeValidator(_source)] = Field(
+        "merra2", description="Where sites without a file come from. power needs no account."
+    )
+    allow_geos_it: bool = Field(False, description="Accept POWER's provisional latest months.")
+    period: Period = Field(
+        Period.model_construct(),
+        description="Whole days. By default all of a file, and the last ten whole years of a download.",
+    )
+    max_speed: Positive = Field(MAX_SPEED, description="Speeds above this, in m/s, are discarded.")
+    resample: Step | None = Field(None, description="Average every site to this step, such as 1h.")
+    states: States = Field(
+        States.model_construct(), description="Cut-in and cut-out are added to the edges."
+    )
+    turbine: Turbine = Field(Turbine.model_construct(), description="When the turbine works.")
+    analyses: Annotated[list[Annotated[Analysis, AnyCase]], OneOrMany, Distinct] = Field(
+        list(get_args(Analysis)),
+        description="What to compute. markov always runs; validation brings diagnostics, and planning energy.",
+    )
+    figures: bool = Field(True, description="Whether to draw the figures and write the report.")
+    markov: Markov = Field(Markov.model_construct(), description="The continuous-time model.")
+    semi_markov: SemiMarkov = Field(
+        SemiMarkov.model_construct(), description="The discrete-time models."
+    )
+    planning: Planning = Field(Planning.model_construct(), description="Weather windows.")
+    seed: int = Field(0, ge=0, description="The same seed gives the same results.")
+    plots: list[Plot] | None = Field(
+        None, description="Draw these figures, as PNG and PDF, in place of the standard set."
+    )
+    extracts: list[Extract] = Field([], description="Short tables to write as Parquet and CSV.")
+    first_state: int = Field(
+        0, ge=0, le=1, description="What figures call state 0; tables never change."
+    )
+    paper: Annotated[Paper, AnyCase] | None = Field(
+        None, description="Set the results beside this paper's printed numbers."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_sections(cls, given: Any) -> Any:
+        """A heading with nothing under it, as when its keys are commented out, sets nothing."""
+        sections = ("period", "states", "turbine", "markov", "semi_markov", "planning")
+        if not isinstance(given, dict):
+            return given
+        return {
+            key: value for key, value in given.items() if value is not None or key not in sections
+        }
+
+    @field_validator("sites")
+    @classmethod
+    def _distinct_names(cls, sites: list[Site]) -> list[Site]:
+        name, count = Counter(site.name for site in sites).most_common(1)[0]
+        if count > 1:
+            raise ValueError(f"{count} sites are named {name!r}; give each its own `name`")
+        return sites
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        try:
+            size = len(self.space())
+        except ValueError as error:
+            raise ValueError(f"`states` and `turbine`: {error}") from None
+        curve, turbine = self.turbine.power_curve, self.turbine
+        if (
+            curve
+            and curve.rated_speed
+            and not turbine.cut_in < curve.rated_speed < (turbine.cut_out or 1e9)
+        ):
+            raise ValueError(
+                "`turbine.power_curve.rated_speed` must lie between cut-in and cut-out"
+            )
+        choices: list[Plot | Extract] = [*(self.plots or []), *self.extracts]
+        names = {site.name for site in self.sites}
+        for choice in choices:
+            self._check_choice(choice, names, size)
+        if len({choice.name.lower() for choice in choices}) < len(choices):
+            raise ValueError("each of `plots` and `extracts` needs its own `name`")
+        if taken := [spec.name for spec in self.extracts if spec.name.lower() in TABLES]:
+            raise ValueError(f"`extracts`: {taken[0]} is a standard table; choose another `name`")
+        return self
+
+    def _check_choice(self, choice: Plot | Extract, names: set[str], size: int) -> None:
+        step = STEP_OF_KIND[choice.kind]
+        if step not in self.steps():
+            need = "energy, and `turbine` a `power_curve`" if step == "energy" else step
+            raise ValueError(f"{choice.name} is of kind {choice.kind}, so `analyses` needs {need}")
+        if choice.model and choice.model not in self.semi_markov.models:
+            raise ValueError(
+                f"{choice.name} shows {choice.model}, so `semi_markov.models` needs it"
+            )
+        if isinstance(choice, Plot) and choice.initial_state >= size:
+            raise ValueError(f"{choice.name}: `initial_state` must be from 0 to {size - 1}")
+        if isinstance(choice, Plot) and not names >= set(choice.sites or ()):
+            raise ValueError(f"{choice.name}: `sites` must be among {listing(sorted(names))}")
+
+    def space(self) -> StateSpace:
+        turbine = self.turbine
+        return StateSpace(
+            cut_in=turbine.cut_in, cut_out=turbine.cut_out, **self.states.model_dump()
+        )
+
+    def steps(self) -> list[str]:
+        """The steps of the workflow that these settings call for, in order."""
+        chosen = set(self.analyses)
+        energy = chosen & {"planning", "energy"} and self.turbine.power_curve
+        wanted = {
+            "read": True,
+            "markov": True,
+            "diagnostics": chosen & {"diagnostics", "validation"},
+            "uncertainty": "uncertainty" in chosen,
+            "fit": chosen & {"validation", "planning"} or energy,
+            "validation": "validation" in chosen,
+            "skill": "skill" in chosen,
+            "planning": "planning" in chosen,
+            "energy": energy,
+        }
+        return [step for step, needed in wanted.items() if needed]

@@ -1,0 +1,75 @@
+"""YAML in which every value stays text until its setting says what it is.
+
+Ordinary loading would turn a site called NO into False, and one called 007 into 7.
+"""
+
+import re
+from typing import Any
+
+import yaml
+
+from windrel.errors import InputError
+from windrel.sources.files.sheets import key_of
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_NULLS = ("", "~", "null", "Null", "NULL", "none", "None")
+_MOST_VALUES = 5_000_000
+_DEEPEST = 8
+
+
+def parse_yaml(text: str) -> Any:
+    """Lists, mappings with normalised keys, text and None."""
+    # YAML forbids tabs as indentation, and no-break spaces arrive with pasted text.
+    text = re.sub(
+        r"(?m)^[\t \u00a0]+", lambda lead: lead[0].replace("\u00a0", " ").expandtabs(2), text
+    )
+    try:
+        depth = 0
+        for event in yaml.parse(text, _LOADER):  # the composer would overflow its stack first
+            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(
+                event, yaml.CollectionEndEvent
+            )
+            if depth > _DEEPEST:
+                raise InputError("It is nested more deeply than any setting.")
+        root = yaml.compose(text, _LOADER)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f" at line {mark.line + 1}" if mark else ""
+        raise InputError(
+            f"It is not valid YAML{place}: {getattr(error, 'problem', None) or 'an odd character'}. "
+            "Check the indentation, and put single quotes around text with special signs."
+        ) from None
+    return _Builder().value(root, None, 0) if root else {}
+
+
+class _Builder:
+    def __init__(self) -> None:
+        self.count = 0
+
+    def value(self, node: yaml.Node, parent: str | None, depth: int) -> Any:
+        self.count += 1
+        if self.count > _MOST_VALUES or depth > _DEEPEST:
+            raise InputError("Its aliases expand without end. Write the settings out.")
+        if isinstance(node, yaml.ScalarNode):
+            is_null = (
+                not node.style and node.value in _NULLS and (parent != "name" or not node.value)
+            )
+            return None if is_null else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [self.value(item, parent, depth + 1) for item in node.value]
+        merged: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        for key_node, item in node.value:
+            key = str(key_node.value) if parent == "where" else key_of(str(key_node.value))
+            value, last = self.value(item, key, depth + 1), next(reversed(own), "")
+            if key == "<<" and isinstance(value, dict):
+                merged |= value
+            elif value is None and key.isdecimal() and re.fullmatch(r"-?\d+", str(own.get(last))):
+                own[last] += f".{key}"  # {lat: 53,885} reads as two entries
+            elif key in own:
+                raise InputError(
+                    f"`{key}` is set twice, again at line {key_node.start_mark.line + 1}. Keep one."
+                )
+            else:
+                own[key] = value
+        return merged | own
