@@ -42,4 +42,5 @@ $(READY): pyproject.toml envs/requirements.txt
 	test -x "$(BIN)/python" || $(PYTHON) -m venv "$(VENV)"
 	"$(BIN)/python" -m pip install --quiet --constraint envs/requirements.txt uv
 	"$(BIN)/uv" pip install --quiet --compile-bytecode --python "$(BIN)/python" -r envs/requirements.txt -e .
+	"$(BIN)/python" -m compileall -q src
 	touch $@

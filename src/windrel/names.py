@@ -18,6 +18,6 @@ PROBABILITIES, RATES = CURVES[:3], CURVES[3:7]
 LONG_RUN = ("availability", *RATES, "mean_up_h", "mean_down_h")
 CONDITION_KEYS = ("state", "previous_state", "previous_duration", "index", "backward")
 
-FEW_SITES = 24  # up to here each site has its own jobs, and its own curve in the figures
+FEW_SITES = 24  # up to here each site has its own curve in the figures
 MAX_SPEED = 50.0
 HOURS_PER_YEAR = 8_766.0

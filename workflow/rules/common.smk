@@ -24,7 +24,7 @@ PLANS = RUN.plans
 STUDY = f"{RUN.results}/{{study}}"
 BATCH = f"{STUDY}/work/{{batch}}"
 LOGS = f"{STUDY}/logs"
-RECEIPT = f"{STUDY}/work/download.json"
+RECEIPT = f"{BATCH}/download.json"
 ENVIRONMENT = "../../envs/environment.yaml"
 SELECTIONS = {digest(names)[:12]: names for names in (RUN.studies, RUN.papers)}
 JOINED = [
@@ -40,13 +40,13 @@ wildcard_constraints:
 def start_run():
     """Say what the study files left open, and find missing credentials before any job starts."""
     sys.stderr.write(marked(PROGRESS, "\n".join(remarks)))
+    jobs = [job for job in workflow.dag.needrun_jobs() if job.wildcards.get("study")]
     try:
-        for job in workflow.dag.needrun_jobs():
-            if job.rule.name == "download_study":
-                PLANS[job.wildcards.study].check_credentials()
+        for name in {job.wildcards.study for job in jobs if job.rule.name == "download_sites"}:
+            PLANS[name].check_credentials()
     except InputError as error:
         refuse(error)
-    for name in {job.wildcards.get("study") for job in workflow.dag.needrun_jobs()} - {None}:
+    for name in {job.wildcards.study for job in jobs}:
         PLANS[name].claim()
 
 
@@ -55,15 +55,12 @@ def checked(names):
 
 
 def receipts(names):
-    return [RECEIPT.format(study=name) for name in names if PLANS[name].cells]
+    batches = [(name, batch) for name in names for batch in PLANS[name].batches]
+    return [RECEIPT.format(study=name, batch=batch) for name, batch in batches if PLANS[name].cells(batch)]
 
 
 def receipt_of_batch(wildcards):
-    """A download for other sites must not make this batch read its own again."""
-    plan, receipt = PLANS[wildcards.study], RECEIPT.format(study=wildcards.study)
-    if not plan.downloads(wildcards.batch):
-        return []
-    return receipt if plan.awaits_download(wildcards.batch) else ancient(receipt)
+    return RECEIPT.format(**wildcards) if PLANS[wildcards.study].cells(wildcards.batch) else []
 
 
 def settings_of(step):

@@ -1,9 +1,9 @@
 # The cache is no output: Snakemake would delete it before a rerun, and other runs share it.
-rule download_study:
+rule download_sites:
     output:
         receipt=RECEIPT,
     log:
-        f"{LOGS}/download.log",
+        f"{LOGS}/{{batch}}/download.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -12,11 +12,9 @@ rule download_study:
         mem_mb=memory(1000),
         runtime=minutes(30),
     params:
-        study=lambda wildcards: str(PLANS[wildcards.study].path),
-        config=RUN.config.model_dump(exclude={"studies"}),
-        ticket=lambda wildcards: PLANS[wildcards.study].download_ticket,
+        ticket=lambda wildcards: PLANS[wildcards.study].download_ticket(wildcards.batch),
     script:
-        "../../scripts/download_study.py"
+        "../../scripts/download_sites.py"
 
 
 rule read_sites:

@@ -17,7 +17,7 @@ from windrel.states import GAP, StateSpace
 TRAINING_SHARE = 0.75
 LEADS = np.array([1, 3, 6, 12, 24])
 EVENTS = ("available", "unchanged")
-_PATHS = 100
+_PATHS = 64
 _MOST_ORIGINS = 60_000
 _FEWEST_ORIGINS = 100
 _BLOCK_HOURS = 14 * 24
@@ -62,8 +62,8 @@ def skill_tables(
         )
     rng = np.random.default_rng(seed)
     steps = np.sort(rng.permutation(steps)[:_MOST_ORIGINS])
-    up = space.working[states[steps[:, None] + np.arange(LEADS[-1] + 1)]]
-    happened = _events(up)
+    paths = states[steps[:, None] + np.arange(LEADS[-1] + 1)]
+    happened = _events(paths, space.working).transpose(2, 0, 1)
 
     block_steps = _BLOCK_HOURS / step_hours(speed)
     block_steps = max(min(block_steps, np.ptp(steps) / _FEWEST_BLOCKS), 4 * LEADS[-1])
@@ -78,10 +78,11 @@ def skill_tables(
     return _score_tables(scores, len(steps), rng) | {"calibration": pd.concat(calibration)}
 
 
-def _events(up: Array) -> Array:
-    """Both events over (path, event, lead), from working flags over (path, step)."""
-    unchanged = np.logical_and.accumulate(up == up[:, :1], axis=1)
-    return np.stack([up[:, LEADS], unchanged[:, LEADS]], axis=1)
+def _events(paths: Array, working: Array) -> Array:
+    """Both events over (event, lead, path), from states over (path, step)."""
+    up = working[np.ascontiguousarray(paths.T)]
+    same = up == up[0]
+    return np.stack([up[LEADS], [same[: lead + 1].all(axis=0) for lead in LEADS]])
 
 
 def _forecast(
@@ -98,8 +99,8 @@ def _forecast(
             parts.append(np.stack([state[:, LEADS] @ model.working, unchanged[:, LEADS]], axis=1))
         else:
             paths = process.paths(origins, _PATHS, horizon + 1, seed, calendar, first * _PATHS)
-            events = _events(model.working[paths])
-            parts.append(events.reshape(-1, _PATHS, *events.shape[1:]).mean(axis=1))
+            events = _events(paths, model.working).reshape(len(EVENTS), len(LEADS), -1, _PATHS)
+            parts.append(events.sum(axis=3, dtype=np.uint8).transpose(2, 0, 1) / _PATHS)
     forecast = np.concatenate(parts)
     return forecast, forecast * (1 - forecast) * (0 if process.chain else 1 / (_PATHS - 1))
 

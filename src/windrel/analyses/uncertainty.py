@@ -9,12 +9,13 @@ from scipy.special import ndtr, stdtrit
 from windrel.analyses.markov import Chain
 from windrel.arrays import Array
 from windrel.errors import NoGeneratorError, NoModelError, collected_warnings
-from windrel.models.generator import estimate_generator
+from windrel.models.generator import generator_within
 from windrel.models.markov import MarkovModel, curve_arrays
 from windrel.names import CURVES, HOURS_PER_YEAR
 from windrel.states import count_transitions
 
 REPLICATES = 300
+_TOLERANCE = 1e-5  # of a rate per step; far below the spread of the replicates
 _FEWEST_DEGREES = 5
 _VALUES_AT_ONCE = 20_000_000
 
@@ -86,7 +87,7 @@ def bootstrap(chain: Chain, method: str, seed: int, replicates: int = REPLICATES
     with collected_warnings():  # what holds for a resample says nothing about the record
         for resampled in np.rint(np.einsum("rb,bij->rij", weights, counts)):
             try:
-                generator = estimate_generator(resampled, chain.step_h, method)
+                generator = generator_within(resampled, chain.step_h, method, _TOLERANCE)
                 models.append(MarkovModel(generator, chain.space.working))
             except NoGeneratorError:
                 continue

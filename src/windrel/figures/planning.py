@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from windrel.figures import style
 from windrel.figures.palette import COLOURS, MODEL_LABELS
@@ -79,6 +80,7 @@ def synthetic(request: Request) -> Figure:
         panel.plot(position, own.observed, label="record", **OBSERVED)
         panel.plot(position, own.simulated, "--", color=COLOURS[4], label="synthetic")
         panel.set(xlabel=x, ylabel=y)
+        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     legend_below(figure)
     figure.suptitle(wrapped(site, 80))
     return figure

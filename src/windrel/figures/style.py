@@ -145,7 +145,8 @@ def legend_below(
     entries |= {str(line.get_label()): line for line in extra}
     if entries:
         longest = max(len(line) for label in entries for line in label.splitlines())
-        columns = columns or max(int(figure.get_figwidth() * 13 / (longest + 10)), 1)
+        columns = columns or max(int(figure.get_figwidth() * 15 / (longest + 11)), 1)
+        columns = math.ceil(len(entries) / math.ceil(len(entries) / columns))  # even rows
         figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 

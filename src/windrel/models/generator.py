@@ -27,6 +27,11 @@ def estimate_generator(counts: ArrayLike, step_h: float = 1.0, method: str = "ml
     States outside the largest communicating set get NaN rows and columns. Raises InputError if
     no generator fits transitions at this step.
     """
+    return generator_within(counts, step_h, method, tolerance=1e-10)
+
+
+def generator_within(counts: ArrayLike, step_h: float, method: str, tolerance: float) -> Array:
+    """`estimate_generator`, with EM stopped once no rate per step moves by `tolerance`."""
     if method not in METHODS:
         raise InputError(f"The generator method must be one of {listing(METHODS)}, not {method!r}.")
     table = np.asarray(counts, float)
@@ -40,7 +45,7 @@ def estimate_generator(counts: ArrayLike, step_h: float = 1.0, method: str = "ml
         raise NoGeneratorError("No generator fits: no two states lead to each other.")
     inner = table[np.ix_(kept, kept)]
     if method == "mle":
-        rates = _maximum_likelihood(inner, kept)
+        rates = _maximum_likelihood(inner, kept, tolerance)
     elif method == "holding":
         rates = by_rows(inner)
     elif method == "log":
@@ -130,7 +135,7 @@ class _Expectation:
         return following, _log_likelihood(self.counts, step)
 
 
-def _maximum_likelihood(counts: Array, labels: Array) -> Array:
+def _maximum_likelihood(counts: Array, labels: Array, tolerance: float) -> Array:
     """EM from strictly positive rates, sped up by squared extrapolation (SQUAREM)."""
     improve = _Expectation(counts)
     rates = improve.allowed(by_rows(counts) + 1e-6)
@@ -139,7 +144,7 @@ def _maximum_likelihood(counts: Array, labels: Array) -> Array:
         once, likelihood = improve(rates)
         change = once - rates
         # A tiny rate that still grows by a steady factor has not converged.
-        if np.abs(change).max() < 1e-10 and (once <= rates * (1 + 1e-4)).all():
+        if np.abs(change).max() < tolerance and (change <= rates * 1e6 * tolerance).all():
             break
         twice, _ = improve(once)
         bend = twice - once - change

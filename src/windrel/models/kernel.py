@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from windrel import limits
 from windrel.arrays import Array, ratio
 from windrel.errors import InputError
 from windrel.models.origins import Origins
@@ -58,6 +59,19 @@ class Kernel:
         """For each row, the chance of one more step in the same state."""
         left = 1 - self.hazard.sum(axis=1)
         return np.where(left > 1e-15, left, 0)
+
+    def is_sound(self, estimated: Array) -> bool:
+        """Whether every look-up stays within the tables."""
+        laws = self.law_of[estimated]
+        return bool(
+            0 <= self.memory <= limits.MEMORY
+            and self.law_of.shape[1] == key_count(self.model, self.size)
+            and self.hazard.shape == (self.first_row[-1], self.size)
+            and self.first_row[0] == 0 < np.diff(self.first_row).min()
+            and 0 <= laws.min() <= laws.max() < len(self.first_row) - 1
+            and self.hazard.min() >= 0
+            and not self.hazard[:, ~estimated].any()
+        )
 
     def row(self, law: Array, backward: Array) -> Array:
         row: Array = np.minimum(self.first_row[law] + backward, self.first_row[law + 1] - 1)

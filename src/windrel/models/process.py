@@ -37,6 +37,12 @@ class Process:
     step_h: float
     usual_state: int
 
+    def check(self) -> None:
+        """Compiled code trusts its tables, so a law from a file must be seen to be sound."""
+        flags = self.working.shape == self.estimated.shape == (self.law.size,)
+        if not (flags and self.estimated[self.usual_state] and self.law.is_sound(self.estimated)):
+            raise ValueError("The law is not sound.")
+
     @cached_property
     def chain(self) -> RowChain | None:
         """The exact solver, for the models whose contexts are few."""
@@ -61,13 +67,15 @@ class Process:
         from windrel.models.seasonal_terms import calendar_cells
 
         try:
-            first = pd.Timestamp(start).as_unit("us")
-        except (AttributeError, TypeError, ValueError):
+            first = pd.Timestamp(start)
+        except (TypeError, ValueError):
+            first = pd.NaT
+        if first is pd.NaT:
             raise InputError(
                 f"The seasonal model needs a `start` such as '2030-01-01 06:00', not {start!r}."
-            ) from None
+            )
         step = np.timedelta64(round(self.step_h * 3.6e9), "us")
-        times = first.to_datetime64() + step * np.arange(-lead_in, steps)
+        times = first.as_unit("us").to_datetime64() + step * np.arange(-lead_in, steps)
         return calendar_cells(pd.DatetimeIndex(times))
 
     def paths(

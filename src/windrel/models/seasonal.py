@@ -40,6 +40,20 @@ class SeasonalLaw:
     def size(self) -> int:
         return len(self.far)
 
+    def is_sound(self, estimated: Array) -> bool:
+        """Whether no path can leave the states."""
+        width = terms.sojourn_terms()[1].size + terms.calendar_terms()[1].size + 2 * terms.RECENT
+        ends = self.offset[
+            [RISE, FALL, FAR_RISE, FAR_RISE, FAR_FALL, FAR_FALL], [-1, 0, -1, -2, 0, 1]
+        ]
+        return bool(
+            self.coefficients.shape == (4, self.size, width)
+            and self.far.shape == (self.size, self.size)
+            and np.abs(self.coefficients).max() < CERTAIN / 50
+            and (ends == -CERTAIN).all()
+            and not self.far[:, ~estimated].any()
+        )
+
 
 def _questions(move: Array) -> list[tuple[Array, Array]]:
     """For each question: the moves that face it, and those that answer yes."""

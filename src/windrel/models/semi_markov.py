@@ -277,6 +277,7 @@ class SemiMarkovModel:
             if saved["model"] == "seasonal":
                 from windrel.models.seasonal import SeasonalLaw as kind
             process = Process(kind(**saved["law"]), **saved["process"])
+            process.check()
             space = saved["space"] and StateSpace(**saved["space"])
             return cls(process, space, saved["log_likelihood"], saved["fallback_share"])
 

@@ -5,14 +5,20 @@ from pathlib import Path
 
 from windrel.pipeline.job import Say
 from windrel.pipeline.plan import Plan
-from windrel.sources.nasa.download import download
 from windrel.storage import write_text
 
+_MOST_SAID = 5
 
-def download_study(plan: Plan, ticket: str, receipt: Path, say: Say) -> None:
+
+def download_batch(plan: Plan, batch: str, ticket: str, receipt: Path, say: Say) -> None:
     """Fill the cache, and write which cells were refused and why."""
-    refused = download(plan.cache, plan.cells, plan.span, say) if plan.span else {}
-    for cell, cause in list(refused.items())[:20]:
-        say(f"{cell.label}: {cause}")
-    causes = {cell.label: cause for cell, cause in refused.items()}
-    write_text(receipt, json.dumps({"ticket": ticket, "refused": causes}))
+    cells, refused = plan.cells(batch), {}
+    if plan.span and any(plan.cache.missing(cell, plan.span) for cell in cells):
+        from windrel.sources.nasa.download import download
+
+        neighbours = [cell for other in plan.batches for cell in plan.cells(other)]
+        causes = download(plan.cache, cells, plan.span, say, neighbours)
+        refused = {cell.label: causes[cell] for cell in cells if cell in causes}
+    for label, cause in list(refused.items())[:_MOST_SAID]:
+        say(f"{label}: {cause}")
+    write_text(receipt, json.dumps({"ticket": ticket, "refused": refused}))

@@ -43,15 +43,13 @@ class Plan:
         self.cache = Cache(
             absolute(Path(config.cache).expanduser()), study.source, study.allow_geos_it
         )
-        self.cells = [Cell.nearest(s.lat or 0, s.lon or 0) for s in study.sites if not s.file]
         self.span: Span | None = None
         with about(path.name):
-            if self.cells:
+            if not all(site.file for site in study.sites):
                 period = study.period
                 self.span = download_span(study.source, period.start, period.end, date.today())
             self.curve = self._power_curve()
-        self.recorded = recorded_batches(self.folder / "work")
-        self.batches = make_batches(study, self.recorded)
+        self.batches = make_batches(study, recorded_batches(self.folder / "work"))
         self.plots = plots_of(study)
 
     def _power_curve(self) -> power_curves.Curve | None:
@@ -66,37 +64,35 @@ class Plan:
             return power_curves.csv_curve(Path(curve.file))
         return power_curves.catalogue_curve(curve.name or "")
 
-    @cached_property
-    def _missing(self) -> list[tuple[Cell, list[Span]]]:
-        span = self.span
-        holes = ((cell, self.cache.missing(cell, span)) for cell in self.cells if span)
+    def cells(self, batch: str) -> list[Cell]:
+        """The cells of a batch's downloaded sites."""
+        return [Cell.nearest(s.lat or 0, s.lon or 0) for s in self.batches[batch] if not s.file]
+
+    def _missing(self, batch: str) -> list[tuple[Cell, list[Span]]]:
+        holes = (
+            (cell, self.cache.missing(cell, self.span)) for cell in self.cells(batch) if self.span
+        )
         return [(cell, spans) for cell, spans in holes if spans]
 
     def check_credentials(self) -> None:
-        if self.study.source == "merra2" and self._missing:
+        if self.study.source == "merra2" and any(map(self._missing, self.batches)):
             login.strategy()
 
-    @cached_property
-    def download_ticket(self) -> str:
-        """Changes whenever the cache lacks something, and only then: this is what reruns the download."""
-        receipt = self.folder / "work" / "download.json"
-        last = str(json.loads(receipt.read_bytes())["ticket"]) if receipt.exists() else ""
-        return digest(last, self._missing)[:16] if self._missing else last
-
-    def downloads(self, batch: str) -> bool:
-        return any(not site.file for site in self.batches[batch])
-
-    def awaits_download(self, batch: str) -> bool:
-        return bool(self.recorded.get(batch, {}).get("waiting"))
+    def download_ticket(self, batch: str) -> str:
+        """Changes whenever a batch lacks something, and only then: this reruns its download."""
+        path = self.folder / "work" / batch / "download.json"
+        receipt = json.loads(path.read_bytes()) if path.exists() else {"ticket": "", "refused": {}}
+        missing = self._missing(batch)
+        return digest(receipt, missing)[:16] if missing or receipt["refused"] else receipt["ticket"]
 
     def reading(self, batch: str) -> Settings:
         """The sites of a batch, with each file's size and time in place of its content."""
         sites = self.batches[batch]
         stats = [Path(file).stat() for site in sites for file in site.file or ()]
-        return self.settings("read", self.downloads(batch)) | {
+        return self.settings("read", bool(self.cells(batch))) | {
             "sites": [site.model_dump(mode="json", exclude_none=True) for site in sites],
             "files": digest([(stat.st_size, stat.st_mtime_ns) for stat in stats]),
-            "cache": str(self.cache.root) if self.downloads(batch) else None,
+            "cache": str(self.cache.root) if self.cells(batch) else None,
         }
 
     def settings(self, step: str, downloads: bool = True) -> Settings:
@@ -174,7 +170,7 @@ class Plan:
     def resolved(self) -> Settings:
         """A study file that spells out every setting."""
         sites = [site.model_dump(mode="json", exclude_none=True) for site in self.study.sites]
-        only_downloads = self.span and len(self.cells) == len(sites)
+        only_downloads = not any(site.file for site in self.study.sites)
         period = (
             {k: str(day) for k, day in self.span._asdict().items()}
             if self.span and only_downloads

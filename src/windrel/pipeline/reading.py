@@ -30,23 +30,20 @@ _COPIED_FACTS = ("step_minutes", "n_valid", "n_missing", "n_discarded", "source"
 def read_batch(settings: dict[str, Any], receipt: Path | None, output: Path, say: Say) -> None:
     sites, say = [Site(**given) for given in settings["sites"]], now_and_then(say)
     refused = json.loads(receipt.read_bytes())["refused"] if receipt else {}
-    waiting = False
     with whole_folder(output) as folder:
         parts, store = Parts(folder, "read", tables_of("read")), SeriesWriter(folder)
         for number, site in enumerate(sites):
             say(f"Read {number} of {len(sites)} sites of a batch.")
-            record = None
             with parts.noting(site.name):
-                record = site_record(site, settings, refused)
+                record = _record(site, settings, refused)
                 parts.add(site.name, _tables(site, record))
                 store.add(site.name, record.speed)
-            waiting |= record is None and not site.file
         parts.close()
         store.close()
-        record_batch(output.parent, [site.name for site in sites], waiting)
+        record_batch(output.parent, [site.name for site in sites])
 
 
-def site_record(site: Site, settings: dict[str, Any], refused: dict[str, str]) -> Record:
+def _record(site: Site, settings: dict[str, Any], refused: dict[str, str]) -> Record:
     """A site's series as it is analysed: cut to the period, and at hub height if one is set."""
     resample = site.resample or settings["resample"]
     if site.file:

@@ -1,6 +1,7 @@
 """One self-contained HTML page for a study."""
 
 import base64
+import io
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 import yaml
+from PIL import Image
 
 from windrel import __version__
 from windrel.figures.captions import caption
@@ -172,7 +174,7 @@ def _sections(
     for plot in plots:
         step = STEP_OF_KIND[plot.kind]
         title = _SECTIONS[step] if settings["plots"] is None else ""
-        image = base64.b64encode((folder / "figures" / f"{plot.name}.png").read_bytes()).decode()
+        image = _embedded(folder / "figures" / f"{plot.name}.png")
         if title not in sections:
             sections[title] = {
                 "title": title,
@@ -183,6 +185,14 @@ def _sections(
         label = "" if title else f"{plot.name}. "
         sections[title]["figures"].append({"image": image, "caption": label + text})
     return list(sections.values())
+
+
+def _embedded(path: Path) -> str:
+    """A figure in 256 colours, which takes a third of the space, as base64."""
+    packed = io.BytesIO()
+    with Image.open(path) as image:
+        image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(packed, "png")
+    return base64.b64encode(packed.getvalue()).decode()
 
 
 def _tables(results: Results, step: str) -> list[Grid]:

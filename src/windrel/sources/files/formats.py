@@ -80,7 +80,7 @@ def _unpack(data: bytes, name: str, options: ReadOptions, depth: int) -> Iterato
         yield name, partial(netcdf_table, data, options)
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("It is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    elif depth == 0 or b"\0" not in data[:4_000] or data.startswith((b"\xff\xfe", b"\xfe\xff")):
+    elif not name or b"\0" not in data[:4_000] or data.startswith((b"\xff\xfe", b"\xfe\xff")):
         yield name, partial(text_table, data, options.encoding)
 
 

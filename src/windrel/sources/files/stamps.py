@@ -93,7 +93,7 @@ def _day(text: str, order: str) -> float:
             order = "mdy"
         elif len(parts[0]) == 4:
             order = "ymd"
-        elif not parts[1].isdigit() and (order == "mdy" or len(parts[2]) == 4):
+        elif not parts[1].isdigit():
             order = "dmy"
         value = dict(zip(order, parts, strict=True))
         if len(value["y"]) not in (2, 4) or len(value["d"]) > 2:

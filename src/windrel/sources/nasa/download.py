@@ -22,9 +22,17 @@ Result = TypeVar("Result")
 
 
 def download(
-    cache: Cache, cells: Iterable[Cell], span: Span, say: Callable[[str], None]
+    cache: Cache,
+    cells: Iterable[Cell],
+    span: Span,
+    say: Callable[[str], None],
+    neighbours: Iterable[Cell] = (),
 ) -> dict[Cell, str]:
-    """Fetch whatever the cache lacks. Returns the cells whose data were refused, with the cause."""
+    """Fetch whatever the cache lacks. Returns the cells whose data were refused, with the cause.
+
+    An OPeNDAP request costs the same for a small box as for a cell, so it also brings those
+    `neighbours` that share a box with a cell.
+    """
     wanted = [cell for cell in dict.fromkeys(cells) if cache.missing(cell, span)]
     if not wanted:
         return {}
@@ -35,7 +43,9 @@ def download(
         if cache.source == "power":
             job.from_power(wanted)
         elif left := job.from_giovanni(wanted):
-            job.from_opendap(left)
+            job.from_opendap(
+                [box for box in clusters({*left, *neighbours}) if set(box) & set(left)]
+            )
     except ServiceError as error:
         raise ServiceError(
             job.client.redacted(f"The download stopped: {error} ")
@@ -92,17 +102,19 @@ class _Download:
             )
         return left
 
-    def from_opendap(self, cells: Sequence[Cell]) -> None:
+    def from_opendap(self, boxes: Sequence[Sequence[Cell]]) -> None:
         from windrel.sources.nasa import opendap
 
-        holes = [hole for cell in cells for hole in self.cache.missing(cell, self.span)]
+        holes = [
+            hole for box in boxes for cell in box for hole in self.cache.missing(cell, self.span)
+        ]
         if not holes:
             return
         needed = Span(min(hole.start for hole in holes), max(hole.end for hole in holes))
         addresses = opendap.granule_addresses(self.client, needed)
-        tasks = [(box, month) for box in clusters(cells) for month in needed.by_months()]
+        tasks = [(box, month) for box in boxes for month in needed.by_months()]
         for number, (box, month) in enumerate(tasks, 1):
-            with self.cache.lock(f"opendap-{month.start:%Y-%m}"):
+            with self.cache.lock(f"opendap-{box[0].label}-{month.start:%Y-%m}"):
                 lacking = {c: self.cache.missing(c, month) for c in box if c not in self.refused}
                 days = sorted(
                     {day for spans in lacking.values() for s in spans for day in s.days()}

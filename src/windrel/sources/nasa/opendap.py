@@ -1,6 +1,7 @@
 """MERRA-2 from cloud OPeNDAP: a small box out of each daily file that the catalogue lists."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from datetime import date, datetime
 from functools import partial
@@ -50,7 +51,10 @@ def granule_addresses(client: Client, span: Span) -> dict[date, str]:
     query.short_name("M2T1NXSLV").version("5.12.4")
     query.temporal(f"{span.start}T00:00:00Z", f"{span.end}T23:59:59Z")
     found = []
-    for granule in query.get_all():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # earthaccess 0.17 warns about its own call
+        granules = query.get_all()
+    for granule in granules:
         for link in granule["umm"].get("RelatedUrls", []):
             name = _GRANULE.search(link.get("URL", ""))
             if name and "opendap" in f"{link.get('Description')} {link.get('Subtype')}".lower():

@@ -1,0 +1,1 @@
+"""Speed, scale and statistical quality. Run with `make bench`."""

@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from support.data import WIDE, fitted, in_states, record, wind
+
+from windrel.analyses.diagnostics import breakdown, markov_check
+from windrel.analyses.markov import Chain, add_model, record_tables, time_grid
+from windrel.errors import WindrelWarning
+
+
+def test_a_markov_chain_passes_and_real_wind_does_not():
+    chain = Chain(in_states(fitted("merra2-ne", "markov").simulate(40_000)[0]) * 2, WIDE)
+    tables = markov_check(chain, 0)
+    assert tables["markov_check"].holds[0]
+    lengths = tables["sojourn_lengths"].query("at_risk > 500")
+    np.testing.assert_allclose(lengths.observed, lengths.geometric, atol=0.05)
+    real = markov_check(Chain(record("merra2-ne")[:40_000], WIDE), 0)["markov_check"].iloc[0]
+    assert "does not hold" in real.verdict and real.step_distance > real.step_noise
+    assert "too short" in markov_check(Chain(wind(150), WIDE), 0)["markov_check"].verdict[0]
+
+
+def test_the_breakdown_equals_a_plain_groupby():
+    speed = wind(20_000)
+    up, state = speed.between(4, 18, inclusive="left"), (speed // 2).clip(upper=10)
+    fails, moves = (up & ~up.shift(-1, fill_value=True))[:-1], (state != state.shift(-1))[:-1]
+    table = breakdown(Chain(speed, WIDE))
+    for by in ("month", "hour", "year"):
+        for name, flags in (("availability", up), ("rocof", fails), ("tmr", moves)):
+            np.testing.assert_allclose(
+                table[table.by == by][name], flags.groupby(getattr(flags.index, by)).mean()
+            )
+
+
+def test_a_complex_logarithm_is_reported_and_the_mle_stands_in():
+    chain = Chain(in_states(([0] * 9 + [2] * 9 + [3] + [2] * 9) * 9) * 2, WIDE)
+    tables = record_tables(chain)
+    with pytest.warns(WindrelWarning, match="`mle` was used in place of `log`.*complex"):
+        add_model(tables, chain, "log", time_grid(1, 1))
+    assert tables["generators"]["used"] == [True, False, False, False]
+    assert tables["generators"]["log_likelihood"][1] is None
+    assert tables["states"]["rare"].nonzero()[0].tolist() == [0, 2, 3]
+
+
+def test_the_time_grid_ends_at_the_horizon():
+    assert time_grid(72, 0.1)[[3, 240, -1]].tolist() == [0.3, 24, 72]
+    assert time_grid(1, 0.4).tolist() == [0, 0.4, 0.8, 1]

@@ -1,0 +1,148 @@
+import numpy as np
+import pandas as pd
+import pytest
+from support.data import NARROW, WIDE, fitted, hourly, in_states, record, unit_space, wind
+
+from windrel import InputError, SemiMarkovModel, StateSpace
+from windrel.analyses.energy import energy_tables
+from windrel.analyses.lulls import lull_table
+from windrel.analyses.outlook import outlook_table
+from windrel.analyses.synthetic import fidelity_table
+from windrel.analyses.windows import window_table, with_limits
+from windrel.sources.power_curves import Curve, catalogue_curve, csv_curve, rated_curve
+
+
+@pytest.mark.parametrize("site", ["merra2-ne", "sistan", "colorado"])
+def test_monthly_window_probabilities_are_close_to_the_records(site):
+    table = window_table(record(site), fitted(site, "seasonal"), [10], [24], 0)
+    assert (table.probability - table.observed_probability).abs().mean() <= 0.03
+
+
+def test_observed_windows_by_brute_force():
+    speed = wind(2_000)
+    speed[700:703] = np.nan
+    model = SemiMarkovModel.fit(speed, with_limits(WIDE, [7.5]), "markov")
+    table = window_table(speed, model, [7.5], [5.5], 0).set_index("month")
+    values, starts, waits = speed.to_numpy(), [], []
+    for step in range(744):
+        if not np.isnan(values[step : step + 6]).any():
+            starts.append((values[step : step + 6] < 7.5).all())
+            wait = next(w for w in range(999) if (values[step + w : step + w + 6] < 7.5).all())
+            waits += [wait] * (not np.isnan(values[step : step + wait]).any())
+    assert table.observed_probability[1] == pytest.approx(np.mean(starts))
+    assert table.observed_wait_mean_h[1] == pytest.approx(np.mean(waits))
+    assert table.loc[4:, "probability":].isna().all(axis=None)  # months that the record lacks
+
+
+def test_modelled_windows_of_a_two_state_chain_in_closed_form():
+    speed = in_states(np.tile([0] * 10 + [1] * 5, 600))  # leaves the calm at 0.1, the wind at 0.2
+    table = window_table(speed, SemiMarkovModel.fit(speed, unit_space(2), "markov"), [1], [1, 4], 0)
+    short, long = (table[table.duration_h == hours] for hours in (1, 4))
+    assert long.probability.mean() == pytest.approx(2 / 3 * 0.9**3, abs=0.003)
+    assert short.wait_mean_h.mean() == pytest.approx(5 / 3, rel=0.02)
+    assert (short.wait_p50_h == 0).all() and (short.wait_p90_h == 6).all()  # 0.8^6 / 3 < 0.1
+
+
+def test_lulls_are_counted_by_kind_and_length():
+    speed = hourly(np.tile([1, 9, 9, 1, 3, 9, 20, 20, 20, 20, 9, 1, np.nan, 9], 100))
+    table = lull_table(speed, WIDE, SemiMarkovModel.fit(speed, WIDE, "markov"), 0)
+    found = {(row.kind, row.upper_h): row.count for row in table.itertuples() if row.count}
+    assert found == {("low_wind", 1): 99, ("low_wind", 3): 100, ("storm", 6): 100}
+    assert table.observed_per_year.sum() == pytest.approx(299 / 1_300 * 8_766)
+
+
+def test_the_seasonal_model_has_as_many_lulls_as_the_record():
+    table = lull_table(record("merra2-ne"), WIDE, fitted("merra2-ne", "seasonal"), 0).query(
+        "count > 150"
+    )
+    np.testing.assert_allclose(table.simulated_per_year, table.observed_per_year, rtol=0.15)
+
+
+def test_the_records_energy_equals_windpowerlibs():
+    from windpowerlib.power_output import power_curve
+
+    speed, curve = record("merra2-ne"), catalogue_curve("e-126/4200")
+    space = StateSpace(2, 11, cut_in=0.5, cut_out=None)
+    tables = energy_tables(speed, space, curve, [fitted("merra2-ne", "markov", space=space)], 0)
+    observed, markov = tables["energy"].itertuples()
+    power = power_curve(speed, np.array(curve.speed), np.array(curve.power_kw))
+    assert observed.annual_mwh == pytest.approx(power.mean() * 8.766)
+    assert observed.capacity_factor == pytest.approx(power.mean() / 4_200)
+    years = power.groupby(power.index.year).mean()[:-1] * 8.766  # 2017 is half a year
+    assert (observed.n_years, observed.p90_mwh) == (17, pytest.approx(years.quantile(0.1)))
+    assert markov.annual_mwh == pytest.approx(observed.annual_mwh, rel=0.015)
+
+
+def test_energy_lost_above_cut_out_by_hand():
+    curve = Curve([0, 10, 20], [0, 100, 100], 100)
+    row = energy_tables(hourly([3, 5, 19, 30]), WIDE, curve, [], 0)["energy"].iloc[0]
+    assert (row.annual_mwh, row.lost_mwh) == pytest.approx((50 / 4 * 8.766, 200 / 4 * 8.766))
+    assert np.isnan(row.p90_mwh)
+
+
+def test_a_rated_curve_is_cubic():
+    curve = rated_curve(2, 10, 992, 25)
+    np.testing.assert_allclose(
+        np.interp([2, 6, 10, 24], curve.speed, curve.power_kw), [0, 208, 992, 992]
+    )
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "speed,power_kw\n3,0\n12.5,1500\n",
+        "Turbine X\n\nWind speed (m/s);Power (MW);Ct\n12,5;1,5;0,3\n3;0;0,8\n",
+        "WS\tPower\nkm/h\tW\n10.8\t0\n45\t1 500 000\n",
+    ],
+)
+def test_power_curve_files(tmp_path, content):
+    (tmp_path / "curve.csv").write_text(content, encoding="utf-16")
+    curve = csv_curve(tmp_path / "curve.csv")
+    np.testing.assert_allclose([curve.speed, curve.power_kw], [[3, 12.5], [0, 1_500]])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("a,b\n1,2", "one column of speed"),
+        ("speed;power\n3;0\n9;1,500", "Line 3.*thousands"),
+        ("speed,power\n3,0\n3,5", "each with one"),
+    ],
+)
+def test_bad_power_curves_are_refused(tmp_path, content, cause):
+    (tmp_path / "curve.csv").write_text(content)
+    with pytest.raises(InputError, match=cause):
+        csv_curve(tmp_path / "curve.csv")
+
+
+def test_an_unknown_turbine_gets_suggestions():
+    with pytest.raises(InputError, match="V90/2000"):
+        catalogue_curve("V90-2000")
+
+
+@pytest.mark.parametrize(
+    ("site", "space", "loose"), [("merra2-ne", WIDE, 1), ("sistan", WIDE, 2), ("mast", NARROW, 4)]
+)
+def test_synthetic_speeds_keep_the_records_character(site, space, loose):
+    table = fidelity_table(record(site), fitted(site, "seasonal", space=space), 0)
+    error = (table.simulated - table.observed).abs().groupby(table.aspect).mean()
+    assert (
+        error["quantile"] < 0.1 * loose
+        and error["hour"] < 0.1 * loose
+        and error["month"] < 0.2 * loose
+    )
+    assert error["autocorrelation"] < 0.03 * loose
+    first = table.query("aspect == 'autocorrelation' and position == 1").iloc[0]
+    assert first.simulated == pytest.approx(first.observed, abs=0.01 * loose)
+
+
+def test_the_outlook_meets_the_exact_curves():
+    model = fitted("merra2-ne", "second_order")
+    recent = hourly([9, 7, 7, 5, 5, 3, 3])
+    table = outlook_table(recent, model, model, 12, (4, 1), 0)
+    exact = model.indicators([(2, 2)], state=1, backward=1, horizon=12).isel(lead=slice(1, None))
+    np.testing.assert_allclose(table.producing, exact.availability, atol=0.012)
+    np.testing.assert_allclose(table.restart, exact.maintainability, atol=0.012)
+    np.testing.assert_allclose(table.window, 1 - exact.availability, atol=0.015)
+    assert (table.no_stop == 0).all()
+    assert table.time[0] == pd.Timestamp("2020-01-01 07:00")

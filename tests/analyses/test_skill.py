@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+from support.data import WIDE, record, wind
+
+from windrel import InputError, SemiMarkovModel
+from windrel.analyses import skill
+from windrel.models.origins import origins_in
+from windrel.names import MODELS
+from windrel.sojourns import Sojourns
+
+
+@pytest.mark.parametrize(
+    ("site", "floor"), [("merra2-ne", 0.033), ("mast", 0.155), ("sistan", 0.17), ("colorado", 0.12)]
+)
+def test_the_seasonal_model_is_level_with_boosted_trees(site, floor):
+    tables = skill.skill_tables(record(site), WIDE, ["seasonal"], "auto", 0)
+    markov, seasonal = tables["skill_pooled"].itertuples()
+    assert seasonal.skill >= floor
+    assert 0 < seasonal.lower < seasonal.skill < seasonal.upper
+    assert seasonal.best and markov.beaten
+    totals = tables["skill"].groupby("model").brier.sum()
+    assert seasonal.skill == pytest.approx(1 - totals["seasonal"] / totals["markov"])
+    bins = tables["calibration"].query("model == 'seasonal'")
+    assert np.average((bins.forecast - bins.observed).abs(), weights=bins.n) < 0.03
+
+
+def test_the_held_out_part_never_reaches_a_model(tmp_path):
+    def saved(speed):
+        for name, model in skill.training_fits(speed, WIDE, MODELS, "auto").items():
+            model.save(tmp_path / name)
+        return [(tmp_path / name).read_bytes() for name in MODELS]
+
+    speed = wind(4_000)
+    altered, earlier = speed.copy(), speed.copy()
+    altered[3_000:] = wind(1_000, seed=7, scale=2).to_numpy()
+    earlier[2_900:3_000] = 9.0
+    assert saved(altered) == saved(speed)
+    assert all(one != two for one, two in zip(saved(earlier), saved(speed), strict=True))
+
+
+def test_an_origin_knows_nothing_of_its_future():
+    states = WIDE.encode(wind(500))
+    for step in (40, 250, 499):
+        whole, past = (
+            origins_in(Sojourns.of(s), np.array([step]), 8) for s in (states, states[: step + 1])
+        )
+        for one, two in zip(whole, past, strict=True):
+            np.testing.assert_array_equal(one, two)
+
+
+def test_the_markov_scores_by_hand():
+    speed = wind(6_000, scale=0.7)
+    speed.iloc[5_000] = np.nan
+    space = type(WIDE)(4, 3, cut_in=4, cut_out=None)
+    states, up = space.encode(speed), space.working
+    step = np.zeros((3, 3))
+    np.add.at(step, (states[:4_499], states[1:4_500]), 1)
+    step /= step.sum(axis=1, keepdims=True)
+    origins = np.array([t for t in range(4_500, 6_000 - 24) if states[t : t + 25].min() >= 0])
+    available = (np.linalg.matrix_power(step, 6) @ up)[states[origins]]
+    unchanged = np.linalg.matrix_power(step * (up[:, None] == up), 6).sum(axis=1)[states[origins]]
+    stayed = [len(set(up[states[t : t + 7]])) == 1 for t in origins]
+    rows = skill.skill_tables(speed, space, [], "auto", 0)["skill"].query("lead == 6")
+    assert rows.n.tolist() == [len(origins)] * 2
+    expected = [
+        ((available - up[states[origins + 6]]) ** 2).mean(),
+        ((unchanged - stayed) ** 2).mean(),
+    ]
+    np.testing.assert_allclose(rows.brier, expected)
+
+
+def test_the_noise_of_simulated_forecasts_is_removed(monkeypatch):
+    """With no context of its own, `indexed` is the Markov chain, but is forecast by simulation."""
+    speed = wind(40_000)
+    fits = {
+        name: SemiMarkovModel.fit(speed, WIDE, name, 0, min_count=10**6)
+        for name in ("markov", "indexed")
+    }
+    monkeypatch.setattr(skill, "training_fits", lambda *_: fits)
+    pooled = skill.skill_tables(speed, WIDE, [], 0, 0)["skill_pooled"]
+    assert abs(pooled.skill[1]) < 0.004  # uncorrected, it would be -1 / 64
+
+
+def test_a_short_record_is_declined():
+    with pytest.raises(InputError, match="longer record"):
+        skill.skill_tables(wind(300), WIDE, ["first_order"], "auto", 0)

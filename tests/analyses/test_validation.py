@@ -1,0 +1,126 @@
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import plain
+from support.data import NARROW, WIDE, fitted, record, wind
+
+from windrel import SemiMarkovModel
+from windrel.analyses.autocorrelation import Autocorrelation
+from windrel.analyses.scoring import Scorer
+from windrel.analyses.validation import Validation, compare
+from windrel.names import MODELS
+
+
+@pytest.mark.parametrize(("horizon", "memory"), [(1, 0), (5, 2), (13, 1), (14, 7), (40, 3)])
+def test_the_compiled_scorer_equals_the_plain_one(horizon, memory):
+    rng = np.random.default_rng(horizon)
+    states = np.repeat(rng.integers(4, size=1_500), rng.geometric(0.4, 1_500)).astype(np.int8)
+    states[rng.integers(len(states), size=25)] = -1
+    working = np.array([False, True, True, False])
+    scorer = Scorer(states, working, horizon, memory)
+    score = scorer(states[states >= 0])
+    origins, curves = scorer.curves(score, np.arange(len(scorer.conditions)))
+    expected = plain.score(states.tolist(), working, horizon, memory)
+    assert np.count_nonzero(origins) == len(expected)
+    for row, keys in enumerate(scorer.conditions.itertuples(index=False)):
+        if origins[row]:
+            flags = expected[tuple(None if pd.isna(key) else key for key in keys)]
+            kept = (np.logical_and if working[keys.state] else np.logical_or).accumulate(
+                flags, axis=1
+            )
+            assert origins[row] == len(flags)
+            np.testing.assert_allclose(curves[row], [flags.mean(axis=0), kept.mean(axis=0)])
+    assert score.occupancy.tolist() == np.bincount(states[states >= 0]).tolist()
+
+
+def test_the_autocorrelation_skips_pairs_with_a_gap():
+    values = wind(900).to_numpy(copy=True)
+    values[[5, 6, 80]] = values[300:500] = np.nan
+    centred = values - np.nanmean(values)
+    expected = np.array([np.nanmean(centred[: 900 - lag] * centred[lag:]) for lag in range(101)])
+    valid = ~np.isnan(values)
+    np.testing.assert_allclose(
+        Autocorrelation(valid)(values[valid]), expected / expected[0], atol=1e-12
+    )
+
+
+def test_simulated_and_rmse_by_their_definitions():
+    speed = wind(1_200)
+    model = SemiMarkovModel.fit(speed, WIDE)
+    table = Validation(speed, WIDE, 4, 1).tables(model, 6, seed=9)["validation"]
+    rows = table.query("conditioning == 'entry' and state == 2 and indicator == 'availability'")
+
+    def curve(states):
+        return plain.score(states.tolist(), WIDE.working, 4, 1)[
+            "entry", 2, None, None, None, None
+        ].mean(axis=0)
+
+    observed = curve(WIDE.encode(speed))
+    simulated = np.array([curve(path) for path in model.simulate(1_200, 6, seed=9)])
+    np.testing.assert_allclose(rows.observed, observed)
+    np.testing.assert_allclose(rows.simulated, simulated.mean(axis=0))
+    np.testing.assert_allclose(rows.rmse, np.sqrt(((simulated - observed) ** 2).mean(axis=0)))
+
+
+def test_the_comparison_weights_by_origins_and_skips_rare_conditions_and_lead_zero():
+    columns = {
+        "lead": [0, 1, 1, 1],
+        "n_observed": [100, 100, 300, 99],
+        "rmse": [9, 0.1, 0.3, 9],
+        "observed": [1, 0.2, 0.6, 1],
+    }
+    row = compare(pd.DataFrame(columns).assign(conditioning="entry", indicator="reliability")).iloc[
+        0
+    ]
+    assert (row.rmse, row.rmse_percent) == pytest.approx((0.07**0.5, 100 * 0.07**0.5 / 0.5))
+
+
+# Reliability rmse under the indexed and second-order conditionings, from an independent trial.
+TRIAL = {
+    "mast": (NARROW, 10, 7, [(0.035, 0.038), (0.035, 0.038), (0.024, 0.018), (0.019, 0.022)]),
+    "merra2-ne": (WIDE, 24, 1, [(0.062, 0.089), (0.062, 0.089), (0.031, 0.039), (0.022, 0.050)]),
+}
+
+
+@pytest.mark.parametrize("site", TRIAL)
+@pytest.mark.parametrize("number", range(4))
+def test_results_are_near_the_trial_and_meet_the_exact_curves(site, number):
+    space, horizon, memory, figures = TRIAL[site]
+    name = MODELS[number]
+    tables = Validation(record(site), space, horizon, memory).tables(
+        fitted(site, name, memory, space), 100, 0
+    )
+    errors = (
+        tables["model_comparison"]
+        .query("indicator == 'reliability'")
+        .set_index("conditioning")
+        .rmse
+    )
+    assert (errors["indexed"], errors["second_order"]) == pytest.approx(figures[number], rel=0.17)
+    if site == "mast":
+        lags = tables["autocorrelation"]
+        error = np.sqrt(((lags.observed - lags.simulated) ** 2).mean())
+        assert error == pytest.approx([0.31, 0.22, 0.14, 0.03][number], abs=0.015)
+
+    table = tables["validation"]
+    solved = table.dropna(subset="exact")
+    assert set(solved.conditioning) == ({name} if number > 1 else set(table.conditioning))
+    assert solved.lead.max() == (1 if name == "indexed" else horizon)
+    frequent = solved[solved.n_observed >= 300]
+    error = np.sqrt((frequent.exact * (1 - frequent.exact) + 0.002) / (100 * frequent.n_observed))
+    # A simpler model meets some conditions less often than the record does, hence the slack.
+    assert ((frequent.simulated - frequent.exact).abs() / error).quantile(0.99) < 5
+
+
+def test_memory_does_not_grow_with_the_trajectories():
+    speed = wind(30_000)
+    validation, model, peaks = Validation(speed, WIDE, 5, 1), SemiMarkovModel.fit(speed, WIDE), []
+    validation.tables(model, 1, 0)
+    for trajectories in (70, 400):
+        tracemalloc.start()
+        validation.tables(model, trajectories, 0)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]

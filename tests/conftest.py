@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+
+GUARD = Path(__file__).parent / "support" / "guard"
+
+# The guard is a sitecustomize module, so that every process a test starts has it too.
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(GUARD), os.environ.get("PYTHONPATH")]))
+exec((GUARD / "sitecustomize.py").read_text(), {})
+for name in list(os.environ):
+    if name.startswith(("EARTHDATA_", "WINDREL_", "SNAKEMAKE_")) or name.lower().endswith("_proxy"):
+        if name != "WINDREL_TEST_SLURM":
+            os.environ.pop(name)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of short processes import windrel
+# No test may find real credentials, or the real services.
+os.environ["NETRC"] = os.devnull
+os.environ |= {f"WINDREL_{name}_URL": "http://127.0.0.1:9" for name in ("GIOVANNI", "CMR", "POWER")}
+os.environ |= {"WINDREL_BACKOFF": "0.01", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+@pytest.fixture
+def nasa(monkeypatch):
+    from support.nasa import TOKEN, MockNasa
+
+    with MockNasa() as server:
+        for name in ("GIOVANNI", "CMR", "POWER"):
+            monkeypatch.setenv(f"WINDREL_{name}_URL", server.url)
+        monkeypatch.setenv("EARTHDATA_TOKEN", TOKEN)
+        yield server

@@ -1,0 +1,125 @@
+"""The four paper studies, whole, with the mock services in NASA's place."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from selenium.webdriver.support.select import Select
+from support.browser import opened
+from support.data import wind, write_wind
+from support.nasa import TOKEN, MockNasa
+from support.running import metadata, snakemake, table
+
+from windrel.figures.drawing import draw, house_style
+from windrel.figures.style import Request
+from windrel.pipeline.plan import Run
+from windrel.tables.published import published_table
+from windrel.tables.results import Results
+
+CONTENTS = {"mobility": (10, 1), "variability": (7, 3), "second-order": (4, 4), "indexed": (4, 5)}
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("papers")
+    with MockNasa() as nasa, pytest.MonkeyPatch.context() as patch:
+        for name in ("GIOVANNI", "CMR", "POWER"):
+            patch.setenv(f"WINDREL_{name}_URL", nasa.url)
+        patch.setenv("EARTHDATA_TOKEN", TOKEN)
+        snakemake(folder, "papers")
+        assert nasa.most_at_once <= 4
+    return folder / "results"
+
+
+@pytest.mark.parametrize("paper", CONTENTS)
+def test_every_numbered_figure_and_table(results, paper):
+    folder, (figures, tables) = results / f"paper-{paper}", CONTENTS[paper]
+    expected = {
+        f"fig{number + 1:02}.{kind}" for number in range(figures) for kind in ("png", "pdf")
+    }
+    assert {path.name for path in (folder / "figures").iterdir()} == expected
+    assert min(path.stat().st_size for path in (folder / "figures").glob("*.png")) > 20_000
+    for name in [f"table{number + 1:02}" for number in range(tables)] + ["published"]:
+        text, stored = pd.read_csv(folder / "tables" / f"{name}.csv"), table(folder, name)
+        np.testing.assert_allclose(
+            text[stored.select_dtypes("number").columns], stored.select_dtypes("number")
+        )
+        assert metadata(folder, name)["caption"]
+
+
+@pytest.mark.parametrize("paper", ["mobility", "variability"])
+def test_made_up_wind_differs_from_the_papers_but_for_the_counts(results, paper):
+    published = table(results / f"paper-{paper}", "published")
+    counts = published.quantity == "n_valid"
+    assert set(published.verdict[counts]) == {"agrees"}
+    assert set(published.verdict) == {"agrees", "differs"}
+    assert (published.verdict[~counts] == "differs").mean() > 0.8  # a few agree by chance
+    scales = published.query("quantity == 'weibull_scale'").computed
+    np.testing.assert_array_equal(scales, table(results / f"paper-{paper}", "sites").weibull_scale)
+    if paper == "mobility":
+        rows = published.query("quantity == 'value indicator=tmr'")
+        assert (
+            rows.published.tolist() == [0.30, 0.11]
+            and rows.note.str.contains("Doubtful cell").all()
+        )
+
+
+@pytest.mark.parametrize("paper", ["second-order", "indexed"])
+def test_stand_in_data_are_marked_and_not_compared(results, paper):
+    folder = results / f"paper-{paper}"
+    assert set(table(folder, "published").verdict) == {"not comparable"}
+    assert table(folder, "published").computed.notna().mean() > 0.8
+    for path in (folder / "tables").glob("*.parquet"):
+        assert pd.read_parquet(path).site.str.contains("stand-in").all()
+    plan = Run({"results": str(results)}).plans[f"paper-{paper}"]
+    with house_style():
+        for plot in plan.plots:
+            assert (
+                "STAND-IN DATA" in draw(Request(Results(folder / "tables"), plot, 1)).get_suptitle()
+            )
+
+
+def test_table_two_holds_the_papers_conditions_counted_from_zero(results):
+    folder = results / "paper-second-order"
+    first = table(folder, "table02").iloc[0]
+    wanted = "indicator == 'availability' and state == 2 and previous_state == 3 and previous_duration == 3"
+    curve = table(folder, "validation").query(wanted).set_index("lead").rmse
+    assert (
+        first[["rmse_10_min", "rmse_50_min", "rmse_100_min"]].tolist() == curve[[1, 5, 10]].tolist()
+    )
+
+
+def test_one_setting_brings_in_the_real_record(results, tmp_path):
+    path = write_wind(tmp_path / "lastem.csv", wind(99, step="10min"))
+    (site,) = (
+        Run({"record": str(path), "results": str(tmp_path)}).plans["paper-indexed"].study.sites
+    )
+    assert (site.name, site.file, site.stand_in_for) == ("Lastem", [str(path)], None)
+
+    real = Results(results / "paper-indexed" / "tables")
+    for name in ("sites", "validation", "model_comparison"):
+        real[name]["site"] = "Lastem"
+    real["sites"][["stand_in_for", "n_valid"]] = [None, 229_548]
+    verdicts = published_table(real, "indexed").groupby("item").verdict.agg(set)
+    assert verdicts["section 3"] == {"agrees"} and "differs" in verdicts["table 5"]
+
+
+def test_the_report_with_eighteen_sites(results):
+    with opened(results / "paper-mobility" / "report.html") as page:
+
+        def lines():
+            found = page.find_elements("css selector", "#charts svg:first-child polyline")
+            return [line.get_attribute("points") for line in found]
+
+        assert len(lines()) == 18
+        Select(page.find_element("id", "site")).select_by_visible_text("Gansu")
+        from_calm = lines()
+        Select(page.find_element("id", "state")).select_by_index(3)
+        assert len(from_calm) == len(lines()) == 1 and lines() != from_calm
+        assert page.find_element("id", "legend").text == "Gansu"
+
+        heading = page.find_element("xpath", "//th[button='Stops a year']")
+        for falling in (False, True):
+            heading.click()
+            cells = heading.find_elements("xpath", "ancestor::table//td[4]")
+            stops = [float(cell.get_attribute("data-value")) for cell in cells]
+            assert len(stops) == 18 and stops == sorted(stops, reverse=falling)

@@ -1,0 +1,31 @@
+# snakemake --profile workflow/profiles/slurm --config studies=my/study.yaml
+# Each rule states its own memory, time and threads, which grow on a retry. See docs/cluster.md.
+executor: slurm
+jobs: 200
+retries: 2
+latency-wait: 60
+cores: 2 # the most that a group of short jobs asks for
+local-cores: 2
+
+# default-resources:
+#   slurm_account: my-account
+#   slurm_partition: my-partition
+
+# Short jobs share a submission.
+groups:
+  read_sites: prepare
+  fit_markov: prepare
+  check_assumption: prepare
+  fit_models: prepare
+  join_read: tables
+  join_markov: tables
+  join_curves: tables
+  join_diagnostics: tables
+  join_fit: tables
+  join_validation: tables
+  join_skill: tables
+  join_planning: tables
+  join_energy: tables
+  join_notes: tables
+group-components:
+  tables: 10
