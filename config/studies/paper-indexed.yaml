@@ -22,6 +22,7 @@ first_state: 1 # in the figures; the conditions below count from 0, as tables do
 plots:
   - name: fig01
     kind: power_curve
+    title: Aircon 10 kW (an approximation)
     caption: An approximation of the 10 kW Aircon turbine's power curve, from the paper's description.
   - name: fig02
     kind: validation

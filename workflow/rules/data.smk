@@ -12,7 +12,7 @@ rule download_sites:
         mem_mb=memory(1000),
         runtime=minutes(30),
     params:
-        ticket=lambda wildcards: PLANS[wildcards.study].download_ticket(wildcards.batch),
+        ticket=lambda wildcards: PLANS[wildcards.study].download_tickets[wildcards.batch],
     script:
         "../../scripts/download_sites.py"
 

@@ -58,15 +58,20 @@ def draw(request: Request) -> Figure:
         figure = Figure((6.5, 1), layout="constrained")
         text = "The data give nothing to draw here; the warnings say why."
         figure.text(0.5, 0.4, text, ha="center", color="#555555")
-    if request.results.stand_ins:
-        mark = f"STAND-IN DATA: not the {listing(request.results.stand_ins)} record"
-        figure.suptitle(f"{mark}\n{figure.get_suptitle()}".strip(), color="#a33000")
+    stand_ins = request.results.stand_ins
+    mark = f"STAND-IN DATA: not the {listing(stand_ins)} record" if stand_ins else None
+    if mark or request.plot.title:
+        lines = filter(None, (mark, request.plot.title, figure.get_suptitle()))
+        figure.suptitle("\n".join(lines), color="#a33000" if mark else "black")
     return figure
 
 
 def save(figure: Figure, path: Path) -> None:
     kind = path.suffix.lstrip(".").lower()
     undated = {"CreationDate": None} if kind == "pdf" else None
+    if layout := figure.get_layout_engine():  # once, and not again for each file
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     with atomic(path) as scratch:
         figure.savefig(scratch, format=kind, dpi=150, metadata=undated)
 

@@ -48,7 +48,8 @@ def histograms(request: Request) -> Figure:
 def matrices(request: Request) -> Figure:
     name, table = request.plot.matrix, request.table("matrices")
     height = 5 if len(request.sites) == 1 else 4.1 if len(request.sites) in (2, 4) else 2.3
-    figure, panels = style.site_panels(request, "To state", "From state", height=height)
+    shape = {"height": height} if len(request.sites) < 10 else {"height": 2.1, "columns": 4}
+    figure, panels = style.site_panels(request, "To state", "From state", **shape)
     size, first = int(table.from_state.max()) + 1, request.first_state
     top = max(table[name].max(), 1e-3) if name == "generator" and table[name].notna().any() else 1
     colours = colormaps["YlGnBu"].with_extremes(bad=style.UNKNOWN, under="white")
@@ -152,7 +153,6 @@ def surfaces(request: Request) -> Figure:
         panel.plot_surface(time, state, values.to_numpy(), rstride=1, cstride=1, **look)
         panel.set(xlabel="Time (h)", ylabel="Initial state", zlabel=axis_label(name))
         panel.set(
-            title=axis_label(name),
             ylim=np.array([0, table.initial_state.max()]) + request.first_state,
         )
         panel.yaxis.set_major_locator(MaxNLocator(6, integer=True))

@@ -121,6 +121,7 @@ def site_panels(request: Request, x: str, y: str, **options: Any) -> tuple[Figur
     """One titled panel for each site."""
     sites = request.sites
     columns = 2 if len(sites) in (2, 4) else 4 if len(sites) in (7, 8) or len(sites) > 18 else 3
+    columns = options.pop("columns", columns)
     height = 3.6 if len(sites) == 1 else 2.7 if len(sites) < 9 else 1.9
     figure, axes = grid(len(sites), columns, options.pop("height", height), **options)
     for number, (site, panel) in enumerate(zip(sites, axes, strict=True)):

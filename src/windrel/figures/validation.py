@@ -29,7 +29,8 @@ _FEWEST_FORECASTS = 30
 def _described(condition: Condition, first: int) -> str:
     state = f"state {condition.state + first}"
     if condition.previous_state is not None:
-        return f"{state} after {condition.previous_duration} step(s) in {condition.previous_state + first}"
+        steps = f"{condition.previous_duration} step{'s' * (condition.previous_duration != 1)}"
+        return f"{state} after {steps} in state {condition.previous_state + first}"
     if condition.index is not None:
         return f"{state}, index {condition.index + first}, backward time {condition.backward}"
     return f"entering {state}"

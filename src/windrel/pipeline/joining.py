@@ -1,7 +1,7 @@
 """From the batches' parts to the study's tables."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -35,9 +35,11 @@ def _provenance(series: Sequence[Path]) -> dict[str, Any]:
     return {"citations": sorted(filter(None, credits))} | listed
 
 
-def _first_mentions(paths: Sequence[Path]) -> list[pa.Table]:
+def _first_mentions(paths: Sequence[Path]) -> Iterator[pa.Table]:
     """Several steps may come upon the same thing."""
-    notes: dict[tuple[str, str], dict[str, Any]] = {}
-    for row in rows_of(paths):
-        notes.setdefault((row["site"], row["message"]), row)
-    return [pa.Table.from_pylist(list(notes.values()), pq.read_schema(paths[0]))]
+    seen = set()
+    for notes in row_groups(paths):
+        for row, note in enumerate(notes.select(["site", "message"]).to_pylist()):
+            if (key := tuple(note.values())) not in seen:
+                seen.add(key)
+                yield notes.slice(row, 1)

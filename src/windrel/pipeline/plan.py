@@ -78,12 +78,20 @@ class Plan:
         if self.study.source == "merra2" and any(map(self._missing, self.batches)):
             login.strategy()
 
-    def download_ticket(self, batch: str) -> str:
-        """Changes whenever a batch lacks something, and only then: this reruns its download."""
-        path = self.folder / "work" / batch / "download.json"
-        receipt = json.loads(path.read_bytes()) if path.exists() else {"ticket": "", "refused": {}}
-        missing = self._missing(batch)
-        return digest(receipt, missing)[:16] if missing or receipt["refused"] else receipt["ticket"]
+    @cached_property
+    def download_tickets(self) -> dict[str, str]:
+        """A batch's ticket changes when it lacks something, and only then: this reruns its download.
+
+        Worked out once, since Snakemake asks again after it has removed the receipt.
+        """
+        tickets = {}
+        for batch in self.batches:
+            path, missing = self.folder / "work" / batch / "download.json", self._missing(batch)
+            last = json.loads(path.read_bytes()) if path.exists() else {"ticket": "", "refused": {}}
+            tickets[batch] = (
+                digest(last, missing)[:16] if missing or last["refused"] else last["ticket"]
+            )
+        return tickets
 
     def reading(self, batch: str) -> Settings:
         """The sites of a batch, with each file's size and time in place of its content."""
@@ -170,13 +178,10 @@ class Plan:
     def resolved(self) -> Settings:
         """A study file that spells out every setting."""
         sites = [site.model_dump(mode="json", exclude_none=True) for site in self.study.sites]
-        only_downloads = not any(site.file for site in self.study.sites)
-        period = (
-            {k: str(day) for k, day in self.span._asdict().items()}
-            if self.span and only_downloads
-            else None
-        )
-        return {"sites": sites} | self._dumped | ({"period": period} if period else {})
+        resolved = {"sites": sites} | self._dumped
+        if self.span and not any(site.file for site in self.study.sites):
+            resolved["period"] = {key: str(day) for key, day in self.span._asdict().items()}
+        return resolved
 
     @cached_property
     def _dumped(self) -> Settings:

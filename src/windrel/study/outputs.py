@@ -81,6 +81,7 @@ class _Choice(Strict):
 
 class Plot(_Choice):
     kind: Annotated[PlotKind, AnyCase] = Field(description="What to draw.")
+    title: str | None = Field(None, description="A line above the figure.")
     sites: Annotated[list[str], OneOrMany] | None = Field(
         None, description="The sites to show. Kinds that show one site take the first."
     )

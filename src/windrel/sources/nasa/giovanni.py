@@ -13,6 +13,7 @@ from windrel.sources.nasa.http import Client, Garbled
 from windrel.sources.nasa.products import Span, base_url
 
 YEARS_PER_REQUEST = 22  # the service allows 200,000 steps, or 22.8 years
+_ROW = np.dtype([("time", "datetime64[m]"), ("value", float)])
 
 
 def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
@@ -34,9 +35,10 @@ def _parse(reply: requests.Response, cell: Cell, span: Span, variable: str) -> A
     try:
         table = next(at for at, line in enumerate(lines) if line.startswith("Timestamp"))
         about = dict(line.partition(",")[::2] for line in lines[:table])
-        rows = [line.split(",") for line in lines[table + 1 :] if line]
-        stamps = np.array([stamp for stamp, _ in rows], "datetime64[ms]")
-        values = np.array([value or "nan" for _, value in rows], float)
+        rows = np.empty(0, _ROW)
+        if lines[table + 1 :]:
+            rows = np.loadtxt(lines[table + 1 :], _ROW, delimiter=",", ndmin=1)
+        stamps, values = rows["time"], rows["value"]
         checks.check_hours(stamps, span)
         values = checks.checked_values(values, float(about.get("undef", "nan")), span)
         checks.check_place(cell, float(about["lat"]), float(about["lon"]))

@@ -1,0 +1,50 @@
+"""Timing side by side, and figures with their targets."""
+
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+import windrel
+from windrel.errors import collected_warnings
+from windrel.storage import bundled
+
+WIDE = windrel.StateSpace(2, 11, cut_in=4, cut_out=18)
+NARROW = windrel.StateSpace(1, 8, cut_in=2, cut_out=None)
+
+
+@dataclass
+class Figure:
+    what: str
+    value: float
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def met(self) -> bool:
+        low = self.at_least is None or self.value >= self.at_least
+        return low and (self.at_most is None or self.value <= self.at_most)
+
+    def __str__(self) -> str:
+        bounds = (("at least", self.at_least), ("at most", self.at_most))
+        target = ", ".join(f"{word} {bound:g}" for word, bound in bounds if bound is not None)
+        verdict = f"{target}: {'met' if self.met else 'MISSED'}" if target else ""
+        return f"  {self.what:<72}{self.value:>10.4g}  {verdict}"
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def time_ratio(one: Callable[[], object], other: Callable[[], object], rounds: int = 5) -> float:
+    """The median of one's time over the other's, taken in turns so that both meet the same load."""
+    return statistics.median(seconds(one) / seconds(other) for _ in range(rounds))
+
+
+def sample(name: str) -> pd.Series:
+    with collected_warnings():
+        return windrel.read_series(bundled("resources", "samples", f"{name}.parquet"))

@@ -1,0 +1,101 @@
+"""The workflow on many 18-year hourly records, with `analyses: [markov]`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+import windrel
+from benchmarks.measuring import WIDE, Figure, sample, seconds
+from windrel.analyses.describe import statistics
+from windrel.errors import collected_warnings
+from windrel.names import METHODS
+from windrel.storage import bundled
+
+CORES = os.cpu_count()
+RECORDS = 20
+TIMES = pd.date_range("2005", "2022-12-31 23:00", freq="h", name="time")
+
+
+def study(folder: Path, sites: int) -> list[str]:
+    rows = [f"s{n},{n % RECORDS}.parquet,{n // 100 * 0.5},{n % 100 * 0.625}" for n in range(sites)]
+    (folder / f"{sites}.csv").write_text("\n".join(["name,file,lat,lon", *rows]))
+    settings = "turbine: {cut_in: 4, cut_out: 18}\nanalyses: [markov]\n"
+    (folder / f"{sites}.yaml").write_text(f"sites: {sites}.csv\n{settings}")
+    start = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "--snakefile",
+        str(bundled("workflow", "Snakefile")),
+    ]
+    return [*start, "--cores", str(CORES), "--quiet", "--config", f"studies={sites}.yaml"]
+
+
+def run(command: list[str], folder: Path) -> tuple[float, float]:
+    """Wall seconds, and the peak memory of any one process in MB."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(
+        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, *(p.memory_info().rss for p in (process, *process.children(True))))
+        time.sleep(0.1)
+    if process.returncode:
+        raise RuntimeError(f"The workflow failed: {command}")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def one_site(folder: Path, number: int) -> None:
+    """What a user would write with the library, for the same main results."""
+    with collected_warnings():
+        speed = windrel.read_series(folder / f"{number % RECORDS}.parquet")
+        statistics(speed)
+        model = windrel.MarkovModel.fit(speed, WIDE)
+        counts = windrel.states.count_transitions(WIDE.encode(speed), len(WIDE))
+        for method in METHODS[1:]:
+            with suppress(windrel.InputError):
+                windrel.estimate_generator(counts, 1, method)
+        model.long_run()
+        model.indicators(np.linspace(0, 72, 721)).to_dataframe().to_parquet(
+            folder / f"loop-{number}"
+        )
+
+
+def loop(folder: Path, sites: int) -> None:
+    with ProcessPoolExecutor(CORES) as pool:
+        list(pool.map(partial(one_site, folder), range(sites), chunksize=10))
+
+
+def measure() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for number in range(RECORDS):
+            node = sample(f"merra2-{('ne', 'nw', 'se', 'sw')[number % 4]}").to_numpy()
+            speed = np.resize(node, len(TIMES)) * (0.8 + 0.02 * number)
+            pd.DataFrame({"speed_m/s": speed.round(3)}, TIMES).to_parquet(
+                folder / f"{number}.parquet"
+            )
+        planning, _ = run([*study(folder, 10_000), "--dry-run"], folder)
+        yield Figure("planning 10,000 sites, s", planning, at_most=30)
+        (few, _), (many, peak) = (run(study(folder, sites), folder) for sites in (100, 1_000))
+        yield Figure("1,000 sites, s", many)
+        yield Figure("1,000 sites' time over 100 sites'", many / few, at_most=11)
+        yield Figure("peak memory of any process, MB", peak, at_most=1_000)
+        yield Figure(
+            "time over a plain loop's", many / seconds(partial(loop, folder, 1_000)), at_most=2
+        )
+        for part in ("tables", "work"):
+            files = (folder / "results" / "1000" / part).rglob("*")
+            yield Figure(f"{part}, MB a site", sum(file.stat().st_size for file in files) / 1e9)

@@ -1,0 +1,54 @@
+"""Simulation and validation on the sample mast, against quantecon's plain Markov chain."""
+
+import multiprocessing
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measuring import NARROW, Figure, sample, seconds, time_ratio
+from windrel import SemiMarkovModel
+from windrel.analyses.markov import Chain
+from windrel.analyses.validation import Validation
+from windrel.arrays import by_rows
+from windrel.names import MODELS
+
+STEPS, TRAJECTORIES, MEMORY = 230_000, 500, 7
+
+
+def validate(model: SemiMarkovModel) -> None:
+    """Against the mast's values, repeated to the length of the papers' record."""
+    values = np.resize(sample("mast").dropna(), STEPS)
+    record = pd.Series(values, pd.date_range("2016", periods=STEPS, freq="10min"))
+    Validation(record, NARROW, 10, MEMORY).tables(model, TRAJECTORIES, 0)
+
+
+def peak_megabytes() -> float:
+    validate(SemiMarkovModel.fit(sample("mast"), NARROW, "indexed", MEMORY))
+    return int(re.search(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[1]) / 1_000
+
+
+def measure() -> Iterator[Figure]:
+    import quantecon
+
+    mast = sample("mast")
+    chain = quantecon.MarkovChain(by_rows(Chain(mast, NARROW).counts))
+    peer = partial(chain.simulate_indices, STEPS, num_reps=TRAJECTORIES)
+    chain.simulate_indices(10, num_reps=2)
+    yield Figure("quantecon, million steps a second", STEPS * TRAJECTORIES / seconds(peer) / 1e6)
+    for name in MODELS:
+        model, seasonal = SemiMarkovModel.fit(mast, NARROW, name, MEMORY), name == "seasonal"
+        model.simulate(10, start="2016")
+        ours = partial(model.simulate, STEPS, TRAJECTORIES, start="2016")
+        yield Figure(
+            f"{name}: speed over quantecon's", time_ratio(peer, ours), 1 if seasonal else 5
+        )
+        share = time_ratio(partial(validate, model), peer, 3)
+        yield Figure(
+            f"{name}: validation time over quantecon's", share, at_most=None if seasonal else 1
+        )
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        yield Figure("peak memory of a validation, MB", pool.apply(peak_megabytes), at_most=500)
