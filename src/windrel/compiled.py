@@ -10,10 +10,11 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from windrel.arrays import Array
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 u64: Any = np.uint64
+i64: Any = np.int64
+# The field that gives a lane, one path in the making, its random state.
+STREAM = ("stream", "u8", 4)
 
 
 def compiled(function: Function) -> Function:
@@ -43,26 +44,25 @@ def _splitmix(key: Any, position: Any) -> Any:
 
 
 @inlined
-def start_stream(streams: Array, lane: int, key: Any, number: int) -> None:
-    """Set streams[lane] to four SplitMix64 outputs that no other stream `number` of `key` uses."""
+def start_stream(lane: Any, key: Any, number: int) -> None:
+    """Seed a lane with four SplitMix64 outputs that no other stream `number` of `key` uses."""
     for word in range(4):
-        streams[lane, word] = _splitmix(key, u64(number) * u64(4) + u64(word))
+        lane.stream[word] = _splitmix(key, u64(number) * u64(4) + u64(word))
 
 
 @inlined
-def next_bits(streams: Array, lane: int) -> Any:
-    """64 random bits from streams[lane], by Blackman and Vigna's xoshiro256++."""
-    at = u64(lane)
-    a, b, c, d = streams[at, 0], streams[at, 1], streams[at, 2], streams[at, 3]
+def next_bits(lane: Any) -> Any:
+    """64 random bits from a lane's stream, by Blackman and Vigna's xoshiro256++."""
+    a, b, c, d = lane.stream[0], lane.stream[1], lane.stream[2], lane.stream[3]
     total, mixed_c, mixed_d = a + d, c ^ a, d ^ b
-    streams[at, 0] = a ^ mixed_d
-    streams[at, 1] = b ^ mixed_c
-    streams[at, 2] = mixed_c ^ (b << u64(17))
-    streams[at, 3] = (mixed_d << u64(45)) | (mixed_d >> u64(19))
+    lane.stream[0] = a ^ mixed_d
+    lane.stream[1] = b ^ mixed_c
+    lane.stream[2] = mixed_c ^ (b << u64(17))
+    lane.stream[3] = (mixed_d << u64(45)) | (mixed_d >> u64(19))
     return ((total << u64(23)) | (total >> u64(41))) + a
 
 
 @inlined
-def next_uniform(streams: Array, lane: int) -> Any:
-    """A number in [0, 1) from streams[lane]."""
-    return np.int64(next_bits(streams, lane) >> u64(11)) * 2.0**-53
+def next_uniform(lane: Any) -> Any:
+    """A number in [0, 1) from a lane's stream."""
+    return i64(next_bits(lane) >> u64(11)) * 2.0**-53

@@ -1,4 +1,4 @@
-"""Three vector instructions for compiled code.
+"""Four vector instructions for compiled code.
 
 numba unrolls short loops of fixed length into scalar code, which is several times slower than
 these. LLVM lowers them to whatever the processor has. Arrays must be contiguous, positions are
@@ -78,6 +78,35 @@ def _dot(_: Any, target: Any, matrix: Any, start: Any, weights: Any) -> Any:
     return types.void(target, matrix, types.intp, weights), build
 
 
+def _slots(
+    _: Any, target: Any, one: Any, i: Any, two: Any, j: Any, slope: Any, fade: Any, top: Any
+) -> Any:
+    """target[:4] = one[i : i + 4] + two[j : j + 4] + slope[:4] + fade x slope[4:], as int32 cut
+    off at 0 and `top`."""
+
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        lanes = _Lanes(context, builder, 4)
+        lasting, fading = (
+            lanes.load(slope, arguments[5], context.get_constant(types.intp, at)) for at in (0, 4)
+        )
+        tabled = builder.fadd(lanes.load(one, *arguments[1:3]), lanes.load(two, *arguments[3:5]))
+        total = builder.fadd(
+            tabled, builder.fadd(lasting, builder.fmul(fading, lanes.repeated(arguments[6])))
+        )
+        for side, bound in (
+            (">", ir.Constant(total.type, None)),
+            ("<", lanes.repeated(arguments[7])),
+        ):
+            total = builder.select(builder.fcmp_ordered(side, total, bound), total, bound)
+        pointer = lanes.pointer(target, arguments[0], context.get_constant(types.intp, 0))
+        builder.store(builder.fptosi(total, ir.VectorType(ir.IntType(32), 4)), pointer, align=1)
+
+    return types.void(
+        target, one, types.intp, two, types.intp, slope, types.float32, types.float32
+    ), build
+
+
 fill: Any = intrinsic(_fill)
 add_bytes: Any = intrinsic(_add_bytes)
 dot: Any = intrinsic(_dot)
+slots: Any = intrinsic(_slots)

@@ -5,7 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windrel.arrays import Array
-from windrel.compiled import compiled, inlined, next_bits, next_uniform, start_stream, u64
+from windrel.compiled import (
+    STREAM,
+    compiled,
+    i64,
+    inlined,
+    next_bits,
+    next_uniform,
+    start_stream,
+    u64,
+)
 from windrel.limits import MEMORY
 from windrel.models.kernel import DURATION_CAP, Kernel, context_key
 from windrel.models.origins import Origins
@@ -17,12 +26,15 @@ from windrel.vectors import FILL_LANES, fill
 _STATE_SHIFT, _ADDRESS_SHIFT = 25, 32
 _DURATION_MASK = 2**_STATE_SHIFT - 1
 _LONGER = 127
-_WIDTH_BITS = 5  # an address is the table's offset, above the logarithm of its size
+_WIDTH_BITS = 6  # an address is the table's offset, above the logarithm of its size
 # Each look-up waits for the one before it, so several paths advance in turn to fill the wait.
 _LANES = 4
+_RING = MEMORY + 2  # a power of two
 _LANE = np.dtype(
-    [(name, "i8") for name in ("begin", "time", "state", "weighted", "elapsed", "oldest")]
-    + [("word", "u8"), ("weights", "i8", MEMORY + 1), ("lengths", "i8", MEMORY + 1)]
+    [STREAM, ("word", "u8")]
+    + [(name, "i8") for name in ("begin", "time", "state", "weighted", "unknown")]
+    # At the end of each recent sojourn: the time, and the running sum of state x duration.
+    + [("times", "i8", _RING), ("sums", "i8", _RING)]
 )
 
 
@@ -79,9 +91,8 @@ class KernelSampler:
     ) -> Array:
         """`repeats` paths from each origin, each on its own stream, less the first `skip` steps."""
         out = np.empty((len(origins.state) * repeats, steps), np.int8)
-        scratch = (np.zeros(_LANES, _LANE), np.zeros((_LANES, 4), np.uint64))
-        laws = self.kernel.laws(origins)
-        _draw_paths(out, self.tables, origins, laws, repeats, key, first_stream, skip, *scratch)
+        laws, lanes = self.kernel.laws(origins), np.zeros(_LANES, _LANE)
+        _draw_paths(out, self.tables, origins, laws, repeats, key, first_stream, skip, lanes)
         return out
 
 
@@ -104,14 +115,12 @@ def _fill_alias(table: Array, chance: Array, words: Array) -> None:
 
 
 @inlined
-def _walk(
-    tables: Tables, law: int, lasted: int, longest: int, streams: Array, lane: int
-) -> tuple[int, int]:
+def _walk(tables: Tables, lane: Any, law: int, lasted: int, longest: int) -> tuple[int, int]:
     """Carry on a sojourn that has survived `lasted` chances to end: next state and duration."""
     while lasted < longest:
         row = min(tables.first_row[law] + lasted, tables.first_row[law + 1] - 1)
         lasted += 1
-        uniform = next_uniform(streams, lane)
+        uniform = next_uniform(lane)
         if uniform < tables.cumulative[row, -1]:
             state = 0
             while uniform >= tables.cumulative[row, state]:
@@ -123,26 +132,30 @@ def _walk(
 @inlined
 def _begin(lane: Any, origins: Origins, at: int, law: int, window: int, skip: int) -> None:
     """Load an origin. Its sojourn is already under way, like one in a geometric tail."""
-    lane.weighted = lane.elapsed = lane.oldest = 0
-    for slot in range(window):
-        lane.lengths[slot] = origins.past_duration[at, slot]
-        lane.weights[slot] = origins.past_state[at, slot] * lane.lengths[slot]
-        lane.weighted += lane.weights[slot]
-        lane.elapsed += lane.lengths[slot]
     lane.state, lane.time = origins.state[at], -skip - origins.backward[at]
     lane.word = origins.backward[at] | _LONGER << _STATE_SHIFT | law << _ADDRESS_SHIFT
+    time, weighted = lane.time, 0
+    lane.weighted = lane.unknown = 0
+    for back in range(1, window + 1):
+        lane.times[_RING - back], lane.sums[_RING - back] = time, weighted
+        duration = origins.past_duration[at, window - back]
+        time, weighted = (
+            time - duration,
+            weighted - origins.past_state[at, window - back] * duration,
+        )
+        lane.unknown += duration == 0
 
 
 @inlined
-def _index_key(lane: Any, window: int, duration: int) -> Any:
-    """Let the sojourn that just ended replace the oldest in the index; return the new key."""
-    slot, weight = u64(lane.oldest), lane.state * duration
-    lane.weighted += weight - lane.weights[slot]
-    lane.elapsed += duration - lane.lengths[slot]
-    lane.weights[slot], lane.lengths[slot] = weight, duration
-    lane.oldest = (lane.oldest + 1) * (lane.oldest + 1 < window)
-    key = u64(2 * lane.weighted + 3 * lane.elapsed) // u64(2 * lane.elapsed)
-    return key * u64(lane.lengths[u64(lane.oldest)] > 0)
+def _index_key(lane: Any, window: int, turn: int, weight: int) -> Any:
+    """Add the sojourn that ends at lane.time to the index, and return the next sojourn's key."""
+    newest, oldest = u64(turn) % u64(_RING), u64(turn - window) % u64(_RING)
+    time, weighted = lane.time, lane.weighted + weight
+    lane.times[newest], lane.sums[newest], lane.weighted = time, weighted, weighted
+    if turn + 1 < lane.unknown:
+        return 0
+    # A tie is exact in floating point, so this is `rounded_index` plus one.
+    return i64((weighted - lane.sums[oldest]) / (time - lane.times[oldest]) + 1.5)
 
 
 @compiled
@@ -156,44 +169,45 @@ def _draw_paths(
     first_stream: int,
     skip: int,
     lanes: Array,
-    streams: Array,
 ) -> None:
     alias, window, steps = tables.alias, tables.window, out.shape[1]
+    room = u64(max(steps - FILL_LANES, 0))
     for first in range(0, len(out), _LANES):
         running = used = min(_LANES, len(out) - first)
         for number in range(used):
             at = (first + number) // repeats
-            start_stream(streams, number, key, first_stream + first + number)
+            start_stream(lanes[number], key, first_stream + first + number)
             _begin(lanes[number], origins, at, laws[at], window, skip)
             lanes[number].begin = (first + number) * steps
+        turn = 0
         while running:
             for number in range(used):
                 lane = lanes[u64(number)]
                 time, state, word = lane.time, lane.state, lane.word
-                if time >= steps:
-                    continue
-                duration = np.int64(word & u64(_DURATION_MASK))
-                following = np.int64((word >> u64(_STATE_SHIFT)) & u64(_LONGER))
+                duration = i64(word & u64(_DURATION_MASK))
+                following = i64((word >> u64(_STATE_SHIFT)) & u64(_LONGER))
                 address = word >> u64(_ADDRESS_SHIFT)
-                if following == _LONGER:
-                    law = np.int64(address)
-                    following, duration = _walk(
-                        tables, law, duration, steps - time, streams, number
-                    )
-                    context = state * DURATION_CAP + min(duration, DURATION_CAP)
-                    address = tables.address[following, context * tables.second_order]
-
-                if 0 <= time <= steps - FILL_LANES and duration < FILL_LANES:
+                if u64(time) < room and duration <= FILL_LANES and following != _LONGER:
                     fill(out, lane.begin + time, state)  # the next sojourn overwrites the excess
+                elif time >= steps:
+                    continue
                 else:
+                    if following == _LONGER:
+                        following, duration = _walk(
+                            tables, lane, i64(address), duration, steps - time
+                        )
+                        context = state * DURATION_CAP + min(duration, DURATION_CAP)
+                        address = tables.address[following, context * tables.second_order]
                     for step in range(max(time, 0), min(time + duration, steps)):
                         out[u64(first + number), u64(step)] = state
                     running -= time + duration >= steps
-                if window:
-                    address = tables.address[u64(following), _index_key(lane, window, duration)]
 
-                bits = next_bits(streams, number)
+                lane.time, lane.state = time + duration, following
+                if window:
+                    context = _index_key(lane, window, turn, state * duration)
+                    address = tables.address[u64(following), u64(context)]
+                bits = next_bits(lane)
                 width = (u64(1) << (address & u64(2**_WIDTH_BITS - 1))) - u64(1)
                 slot = ((address >> u64(_WIDTH_BITS)) + ((bits >> u64(32)) & width)) * u64(3)
                 lane.word = alias[slot + u64(1) + u64((bits & u64(2**32 - 1)) >= alias[slot])]
-                lane.time, lane.state = time + duration, following
+            turn += 1
