@@ -9,9 +9,11 @@ GUARD = Path(__file__).parent / "support" / "guard"
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(GUARD), os.environ.get("PYTHONPATH")]))
 exec((GUARD / "sitecustomize.py").read_text(), {})
 for name in list(os.environ):
-    if name.startswith(("EARTHDATA_", "WINDREL_", "SNAKEMAKE_")) or name.lower().endswith("_proxy"):
-        if name != "WINDREL_TEST_SLURM":
-            os.environ.pop(name)
+    ours = (
+        name.startswith(("EARTHDATA_", "WINDREL_", "SNAKEMAKE_")) and name != "WINDREL_TEST_SLURM"
+    )
+    if ours or name.lower().endswith("_proxy"):
+        del os.environ[name]
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of short processes import windrel
 # No test may find real credentials, or the real services.
 os.environ["NETRC"] = os.devnull

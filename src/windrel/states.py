@@ -105,7 +105,9 @@ def working_mask(working: ArrayLike, size: int) -> Array:
     elif given.dtype.kind in "iu" and given.ndim == 1 and ((given >= 0) & (given < size)).all():
         mask = np.isin(np.arange(size), given)
     else:
-        raise InputError(f"`working` must list state numbers from 0 to {size - 1}, not {working}.")
+        raise InputError(
+            f"`working` must list state numbers from 0 to {size - 1}, not {working!r}."
+        )
     if mask.all() or not mask.any():
         raise InputError("`working` must leave at least one working and one failure state.")
     return mask

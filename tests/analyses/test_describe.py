@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support.data import hourly, record
 
+from support.data import hourly, record
 from windrel import WindrelWarning
 from windrel.analyses.describe import histogram, statistics, weibull
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from support.data import WIDE, fitted, in_states, record, wind
 
+from support.data import WIDE, fitted, in_states, record, wind
 from windrel.analyses.diagnostics import breakdown, markov_check
 from windrel.analyses.markov import Chain, add_model, record_tables, time_grid
 from windrel.errors import WindrelWarning

@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.data import NARROW, WIDE, fitted, hourly, in_states, record, unit_space, wind
 
+from support.data import NARROW, WIDE, fitted, hourly, in_states, record, unit_space, wind
 from windrel import InputError, SemiMarkovModel, StateSpace
 from windrel.analyses.energy import energy_tables
 from windrel.analyses.lulls import lull_table

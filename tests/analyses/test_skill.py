@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from support.data import WIDE, record, wind
 
+from support.data import WIDE, record, wind
 from windrel import InputError, SemiMarkovModel
 from windrel.analyses import skill
 from windrel.models.origins import origins_in

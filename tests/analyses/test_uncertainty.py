@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.data import WIDE, wind
 
 from benchmarks.known_wind import coverage
+from support.data import WIDE, wind
 from windrel import InputError, MarkovModel
 from windrel.analyses.markov import Chain
 from windrel.analyses.uncertainty import blocks, bootstrap

@@ -3,9 +3,9 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+
 from support import plain
 from support.data import NARROW, WIDE, fitted, record, wind
-
 from windrel import SemiMarkovModel
 from windrel.analyses.autocorrelation import Autocorrelation
 from windrel.analyses.scoring import Scorer

@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support.data import wind, write_wind
 
+from support.data import wind, write_wind
 from windrel import InputError, WindrelWarning, limits, read_series
 
 
@@ -43,23 +43,30 @@ LAYOUTS = {
     "Unix": "timestamp,speed\n1578956400,4\n1578960000,5\n",
     "day of year": "Year,DOY,HHMM,WS_ms_Avg\n2020,13,2300,4\n2020,13,2400,5\n",
     "spaces": "time speed\n2020-01-13 23:00 4\n2020-01-14 00:00 5\n",
-    "aligned": "Date        Time   Wind speed (kt)\n2020-01-13  23:00  7.77537797\n2020-01-14  00:00  9.71922246\n",
-    "empty rows and columns": ",,,\n,Report,,\n,,,\n,time,,speed\n,2020-01-13 23:00,,4\n,,,\n,2020-01-14 00:00,,5\n",
+    "aligned": "Date        Time   Wind speed (kt)\n2020-01-13  23:00  7.77537797\n"
+    "2020-01-14  00:00  9.71922246\n",
+    "empty rows and columns": ",,,\n,Report,,\n,,,\n,time,,speed\n,2020-01-13 23:00,,4\n"
+    ",,,\n,2020-01-14 00:00,,5\n",
     "footer": "time,speed\n2020-01-13 23:00,4\n2020-01-14 00:00,5\nEnd of data\n",
     "units in cells": "time,speed\n2020-01-13 23:00,14.4 km/h\n2020-01-14 00:00,18 km/h\n",
     "unit row": "time,mean,gust\n,km/h,km/h\n2020-01-13 23:00,14.4,30\n2020-01-14 00:00,18,40\n",
     "tenths": "Speeds are in 0.1 m/s\ntime,speed\n2020-01-13 23:00,40\n2020-01-14 00:00,50\n",
-    "ten-minute mean": "time,10-min mean wind speed,Wind speed min\n2020-01-13 23:00,4,1\n2020-01-14 00:00,5,1\n",
-    "capitals": "TIME,WINDSPEEDMAX,WINDSPEEDMIN,WINDSPEED,WINDDIR\n2020-01-13 23:00,9,1,4,7\n2020-01-14 00:00,9,1,5,7\n",
+    "ten-minute mean": "time,10-min mean wind speed,Wind speed min\n2020-01-13 23:00,4,1\n"
+    "2020-01-14 00:00,5,1\n",
+    "capitals": "TIME,WINDSPEEDMAX,WINDSPEEDMIN,WINDSPEED,WINDDIR\n2020-01-13 23:00,9,1,4,7\n"
+    "2020-01-14 00:00,9,1,5,7\n",
     "components": "time,u_80m,v_80m\n2020-01-13 23:00,-2.4,3.2\n2020-01-14 00:00,3,-4\n",
-    "SCADA": '# Turbine: T1\n# Date and time,Rotor speed (RPM),Wind speed (m/s),"Wind speed, Standard deviation (m/s)",Power (kW)\n'
+    "SCADA": "# Turbine: T1\n# Date and time,Rotor speed (RPM),Wind speed (m/s),"
+    '"Wind speed, Standard deviation (m/s)",Power (kW)\n'
     "2020-01-13 23:00:00,9,4,0.3,80\n2020-01-14 00:00:00,10,5,0.4,200\n",
     "WIND Toolkit": "SiteID,1,Site Timezone,-7,Data Timezone,0,Longitude,-105.2,Latitude,39.9\n"
     "Year,Month,Day,Hour,Minute,wind direction at 100m (deg),wind speed at 100m (m/s)\n"
     "2020,1,13,23,0,270,4\n2020,1,14,0,0,270,5\n",
-    "Renewables.ninja": "# Units: time in UTC, electricity in kW, wind_speed in m/s\ntime,local_time,electricity,wind_speed\n"
+    "Renewables.ninja": "# Units: time in UTC, electricity in kW, wind_speed in m/s\n"
+    "time,local_time,electricity,wind_speed\n"
     "2020-01-13 23:00,2020-01-14 00:00,90,4\n2020-01-14 00:00,2020-01-14 01:00,99,5\n",
-    "DWD hourly": "STATIONS_ID;MESS_DATUM;QN_3;   F;   D;eor\n 44;2020011323; 10; 4.0; 240;eor\n 44;2020011400; 10; 5.0; 240;eor\n",
+    "DWD hourly": "STATIONS_ID;MESS_DATUM;QN_3;   F;   D;eor\n 44;2020011323; 10; 4.0; 240;eor\n"
+    " 44;2020011400; 10; 5.0; 240;eor\n",
     "old NDBC": "YY MM DD hh WD WSPD GST\n20 01 13 23 120 4.0 99.0\n20 01 14 00 120 5.0 99.0\n",
 }
 

@@ -4,8 +4,8 @@ import json
 
 import pandas as pd
 import pytest
-from support.data import outside
 
+from support.data import outside
 from windrel import InputError, read_series
 
 READABLE = {

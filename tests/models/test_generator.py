@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 from scipy.optimize import minimize
-from support.data import WIDE, record, reference
 
+from support.data import WIDE, record, reference
 from windrel import InputError, WindrelWarning, estimate_generator
 from windrel.models.generator import fit_quality
 from windrel.names import METHODS

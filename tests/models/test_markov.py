@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.integrate import simpson
 from scipy.linalg import expm
-from support.data import WIDE, hourly, in_states, record, unit_space, wind
 
+from support.data import WIDE, hourly, in_states, record, unit_space, wind
 from windrel import InputError, MarkovModel, WindrelWarning
 
 

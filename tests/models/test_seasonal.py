@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import expit
-from support.data import WIDE, fitted, in_states, unit_space, wind
 
+from support.data import WIDE, fitted, in_states, unit_space, wind
 from windrel import InputError, SemiMarkovModel
 from windrel.analyses.skill import skill_tables
 from windrel.models import seasonal

@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.data import hourly, unit_space
 
+from support.data import hourly, unit_space
 from windrel import InputError, MarkovModel, StateSpace
 from windrel.sojourns import Sojourns
 from windrel.states import count_transitions

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 import requests
 import xarray as xr
+
 from support.data import outside
 from support.nasa import LOGIN_PAGE, TOKEN, MockNasa, cut_short, edited, status, true_speed
 from support.running import windrel
-
 from windrel.errors import InputError, ServiceError
 from windrel.sources.nasa import login, opendap
 from windrel.sources.nasa.cache import Cache

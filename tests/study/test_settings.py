@@ -1,9 +1,9 @@
 from datetime import date
 
 import pytest
+
 from support.data import wind, write_wind
 from support.running import windrel
-
 from windrel import InputError
 from windrel.pipeline.batches import make_batches
 from windrel.pipeline.plan import Run
@@ -72,8 +72,10 @@ def test_an_error_names_the_key_and_what_it_accepts(load, text, message):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_study_file_is_read_as_people_type_it(load, encoding):
     text = (
-        "Sites:\r\n\t- {Name: NO, Lat: 53,085, lon: -1,5}\r\n\t- {name: 007 Buddusò, lat: 1, lon: 2}\r\n"
-        "SOURCE: POWER\r\nTurbine:\r\n  Cut-In: 3,5\r\n  cut_out:\r\nperiod: {start: 2016-01-01}\r\nmarkov:\r\n"
+        "Sites:\r\n\t- {Name: NO, Lat: 53,085, lon: -1,5}\r\n"
+        "\t- {name: 007 Buddusò, lat: 1, lon: 2}\r\n"
+        "SOURCE: POWER\r\nTurbine:\r\n  Cut-In: 3,5\r\n  cut_out:\r\n"
+        "period: {start: 2016-01-01}\r\nmarkov:\r\n"
     )
     study = load(text, encoding)
     assert [(site.name, site.lat, site.lon) for site in study.sites] == [
@@ -87,7 +89,8 @@ def test_a_study_file_is_read_as_people_type_it(load, encoding):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_site_sheet_from_a_spreadsheet(load, tmp_path, encoding):
     write_wind(tmp_path / "mast.csv", wind(9))
-    sheet = 'Our sites;;;\r\n\r\n Site ;LATITUDE;Lon;File\r\n"Île; ""Nord""";48,5;-4,25;\r\n;;;\r\nNA;;;mast.csv\r\n'
+    sheet = "Our sites;;;\r\n\r\n Site ;LATITUDE;Lon;File\r\n"
+    sheet += '"Île; ""Nord""";48,5;-4,25;\r\n;;;\r\nNA;;;mast.csv\r\n'
     (tmp_path / "sites.csv").write_text(sheet, encoding=encoding, newline="")
     first, second = load("sites: sites.csv").sites
     assert (first.name, first.lat, first.lon) == ('Île; "Nord"', 48.5, -4.25)

@@ -90,7 +90,8 @@ class MockNasa(ThreadingHTTPServer):
         values = self.wind(lat, lon, times)["UV".index(name[0])]
         head = (
             f"prod_name,M2T1NXSLV.5.12.4\ndoi,10.5067/VJAFPLI1CSIV\nparam_short_name,{name}\n"
-            f"param_name,Wind at 50 m, time average\nunit,m s-1\nundef,1e+15\nlat,{lat}\nlon,{lon}\n"
+            f"param_name,Wind at 50 m, time average\nunit,m s-1\nundef,1e+15\nlat,{lat}\n"
+            f"lon,{lon}\n"
             f"Request_time,{time.ctime()}\n\nTimestamp (UTC),Data\n"
         )
         stamps = np.datetime_as_string(times.to_numpy(), "m").tolist()

@@ -7,6 +7,7 @@ import time
 from datetime import date
 
 import pytest
+
 from support.nasa import TOKEN, status, true_speed
 from support.running import (
     TABLES_ONLY,
@@ -18,7 +19,6 @@ from support.running import (
     windrel,
     write_study,
 )
-
 from windrel.pipeline.plan import Run
 from windrel.sources.nasa.grid import Cell
 from windrel.sources.nasa.products import Span

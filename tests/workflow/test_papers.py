@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from selenium.webdriver.support.select import Select
+
 from support.browser import opened
 from support.data import wind, write_wind
 from support.nasa import TOKEN, MockNasa
 from support.running import metadata, snakemake, table
-
 from windrel.figures.drawing import draw, house_style
 from windrel.figures.style import Request
 from windrel.pipeline.plan import Run
@@ -81,7 +81,8 @@ def test_stand_in_data_are_marked_and_not_compared(results, paper):
 def test_table_two_holds_the_papers_conditions_counted_from_zero(results):
     folder = results / "paper-second-order"
     first = table(folder, "table02").iloc[0]
-    wanted = "indicator == 'availability' and state == 2 and previous_state == 3 and previous_duration == 3"
+    wanted = "indicator == 'availability' and state == 2"
+    wanted += " and previous_state == 3 and previous_duration == 3"
     curve = table(folder, "validation").query(wanted).set_index("lead").rmse
     assert (
         first[["rmse_10_min", "rmse_50_min", "rmse_100_min"]].tolist() == curve[[1, 5, 10]].tolist()

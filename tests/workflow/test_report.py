@@ -1,6 +1,7 @@
 import zipfile
 
 import pytest
+
 from support.browser import opened
 from support.data import wind, write_wind
 from support.running import snakemake, table, windrel, write_study

@@ -10,6 +10,7 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
+
 from support.data import ROOT, wind, write_wind
 from support.running import (
     SNAKEMAKE,
@@ -22,7 +23,6 @@ from support.running import (
     windrel,
     write_study,
 )
-
 from windrel import __version__
 
 NODE = {"name": "NE", "file": str(ROOT / "resources" / "samples" / "merra2-ne.parquet")}
@@ -217,7 +217,8 @@ def test_the_workflow_as_a_module(tmp_path):
     )
     (tmp_path / "Snakefile").write_text(
         f"module wind:\n    snakefile: {json.dumps(str(ROOT / 'workflow' / 'Snakefile'))}\n"
-        '    config: {"studies": "study.yaml", "results": "wind"}\n\nuse rule * from wind as wind_*\n'
+        '    config: {"studies": "study.yaml", "results": "wind"}\n\n'
+        "use rule * from wind as wind_*\n"
     )
     subprocess.run(
         [*SNAKEMAKE[:3], "--cores", "2", "wind_all"], cwd=tmp_path, check=True, capture_output=True

@@ -3,6 +3,7 @@ import subprocess
 
 import pandas as pd
 import pytest
+
 from support.data import ROOT
 from support.running import SNAKEMAKE, snakemake, table, write_study
 

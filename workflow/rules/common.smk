@@ -56,7 +56,11 @@ def checked(names):
 
 def receipts(names):
     batches = [(name, batch) for name in names for batch in PLANS[name].batches]
-    return [RECEIPT.format(study=name, batch=batch) for name, batch in batches if PLANS[name].cells(batch)]
+    return [
+        RECEIPT.format(study=name, batch=batch)
+        for name, batch in batches
+        if PLANS[name].cells(batch)
+    ]
 
 
 def receipt_of_batch(wildcards):

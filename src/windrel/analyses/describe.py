@@ -42,7 +42,8 @@ def statistics(speed: pd.Series) -> dict[str, float]:
     zeros = int((values == 0).sum())
     if zeros:
         warn(
-            f"{zeros:,} speeds ({zeros / len(values):.2%}) are exactly 0; the Weibull fit leaves them out."
+            f"{zeros:,} speeds ({zeros / len(values):.2%}) are exactly 0; the Weibull "
+            "fit leaves them out."
         )
     return {
         "mean": values.mean(),

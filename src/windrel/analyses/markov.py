@@ -95,7 +95,8 @@ def add_model(tables: dict[str, Columns], chain: Chain, method: str, times: Arra
             f"These states were entered fewer than {RARE_ENTRIES} times, so what starts from them "
             f"is uncertain: {listing(rare)}."
         )
-    models, remarks = {}, {}
+    models: dict[str, MarkovModel] = {}
+    remarks: dict[str, list[str]] = {}
     for each in METHODS:
         row: Columns = {"method": each}
         try:

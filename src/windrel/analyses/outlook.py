@@ -20,13 +20,15 @@ def _futures(model: SemiMarkovModel, recent: pd.Series, steps: int, seed: int) -
     if not process.estimated[states[-1]]:
         raise InputError(
             f"The latest speed, {recent.iloc[-1]:.1f} m/s, is in state {states[-1]}, of which the "
-            f"model knows nothing; it knows the states {listing(np.flatnonzero(process.estimated))}."
+            "model knows nothing; it knows the states "
+            f"{listing(np.flatnonzero(process.estimated))}."
         )
     sojourns = Sojourns.of(only_estimated(states, process.estimated))
     origin = origins_in(sojourns, np.array([len(states) - 1]), process.law.depth)
     if sojourns.depth[-1] < 8:
         warn(
-            "The observations show few changes of state since their last gap; more would sharpen this."
+            "The observations show few changes of state since their last gap; more "
+            "would sharpen this."
         )
     origin = origin._replace(position=np.zeros(1, np.int64))
     return process.paths(origin, PATHS, steps, seed, process.calendar(recent.index[-1], steps))

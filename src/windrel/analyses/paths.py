@@ -27,7 +27,7 @@ def new_year(record: pd.Series) -> pd.Timestamp:
 
 
 class SyntheticYears:
-    """Paths of whole years with `spare_h` hours more at their end: 256 years, fewer at fine steps."""
+    """Paths of whole years and `spare_h` hours more: 256 years in all, fewer at fine steps."""
 
     def __init__(
         self, model: SemiMarkovModel, record: pd.Series, seed: int, spare_h: float = 0

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windrel.arrays import Array, ratio, stretches
-from windrel.compiled import compiled, inlined, u64
+from windrel.compiled import compiled, i64, inlined, u64
 from windrel.names import CONDITION_KEYS, CONDITIONINGS
 from windrel.states import GAP
 from windrel.vectors import ADD_LANES, add_bytes
@@ -147,8 +147,8 @@ def _score(
         begin, end = bounds[stretch], bounds[stretch + 1]
         weighted = elapsed = spell = previous = before = 0
         for run in range(_find_runs(states, begin, end, working, up, starts, switches)):
-            start = np.int64(starts[u64(run)])
-            state, duration = np.int64(states[u64(start)]), starts[u64(run + 1)] - start
+            start = i64(starts[u64(run)])
+            state, duration = i64(states[u64(start)]), starts[u64(run + 1)] - start
             score.occupancy[u64(state)] += duration
             room = end - horizon - start  # origins that have a whole horizon before the gap
             if run == 0 or room <= 0:  # the first run's entry was not seen
@@ -161,7 +161,7 @@ def _score(
             unused = (before - 1 >> 63) | (PREVIOUS_DURATIONS - before >> 63)
             _count(score, up, min(second + (unused & nowhere), nowhere), start, wait)
             if run > memory + 1:
-                index = np.int64(u64(2 * weighted + elapsed) // u64(2 * elapsed))
+                index = i64(u64(2 * weighted + elapsed) // u64(2 * elapsed))
                 reached = min(duration, room, BACKWARD_TIMES) - 1
                 row = first_indexed + (state * size + index) * BACKWARD_TIMES + reached
                 _count(score, up, row, start, wait)

@@ -98,7 +98,8 @@ def window_table(
     if np.isnan(seen).any():
         lacking = listing(np.flatnonzero(np.isnan(seen)) + 1)
         warn(
-            f"The record has under a week of data in these months, so they have no windows: {lacking}."
+            "The record has under a week of data in these months, so they have no "
+            f"windows: {lacking}."
         )
     parts = []
     for limit, duration in cases:

@@ -125,7 +125,8 @@ def _file_sites(names: list[str], options: dict[str, Any], ceiling: float) -> li
     span(everything)
     if len(everything) > 1:
         print(
-            f"The {len(everything)} files are read as one record; a study file can keep them apart.",
+            f"The {len(everything)} files are read as one record; a study file can "
+            "keep them apart.",
             file=sys.stderr,
         )
     first = absolute(Path(names[0]))

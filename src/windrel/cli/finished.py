@@ -45,7 +45,8 @@ class FinishedSite:
         now = load_study(path)
         if (now.states, now.turbine) != (self.study.states, self.study.turbine):
             warn(
-                f"The saved models have other states or another turbine than {path.name}; {self._rerun} renews them."
+                f"The saved models have other states or another turbine than {path.name}; "
+                f"{self._rerun} renews them."
             )
 
     @cached_property
@@ -68,7 +69,8 @@ class FinishedSite:
         path = model_file(self.folder / inside, self.site.name, name)
         if not path.is_file() or (name == WINDOW_MODEL and "planning" not in self.study.analyses):
             raise InputError(
-                f"{self.site.name!r} has no saved seasonal model. Check that the study's `analyses` "
+                f"{self.site.name!r} has no saved seasonal model. Check that the study's "
+                "`analyses` "
                 f"include planning and that the site could be fitted, and then: {self._rerun}"
             )
         return SemiMarkovModel.load(path)

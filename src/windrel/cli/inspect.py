@@ -40,7 +40,8 @@ def _lines(facts: dict[str, Any]) -> dict[str, str]:
         "Time": f"{listing(facts['time_columns'])}; clock: {facts['clock']}",
         "Speed": f"{facts['speed_column']}, in {unit}{height}",
         "Span": f"{facts['start']} to {facts['end']}, every {facts['step_minutes']:g} min",
-        "Values": f"{facts['n_valid']:,} valid ({facts['coverage']:.1%}), {facts['n_missing']:,} missing",
+        "Values": f"{facts['n_valid']:,} valid ({facts['coverage']:.1%}), {facts['n_missing']:,} "
+        "missing",
         "Mean": f"{facts['mean']:.3f} m/s",
         "Gaps": f"{facts['n_gaps']:,}; longest: {'; '.join(gaps)}" if gaps else "none",
         "Dropped": listing(f"{count:,} {what}" for what, count in dropped.items() if count)

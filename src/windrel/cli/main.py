@@ -46,7 +46,8 @@ def _study_flags(parser: argparse.ArgumentParser) -> None:
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="windrel",
-        description="How often the wind stops a turbine, how soon it restarts, and how restless it is.",
+        description="How often the wind stops a turbine, how soon it restarts, and how "
+        "restless it is.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

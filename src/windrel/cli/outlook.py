@@ -37,7 +37,8 @@ def execute(arguments: Namespace) -> None:
     if not np.isclose(window_model.space.lower[1:], limit).any():
         edges = listing((f"{edge:g}" for edge in window_model.space.lower[1:]), 64)
         raise InputError(
-            f"--limit must be one of {edges}. For another, add it to `planning.limits` and run again."
+            f"--limit must be one of {edges}. For another, add it to `planning.limits` "
+            "and run again."
         )
     if not 0 < duration <= _LONGEST_H:
         raise InputError(f"--duration must be above 0 and at most {_LONGEST_H} hours.")
@@ -47,7 +48,8 @@ def execute(arguments: Namespace) -> None:
     table = outlook_table(recent, model, window_model, hours, (limit, duration), done.seed)
     now, speed = recent.index[-1], float(recent.iloc[-1])
     producing = bool(window_model.space.working[window_model.space.encode(speed)])
-    title = f"{done.site.name} at {now:%Y-%m-%d %H:%M}: {speed:.1f} m/s, {'producing' if producing else 'stopped'}"
+    status = "producing" if producing else "stopped"
+    title = f"{done.site.name} at {now:%Y-%m-%d %H:%M}: {speed:.1f} m/s, {status}"
     labels = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
     labels["window"] = f"{duration:g} h below {limit:g} m/s"
     _draw(table, title, labels, plot)
@@ -101,7 +103,8 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
     speed, step = record.speed, pd.Timedelta(seconds=round(step_h * 3_600))
     if series.step_hours(speed) > step_h * 1.001:
         raise InputError(
-            f"{files[0].name} has a step of {series.step_hours(speed) * 60:g} minutes, but the model's is "
+            f"{files[0].name} has a step of {series.step_hours(speed) * 60:g} minutes, "
+            "but the model's is "
             f"{step_h * 60:g}. Give observations at that step or a finer one."
         )
     if series.step_hours(speed) < step_h * 0.999:
@@ -114,7 +117,8 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
         "clock"
     ] != record.facts["clock"]:
         warn(
-            f"The observations' clock ({record.facts['clock']}) was taken to be the record's ({facts['clock']})."
+            f"The observations' clock ({record.facts['clock']}) was taken to be the "
+            f"record's ({facts['clock']})."
         )
     height, wanted = (
         record.facts["height"] or facts["height"],

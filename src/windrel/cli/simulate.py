@@ -30,11 +30,13 @@ def execute(arguments: Namespace) -> None:
     steps = -((start - (start + pd.DateOffset(years=years))) // (record.index[1] - record.index[0]))
     if steps > limits.GRID_STEPS:
         raise InputError(
-            f"That is {steps:,} steps, past the limit of {limits.GRID_STEPS:,}. Ask for fewer --years."
+            f"That is {steps:,} steps, past the limit of {limits.GRID_STEPS:,}. Ask "
+            "for fewer --years."
         )
     if record.dropna().index.month.nunique() < 12:
         warn(
-            "The record does not cover every month, so the seasons of the synthetic years are partly unfounded."
+            "The record does not cover every month, so the seasons of the synthetic "
+            "years are partly unfounded."
         )
     _write(synthetic_series(record, model, start, steps, done.seed), out)
     print(f"Wrote {steps:,} synthetic speeds for {done.site.name} from {start:%Y-%m-%d} to {out}.")

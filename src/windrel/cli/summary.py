@@ -38,7 +38,8 @@ def print_summary(plan: Plan) -> None:
         print(f"Note, {note.site}: {note.message}")
     if len(notes) > _MOST_NOTES:
         print(
-            f"{len(notes) - _MOST_NOTES:,} more notes are in {plan.folder / 'tables' / 'notes.parquet'}."
+            f"{len(notes) - _MOST_NOTES:,} more notes are in "
+            f"{plan.folder / 'tables' / 'notes.parquet'}."
         )
     if "planning" in plan.steps and not plan.curve:
         print("There is no energy table; `turbine.power_curve` in a study file adds it.")

@@ -108,10 +108,9 @@ def _number(panel: Axes, places: Array, points_per_pixel: float) -> None:
         offset = offsets[np.minimum(room, _LABEL_POINTS).argmax()]
         taken = np.vstack([taken, dot + offset])
         line = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 2}
-        panel.annotate(
-            str(number), place, offset, textcoords="offset points", ha="center", va="center",
-            fontsize=8, arrowprops=line, bbox={"pad": 0.5, "facecolor": "none", "edgecolor": "none"},
-        )  # fmt: skip
+        look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "arrowprops": line}
+        box = {"pad": 0.5, "facecolor": "none", "edgecolor": "none"}
+        panel.annotate(str(number), place, offset, textcoords="offset points", bbox=box, **look)
 
 
 def long_run_maps(request: Request) -> Figure:

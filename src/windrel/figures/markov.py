@@ -26,10 +26,8 @@ def histograms(request: Request) -> Figure:
     bins, sites = request.table("histogram"), request.table("sites").set_index("site")
     top = bins.upper[bins.density > 2e-4].max()
     for site, panel in panels.items():
-        own, scale, shape = (
-            bins[bins.site == site],
-            *sites.loc[site, ["weibull_scale", "weibull_shape"]],
-        )
+        own = bins[bins.site == site]
+        scale, shape = sites.loc[site, ["weibull_scale", "weibull_shape"]]
         edges = [*own.lower, own.upper.iloc[-1]]
         panel.stairs(own.density, edges, fill=True, color=request.colour(site), alpha=0.4)
         panel.set(xlim=(0, top), ylim=(0, own.density.max() * 1.2))

@@ -33,7 +33,7 @@ def calendar_cells(times: pd.DatetimeIndex) -> Array:
     """season x 24 + hour, on the record's own clock, or in UTC if it has a zone."""
     hours = microseconds(times) // (3_600 * SECOND)
     year = HOURS_PER_YEAR - 0.18  # the Gregorian mean, so that seasons never drift
-    return ((hours % year * SEASONS // year) * 24 + hours % 24).astype(np.int64)
+    return np.asarray((hours % year * SEASONS // year) * 24 + hours % 24, np.int64)
 
 
 def _hats(values: Array, knots: tuple[int, ...]) -> Array:

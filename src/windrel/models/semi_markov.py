@@ -31,7 +31,7 @@ _FORMAT = "windrel semi-Markov model"
 
 
 class SemiMarkovModel:
-    """A law of (next state, duration) given a context. Make one with `fit`, `from_kernel` or `load`.
+    """A law of (next state, duration) given a context. Made by `fit`, `from_kernel` or `load`.
 
     Attributes: `model` (its name), `memory` (m of `indexed`), `space`, `working`, `step_h`,
     `log_likelihood` (of the record's sojourns) and `fallback_share` (of sojourns whose context was

@@ -72,7 +72,7 @@ class RowChain:
 
     def steps_to_switch(self, origins: Origins) -> Array:
         """Mean steps to the next failure or repair: (I - T) m = 1, infinite if it is not sure."""
-        trapped = ~self._leads_to(self.flow[:, :2].any(axis=1))
+        trapped = ~self._leads_to(self.flow[:, :2].sum(axis=1) > 0)
         sure = np.flatnonzero(~self._leads_to(trapped))
         steps = np.full(len(trapped), np.inf)
         if sure.size:
@@ -95,7 +95,8 @@ def unfold(
 
     Gives up, with None, once more than `max_work` histories have been visited.
     """
-    nodes, chance, unchanged = origin, np.ones(1), np.ones(1)
+    chance: Array = np.ones(1)
+    nodes, unchanged = origin, chance
     by_state, stays, flow = [], [], []
     work = 0
     for lead in range(horizon + 1):

@@ -80,11 +80,11 @@ class Plan:
 
     @cached_property
     def download_tickets(self) -> dict[str, str]:
-        """A batch's ticket changes when it lacks something, and only then: this reruns its download.
+        """A batch's ticket changes only when it lacks something, which reruns its download.
 
         Worked out once, since Snakemake asks again after it has removed the receipt.
         """
-        tickets = {}
+        tickets: dict[str, Any] = {}
         for batch in self.batches:
             path, missing = self.folder / "work" / batch / "download.json", self._missing(batch)
             last = json.loads(path.read_bytes()) if path.exists() else {"ticket": "", "refused": {}}
@@ -104,7 +104,7 @@ class Plan:
         }
 
     def settings(self, step: str, downloads: bool = True) -> Settings:
-        """The settings that a step uses and no others, so that a change reruns only what it affects."""
+        """Only the settings that a step uses, so that a change reruns only what it affects."""
         given, study = self._dumped, self.study
         if step == "read":
             turbine = given["turbine"] if study.turbine.hub_height else {}
@@ -156,7 +156,7 @@ class Plan:
         return files + ["report.html"] * self.study.figures
 
     def contents(self) -> Settings:
-        """What belongs in the study's folder; whatever else an earlier run put there is outdated."""
+        """What belongs in the study's folder. The rest of an earlier run's work is outdated."""
         listed = {"products": self.products(), "batches": list(self.batches), "steps": self.steps}
         return {"folder": str(self.folder)} | listed
 
@@ -165,7 +165,7 @@ class Plan:
         write_text(self.folder / "work" / "origin", self._origin())
 
     def made_elsewhere(self) -> bool:
-        """Snakemake keeps its records where it runs, so from elsewhere it cannot see what changed."""
+        """Snakemake keeps its records where it runs; from elsewhere it cannot see a change."""
         origin = self.folder / "work" / "origin"
         return origin.exists() and origin.read_text("utf-8") != self._origin()
 

@@ -67,7 +67,8 @@ def _record(site: Site, settings: dict[str, Any], refused: dict[str, str]) -> Re
     if hub_height := settings["hub_height"]:
         if not record.facts["height"]:
             raise InputError(
-                "`hub_height` is set, but the record's own height is unknown. Set the site's `height`."
+                "`hub_height` is set, but the record's own height is unknown. Set the "
+                "site's `height`."
             )
         record.speed = at_hub_height(
             record.speed, record.facts["height"], hub_height, settings["shear"]

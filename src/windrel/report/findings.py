@@ -65,7 +65,8 @@ def findings(results: Results) -> list[Finding]:
             within = f" (95% interval {lower.stops[site]:,.0f} to {upper.stops[site]:,.0f})"
             text.append(
                 f"The continuous-time model, which also counts stops too short for the record to "
-                f"show, gives {value.stops[site]:,.0f} a year{within * pd.notna(lower.stops[site])}."
+                f"show, gives {value.stops[site]:,.0f} a "
+                f"year{within * pd.notna(lower.stops[site])}."
             )
         text += list(notes.message[(notes.level == "declined") & (notes.step == "markov")])
         text += filter(
@@ -87,7 +88,7 @@ def _best_model(results: Results, site: str) -> str | None:
         name = MODEL_LABELS[best.model]
         if level:
             names = f"{', '.join([name, *level[:-1]])} and {level[-1]}"
-            return f"On held-out data the record cannot tell the {names} models apart; {name} scores highest."
+            return f"The record cannot tell the {names} models apart; {name} scores highest."
         gain = f", with {best.skill:.1%} less error than the Markov chain" * (
             best.model != "markov"
         )
@@ -120,7 +121,8 @@ def _window(results: Results, site: str) -> str | None:
 
     def chance(row: pd.Series) -> str:
         month = pd.Timestamp(2001, int(row.month), 1).month_name()
-        return f"{row.probability:.0%} of the time in {month} (record: {shown(row.observed_probability, '.0%')})"
+        observed = shown(row.observed_probability, ".0%")
+        return f"{row.probability:.0%} of the time in {month} (record: {observed})"
 
     return (
         f"A {duration:g} h job that needs wind below {best.limit:g} m/s can start at once "
@@ -134,6 +136,7 @@ def _energy(results: Results, site: str) -> str | None:
         return None
     own = rows[rows.model == "observed"].iloc[0]
     return (
-        f"The record's wind gives {shown(own.annual_mwh)} MWh a year before losses, a capacity factor "
+        f"The record's wind gives {shown(own.annual_mwh)} MWh a year before losses, "
+        "a capacity factor "
         f"of {own.capacity_factor:.1%}; {shown(own.lost_mwh)} MWh more is lost above cut-out."
     )

@@ -246,7 +246,8 @@ def _explorer(results: Results, first_state: int) -> dict[str, Any] | None:
         data = {name: curves(own[name]) for name in columns}
         sites.append({"name": site, "colour": colour, "dash": dash, "rare": rare, "curves": data})
     labels = [
-        f"{row.state + first_state}: {row.lower:g}{' m/s or more' if np.isinf(row.upper) else f' to {row.upper:g} m/s'}, "
+        f"{row.state + first_state}: "
+        f"{row.lower:g}{' m/s or more' if np.isinf(row.upper) else f' to {row.upper:g} m/s'}, "
         + ("producing" if row.working else "stopped")
         for row in states[:size].itertuples()
     ]

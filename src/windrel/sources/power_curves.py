@@ -56,7 +56,8 @@ def csv_curve(path: Path) -> Curve:
     unit = re.search(r"(?<![a-z])[km]?w(?![a-z])", units[powers[0]])
     if not unit:
         warn(
-            f"{path.name} gives no unit of power, so kW was assumed; a heading such as power_w sets it."
+            f"{path.name} gives no unit of power, so kW was assumed; a heading such "
+            "as power_w sets it."
         )
     power = power.clip(0) * _TO_KW[unit[0] if unit else "kw"]
     speed = speed * UNITS[named_unit(units[speeds[0]]) or "m/s"]

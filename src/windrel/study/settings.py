@@ -185,7 +185,8 @@ class Study(Strict):
     allow_geos_it: bool = Field(False, description="Accept POWER's provisional latest months.")
     period: Period = Field(
         Period.model_construct(),
-        description="Whole days. By default all of a file, and the last ten whole years of a download.",
+        description="Whole days. By default all of a file, and the last ten whole years "
+        "of a download.",
     )
     max_speed: Positive = Field(MAX_SPEED, description="Speeds above this, in m/s, are discarded.")
     resample: Step | None = Field(None, description="Average every site to this step, such as 1h.")
@@ -195,7 +196,8 @@ class Study(Strict):
     turbine: Turbine = Field(Turbine.model_construct(), description="When the turbine works.")
     analyses: Annotated[list[Annotated[Analysis, AnyCase]], OneOrMany, Distinct] = Field(
         list(get_args(Analysis)),
-        description="What to compute. markov always runs; validation brings diagnostics, and planning energy.",
+        description="What to compute. markov always runs; validation brings diagnostics, "
+        "and planning energy.",
     )
     figures: bool = Field(True, description="Whether to draw the figures and write the report.")
     markov: Markov = Field(Markov.model_construct(), description="The continuous-time model.")

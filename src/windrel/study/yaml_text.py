@@ -36,7 +36,8 @@ def parse_yaml(text: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         place = f" at line {mark.line + 1}" if mark else ""
         raise InputError(
-            f"It is not valid YAML{place}: {getattr(error, 'problem', None) or 'an odd character'}. "
+            f"It is not valid YAML{place}: "
+            f"{getattr(error, 'problem', None) or 'an odd character'}. "
             "Check the indentation, and put single quotes around text with special signs."
         ) from None
     return _Builder().value(root, None, 0) if root else {}

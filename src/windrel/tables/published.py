@@ -31,7 +31,7 @@ def published_table(results: Results, paper: str) -> pd.DataFrame:
                 "agrees" if abs(computed - row["published"]) <= row["tolerance"] else "differs"
             )
         about = sites.loc[site] if site in sites.index else {}
-        notes = [text for text in (row["note"], about.get("note")) if pd.notna(text)]
+        notes = [str(text) for text in (row["note"], about.get("note")) if pd.notna(text)]
         rows.append(
             {key: row[key] for key in ("item", "quantity", "published", "tolerance")}
             | {"paper": paper, "site": site, "computed": computed, "verdict": verdict}

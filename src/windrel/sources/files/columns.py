@@ -190,7 +190,8 @@ def _one_of_several(table: Table, winds: list[Wind]) -> Wind:
     label, heights = labels[winds.index(top)], [wind.height for wind in winds]
     if all(wind.role == "components" and heights.count(wind.height) == 1 for wind in winds):
         warn(
-            f"Of the components at several heights the highest were read, {label}; `u` and `v` choose others."
+            f"Of the components at several heights the highest were read, {label}; `u` "
+            "and `v` choose others."
         )
         return top
     columns = (numbers(column) for column in table.load([wind.columns[0] for wind in winds]))
@@ -215,7 +216,8 @@ def _only_number(table: Table, others: list[int]) -> Wind:
         warn(f"Its only numbers, {table.names[numeric[0]]!r}, were taken as the wind speed.")
         return Wind("speed", numeric, None)
     raise NoWindError(
-        f"No column looks like a mean wind speed. Its columns: {listing(map(repr, table.names), 30)}. "
+        "No column looks like a mean wind speed. Its columns: "
+        f"{listing(map(repr, table.names), 30)}. "
         f"If one is, name it with {option_hint('speed', 'NAME')}; else export the wind speed too."
     )
 

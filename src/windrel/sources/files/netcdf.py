@@ -84,10 +84,9 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
 
 def _details(variable: xr.DataArray) -> str:
     text = [str(variable.attrs.get(key, "")) for key in ("long_name", "standard_name", "units")]
-    for level in _LEVELS:
-        if level in variable.coords and variable[level].size == 1:
-            if variable[level].attrs.get("units", "m") == "m":
-                text.append(f"at {variable[level].item():g} m")
+    for level in (variable[name] for name in _LEVELS if name in variable.coords):
+        if level.size == 1 and level.attrs.get("units", "m") == "m":
+            text.append(f"at {level.item():g} m")
     return " ".join(text).strip()
 
 

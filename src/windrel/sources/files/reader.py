@@ -222,7 +222,8 @@ def _joined(parts: list[_Part], options: ReadOptions) -> tuple[pd.Series, dict[s
     if single.keys() != {"u", "v"}:
         raise InputError(
             f"{facts['speed_column']!r} is one component of the wind. List the file of the other "
-            f"beside it, or, if it is the speed itself, say so with {option_hint('speed', facts['speed_column'])}."
+            "beside it, or, if it is the speed itself, say so with "
+            f"{option_hint('speed', facts['speed_column'])}."
         )
     facts["speed_column"] = ", ".join(sorted({part.facts["speed_column"] for part in parts}))
     return np.hypot(*single["u"][0].align(single["v"][0])), facts

@@ -20,7 +20,8 @@ def read_text(path: Path) -> str:
         raise InputError(f"It cannot be opened: {error.strerror}.") from None
     if encoding == GUESSED:
         warn(
-            f"{path.name} is not UTF-8 and was read as {GUESSED}; if names look wrong, save it as UTF-8."
+            f"{path.name} is not UTF-8 and was read as {GUESSED}; if names look wrong, "
+            "save it as UTF-8."
         )
     return text
 

@@ -30,7 +30,8 @@ _MONTH_NAMES = (
 )
 _MONTHS = {stem: number for number, stems in enumerate(_MONTH_NAMES, 1) for stem in stems.split()}
 _FIELD = r"(\d{1,4}|[^\W\d_]{3,10})(?:st|nd|rd|th)?"
-_DATE = rf"(?:[^\W\d_]{{2,10}}\.?,? )??{_FIELD}[-/., _年]{{1,2}}{_FIELD}[-/., _月]{{1,2}}(\d{{1,4}})[.日]?"
+_WEEKDAY = r"(?:[^\W\d_]{2,10}\.?,? )??"
+_DATE = rf"{_WEEKDAY}{_FIELD}[-/., _年]{{1,2}}{_FIELD}[-/., _月]{{1,2}}(\d{{1,4}})[.日]?"
 _COMPACT = r"((?:1[89]|2\d)\d\d)(0[1-9]|1[0-2])([0-3]\d)"
 _CLOCK = (
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>[0-5]\d)(?:[:.]?(?P<second>[0-6]\d(?:[.,]\d+)?))?)?"

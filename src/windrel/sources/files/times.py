@@ -94,7 +94,9 @@ def _clock_roles(table: Table, parts: Roles, dates: list[int]) -> Roles:
         later = ("hour", "minute", "second")
         return {role: parts[role] for role in later if parts.get(role, -1) >= parts["hour"]}
     named = (at for at, name in enumerate(table.names) if at not in dates and names_a_time(name))
-    return {"hour": at for at in named if _mostly(texts(table.head[at]).str.match(r"\d"))}
+    return next(
+        ({"hour": at} for at in named if _mostly(texts(table.head[at]).str.match(r"\d"))), {}
+    )
 
 
 def _mostly(flags: pd.Series | Array) -> bool:

@@ -80,7 +80,8 @@ class _Download:
 
     def from_giovanni(self, cells: Sequence[Cell]) -> list[Cell]:
         """Returns the cells that it could not serve."""
-        causes, outages = [], []
+        causes: list[str] = []
+        outages: list[ServiceError] = []
 
         def one_cell(cell: Cell) -> None:
             try:
@@ -115,13 +116,12 @@ class _Download:
         tasks = [(box, month) for box in boxes for month in needed.by_months()]
         for number, (box, month) in enumerate(tasks, 1):
             with self.cache.lock(f"opendap-{box[0].label}-{month.start:%Y-%m}"):
-                lacking = {c: self.cache.missing(c, month) for c in box if c not in self.refused}
-                days = sorted(
-                    {day for spans in lacking.values() for s in spans for day in s.days()}
-                )
+                wanted = [cell for cell in box if cell not in self.refused]
+                lacking = [(c, hole) for c in wanted for hole in self.cache.missing(c, month)]
+                days = sorted({day for _, hole in lacking for day in hole.days()})
                 fetch = partial(opendap.fetch_day, self.client, addresses, box)
                 by_day = dict(zip(days, self._in_parallel(fetch, days), strict=True))
-                for cell, hole in ((cell, hole) for cell in lacking for hole in lacking[cell]):
+                for cell, hole in lacking:
                     values = np.hstack([by_day[day][..., box.index(cell)] for day in hole.days()])
                     try:
                         self.cache.add(cell, hole, *opendap.month_piece(values, hole, addresses))
