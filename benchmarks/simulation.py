@@ -2,7 +2,7 @@
 
 import multiprocessing
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from windrel.analyses.validation import Validation
 from windrel.arrays import by_rows
 from windrel.names import MODELS
 
-STEPS, TRAJECTORIES, MEMORY = 230_000, 500, 7
+STEPS, TRAJECTORIES, BATCH, MEMORY = 230_000, 500, 20, 7
 
 
 def validate(model: SemiMarkovModel) -> None:
@@ -31,18 +31,28 @@ def peak_megabytes() -> float:
     return int(re.search(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[1]) / 1_000
 
 
+def in_batches(simulate: Callable[[int], object]) -> Callable[[], None]:
+    """Asked for all trajectories at once, quantecon loses much of its speed to fresh memory."""
+
+    def work() -> None:
+        for _ in range(TRAJECTORIES // BATCH):
+            simulate(BATCH)
+
+    return work
+
+
 def measure() -> Iterator[Figure]:
     import quantecon
 
     mast = sample("mast")
     chain = quantecon.MarkovChain(by_rows(Chain(mast, NARROW).counts))
-    peer = partial(chain.simulate_indices, STEPS, num_reps=TRAJECTORIES)
+    peer = in_batches(partial(chain.simulate_indices, STEPS, None))
     chain.simulate_indices(10, num_reps=2)
     yield Figure("quantecon, million steps a second", STEPS * TRAJECTORIES / seconds(peer) / 1e6)
     for name in MODELS:
         model, seasonal = SemiMarkovModel.fit(mast, NARROW, name, MEMORY), name == "seasonal"
         model.simulate(10, start="2016")
-        ours = partial(model.simulate, STEPS, TRAJECTORIES, start="2016")
+        ours = in_batches(partial(model.simulate, STEPS, start="2016"))
         yield Figure(
             f"{name}: speed over quantecon's", time_ratio(peer, ours), 1 if seasonal else 5
         )
