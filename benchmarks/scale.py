@@ -1,10 +1,6 @@
 """The workflow on many 18-year hourly records, with `analyses: [markov]`."""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
@@ -13,16 +9,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
 
 import windrel
 from benchmarks.measuring import WIDE, Figure, sample, seconds
+from benchmarks.watching import CORES, watched
 from windrel.analyses.describe import statistics
 from windrel.errors import collected_warnings
 from windrel.names import METHODS
-from windrel.storage import bundled
 
-CORES = os.cpu_count()
 RECORDS = 20
 TIMES = pd.date_range("2005", "2022-12-31 23:00", freq="h", name="time")
 
@@ -32,29 +26,7 @@ def study(folder: Path, sites: int) -> list[str]:
     (folder / f"{sites}.csv").write_text("\n".join(["name,file,lat,lon", *rows]))
     settings = "turbine: {cut_in: 4, cut_out: 18}\nanalyses: [markov]\n"
     (folder / f"{sites}.yaml").write_text(f"sites: {sites}.csv\n{settings}")
-    start = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--snakefile",
-        str(bundled("workflow", "Snakefile")),
-    ]
-    return [*start, "--cores", str(CORES), "--quiet", "--config", f"studies={sites}.yaml"]
-
-
-def run(command: list[str], folder: Path) -> tuple[float, float]:
-    """Wall seconds, and the peak memory of any one process in MB."""
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen(
-        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(peak, *(p.memory_info().rss for p in (process, *process.children(True))))
-        time.sleep(0.1)
-    if process.returncode:
-        raise RuntimeError(f"The workflow failed: {command}")
-    return time.perf_counter() - start, peak / 1e6
+    return ["--config", f"studies={sites}.yaml"]
 
 
 def one_site(folder: Path, number: int) -> None:
@@ -87,15 +59,19 @@ def measure() -> Iterator[Figure]:
             pd.DataFrame({"speed_m/s": speed.round(3)}, TIMES).to_parquet(
                 folder / f"{number}.parquet"
             )
-        planning, _ = run([*study(folder, 10_000), "--dry-run"], folder)
+        planning, _ = watched(folder, "--dry-run", *study(folder, 10_000))
         yield Figure("planning 10,000 sites, s", planning, at_most=30)
-        (few, _), (many, peak) = (run(study(folder, sites), folder) for sites in (100, 1_000))
+        (few, _), (many, jobs) = (watched(folder, *study(folder, n)) for n in (100, 1_000))
+        peak = max(job.megabytes for job in jobs)
         yield Figure("1,000 sites, s", many)
         yield Figure("1,000 sites' time over 100 sites'", many / few, at_most=11)
         yield Figure("peak memory of any process, MB", peak, at_most=1_000)
         yield Figure(
             "time over a plain loop's", many / seconds(partial(loop, folder, 1_000)), at_most=2
         )
+        for step in ("read", "markov", "join-curves", "draw-markov", "report"):
+            used = sum(job.seconds for job in jobs if job.log == step)
+            yield Figure(f"{step}, ms a site", used)
         for part in ("tables", "work"):
             files = (folder / "results" / "1000" / part).rglob("*")
             yield Figure(f"{part}, MB a site", sum(file.stat().st_size for file in files) / 1e9)

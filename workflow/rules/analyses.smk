@@ -29,8 +29,8 @@ rule check_assumption:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(700),
-        runtime=minutes(2),
+        mem_mb=memory(800),
+        runtime=minutes(5),
     params:
         settings=settings_of("diagnostics"),
         code=code_hash(),
@@ -71,7 +71,7 @@ rule fit_models:
     threads: 1
     resources:
         mem_mb=memory(1200),
-        runtime=minutes(5),
+        runtime=minutes(11),
     params:
         settings=settings_of("fit"),
         code=code_hash(),
@@ -112,7 +112,7 @@ rule score_skill:
     threads: 1
     resources:
         mem_mb=memory(1200),
-        runtime=minutes(10),
+        runtime=minutes(12),
     params:
         settings=settings_of("skill"),
         code=code_hash(),
@@ -133,7 +133,7 @@ rule answer_planning:
     threads: 1
     resources:
         mem_mb=memory(1200),
-        runtime=minutes(8),
+        runtime=minutes(14),
     params:
         settings=settings_of("planning"),
         code=code_hash(),
@@ -153,8 +153,8 @@ rule estimate_energy:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(700),
-        runtime=minutes(2),
+        mem_mb=memory(800),
+        runtime=minutes(8),
     params:
         settings=settings_of("energy"),
         code=code_hash(),

@@ -100,7 +100,7 @@ def dumped(specs):
 
 
 def memory(megabytes):
-    """About twice the measured peak (docs/cluster.md), and as much again on each retry."""
+    """At least twice the measured peak (docs/cluster.md), and as much again on each retry."""
     return lambda wildcards, attempt: megabytes * attempt
 
 
