@@ -6,10 +6,12 @@ from support.data import wind, write_wind
 from support.running import windrel
 from windrel import InputError
 from windrel.pipeline.batches import make_batches
+from windrel.pipeline.finishing import write_settings
 from windrel.pipeline.plan import Run
 from windrel.storage import slug
-from windrel.study.loading import load_study
+from windrel.study.loading import load_study, shipped_studies
 from windrel.study.settings import Study
+from windrel.study.yaml_text import dump_yaml, parse_yaml
 
 SITE = "sites: [{name: A, lat: 1, lon: 2}]\n"
 
@@ -151,3 +153,22 @@ def test_earlier_batches_survive_new_sites_and_a_second_planning():
     grown = make_batches(study([5_000, *range(1_000)]), ledger(first))
     assert grown.keys() - first.keys() == {slug("s5000")} and len(grown) == 5
     assert len(make_batches(study(range(1, 1_000)), ledger(first)).keys() & first.keys()) == 3
+
+
+@pytest.mark.parametrize("name", shipped_studies())
+def test_the_resolved_settings_are_a_study_file_again(name, tmp_path):
+    plan = Run({"studies": name, "results": str(tmp_path)}).plans[name]
+    write_settings(plan.resolved(), tmp_path / "settings.yaml")
+    assert load_study(tmp_path / "settings.yaml") == plan.study
+
+
+@pytest.mark.parametrize("text", ["None", "none", "null", "~", "NO", "007", "1e3", "a: b"])
+def test_text_that_looks_like_a_value_stays_text(text):
+    site = {"name": text, "note": text, "where": {"status": text}, "height": None}
+    assert parse_yaml(dump_yaml({"sites": [site]})) == {"sites": [site]}
+
+
+def test_only_a_site_can_be_called_null(load):
+    curve = "turbine: {power_curve: {name: null, rated_speed: 12, rated_power_kw: 5}}"
+    study = load(SITE.replace("name: A", "name: null") + curve)
+    assert (study.sites[0].name, study.turbine.power_curve.name) == ("null", None)

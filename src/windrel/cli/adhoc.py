@@ -6,8 +6,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from windrel.cli.flags import max_speed, point, reading_flags
 from windrel.errors import InputError, collected_warnings
 from windrel.sources.files.options import ReadOptions
@@ -15,6 +13,7 @@ from windrel.sources.files.paths import expand
 from windrel.storage import digest, plain_name, write_text
 from windrel.study.loading import Config, absolute, load_study, shipped_studies, study_path
 from windrel.study.settings import Site, Study
+from windrel.study.yaml_text import dump_yaml
 from windrel.validating import validated
 
 _MOST_SEPARATE = 200  # files; more are surely the parts of one record
@@ -136,5 +135,5 @@ def _file_sites(names: list[str], options: dict[str, Any], ceiling: float) -> li
 def _written(name: str, content: dict[str, Any], config: Config) -> str:
     validated(Study, content)
     path = Path(config.results).expanduser() / name / "work" / f"{name}.yaml"
-    write_text(path, yaml.safe_dump(content, sort_keys=False, allow_unicode=True))
+    write_text(path, dump_yaml(content))
     return str(path)

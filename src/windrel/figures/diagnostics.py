@@ -65,7 +65,9 @@ def markov_check(request: Request) -> Figure:
     for lag, marker, colour in zip(lags, "os^", COLOURS[4:], strict=False):
         own = steps[steps.lag == lag]
         look = {"marker": marker, "color": colour, "markerfacecolor": "none", "linestyle": "none"}
-        right.plot(own.chain, own.observed, label=f"after {lag * step_h:.3g} h", **look)
+        hours = lag * step_h
+        span = f"{hours:.3g} h" if hours >= 1 else f"{hours * 60:.3g} min"
+        right.plot(own.chain, own.observed, label=f"after {span}", **look)
     right.axline((0, 0), slope=1, color="grey", linewidth=0.8)
     right.set(
         xlabel="Transition probability of the chain", ylabel="Observed transition probability"

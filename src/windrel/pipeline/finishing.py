@@ -6,19 +6,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from windrel.errors import InputError
 from windrel.pipeline.batches import recorded_batches
 from windrel.storage import write_text
+from windrel.study.yaml_text import dump_yaml
 from windrel.tables.parquet import rows_of
 
 _MOST_LISTED = 10
 
 
 def write_settings(settings: dict[str, Any], path: Path) -> None:
-    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-    write_text(path, yaml.dump(settings, Dumper=dumper, sort_keys=False, allow_unicode=True))
+    write_text(path, dump_yaml(settings))
 
 
 def clear_outdated(folder: Path, products: list[str], batches: list[str], steps: list[str]) -> None:

@@ -116,8 +116,8 @@ def _file_or_name(value: Any) -> Any:
 
 
 class Turbine(Strict):
-    cut_in: Number = Field(3, ge=0, description="It works from this speed in m/s ...")
-    cut_out: Positive | None = Field(25, description="... up to this one; null for no cut-out.")
+    cut_in: Number = Field(3, ge=0, description="The turbine works from this speed, in m/s.")
+    cut_out: Positive | None = Field(25, description="It stops from this speed on; null for never.")
     hub_height: Positive | None = Field(None, description="Scale speeds to this height in metres.")
     shear: Number = Field(0.143, ge=-1, le=1, description="The exponent of that power law.")
     power_curve: (
@@ -125,13 +125,13 @@ class Turbine(Strict):
             PowerCurve, BeforeValidator(_file_or_name, json_schema_input_type=PowerCurve | str)
         ]
         | None
-    ) = Field(None, description="For the `energy` table: a CSV's path, a turbine's name, or:")
+    ) = Field(None, description="For `energy`: a CSV's path, a turbine's name, or the keys below.")
 
 
 class Markov(Strict):
     generator: Annotated[Method, AnyCase] = Field("mle", description="How Q is estimated.")
-    horizon_h: Positive = Field(72, description="The indicators run to this many hours ...")
-    step_h: Positive = Field(0.1, description="... in steps of this many.")
+    horizon_h: Positive = Field(72, description="The indicators run to this many hours.")
+    step_h: Positive = Field(0.1, description="The hours between two points of a curve.")
 
     @model_validator(mode="after")
     def _bounded(self) -> Self:

@@ -43,6 +43,14 @@ def parse_yaml(text: str) -> Any:
     return _Builder().value(root, None, 0) if root else {}
 
 
+def dump_yaml(content: Any) -> str:
+    """Text that `parse_yaml` reads back as it was."""
+    base: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    dumper: Any = type("Dumper", (base,), {})
+    dumper.add_implicit_resolver("tag:yaml.org,2002:null", re.compile("[Nn]one$"), list("Nn"))
+    return str(yaml.dump(content, Dumper=dumper, sort_keys=False, allow_unicode=True))
+
+
 class _Builder:
     def __init__(self) -> None:
         self.count = 0
@@ -52,10 +60,7 @@ class _Builder:
         if self.count > _MOST_VALUES or depth > _DEEPEST:
             raise InputError("Its aliases expand without end. Write the settings out.")
         if isinstance(node, yaml.ScalarNode):
-            is_null = (
-                not node.style and node.value in _NULLS and (parent != "name" or not node.value)
-            )
-            return None if is_null else node.value
+            return None if not node.style and node.value in _NULLS else node.value
         if isinstance(node, yaml.SequenceNode):
             return [self.value(item, parent, depth + 1) for item in node.value]
         merged: dict[str, Any] = {}
@@ -63,6 +68,8 @@ class _Builder:
         for key_node, item in node.value:
             key = str(key_node.value) if parent == "where" else key_of(str(key_node.value))
             value, last = self.value(item, key, depth + 1), next(reversed(own), "")
+            if value is None and (parent == "where" or (parent, key) == ("sites", "name")):
+                value = item.value or None  # a site, or a cell's content, may be called None
             if key == "<<" and isinstance(value, dict):
                 merged |= value
             elif value is None and key.isdecimal() and re.fullmatch(r"-?\d+", str(own.get(last))):
