@@ -12,6 +12,7 @@ from scipy.signal import lfilter
 import windrel
 
 ROOT = Path(__file__).parents[2]
+FORMAT_1 = ROOT / "tests" / "compatibility" / "format-1"
 WIDE = windrel.StateSpace(2, 11, cut_in=4, cut_out=18)
 NARROW = windrel.StateSpace(1, 8, cut_in=2, cut_out=None)
 

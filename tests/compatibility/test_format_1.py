@@ -1,0 +1,61 @@
+"""What the first release stored still opens whole, and means what it meant."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support.data import FORMAT_1
+from support.running import metadata, table, windrel
+from windrel import MarkovModel, SemiMarkovModel
+from windrel.pipeline.plan import Run
+from windrel.sources.nasa.grid import Cell
+from windrel.tables.parquet import schema_of
+from windrel.tables.results import Results
+
+RESULTS = FORMAT_1 / "results" / "old"
+# The availability three steps after entering state 1, as each model gave it when it was saved.
+AVAILABILITY = {
+    "markov": 0.819171,
+    "first_order": 0.812709,
+    "second_order": 0.812709,
+    "indexed": 0.797636,
+    "seasonal": 0.82116,
+}
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in (RESULTS / "tables").iterdir()))
+def test_a_table_opens_and_its_columns_live_on(name):
+    stored = table(RESULTS, name)
+    assert metadata(RESULTS, name)["format_version"] == 1 and len(stored)
+    pd.testing.assert_frame_equal(Results(RESULTS / "tables")[name][stored.columns], stored)
+    assert set(stored.columns) <= set(schema_of(name, bands=True).names)
+
+
+@pytest.mark.parametrize("name", AVAILABILITY)
+def test_a_saved_model_gives_what_it_gave(name):
+    model = SemiMarkovModel.load(RESULTS / table(RESULTS, "models").set_index("model").file[name])
+    curves = model.indicators([(1, 3), (0, 2)], state=1, horizon=3, start="2020-02-01")
+    noise = 6 * curves.availability_se[3].item()
+    assert curves.availability[3].item() == pytest.approx(AVAILABILITY[name], abs=1e-6 + noise)
+
+
+def test_a_saved_markov_model():
+    model = MarkovModel.load(FORMAT_1 / "markov.json")
+    np.testing.assert_allclose(model.stationary(), [0.75, 0.25, np.nan])
+
+
+def test_the_study_and_its_cache_need_no_download(tmp_path):
+    config = {"studies": FORMAT_1 / "old.yaml", "cache": FORMAT_1 / "cache", "results": tmp_path}
+    plan = Run({key: str(path) for key, path in config.items()}).plans["old"]
+    plan.check_credentials()  # there are none, so this fails if anything is missing
+    speed, _ = plan.cache.read(Cell.nearest(54, 2), plan.span)
+    site = table(RESULTS, "sites").iloc[0]
+    assert (len(speed), speed.mean()) == (site.n_valid, pytest.approx(site["mean"]))
+
+
+def test_the_commands_work_on_the_old_results(tmp_path):
+    shutil.copytree(RESULTS, tmp_path / "results" / "old")
+    assert "Point at 2020-03-31 23:30" in windrel(tmp_path, "outlook", "old").stdout
+    assert "Wrote 8,760" in windrel(tmp_path, "simulate", "old", "--out", "a.csv").stdout
