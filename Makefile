@@ -6,13 +6,16 @@ export PATH := $(BIN):$(PATH)
 # Without a shell in between, some versions of make ignore the PATH set above.
 SHELL := /usr/bin/env bash
 
-.PHONY: run test lint format bench docs pins
+.PHONY: run test test-manual lint format bench docs pins
 
 run: $(READY) ## Run the sample studies
 	windrel run $(if $(CORES),--cores $(CORES))
 
 test: $(READY) ## Run the tests
-	pytest -n auto --dist loadfile
+	pytest -n auto --dist loadfile -m "not manual"
+
+test-manual: run ## Run the manual's examples on the samples' results
+	pytest -n auto -m manual
 
 lint: $(READY) ## Check style, types and the workflow
 	ruff check .
