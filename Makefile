@@ -12,7 +12,7 @@ run: $(READY) ## Run the sample studies
 	windrel run $(if $(CORES),--cores $(CORES))
 
 test: $(READY) ## Run the tests
-	pytest -n auto --dist loadfile -m "not manual"
+	pytest -n auto --dist loadfile --no-loadscope-reorder -m "not manual"
 
 test-manual: run ## Run the manual's examples on the samples' results
 	pytest -n auto -m manual

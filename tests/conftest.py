@@ -30,3 +30,8 @@ def nasa(monkeypatch):
             monkeypatch.setenv(f"WINDREL_{name}_URL", server.url)
         monkeypatch.setenv("EARTHDATA_TOKEN", TOKEN)
         yield server
+
+
+def pytest_collection_modifyitems(items):
+    """The long tests go first, so that the short ones can even out the workers at the end."""
+    items.sort(key=lambda item: item.path.parent.name != "workflow")

@@ -53,4 +53,4 @@ def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
     given = problem["input"]
     if isinstance(given, dict | list) or not message.startswith("must"):
         return f"`{path}`: {message}." if path else f"{message}."
-    return f"`{path}` {message}, not {str(given)[:60]!r}."
+    return f"`{path}` {message}, not {'empty' if given is None else repr(str(given)[:60])}."

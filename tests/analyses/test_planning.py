@@ -146,3 +146,15 @@ def test_the_outlook_meets_the_exact_curves():
     np.testing.assert_allclose(table.window, 1 - exact.availability, atol=0.015)
     assert (table.no_stop == 0).all()
     assert table.time[0] == pd.Timestamp("2020-01-01 07:00")
+
+
+def test_a_curve_is_never_misread_silently(tmp_path):
+    def read(rows):
+        (tmp_path / "curve.csv").write_text(f"speed;power_kw\n{rows}")
+        return csv_curve(tmp_path / "curve.csv").power_kw
+
+    assert read("3;2.400\n8;950\n12;2400") == [2.4, 950, 2_400]
+    with pytest.raises(InputError, match=r"'2\.400' seems to be in thousands"):
+        read("3;0\n8;950\n12;2.400")
+    with pytest.raises(InputError, match="Line 2: speed must be a number"):
+        read("n/a;0\n8;950\n12;2400")

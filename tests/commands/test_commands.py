@@ -1,14 +1,16 @@
 """The commands that need no workflow."""
 
 import json
+import os
 import shutil
+import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from support.data import FORMAT_1, hourly, wind, write_wind
-from support.running import table, windrel
+from support.running import WINDREL, table, windrel
 from windrel import SemiMarkovModel, read_series
 from windrel.study.loading import load_study
 
@@ -107,3 +109,10 @@ def test_init_writes_a_valid_study_and_overwrites_nothing(tmp_path):
     windrel(tmp_path, "init")
     assert load_study(tmp_path / "study.yaml").sites[0].lat == 53.885
     assert "exists already" in windrel(tmp_path, "init", status=2).stderr
+
+
+def test_a_stray_nul_and_a_terminal_without_accents(tmp_path):
+    (tmp_path / "Île.csv").write_text("time,speed\n2020-01-01,1\0\n2020-01-02,2\n")
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    printed = subprocess.check_output([*WINDREL, "inspect", tmp_path / "Île.csv"], env=environment)
+    assert b"1.500 m/s" in printed

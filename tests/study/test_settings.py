@@ -4,7 +4,7 @@ import pytest
 
 from support.data import wind, write_wind
 from support.running import windrel
-from windrel import InputError
+from windrel import InputError, WindrelWarning
 from windrel.pipeline.batches import make_batches
 from windrel.pipeline.finishing import write_settings
 from windrel.pipeline.plan import Run
@@ -172,3 +172,16 @@ def test_only_a_site_can_be_called_null(load):
     curve = "turbine: {power_curve: {name: null, rated_speed: 12, rated_power_kw: 5}}"
     study = load(SITE.replace("name: A", "name: null") + curve)
     assert (study.sites[0].name, study.turbine.power_curve.name) == ("null", None)
+
+
+def test_a_sheets_other_columns_are_ignored_aloud_but_a_typo_is_refused(load, tmp_path):
+    (tmp_path / "sites.csv").write_text("name,country,lat,long\nA,Chile,-28.9,-71.4\n")
+    with pytest.warns(WindrelWarning, match="ignored: country"):
+        assert load("sites: sites.csv").sites[0].lon == -71.4
+    (tmp_path / "sites.csv").write_text("name,lat,lon,resampel\nA,1,2,1d\n")
+    with pytest.raises(InputError, match="Did you mean `resample`"):
+        load("sites: sites.csv")
+
+
+def test_pasted_no_break_spaces(load):
+    assert load("sites:\n  -\u00a0lat:\u00a01.5\n    lon: 2\n").sites[0].lat == 1.5

@@ -1,6 +1,7 @@
 """The command line. Exit status: 0 done, 2 bad input or settings, 1 anything else."""
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -144,6 +145,8 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
 
 def main(words: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if words is None else words)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a site's name need not fit the terminal's code
+        sys.stdout.reconfigure(errors="backslashreplace")
     cut = words.index("--") if "--" in words and words[0] == "run" else len(words)
     arguments = build_parser().parse_args(_with_attached_negatives(words[:cut]))
     arguments.snakemake = words[cut + 1 :]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windrel.arrays import Array
 from windrel.errors import InputError, about, listing, warn
 from windrel.sources.files.sheets import read_sheet
 from windrel.sources.files.units import UNITS, named_unit
@@ -44,7 +45,7 @@ def csv_curve(path: Path) -> Curve:
                 f"speed,power_kw. Its columns: {listing(keys) or 'none of these'}."
             )
         units = {speeds[0]: speeds[0], powers[0]: powers[0]}
-        if not re.search(r"\d", rows[0][1].get(speeds[0], "")):  # a row of units
+        if not any(re.match(r"[-+.,]?\d", rows[0][1].get(key, "")) for key in units):  # units
             units = {key: f"{key} {rows[0][1].get(key, '').lower()}" for key in units}
             rows = rows[1:]
         points = sorted({tuple(_number(row, key, line) for key in units) for line, row in rows})
@@ -53,6 +54,7 @@ def csv_curve(path: Path) -> Curve:
             raise InputError(
                 "It needs two or more different speeds from 0 up, each with one power."
             )
+        _refuse_thousands_points([row[powers[0]] for _, row in rows], power)
     unit = re.search(r"(?<![a-z])[km]?w(?![a-z])", units[powers[0]])
     if not unit:
         warn(
@@ -62,6 +64,14 @@ def csv_curve(path: Path) -> Curve:
     power = power.clip(0) * _TO_KW[unit[0] if unit else "kw"]
     speed = speed * UNITS[named_unit(units[speeds[0]]) or "m/s"]
     return Curve(speed.tolist(), power.tolist(), float(power.max()))
+
+
+def _refuse_thousands_points(cells: list[str], power: Array) -> None:
+    """Read as a decimal, the 2.400 that follows 950 would be a collapse of the power."""
+    collapsed = power[power < np.maximum.accumulate(power) / 50]
+    for text in cells:
+        if re.fullmatch(r"[1-9]\d?\.\d{3}", text) and float(text) in collapsed:
+            raise InputError(f"{text!r} seems to be in thousands. Write it without the point.")
 
 
 def _number(row: dict[str, str], key: str, line: int) -> float:

@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from windrel.errors import InputError, about, listing
+from windrel.errors import InputError, about, listing, warn
 from windrel.sources.files.options import Strict
 from windrel.sources.files.paths import expand
 from windrel.sources.files.sheets import read_sheet, read_text
@@ -23,6 +24,9 @@ _HEADINGS = {
     "site_name": "name",
     "latitude": "lat",
     "longitude": "lon",
+    "long": "lon",
+    "lng": "lon",
+    "notes": "note",
     "path": "file",
 }
 
@@ -106,15 +110,20 @@ def _with_listed_sites(content: dict[str, Any], base: Path) -> dict[str, Any]:
 
 
 def _sheet_sites(sheet: Path, base: Path) -> list[Site]:
-    sites = []
-    for line, row in read_sheet(sheet, lambda key: key in Site.model_fields or key in _HEADINGS):
+    known = [*Site.model_fields, *_HEADINGS]
+    rows, sites = read_sheet(sheet, known.__contains__), []
+    # A column that is nearly a setting is surely a typo, and stays to be refused as one.
+    columns = dict.fromkeys(key for _, row in rows for key in row)
+    idle = [key for key in columns if not get_close_matches(key, known, 1, 0.7)]
+    if idle:
+        warn(f"These columns of {sheet.name} are no settings and were ignored: {listing(idle)}.")
+    for line, row in rows:
         file = row.get("file", "")
         if file and not (base / file).exists() and (sheet.parent / file).exists():
             row["file"] = str(sheet.parent / file)  # beside the sheet, if not beside the study
         with about(f"Line {line}"):
-            sites.append(
-                validated(Site, {_HEADINGS.get(key, key): cell for key, cell in row.items()})
-            )
+            given = {_HEADINGS.get(key, key): row[key] for key in row if key not in idle}
+            sites.append(validated(Site, given))
     if not sites:
         raise InputError(
             "It lists no site. It needs a header such as name,lat,lon or name,file, and rows."

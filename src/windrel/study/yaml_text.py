@@ -23,6 +23,7 @@ def parse_yaml(text: str) -> Any:
     text = re.sub(
         r"(?m)^[\t \u00a0]+", lambda lead: lead[0].replace("\u00a0", " ").expandtabs(2), text
     )
+    text = re.sub(r"(?<=[:-])\u00a0", " ", text)
     try:
         depth = 0
         for event in yaml.parse(text, _LOADER):  # the composer would overflow its stack first

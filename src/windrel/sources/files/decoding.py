@@ -33,7 +33,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
         chosen = GUESSED
         text = data.removeprefix(codecs.BOM_UTF8).decode(chosen, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text[:4_000]:
+    if text[:4_000].count("\0") > 4:  # a logger that loses power may leave a few
         raise InputError("It is not text, xlsx, Parquet or netCDF. Export it as CSV.")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")

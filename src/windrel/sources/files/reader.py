@@ -180,8 +180,9 @@ def _timed(part: _Part, order: str, options: ReadOptions) -> tuple[pd.Series, in
     index = times.as_index(part.stamps.resolved(order), part.stamps.offset, options.timezone)
     lost = index.isna() & ~np.isnan(part.values)
     if lost.any() or index.isna().all():
-        example = texts(part.written[lost if lost.any() else index.isna()]).iloc[:1].tolist()
-        told = f"{lost.sum():,} rows have no readable time, the first {listing(map(repr, example))}"
+        bad = lost if lost.any() else index.isna()
+        example = texts(part.written[bad]).iloc[:1].tolist()
+        told = f"{bad.sum():,} rows have no readable time, the first {listing(map(repr, example))}"
         if index.isna().all() or (
             lost.sum() > 4 and lost.mean() > _MOST_UNREADABLE and not options.date_format
         ):
