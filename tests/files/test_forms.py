@@ -67,6 +67,9 @@ LAYOUTS = {
     "2020-01-13 23:00,2020-01-14 00:00,90,4\n2020-01-14 00:00,2020-01-14 01:00,99,5\n",
     "DWD hourly": "STATIONS_ID;MESS_DATUM;QN_3;   F;   D;eor\n 44;2020011323; 10; 4.0; 240;eor\n"
     " 44;2020011400; 10; 5.0; 240;eor\n",
+    "Vortex": "Lat=41.1  Hub-Height=100  Timezone=01.0\nYYYYMMDD HHMM  M(m/s) D(deg)\n"
+    "20200113 2300  4.0  200\n20200114 0000  5.0  200\n",
+    "airport": "valid,drct,sknt\n2020-01-13 23:00,9,7.77537797\n2020-01-14 00:00,9,9.71922246\n",
     "old NDBC": "YY MM DD hh WD WSPD GST\n20 01 13 23 120 4.0 99.0\n20 01 14 00 120 5.0 99.0\n",
 }
 

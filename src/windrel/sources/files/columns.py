@@ -10,7 +10,7 @@ from windrel.sources.files.options import ReadOptions, option_hint
 from windrel.sources.files.table import NoWindError, Table, is_numeric, numbers, squashed, words
 from windrel.sources.files.units import units_in
 
-_SPEED_WORDS = {"ws", "wsp", "wspd", "wnd", "ff", "fh", "fg", "vel", "sknt", "sped", "si"}
+_SPEED_WORDS = {"ws", "wsp", "wspd", "wdsp", "wnd", "ff", "fh", "fg", "vel", "sknt", "sped", "si"}
 _SPEED_STEMS = re.compile(
     "speed|spd|anem|veloci|vitesse|geschwind|snelheid|hastighe|predkosc|sfcwind|风速|風速"
 )

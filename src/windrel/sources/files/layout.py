@@ -80,7 +80,8 @@ def _header_row(rows: list[Row], first: int, width: int) -> int:
         cells = [cell for cell in rows[number] if cell]
         names = sum(_kind(cell) == "w" for cell in cells)
         known = any(map(names_a_time, cells)) + any(map(names_a_speed, cells))
-        bare_units = any(len(cell) < 8 and units_in(cell, short=False) for cell in cells)
+        starts = (re.split(r"[(\[]", cell.lstrip("(["))[0] for cell in cells if len(cell) < 8)
+        bare_units = any(units_in(start, short=False) for start in starts)
         wide = len(cells) >= min(used, width) - 1 - used // 3 and len(rows[number]) > 1
         return (wide and names >= len(cells) / 2 > 0) * (1 + known), not bare_units, number
 

@@ -25,7 +25,7 @@ _SPELLINGS = {
     "cm/s": rf"cm{_PER}{_SECOND}|cm ?s{_INVERSE}",
 }
 # In running text these would as often mean something else.
-_SHORT = {"m/s": r"(?<![\d.])m ?s", "knots": r"kts?|kn"}
+_SHORT = {"m/s": r"(?<![\d.])m ?s", "knots": r"kts?|kn|s?knt"}
 _TENTHS = r"(?P<tenths>(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?)\s*)?"
 
 
