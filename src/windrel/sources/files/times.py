@@ -179,7 +179,8 @@ def read_stamps(columns: dict[str, pd.Series], date_format: str | None) -> Stamp
     day = numbers(columns["day" if by_month else "yearday"])
     valid = (year <= 9_999) & (year >= 1) & (month >= 1) & (month <= 12) & (day >= 1)
     first = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("i8").view("M8[M]")
-    start, end = (m.astype("M8[D]").view("i8") for m in (first, first + (1 if by_month else 12)))
+    following = first + np.timedelta64(1 if by_month else 12, "M")
+    start, end = (m.astype("M8[D]").view("i8") for m in (first, following))
     days = np.where(valid & (start + day <= end), start + day - 1, np.nan)
     return _with_clock(Stamps(days * DAY), columns)
 
@@ -191,7 +192,7 @@ def _with_clock(stamps: Stamps, columns: dict[str, pd.Series]) -> Stamps:
     if not _mostly(np.isfinite(hours)):
         clock = written_stamps(text.str[:0], text)
         seconds, stamps.offset = np.where(text == "", np.nan, clock.seconds), clock.offset
-    elif _mostly(hours > 24):  # written as hhmm
+    elif _mostly((hours > 24) | text.str.fullmatch(r"\d{4}")):  # written as hhmm
         seconds = np.where(hours <= 2_400, hours // 100 * 3_600 + hours % 100 * 60, np.nan)
     elif not (hours > 1).any() and (hours % 1 > 0).any():  # a fraction of a day
         seconds = np.rint(hours * DAY / 60) * 60
