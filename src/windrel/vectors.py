@@ -16,7 +16,7 @@ ADD_LANES = 16
 DOT_LANES = 8
 
 
-class _Lanes:
+class Lanes:
     """Builds loads and stores of `count` neighbouring elements."""
 
     def __init__(self, context: Any, builder: Any, count: int) -> None:
@@ -41,7 +41,7 @@ def _fill(_: Any, target: Any, position: Any, value: Any) -> Any:
     """target[position : position + FILL_LANES] = value, for int8."""
 
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> None:
-        lanes = _Lanes(context, builder, FILL_LANES)
+        lanes = Lanes(context, builder, FILL_LANES)
         pointer = lanes.pointer(target, *arguments[:2])
         builder.store(lanes.repeated(arguments[2]), pointer, align=1)
 
@@ -52,7 +52,7 @@ def _add_bytes(_: Any, target: Any, position: Any, source: Any, start: Any) -> A
     """target[position : position + ADD_LANES] += source[start : start + ADD_LANES], from uint8."""
 
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> None:
-        lanes = _Lanes(context, builder, ADD_LANES)
+        lanes = Lanes(context, builder, ADD_LANES)
         old = lanes.load(target, *arguments[:2])
         added = builder.add(old, builder.zext(lanes.load(source, *arguments[2:]), old.type))
         builder.store(added, lanes.pointer(target, *arguments[:2]), align=1)
@@ -64,7 +64,7 @@ def _dot(_: Any, target: Any, matrix: Any, start: Any, weights: Any) -> Any:
     """target[:DOT_LANES] = the tuple `weights` times as many rows of DOT_LANES from `start` on."""
 
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> None:
-        lanes = _Lanes(context, builder, DOT_LANES)
+        lanes = Lanes(context, builder, DOT_LANES)
         terms = []
         for row in range(weights.count):
             position = builder.add(arguments[2], context.get_constant(types.intp, row * DOT_LANES))
@@ -85,7 +85,7 @@ def _slots(
     off at 0 and `top`."""
 
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> None:
-        lanes = _Lanes(context, builder, 4)
+        lanes = Lanes(context, builder, 4)
         lasting, fading = (
             lanes.load(slope, arguments[5], context.get_constant(types.intp, at)) for at in (0, 4)
         )

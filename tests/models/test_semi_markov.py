@@ -8,8 +8,8 @@ from scipy.stats import chisquare
 from support import plain
 from support.data import WIDE, fitted, in_states, reference, unit_space, wind
 from windrel import InputError, MarkovModel, SemiMarkovModel, WindrelWarning
-from windrel.compiled import STREAM, next_bits, start_stream
 from windrel.names import MODELS
+from windrel.streams import advance, drawn, new_streams, next_uniform, start_stream
 
 KERNEL_MODELS = MODELS[:4]
 HISTORY = [(1, 2), (2, 1), (0, 3)]
@@ -121,16 +121,20 @@ def test_sojourns_longer_than_a_block_or_a_table_are_drawn_whole():
 
 def test_the_random_stream_is_xoshiro256_plus_plus_seeded_by_splitmix64():
     @numba.njit
-    def draw(lanes, key, number):
-        start_stream(lanes[0], key, number)
-        return [next_bits(lanes[0]) for _ in range(5)]
+    def draw(streams, key, number):
+        start_stream(streams, 7, key, number)
+        advance(streams, 4)
+        alone, first = next_uniform(streams, 7), drawn(streams, 7)
+        advance(streams, 4)
+        return first, alone, drawn(streams, 7)
 
     words = plain.splitmix(1234567)
     seeds = [next(words) for _ in range(12)]
     assert seeds[:2] == [6457827717110365317, 3203168211198807973]  # published test values
     assert next(plain.xoshiro([1, 2, 3, 4])) == 41943041
     stream = plain.xoshiro(seeds[8:])
-    assert draw(np.zeros(1, [STREAM]), np.uint64(1234567), 2) == [next(stream) for _ in range(5)]
+    expected = (next(stream), (next(stream) >> 11) / 2**53, next(stream))
+    assert draw(new_streams(), np.uint64(1234567), 2) == expected
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -5,33 +5,31 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from windrel.arrays import Array
-from windrel.compiled import (
-    STREAM,
-    compiled,
-    i64,
-    inlined,
-    next_bits,
-    next_uniform,
-    start_stream,
-    u64,
-)
+from windrel.compiled import compiled, i64, inlined, u64
 from windrel.limits import MEMORY
 from windrel.models.kernel import DURATION_CAP, Kernel, context_key
 from windrel.models.origins import Origins
+from windrel.streams import (
+    TOGETHER,
+    advance,
+    drawn,
+    new_streams,
+    next_uniform,
+    start_stream,
+)
 from windrel.vectors import FILL_LANES, fill
 
 # An outcome is one 64-bit word: duration, next state, and the address of the next alias table.
-# The state _LONGER stands for the rest of a geometric tail, which is then walked step by step;
-# its word holds the law's number in place of an address.
-_STATE_SHIFT, _ADDRESS_SHIFT = 25, 32
-_DURATION_MASK = 2**_STATE_SHIFT - 1
-_LONGER = 127
+# _LONGER is added to the duration of a sojourn that goes on into a geometric tail, which is then
+# walked step by step; its word holds the law's number in place of an address.
+_STATE_SHIFT, _ADDRESS_SHIFT = 26, 32
+_DURATION_MASK, _LONGER = 2**_STATE_SHIFT - 1, 2 ** (_STATE_SHIFT - 1)
 _WIDTH_BITS = 6  # an address is the table's offset, above the logarithm of its size
 # Each look-up waits for the one before it, so several paths advance in turn to fill the wait.
-_LANES = 4
+_LANES = TOGETHER
 _RING = MEMORY + 2  # a power of two
 _LANE = np.dtype(
-    [STREAM, ("word", "u8")]
+    [("word", "u8")]
     + [(name, "i8") for name in ("begin", "time", "state", "weighted", "unknown")]
     # At the end of each recent sojourn: the time, and the running sum of state x duration.
     + [("times", "i8", _RING), ("sums", "i8", _RING)]
@@ -61,7 +59,7 @@ class KernelSampler:
         for law, (chance, state, duration) in enumerate(laws):
             before = np.full_like(state, kernel.law_state[law])
             key = context_key(kernel.model, before, duration, np.full_like(state, -1))
-            target = np.where(state == _LONGER, law, address[state % _LONGER, key])
+            target = np.where(duration >= _LONGER, law, address[state, key])
             words = duration | state << _STATE_SHIFT | target << _ADDRESS_SHIFT
             _fill_alias(alias[offset[law] : offset[law + 1]], chance, words.astype(np.uint64))
         cumulative = np.cumsum(kernel.hazard, axis=1)
@@ -84,15 +82,16 @@ class KernelSampler:
         step, state = np.nonzero(q)
         chance = np.append(q[step, state], longer)
         used = chance > 0
-        return chance[used], np.append(state, _LONGER)[used], np.append(step + 1, durations)[used]
+        duration = np.append(step + 1, _LONGER + durations)
+        return chance[used], np.append(state, 0)[used], duration[used]
 
     def paths(
         self, origins: Origins, repeats: int, steps: int, key: Any, first_stream: int, skip: int = 0
     ) -> Array:
         """`repeats` paths from each origin, each on its own stream, less the first `skip` steps."""
         out = np.empty((len(origins.state) * repeats, steps), np.int8)
-        laws, lanes = self.kernel.laws(origins), np.zeros(_LANES, _LANE)
-        _draw_paths(out, self.tables, origins, laws, repeats, key, first_stream, skip, lanes)
+        laws, scratch = self.kernel.laws(origins), (np.zeros(_LANES, _LANE), new_streams())
+        _draw_paths(out, self.tables, origins, laws, repeats, key, first_stream, skip, *scratch)
         return out
 
 
@@ -115,12 +114,14 @@ def _fill_alias(table: Array, chance: Array, words: Array) -> None:
 
 
 @inlined
-def _walk(tables: Tables, lane: Any, law: int, lasted: int, longest: int) -> tuple[int, int]:
+def _walk(
+    tables: Tables, streams: Array, number: int, law: int, lasted: int, longest: int
+) -> tuple[int, int]:
     """Carry on a sojourn that has survived `lasted` chances to end: next state and duration."""
     while lasted < longest:
         row = min(tables.first_row[law] + lasted, tables.first_row[law + 1] - 1)
         lasted += 1
-        uniform = next_uniform(lane)
+        uniform = next_uniform(streams, number)
         if uniform < tables.cumulative[row, -1]:
             state = 0
             while uniform >= tables.cumulative[row, state]:
@@ -133,7 +134,7 @@ def _walk(tables: Tables, lane: Any, law: int, lasted: int, longest: int) -> tup
 def _begin(lane: Any, origins: Origins, at: int, law: int, window: int, skip: int) -> None:
     """Load an origin. Its sojourn is already under way, like one in a geometric tail."""
     lane.state, lane.time = origins.state[at], -skip - origins.backward[at]
-    lane.word = origins.backward[at] | _LONGER << _STATE_SHIFT | law << _ADDRESS_SHIFT
+    lane.word = origins.backward[at] | _LONGER | law << _ADDRESS_SHIFT
     time, weighted = lane.time, 0
     lane.weighted = lane.unknown = 0
     for back in range(1, window + 1):
@@ -169,6 +170,7 @@ def _draw_paths(
     first_stream: int,
     skip: int,
     lanes: Array,
+    streams: Array,
 ) -> None:
     alias, window, steps = tables.alias, tables.window, out.shape[1]
     room = u64(max(steps - FILL_LANES, 0))
@@ -176,25 +178,26 @@ def _draw_paths(
         running = used = min(_LANES, len(out) - first)
         for number in range(used):
             at = (first + number) // repeats
-            start_stream(lanes[number], key, first_stream + first + number)
+            start_stream(streams, number, key, first_stream + first + number)
             _begin(lanes[number], origins, at, laws[at], window, skip)
             lanes[number].begin = (first + number) * steps
         turn = 0
         while running:
+            advance(streams, 0)
             for number in range(used):
                 lane = lanes[u64(number)]
                 time, state, word = lane.time, lane.state, lane.word
                 duration = i64(word & u64(_DURATION_MASK))
-                following = i64((word >> u64(_STATE_SHIFT)) & u64(_LONGER))
+                following = i64((word & u64(2**_ADDRESS_SHIFT - 1)) >> u64(_STATE_SHIFT))
                 address = word >> u64(_ADDRESS_SHIFT)
-                if u64(time) < room and duration <= FILL_LANES and following != _LONGER:
+                if u64(time) < room and duration <= FILL_LANES:
                     fill(out, lane.begin + time, state)  # the next sojourn overwrites the excess
                 elif time >= steps:
                     continue
                 else:
-                    if following == _LONGER:
+                    if duration >= _LONGER:
                         following, duration = _walk(
-                            tables, lane, i64(address), duration, steps - time
+                            tables, streams, number, i64(address), duration - _LONGER, steps - time
                         )
                         context = state * DURATION_CAP + min(duration, DURATION_CAP)
                         address = tables.address[following, context * tables.second_order]
@@ -206,7 +209,7 @@ def _draw_paths(
                 if window:
                     context = _index_key(lane, window, turn, state * duration)
                     address = tables.address[u64(following), u64(context)]
-                bits = next_bits(lane)
+                bits = drawn(streams, number)
                 width = (u64(1) << (address & u64(2**_WIDTH_BITS - 1))) - u64(1)
                 slot = ((address >> u64(_WIDTH_BITS)) + ((bits >> u64(32)) & width)) * u64(3)
                 lane.word = alias[slot + u64(1) + u64((bits & u64(2**32 - 1)) >= alias[slot])]

@@ -7,16 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from scipy.special import expit
 
 from windrel.arrays import Array
-from windrel.compiled import (
-    STREAM,
-    compiled,
-    i64,
-    inlined,
-    next_bits,
-    next_uniform,
-    start_stream,
-    u64,
-)
+from windrel.compiled import compiled, i64, inlined, u64
 from windrel.models import seasonal_terms as terms
 from windrel.models.origins import Origins
 from windrel.models.seasonal import FALL, FAR_RISE, RISE, SeasonalLaw
@@ -29,6 +20,15 @@ from windrel.models.seasonal_terms import (
     RING,
     recent_past,
 )
+from windrel.streams import (
+    MOST_LANES,
+    TOGETHER,
+    advance,
+    drawn,
+    new_streams,
+    next_uniform,
+    start_stream,
+)
 from windrel.vectors import DOT_LANES, dot, slots
 
 # The logistic function is read from a table, at logits 1/64 apart: exp() would double the time.
@@ -37,9 +37,9 @@ _LAST_SLOT = 2 * _REACH * _RESOLUTION
 _BITS = 21  # one random word answers a step's three questions, with this many bits for each
 # Whether a step ends a sojourn is too hard for the processor to guess. So many paths advance
 # together, without a branch, and those that move are then handled as a list.
-_LANES = 32
+_LANES = MOST_LANES
 _LANE = np.dtype(
-    [STREAM, ("bits", "u8"), ("slots", "u4", 4), ("slope", "f4", DOT_LANES)]
+    [("slots", "u4", 4), ("slope", "f4", DOT_LANES)]
     + [(name, "i8") for name in ("state", "following", "backward", "newest", "known", "clock")]
     + [(name, "i8") for name in ("by_sojourn", "by_calendar")]  # its rows in the two tables
     + [("weighted", "i8", RING), ("elapsed", "i8", RING)]
@@ -98,8 +98,8 @@ class SeasonalSampler:
         if origins.position.max(initial=0) + skip + steps > len(cells):
             raise IndexError("The calendar ends before the paths do.")
         out = np.empty((len(origins.state) * repeats, steps), np.int8)
-        lanes = np.zeros(_LANES, _LANE)
-        _draw_paths(out, self.tables, origins, repeats, key, first_stream, skip, cells, lanes)
+        scratch = np.zeros(_LANES, _LANE), new_streams()
+        _draw_paths(out, self.tables, origins, repeats, key, first_stream, skip, cells, *scratch)
         return out
 
 
@@ -139,11 +139,12 @@ def _enter(tables: Tables, lane: Any, state: int, previous: int, duration: int) 
 
 
 @inlined
-def _choose_following(tables: Tables, lane: Any) -> None:
-    falls = 1 - i64(_answer(tables, lane, RISE, lane.bits))
-    far = i64(_answer(tables, lane, FAR_RISE + falls, lane.bits >> u64(2 * _BITS)))
+def _choose_following(tables: Tables, lane: Any, streams: Array, number: int) -> None:
+    bits = drawn(streams, number)
+    falls = 1 - i64(_answer(tables, lane, RISE, bits))
+    far = i64(_answer(tables, lane, FAR_RISE + falls, bits >> u64(2 * _BITS)))
     # Without a far jump the number is 1 or more, so the loop is skipped and no branch is needed.
-    uniform, row = next_uniform(lane) + (1 - far), u64(lane.state * 2 + falls)
+    uniform, row = next_uniform(streams, number) + (1 - far), u64(lane.state * 2 + falls)
     distance = 1 + far
     while uniform < tables.longer[row, u64(distance)]:
         distance += 1
@@ -161,12 +162,13 @@ def _draw_paths(
     skip: int,
     cells: Array,
     lanes: Array,
+    streams: Array,
 ) -> None:
     for first in range(0, len(out), _LANES):
         used = min(_LANES, len(out) - first)
         for number in range(used):
             lane, at = lanes[number], (first + number) // repeats
-            start_stream(lane, key, first_stream + first + number)
+            start_stream(streams, number, key, first_stream + first + number)
             lane.newest = lane.known = 0
             for slot in range(DEPTH):
                 previous, duration = origins.past_state[at, slot], origins.past_duration[at, slot]
@@ -175,6 +177,8 @@ def _draw_paths(
             lane.backward, lane.clock = origins.backward[at], origins.position[at] + skip
 
         for time in range(-skip, out.shape[1]):
+            for number in range(0, used, TOGETHER):
+                advance(streams, number)
             movers = u64(0)  # one bit a lane
             for number in range(used):
                 lane = lanes[u64(number)]
@@ -191,7 +195,7 @@ def _draw_paths(
                     fade,
                     _LAST_SLOT,
                 )
-                lane.bits = bits = next_bits(lane)
+                bits = drawn(streams, number)
                 lane.backward += 1
                 rises, falls = (
                     _answer(tables, lane, RISE, bits),
@@ -202,7 +206,7 @@ def _draw_paths(
             waiting = movers
             while waiting:
                 number, waiting = _take(waiting)
-                _choose_following(tables, lanes[number])
+                _choose_following(tables, lanes[number], streams, number)
             while movers:
                 number, movers = _take(movers)
                 lane = lanes[number]
