@@ -84,6 +84,7 @@ def test_synthetic_wind_is_seeded_and_reads_back(folder, name):
         ("simulate old --out a.csv --start soon", "such as 2030-01-01"),
         ("inspect absent.csv", "No file was found"),
         ("inspect daily.csv --unit furlongs", "km/h"),
+        ("run --at 1,2 --source era5", "configuration: `source` must be 'merra2' or 'power'"),
         ("run --cores 0", "--cores"),
     ],
 )

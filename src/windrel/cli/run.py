@@ -155,7 +155,8 @@ class _Watch:
             if self.verbose:
                 print(line, file=sys.stderr)
             elif line.startswith(PROGRESS):
-                self._say(line.removeprefix(PROGRESS))
+                if self.lines[-2:-1] != [line]:  # parallel requests often say the same
+                    self._say(line.removeprefix(PROGRESS))
             elif line.startswith("Nothing to be done"):
                 self._say("Nothing to be done: the results are up to date.")
             elif steps and (

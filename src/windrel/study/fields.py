@@ -6,12 +6,17 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from windrel import limits
+from windrel.names import Source
 from windrel.sources.files.options import Number, as_list
 from windrel.sources.files.sheets import key_of
 
 
 def _choice(value: Any) -> Any:
     return key_of(value) if isinstance(value, str) else value
+
+
+def _source(value: Any) -> Any:
+    return key_of(value).replace("_", "") if isinstance(value, str) else value
 
 
 def _day(value: Any) -> Any:
@@ -29,6 +34,7 @@ def _memory(value: Any) -> Any:
 
 
 AnyCase = BeforeValidator(_choice)
+AnySource = Annotated[Source, BeforeValidator(_source)]
 OneOrMany = BeforeValidator(as_list)
 Distinct = AfterValidator(lambda items: list(dict.fromkeys(items)))
 AutoOrNumber = BeforeValidator(_memory)

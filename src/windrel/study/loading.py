@@ -13,7 +13,7 @@ from windrel.sources.files.options import Strict
 from windrel.sources.files.paths import expand
 from windrel.sources.files.sheets import read_sheet, read_text
 from windrel.storage import bundled
-from windrel.study.fields import OneOrMany
+from windrel.study.fields import AnySource, OneOrMany
 from windrel.study.settings import Box, Site, Study
 from windrel.study.yaml_text import parse_yaml
 from windrel.validating import validated
@@ -39,7 +39,7 @@ class Config(Strict):
     )
     results: str = Field(min_length=1, description="The folder for results.")
     cache: str = Field(min_length=1, description="The folder for downloads, shared by all studies.")
-    source: str | None = Field(None, description="merra2 or power, in place of every study's own.")
+    source: AnySource | None = Field(None, description="In place of every study's own.")
     record: str | None = Field(
         None, description="The real record's file, in place of every site that is a stand-in."
     )

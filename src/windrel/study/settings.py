@@ -7,9 +7,8 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from windrel import limits
 from windrel.errors import listing
-from windrel.names import MAX_SPEED, MODELS, Method, ModelName, Source
+from windrel.names import MAX_SPEED, MODELS, Method, ModelName
 from windrel.sources.files.options import Number, ReadOptions, Step, Strict
-from windrel.sources.files.sheets import key_of
 from windrel.sources.nasa.grid import cells_in
 from windrel.states import StateSpace
 from windrel.study import fields
@@ -167,10 +166,6 @@ class Planning(Strict):
     )
 
 
-def _source(value: Any) -> Any:
-    return key_of(value).replace("_", "") if isinstance(value, str) else value
-
-
 class Study(Strict):
     """A study file. Its stem is the study's name, and relative paths start at its folder."""
 
@@ -179,7 +174,7 @@ class Study(Strict):
         max_length=limits.SITES,
         description="A list of sites, the path of a CSV with the same columns, or a bounding box.",
     )
-    source: Annotated[Source, BeforeValidator(_source)] = Field(
+    source: fields.AnySource = Field(
         "merra2", description="Where sites without a file come from. power needs no account."
     )
     allow_geos_it: bool = Field(False, description="Accept POWER's provisional latest months.")
