@@ -70,7 +70,6 @@ class FinishedSite:
         if not path.is_file() or (name == WINDOW_MODEL and "planning" not in self.study.analyses):
             raise InputError(
                 f"{self.site.name!r} has no saved seasonal model. Check that the study's "
-                "`analyses` "
-                f"include planning and that the site could be fitted, and then: {self._rerun}"
+                f"`analyses` include planning and that the site could be fitted: {self._rerun}"
             )
         return SemiMarkovModel.load(path)

@@ -103,9 +103,8 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
     speed, step = record.speed, pd.Timedelta(seconds=round(step_h * 3_600))
     if series.step_hours(speed) > step_h * 1.001:
         raise InputError(
-            f"{files[0].name} has a step of {series.step_hours(speed) * 60:g} minutes, "
-            "but the model's is "
-            f"{step_h * 60:g}. Give observations at that step or a finer one."
+            f"{files[0].name} has a step of {series.step_hours(speed) * 60:g} minutes, but the "
+            f"model's is {step_h * 60:g}. Give observations at that step or a finer one."
         )
     if series.step_hours(speed) < step_h * 0.999:
         warn(f"The observations were averaged to the model's step of {step_h * 60:g} minutes.")

@@ -63,10 +63,10 @@ def findings(results: Results) -> list[Finding]:
             )
         if pd.notna(value.stops[site]):
             within = f" (95% interval {lower.stops[site]:,.0f} to {upper.stops[site]:,.0f})"
+            within = within if pd.notna(lower.stops[site]) else ""
             text.append(
                 f"The continuous-time model, which also counts stops too short for the record to "
-                f"show, gives {value.stops[site]:,.0f} a "
-                f"year{within * pd.notna(lower.stops[site])}."
+                f"show, gives {value.stops[site]:,.0f} a year{within}."
             )
         text += list(notes.message[(notes.level == "declined") & (notes.step == "markov")])
         text += filter(
@@ -89,9 +89,7 @@ def _best_model(results: Results, site: str) -> str | None:
         if level:
             names = f"{', '.join([name, *level[:-1]])} and {level[-1]}"
             return f"The record cannot tell the {names} models apart; {name} scores highest."
-        gain = f", with {best.skill:.1%} less error than the Markov chain" * (
-            best.model != "markov"
-        )
+        gain = f", with {best.skill:.1%} less error than the Markov chain" if best.skill else ""
         return f"The {name} model forecasts held-out data best{gain}."
     errors = _rows(results, "model_comparison", site)
     if errors.empty or errors.model.nunique() < 2 or errors.rmse.isna().all():
@@ -136,7 +134,6 @@ def _energy(results: Results, site: str) -> str | None:
         return None
     own = rows[rows.model == "observed"].iloc[0]
     return (
-        f"The record's wind gives {shown(own.annual_mwh)} MWh a year before losses, "
-        "a capacity factor "
-        f"of {own.capacity_factor:.1%}; {shown(own.lost_mwh)} MWh more is lost above cut-out."
+        f"The record's wind gives {shown(own.annual_mwh)} MWh a year before losses, a capacity "
+        f"factor of {own.capacity_factor:.1%}; {shown(own.lost_mwh)} MWh more is lost above cut-out."
     )
