@@ -100,12 +100,12 @@ def dumped(specs):
 
 
 def memory(megabytes):
-    """At least twice the measured peak (docs/cluster.md), and as much again on each retry."""
+    """At least twice the measured peak (docs/benchmarks.md), and as much again on each retry."""
     return lambda wildcards, attempt: megabytes * attempt
 
 
 def minutes(seconds_per_site):
-    """Five minutes, plus four times the measured time of the sites in the job, for each attempt."""
+    """Five minutes, plus over four times the measured time of the job's sites, for each attempt."""
 
     def runtime(wildcards, attempt):
         plan = PLANS.get(wildcards.get("study"))

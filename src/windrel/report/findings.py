@@ -133,7 +133,8 @@ def _energy(results: Results, site: str) -> str | None:
     if rows.empty:
         return None
     own = rows[rows.model == "observed"].iloc[0]
+    made, lost = shown(own.annual_mwh), shown(own.lost_mwh)
     return (
-        f"The record's wind gives {shown(own.annual_mwh)} MWh a year before losses, a capacity "
-        f"factor of {own.capacity_factor:.1%}; {shown(own.lost_mwh)} MWh more is lost above cut-out."
+        f"The record's wind gives {made} MWh a year before losses, a capacity factor of "
+        f"{own.capacity_factor:.1%}; {lost} MWh more is lost above cut-out."
     )
