@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from support.data import NARROW, WIDE, fitted, hourly, in_states, record, unit_space, wind
-from windrel import InputError, SemiMarkovModel, StateSpace
+from windrel import InputError, SemiMarkovModel, StateSpace, WindrelWarning
 from windrel.analyses.energy import energy_tables
 from windrel.analyses.lulls import lull_table
 from windrel.analyses.outlook import outlook_table
@@ -158,3 +158,12 @@ def test_a_curve_is_never_misread_silently(tmp_path):
         read("3;0\n8;950\n12;2.400")
     with pytest.raises(InputError, match="Line 2: speed must be a number"):
         read("n/a;0\n8;950\n12;2400")
+
+
+def test_a_daily_record_cannot_tell_of_a_six_hour_window():
+    speed = wind(1_500, step="D")
+    model = SemiMarkovModel.fit(speed, WIDE, "markov")
+    with pytest.warns(WindrelWarning, match="none for jobs of 6 h"):
+        table = window_table(speed, model, [10], [6, 24], 0).set_index("duration_h")
+    assert table.loc[6, "probability":].isna().all(axis=None)
+    assert table.loc[24, "probability":].notna().all(axis=None)

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from support.data import WIDE, record, wind
+from support.data import WIDE, hourly, record, wind
 from windrel import InputError, SemiMarkovModel
 from windrel.analyses import skill
+from windrel.errors import NoModelError
 from windrel.models.origins import origins_in
 from windrel.names import MODELS
 from windrel.sojourns import Sojourns
@@ -84,3 +85,8 @@ def test_the_noise_of_simulated_forecasts_is_removed(monkeypatch):
 def test_a_short_record_is_declined():
     with pytest.raises(InputError, match="longer record"):
         skill.skill_tables(wind(300), WIDE, ["first_order"], "auto", 0)
+
+
+def test_a_record_too_short_to_split_is_declined_and_is_no_bad_data():
+    with pytest.raises(NoModelError, match="first 75%"):
+        skill.skill_tables(hourly([1, 5]), WIDE, ["markov"], "auto", 0)

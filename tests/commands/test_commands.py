@@ -75,6 +75,7 @@ def test_synthetic_wind_is_seeded_and_reads_back(folder, name):
         ("outlook new", "no results in results/new"),
         ("outlook old --site Pint", "'Point'"),
         ("outlook old --limit 9", "planning.limits"),
+        ("outlook old --duration 0.5", "the record's step"),
         ("outlook old --hours 0", "from 1 to 336"),
         ("outlook old --seed -1", "seed"),
         ("outlook old --recent daily.csv", "a finer one"),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windrel.arrays import Array, ratio, steps_until, tally
-from windrel.errors import NoModelError, collected_warnings
+from windrel.errors import InputError, NoModelError, collected_warnings
 from windrel.models.origins import origins_in
 from windrel.models.semi_markov import SemiMarkovModel, only_estimated, process_of
 from windrel.series import step_hours
@@ -37,7 +37,7 @@ def training_fits(
                 name: SemiMarkovModel.fit(training, space, name, memory)
                 for name in dict.fromkeys(["markov", *names])
             }
-    except NoModelError as error:
+    except InputError as error:
         raise NoModelError(f"No skill scores: in the first 75% of the record: {error}") from None
 
 

@@ -101,6 +101,11 @@ def window_table(
             "The record has under a week of data in these months, so they have no "
             f"windows: {lacking}."
         )
+    if brief := [duration for duration in durations_h if duration < step_h - 1e-9]:
+        warn(
+            f"A step of {step_h:g} h cannot show shorter windows, so there are none for jobs of "
+            f"{listing(f'{duration:g}' for duration in brief)} h."
+        )
     parts = []
     for limit, duration in cases:
         real, made = observed[limit, duration], simulated[limit, duration]
@@ -112,6 +117,7 @@ def window_table(
             "wait_p90_h": made.wait_quantile(0.9) * step_h,
             "observed_wait_mean_h": real.mean_wait(_MOST_UNKNOWN) * step_h,
         }
+        told = seen * np.nan if duration in brief else seen
         keys = {"month": np.arange(1, 13), "limit": limit, "duration_h": duration}
-        parts.append(pd.DataFrame(keys | {name: value * seen for name, value in columns.items()}))
+        parts.append(pd.DataFrame(keys | {name: value * told for name, value in columns.items()}))
     return pd.concat(parts)

@@ -33,15 +33,18 @@ def execute(arguments: Namespace) -> None:
     window_model = done.model(WINDOW_MODEL) if "planning" in done.study.analyses else model
     assert window_model.space is not None
     limit = planning.limits[0] if arguments.limit is None else arguments.limit
-    duration = planning.durations_h[0] if arguments.duration is None else arguments.duration
+    usual = max(planning.durations_h[0], model.step_h)
+    duration = usual if arguments.duration is None else arguments.duration
     if not np.isclose(window_model.space.lower[1:], limit).any():
         edges = listing((f"{edge:g}" for edge in window_model.space.lower[1:]), 64)
         raise InputError(
             f"--limit must be one of {edges}. For another, add it to `planning.limits` "
             "and run again."
         )
-    if not 0 < duration <= _LONGEST_H:
-        raise InputError(f"--duration must be above 0 and at most {_LONGEST_H} hours.")
+    if not model.step_h - 1e-9 <= duration <= _LONGEST_H:
+        raise InputError(
+            f"--duration must be from {model.step_h:g} hours, the record's step, to {_LONGEST_H}."
+        )
 
     recent = _recent(arguments, done, model.step_h) if arguments.recent else done.record
     recent = recent[: recent.last_valid_index()]

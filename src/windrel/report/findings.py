@@ -28,6 +28,8 @@ def shown(value: Any, form: str = ".3g") -> str:
         return "yes" if value else "no"
     if isinstance(value, str):
         return value
+    if form.endswith(".1f") and 0 < value < 0.05:  # not nothing
+        form = ".1g"
     return f"{value:,.0f}" if form == ".3g" and abs(value) >= 1_000 else format(value, form)
 
 
@@ -57,9 +59,10 @@ def findings(results: Results) -> list[Finding]:
             f"In the record, the wind lets the turbine produce {own.producing:.1f}% of the time."
         ]
         if own.stops > 0 and pd.notna(own.stop_h):
+            stop, run = shown(own.stop_h, ",.1f"), shown(own.run_h, ",.1f")
             text.append(
-                f"It stops {own.stops:,.0f} times a year; a stop lasts {own.stop_h:,.1f} h on "
-                f"average, and a run {own.run_h:,.1f} h."
+                f"It stops {own.stops:,.0f} times a year; a stop lasts {stop} h on average, and a "
+                f"run {run} h."
             )
         if pd.notna(value.stops[site]):
             within = f" (95% interval {lower.stops[site]:,.0f} to {upper.stops[site]:,.0f})"
