@@ -1,6 +1,6 @@
 usage:
   software-stack-deployment:
-    conda: true
+    conda: false # the Snakefile imports windrel, so all jobs run in the active environment
     apptainer: false
     apptainer+conda: false
   report: true

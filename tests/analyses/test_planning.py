@@ -139,13 +139,29 @@ def test_synthetic_speeds_keep_the_records_character(site, space, loose):
 def test_the_outlook_meets_the_exact_curves():
     model = fitted("merra2-ne", "second_order")
     recent = hourly([9, 7, 7, 5, 5, 3, 3])
-    table = outlook_table(recent, model, model, 12, (4, 1), 0)
+    table = outlook_table(recent, record("merra2-ne"), (model, model), 12, (4, 1), 0)
     exact = model.indicators([(2, 2)], state=1, backward=1, horizon=12).isel(lead=slice(1, None))
     np.testing.assert_allclose(table.producing, exact.availability, atol=0.012)
     np.testing.assert_allclose(table.restart, exact.maintainability, atol=0.012)
     np.testing.assert_allclose(table.window, 1 - exact.availability, atol=0.015)
     assert (table.no_stop == 0).all()
     assert table.time[0] == pd.Timestamp("2020-01-01 07:00")
+
+
+def test_the_outlooks_observed_side_by_brute_force():
+    model, speed = fitted("merra2-ne", "markov"), wind(1_500).mask(lambda s: s.index.day == 9)
+    table = outlook_table(hourly([7, 5]), speed, (model, model), 5, (10, 3), 0)
+    futures = np.lib.stride_tricks.sliding_window_view(speed.to_numpy(), 8)
+    futures = futures[(futures[:, 0] // 2 == 2) & ~np.isnan(futures).any(axis=1)]
+    up = (futures >= 4) & (futures < 18)
+    assert table.n_observed[0] == len(futures) > 100
+    for lead, row in enumerate(table.itertuples(), 1):
+        assert row.observed_producing == up[:, lead].mean()
+        assert row.observed_no_stop == up[:, : lead + 1].all(axis=1).mean()
+        assert row.observed_restart == (up[:, 1 : lead + 1] > up[:, :lead]).any(axis=1).mean()
+        assert row.observed_window == (futures[:, lead : lead + 3] < 10).all(axis=1).mean()
+    unseen = outlook_table(hourly([7, 5]), speed * 0, (model, model), 5, (10, 3), 0)
+    assert unseen.observed_window.isna().all()
 
 
 def test_a_curve_is_never_misread_silently(tmp_path):

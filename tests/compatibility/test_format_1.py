@@ -1,5 +1,6 @@
 """What the first release stored still opens whole, and means what it meant."""
 
+import json
 import shutil
 
 import numpy as np
@@ -57,5 +58,8 @@ def test_the_study_and_its_cache_need_no_download(tmp_path):
 
 def test_the_commands_work_on_the_old_results(tmp_path):
     shutil.copytree(RESULTS, tmp_path / "results" / "old")
-    assert "Point at 2020-03-31 23:30" in windrel(tmp_path, "outlook", "old").stdout
+    hours = json.loads(windrel(tmp_path, "outlook", "old", "--json").stdout)["outlook"]
+    for name in ("producing", "window", "observed_restart"):
+        stored = table(RESULTS, "outlook")[name].tolist()
+        assert [hour[name] for hour in hours] == pytest.approx(stored, abs=0.02)
     assert "Wrote 8,760" in windrel(tmp_path, "simulate", "old", "--out", "a.csv").stdout

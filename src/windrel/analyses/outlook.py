@@ -4,23 +4,26 @@ import numpy as np
 import pandas as pd
 
 from windrel.analyses.windows import steps_in
-from windrel.arrays import Array
-from windrel.errors import InputError, listing, warn
+from windrel.arrays import Array, ratio, steps_until
+from windrel.errors import NoModelError, listing, warn
 from windrel.models.origins import origins_in
 from windrel.models.semi_markov import SemiMarkovModel, only_estimated, process_of
 from windrel.sojourns import Sojourns
+from windrel.states import GAP
 
-PATHS = 20_000
+PATHS, _FEWEST_PATHS = 20_000, 1_000
+_MOST_STEPS = 8_000_000  # of all paths together
+HOURS = 24
 
 
-def _futures(model: SemiMarkovModel, recent: pd.Series, steps: int, seed: int) -> Array:
+def _futures(model: SemiMarkovModel, recent: pd.Series, paths: int, steps: int, seed: int) -> Array:
     """Paths whose first step is the last observation."""
     assert model.space is not None
     process, states = process_of(model), model.space.encode(recent)
     if not process.estimated[states[-1]]:
-        raise InputError(
-            f"The latest speed, {recent.iloc[-1]:.1f} m/s, is in state {states[-1]}, of which the "
-            "model knows nothing; it knows the states "
+        raise NoModelError(
+            f"No outlook: the latest speed, {recent.iloc[-1]:.1f} m/s, is in state {states[-1]}, "
+            "of which the model knows nothing; it knows the states "
             f"{listing(np.flatnonzero(process.estimated))}."
         )
     sojourns = Sojourns.of(only_estimated(states, process.estimated))
@@ -31,13 +34,13 @@ def _futures(model: SemiMarkovModel, recent: pd.Series, steps: int, seed: int) -
             "would sharpen this."
         )
     origin = origin._replace(position=np.zeros(1, np.int64))
-    return process.paths(origin, PATHS, steps, seed, process.calendar(recent.index[-1], steps))
+    return process.paths(origin, paths, steps, seed, process.calendar(recent.index[-1], steps))
 
 
 def outlook_table(
     recent: pd.Series,
-    model: SemiMarkovModel,
-    window_model: SemiMarkovModel,
+    record: pd.Series,
+    models: tuple[SemiMarkovModel, SemiMarkovModel],
     hours: int,
     window: tuple[float, float],
     seed: int,
@@ -45,24 +48,43 @@ def outlook_table(
     """For each coming hour, the chance of `producing`, of `no_stop` until then, of a `restart`
     by then, and that a `window` (limit in m/s, hours) starts then.
 
-    `recent` must end with a valid speed. A restart is any move from stopped to producing.
+    A restart is any move from stopped to producing. The second of the `models` has the limit among
+    its edges. `observed_X` is how often X followed the present state in the `record`.
     """
-    assert window_model.space is not None
+    model, window_model = models
+    assert model.space is not None and window_model.space is not None
+    recent = recent[: recent.last_valid_index()]
     leads = np.unique(np.rint(np.arange(1, hours + 1) / model.step_h).astype(int).clip(1))
-    up = model.working[_futures(model, recent, int(leads[-1]) + 1, seed)]
-    restarted = np.logical_or.accumulate(up[:, 1:] & ~up[:, :-1], axis=1)
     limit, length = round(window[0], 9), steps_in(window[1], model.step_h)
-    paths = _futures(window_model, recent, int(leads[-1]) + length, seed)
-    windy = window_model.space.lower >= limit
-    return pd.DataFrame(
-        {
-            "lead_h": (leads * model.step_h).round(6),
-            "time": recent.index[-1] + pd.to_timedelta(np.rint(leads * model.step_h * 3_600), "s"),
-            "producing": up[:, leads].mean(axis=0),
-            "no_stop": np.logical_and.accumulate(up, axis=1)[:, leads].mean(axis=0),
-            "restart": restarted[:, leads - 1].mean(axis=0),
-            "window": [
-                1 - windy[paths[:, lead : lead + length]].any(axis=1).mean() for lead in leads
-            ],
+    steps = int(leads[-1]) + length
+
+    def chances(up: Array, windy: Array, origins: Array) -> dict[str, Array]:
+        """How often each event follows these positions in sequences that are laid end to end."""
+        running, calm = steps_until(~up)[origins], steps_until(windy)
+        waiting = steps_until(up[1:] & ~up[:-1])[origins]
+        counts = {
+            "producing": [up[origins + lead].sum() for lead in leads],
+            "no_stop": [(running > lead).sum() for lead in leads],
+            "restart": [(waiting < lead).sum() for lead in leads],
+            "window": [(calm[origins + lead] >= length).sum() for lead in leads],
         }
-    )
+        return {name: ratio(count, len(origins)) for name, count in counts.items()}
+
+    paths = int(np.clip(_MOST_STEPS // steps, _FEWEST_PATHS, PATHS))
+    up = model.working[_futures(model, recent, paths, steps, seed)]
+    windy = (window_model.space.lower >= limit)[_futures(window_model, recent, paths, steps, seed)]
+    simulated = chances(up.ravel(), windy.ravel(), np.arange(paths) * steps)
+
+    states, now = model.space.encode(record), model.space.encode(recent.iloc[-1])
+    alike = np.flatnonzero((states == now) & (steps_until(states == GAP) >= steps))
+    observed = chances(model.working[states], record.to_numpy() >= limit, alike)
+    columns = {
+        "lead_h": (leads * model.step_h).round(6),
+        "time": recent.index[-1] + pd.to_timedelta(np.rint(leads * model.step_h * 3_600), "s"),
+        "speed": float(recent.iloc[-1]),
+        "limit": window[0],
+        "duration_h": window[1],
+        "n_paths": paths,
+        "n_observed": len(alike),
+    }
+    return pd.DataFrame(columns | simulated | {f"observed_{k}": v for k, v in observed.items()})

@@ -3,17 +3,20 @@
 import json
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from windrel import series
-from windrel.analyses.outlook import PATHS, outlook_table
+from windrel.analyses.outlook import outlook_table
 from windrel.cli.finished import FinishedSite
 from windrel.cli.flags import max_speed, reading_flags
 from windrel.cli.summary import print_table
 from windrel.errors import InputError, listing, warn, whole_number
+from windrel.figures.palette import outlook_labels
 from windrel.pipeline.analysing import WINDOW_MODEL
+from windrel.report.findings import shown
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.paths import expand
 from windrel.sources.files.reader import read_record
@@ -47,45 +50,41 @@ def execute(arguments: Namespace) -> None:
         )
 
     recent = _recent(arguments, done, model.step_h) if arguments.recent else done.record
-    recent = recent[: recent.last_valid_index()]
-    table = outlook_table(recent, model, window_model, hours, (limit, duration), done.seed)
-    now, speed = recent.index[-1], float(recent.iloc[-1])
+    models, job = (model, window_model), (limit, duration)
+    table = outlook_table(recent, done.record, models, hours, job, done.seed)
+    _draw(table, done.site.name, plot)
+    now, speed = recent.last_valid_index(), float(table.speed[0])
     producing = bool(window_model.space.working[window_model.space.encode(speed)])
-    status = "producing" if producing else "stopped"
-    title = f"{done.site.name} at {now:%Y-%m-%d %H:%M}: {speed:.1f} m/s, {status}"
-    labels = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
-    labels["window"] = f"{duration:g} h below {limit:g} m/s"
-    _draw(table, title, labels, plot)
-
     if arguments.json:
-        head = {
-            "site": done.site.name,
-            "time": now.isoformat(),
-            "speed": speed,
-            "producing": producing,
-        }
-        head |= {
-            "model": "seasonal",
-            "paths": PATHS,
-            "limit": limit,
-            "duration_h": duration,
-            "plot": str(plot),
-        }
-        rows = table.assign(time=[time.isoformat() for time in table.time]).to_dict("records")
-        print(json.dumps(head | {"note": CAVEAT, "outlook": rows}, indent=2))
-        return
-    print(title)
-    brief = table[
-        (table.index < 6)
-        | (table.lead_h % (3 if hours <= 24 else 12) == 0)
-        | (table.index == len(table) - 1)
-    ]
+        head = {"site": done.site.name, "time": now.isoformat(), "producing": producing}
+        print(_as_json(head | {"model": "seasonal", "plot": str(plot), "note": CAVEAT}, table))
+    else:
+        status = "producing" if producing else "stopped"
+        print(f"{done.site.name} at {now:%Y-%m-%d %H:%M}: {speed:.1f} m/s, {status}")
+        _print_brief(table, outlook_labels(*job))
+        print(f"{CAVEAT}\nPlot: {plot}")
+
+
+def _as_json(head: dict[str, Any], table: pd.DataFrame) -> str:
+    table = table.assign(time=[time.isoformat() for time in table.time])
+    rows = json.loads(table.to_json(orient="records"))  # with null for NaN
+    once = ("speed", "limit", "duration_h", "n_paths", "n_observed")
+    hourly = [{key: row[key] for key in row if key not in once} for row in rows]
+    return json.dumps(head | {key: rows[0][key] for key in once} | {"outlook": hourly}, indent=2)
+
+
+def _print_brief(table: pd.DataFrame, labels: dict[str, str]) -> None:
+    every = 3 if table.lead_h.max() <= 24 else 12
+    brief = (table.index < 6) | (table.lead_h % every == 0) | (table.index == len(table) - 1)
     rows = [
-        [f"{r['time']:%m-%d %H:%M}", f"{r['lead_h']:g}", *(f"{r[k]:.0%}" for k in labels)]
-        for _, r in brief.iterrows()
+        [f"{row.time:%m-%d %H:%M}", f"{row.lead_h:g}"]
+        + [f"{row[key]:.0%} ({shown(row[f'observed_{key}'], '.0%')})" for key in labels]
+        for _, row in table[brief].iterrows()
     ]
     print_table(["Time", "Hours", *labels.values()], rows)
-    print(f"{CAVEAT}\nPlot: {plot}")
+    print(
+        f"In brackets: what followed this state at {table.n_observed[0]:,} moments of the record."
+    )
 
 
 def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Series:
@@ -132,9 +131,9 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
     return speed
 
 
-def _draw(table: pd.DataFrame, title: str, labels: dict[str, str], path: Path) -> None:
+def _draw(table: pd.DataFrame, site: str, path: Path) -> None:
     from windrel.figures.drawing import house_style, save
-    from windrel.figures.planning import outlook
+    from windrel.figures.planning import outlook_figure
 
     with house_style():
-        save(outlook(table, title, labels), path)
+        save(outlook_figure(table, site), path)

@@ -38,6 +38,9 @@ _CAPTIONS = {
     "windows": "Weather windows at {site}: the chance that one starts now, and the mean wait for "
     "it. Lines are the seasonal model and dots the record.",
     "lulls": "Stops per year by their length, in the record (bars) and in each model.",
+    "outlook": "The day after the record's end at {site}, by the seasonal model (solid). Dashed: "
+    "what followed the same state in the record, at any hour and season. `windrel outlook` gives "
+    "this for your latest observations.",
     "synthetic": "Synthetic wind speeds for {site} from the seasonal model, beside the record.",
     "power_curve": "The power curve, as applied between cut-in and cut-out.",
     "energy": "Energy in each whole year of the record, and in synthetic years (5% to 95%, with "

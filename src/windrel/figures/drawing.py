@@ -35,6 +35,7 @@ _DRAW: dict[str, Callable[[Request], Figure]] = {
     "calibration": validation.calibration,
     "windows": planning.windows,
     "lulls": planning.lulls,
+    "outlook": planning.outlook,
     "synthetic": planning.synthetic,
     "power_curve": planning.power_curve,
     "energy": planning.energy,

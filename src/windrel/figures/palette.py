@@ -28,3 +28,8 @@ MODEL_LABELS = {
 def site_look(number: int) -> tuple[str, int]:
     """A colour and one of four dash styles, which together tell 28 sites apart."""
     return COLOURS[number % len(COLOURS)], number // len(COLOURS) % _DASH_STYLES
+
+
+def outlook_labels(limit: float, duration_h: float) -> dict[str, str]:
+    labels = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
+    return labels | {"window": f"{duration_h:g} h below {limit:g} m/s"}

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from windrel.figures import style
-from windrel.figures.palette import COLOURS, MODEL_LABELS
+from windrel.figures.palette import COLOURS, MODEL_LABELS, outlook_labels
 from windrel.figures.style import OBSERVED, Request, grid, key, legend_below, model_look, wrapped
 
 _ASPECTS = {
@@ -122,11 +122,22 @@ def energy(request: Request) -> Figure:
     return figure
 
 
-def outlook(table: pd.DataFrame, title: str, labels: dict[str, str]) -> Figure:
+def outlook(request: Request) -> Figure:
+    site = request.sites[0]
+    return outlook_figure(request.table("outlook", [site]), site)
+
+
+def outlook_figure(table: pd.DataFrame, site: str) -> Figure:
     figure, (panel,) = grid(1, 1, 3.6)
+    first = table.iloc[0]
+    labels = outlook_labels(first.limit, first.duration_h)
     for (column, label), colour, marker in zip(labels.items(), COLOURS, "os^D", strict=False):
         panel.plot(table.lead_h, table[column], color=colour, marker=marker, label=label)
+        panel.plot(table.lead_h, table[f"observed_{column}"], "--", color=colour, linewidth=1)
     panel.set(xlabel="Hours ahead", ylabel="Probability", ylim=(-0.02, 1.02), xlim=(0, None))
-    panel.set_title(f"{wrapped(title, 70)}\nStatistical: it knows no weather forecast")
-    legend_below(figure, columns=2)
+    now = first.time - pd.Timedelta(seconds=round(first.lead_h * 3_600))
+    title = wrapped(f"{site} at {now:%Y-%m-%d %H:%M}: {first.speed:.1f} m/s", 70)
+    panel.set_title(f"{title}\nStatistical: it knows no weather forecast")
+    record = key("record, after the same state", color="grey", linestyle="--")
+    legend_below(figure, columns=3, extra=[record])
     return figure

@@ -141,16 +141,14 @@ def _skill(task: Task) -> None:
 
 def _planning(task: Task) -> None:
     from windrel.analyses.lulls import lull_table
+    from windrel.analyses.outlook import HOURS, outlook_table
     from windrel.analyses.synthetic import fidelity_table
     from windrel.analyses.windows import window_table, with_limits
     from windrel.models.semi_markov import SemiMarkovModel
 
-    limits, durations, seed = (
-        task.settings["limits"],
-        task.settings["durations_h"],
-        task.seed("planning"),
-    )
-    seasonal, refined = task.model("seasonal"), with_limits(task.space, limits)
+    limits, durations = task.settings["limits"], task.settings["durations_h"]
+    seed, refined = task.seed("planning"), with_limits(task.space, limits)
+    seasonal = finer = task.model("seasonal")
     task.tables["lulls"] = pd.concat(
         lull_table(task.speed, task.space, task.model(name), seed)
         for name in task.settings["models"]
@@ -158,9 +156,15 @@ def _planning(task: Task) -> None:
     task.tables["synthetic"] = fidelity_table(task.speed, seasonal, seed)
     if len(refined) > len(task.space):
         with collected_warnings():  # they would number the states in another way
-            seasonal = SemiMarkovModel.fit(task.speed, refined, "seasonal")
-    seasonal.save(model_file(task.folder, task.name, WINDOW_MODEL))
-    task.tables["windows"] = window_table(task.speed, seasonal, limits, durations, seed)
+            finer = SemiMarkovModel.fit(task.speed, refined, "seasonal")
+    finer.save(model_file(task.folder, task.name, WINDOW_MODEL))
+    task.tables["windows"] = window_table(task.speed, finer, limits, durations, seed)
+    job = (limits[0], max(durations[0], seasonal.step_h))
+    with collected_warnings():  # they are about `windrel outlook`'s recent observations
+        table = outlook_table(
+            task.speed, task.speed, (seasonal, finer), HOURS, job, task.settings["seed"]
+        )
+    task.tables["outlook"] = table.assign(time=table.time.dt.tz_localize(None))
 
 
 def _energy(task: Task) -> None:

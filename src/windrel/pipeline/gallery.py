@@ -10,7 +10,7 @@ from windrel.study.settings import Study
 _ORDER = (
     *("long_run", "breakdown", "markov_check", "validation", "model_comparison"),
     *("state_distribution", "autocorrelation", "skill", "calibration"),
-    *("windows", "lulls", "power_curve", "energy", "synthetic"),
+    *("windows", "lulls", "outlook", "power_curve", "energy", "synthetic"),
 )
 
 

@@ -34,7 +34,7 @@ _SECTIONS = {
     "diagnostics": "The calendar, and the Markov assumption",
     "validation": "Models against the record",
     "skill": "Forecast skill",
-    "planning": "Weather windows, lulls and synthetic wind",
+    "planning": "Weather windows, lulls, outlook and synthetic wind",
     "energy": "Energy",
 }
 

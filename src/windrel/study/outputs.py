@@ -26,6 +26,7 @@ PlotKind = Literal[
     "calibration",
     "windows",
     "lulls",
+    "outlook",
     "synthetic",
     "power_curve",
     "energy",
@@ -40,10 +41,10 @@ STEP_OF_KIND: dict[str, str] = (
     | dict.fromkeys(("validation", "model_comparison", "rmse", "models"), "validation")
     | dict.fromkeys(("autocorrelation", "state_distribution"), "validation")
     | dict.fromkeys(("skill", "calibration"), "skill")
-    | dict.fromkeys(("windows", "lulls", "synthetic"), "planning")
+    | dict.fromkeys(("windows", "lulls", "outlook", "synthetic"), "planning")
     | dict.fromkeys(("power_curve", "energy"), "energy")
 )
-ONE_SITE_KINDS = ("surfaces", "markov_check", "validation", "windows", "synthetic")
+ONE_SITE_KINDS = ("surfaces", "markov_check", "validation", "windows", "outlook", "synthetic")
 FileName = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,120}$")]
 
 

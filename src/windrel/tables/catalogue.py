@@ -161,6 +161,14 @@ TABLES = {
         "upper_h count:int observed_per_year simulated_per_year",
         "Stops of `kind` low_wind or storm that last more than `lower_h` and up to `upper_h`.",
     ),
+    "outlook": Spec(
+        "planning",
+        f"{_SITE} lead_h",
+        "time:time speed limit duration_h n_paths:int n_observed:int producing no_stop restart "
+        "window observed_producing observed_no_stop observed_restart observed_window",
+        "The chances for the day after the record's last `speed`, beside what followed that state "
+        "at `n_observed` moments of the record.",
+    ),
     "synthetic": Spec(
         "planning",
         f"{_SITE} aspect:text position",
