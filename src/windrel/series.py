@@ -31,6 +31,11 @@ def step_hours(speed: pd.Series) -> float:
     return float((speed.index[1] - speed.index[0]) / pd.Timedelta(hours=1))
 
 
+def as_timedelta(hours: float | Array) -> Any:
+    """To the second, since a step such as 10 minutes is not exact in hours."""
+    return pd.to_timedelta(np.rint(hours * 3_600).astype(np.int64), "s")
+
+
 def microseconds(times: pd.DatetimeIndex) -> Array:
     return np.asarray(times.as_unit("us").asi8)
 

@@ -1,5 +1,7 @@
 """The coming hours, given the latest observations."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -8,12 +10,20 @@ from windrel.arrays import Array, ratio, steps_until
 from windrel.errors import NoModelError, listing, warn
 from windrel.models.origins import origins_in
 from windrel.models.semi_markov import SemiMarkovModel, only_estimated, process_of
+from windrel.series import as_timedelta
 from windrel.sojourns import Sojourns
 from windrel.states import GAP
 
 PATHS, _FEWEST_PATHS = 20_000, 1_000
 _MOST_STEPS = 8_000_000  # of all paths together
 HOURS = 24
+
+
+def usual_job(
+    limits: Sequence[float], durations_h: Sequence[float], step_h: float
+) -> tuple[float, float]:
+    """The limit and hours of a study's first job, lengthened to one step if it is shorter."""
+    return limits[0], max(durations_h[0], step_h)
 
 
 def _futures(model: SemiMarkovModel, recent: pd.Series, paths: int, steps: int, seed: int) -> Array:
@@ -71,8 +81,9 @@ def outlook_table(
         return {name: ratio(count, len(origins)) for name, count in counts.items()}
 
     paths = int(np.clip(_MOST_STEPS // steps, _FEWEST_PATHS, PATHS))
-    up = model.working[_futures(model, recent, paths, steps, seed)]
-    windy = (window_model.space.lower >= limit)[_futures(window_model, recent, paths, steps, seed)]
+    futures = _futures(model, recent, paths, steps, seed)
+    finer = futures if window_model is model else _futures(window_model, recent, paths, steps, seed)
+    up, windy = model.working[futures], (window_model.space.lower >= limit)[finer]
     simulated = chances(up.ravel(), windy.ravel(), np.arange(paths) * steps)
 
     states, now = model.space.encode(record), model.space.encode(recent.iloc[-1])
@@ -80,7 +91,7 @@ def outlook_table(
     observed = chances(model.working[states], record.to_numpy() >= limit, alike)
     columns = {
         "lead_h": (leads * model.step_h).round(6),
-        "time": recent.index[-1] + pd.to_timedelta(np.rint(leads * model.step_h * 3_600), "s"),
+        "time": recent.index[-1] + as_timedelta(leads * model.step_h),
         "speed": float(recent.iloc[-1]),
         "limit": window[0],
         "duration_h": window[1],

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from windrel import series
-from windrel.analyses.outlook import outlook_table
+from windrel.analyses.outlook import outlook_table, usual_job
 from windrel.cli.finished import FinishedSite
 from windrel.cli.flags import max_speed, reading_flags
 from windrel.cli.summary import print_table
@@ -35,9 +35,9 @@ def execute(arguments: Namespace) -> None:
     model, planning = done.model("seasonal"), done.study.planning
     window_model = done.model(WINDOW_MODEL) if "planning" in done.study.analyses else model
     assert window_model.space is not None
-    limit = planning.limits[0] if arguments.limit is None else arguments.limit
-    usual = max(planning.durations_h[0], model.step_h)
-    duration = usual if arguments.duration is None else arguments.duration
+    limit, duration = usual_job(planning.limits, planning.durations_h, model.step_h)
+    limit = limit if arguments.limit is None else arguments.limit
+    duration = duration if arguments.duration is None else arguments.duration
     if not np.isclose(window_model.space.lower[1:], limit).any():
         edges = listing((f"{edge:g}" for edge in window_model.space.lower[1:]), 64)
         raise InputError(
@@ -102,7 +102,7 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
         # The file is not laid out as the site's own is.
         kept = {key: own[key] for key in ("timezone", "height") if key in own}
         record = read_record(files, ReadOptions(**kept | flags), ceiling)
-    speed, step = record.speed, pd.Timedelta(seconds=round(step_h * 3_600))
+    speed, step = record.speed, series.as_timedelta(step_h)
     if series.step_hours(speed) > step_h * 1.001:
         raise InputError(
             f"{files[0].name} has a step of {series.step_hours(speed) * 60:g} minutes, but the "

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from windrel.figures import style
 from windrel.figures.palette import COLOURS, MODEL_LABELS, outlook_labels
 from windrel.figures.style import OBSERVED, Request, grid, key, legend_below, model_look, wrapped
+from windrel.series import as_timedelta
 
 _ASPECTS = {
     "quantile": ("Percentile", "Wind speed (m/s)"),
@@ -135,7 +136,7 @@ def outlook_figure(table: pd.DataFrame, site: str) -> Figure:
         panel.plot(table.lead_h, table[column], color=colour, marker=marker, label=label)
         panel.plot(table.lead_h, table[f"observed_{column}"], "--", color=colour, linewidth=1)
     panel.set(xlabel="Hours ahead", ylabel="Probability", ylim=(-0.02, 1.02), xlim=(0, None))
-    now = first.time - pd.Timedelta(seconds=round(first.lead_h * 3_600))
+    now = first.time - as_timedelta(first.lead_h)
     title = wrapped(f"{site} at {now:%Y-%m-%d %H:%M}: {first.speed:.1f} m/s", 70)
     panel.set_title(f"{title}\nStatistical: it knows no weather forecast")
     record = key("record, after the same state", color="grey", linestyle="--")

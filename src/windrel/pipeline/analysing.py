@@ -141,7 +141,7 @@ def _skill(task: Task) -> None:
 
 def _planning(task: Task) -> None:
     from windrel.analyses.lulls import lull_table
-    from windrel.analyses.outlook import HOURS, outlook_table
+    from windrel.analyses.outlook import HOURS, outlook_table, usual_job
     from windrel.analyses.synthetic import fidelity_table
     from windrel.analyses.windows import window_table, with_limits
     from windrel.models.semi_markov import SemiMarkovModel
@@ -159,7 +159,7 @@ def _planning(task: Task) -> None:
             finer = SemiMarkovModel.fit(task.speed, refined, "seasonal")
     finer.save(model_file(task.folder, task.name, WINDOW_MODEL))
     task.tables["windows"] = window_table(task.speed, finer, limits, durations, seed)
-    job = (limits[0], max(durations[0], seasonal.step_h))
+    job = usual_job(limits, durations, seasonal.step_h)
     with collected_warnings():  # they are about `windrel outlook`'s recent observations
         table = outlook_table(
             task.speed, task.speed, (seasonal, finer), HOURS, job, task.settings["seed"]
