@@ -21,6 +21,7 @@ lint: $(READY) ## Check style, types and the workflow
 	ruff check .
 	ruff format --check .
 	mypy
+	lint-imports --no-logo --no-cache
 	snakefmt --check Snakefile workflow
 	snakemake --lint
 

@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from windrel import MarkovModel, StateSpace, estimate_generator
-from windrel.analyses.markov import Chain
-from windrel.analyses.uncertainty import REPLICATES, bootstrap
-from windrel.errors import collected_warnings
+from windrel.analyses.uncertainty.compute import REPLICATES, bootstrap
+from windrel.core.chain import Chain
+from windrel.core.errors import collected_warnings
 
 SPACE = StateSpace(2, 8, cut_in=4, cut_out=None)
 # Three memories, in hours, with their weights: gusts, weather systems and spells of weeks.
@@ -31,13 +31,15 @@ def coverage(
     years: float, series: int, replicates: int = REPLICATES, method: str = "mle"
 ) -> dict[str, float]:
     """How often the 95% interval holds the value that 3,000 years of the wind give."""
-    counts = sum(Chain(known_wind(100, 10**6 + n), SPACE).counts for n in range(TRUTH_YEARS // 100))
+    counts = sum(
+        Chain.of(known_wind(100, 10**6 + n), SPACE).counts for n in range(TRUTH_YEARS // 100)
+    )
     truth = MarkovModel(estimate_generator(counts, 1, method), SPACE.working).long_run()
     hits = dict.fromkeys(("availability", "rocof"), 0)
     with collected_warnings():
         for seed in range(series):
             bounds = bootstrap(
-                Chain(known_wind(years, seed), SPACE), method, seed, replicates
+                Chain.of(known_wind(years, seed), SPACE), method, seed, replicates
             ).long_run()
             for name in hits:
                 hits[name] += bool(bounds[name][0] <= truth[name] <= bounds[name][1])

@@ -8,12 +8,12 @@ from scipy.linalg import expm
 
 from benchmarks.measuring import WIDE, Figure, sample, time_ratio
 from windrel import MarkovModel, estimate_generator
-from windrel.analyses.markov import Chain
-from windrel.models.generator import fit_quality
+from windrel.core.chain import Chain
+from windrel.models.markov.generator import fit_quality
 
 
 def measure() -> Iterator[Figure]:
-    counts = Chain(sample("merra2-ne"), WIDE).counts.astype(float)
+    counts = Chain.of(sample("merra2-ne"), WIDE).counts.astype(float)
     fits = (lambda: rate_matrix(counts, dt=1.0, method="KL"), lambda: estimate_generator(counts))
     theirs, ours = (fit_quality(counts, fit(), 1)[0] for fit in fits)
     yield Figure("mle: speed over deeptime's", time_ratio(*fits, 15), 4)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 import windrel
-from windrel.errors import collected_warnings
-from windrel.storage import bundled
+from windrel.core.errors import collected_warnings
+from windrel.core.storage import bundled
 
 WIDE = windrel.StateSpace(2, 11, cut_in=4, cut_out=18)
 NARROW = windrel.StateSpace(1, 8, cut_in=2, cut_out=None)

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 from benchmarks.measuring import WIDE, Figure, sample
 from windrel import SemiMarkovModel, read_series
-from windrel.analyses.skill import skill_tables
-from windrel.analyses.synthetic import fidelity_table
-from windrel.analyses.windows import window_table
-from windrel.errors import collected_warnings
-from windrel.names import MODELS
+from windrel.analyses.planning.synthetic import fidelity_table
+from windrel.analyses.planning.windows import window_table
+from windrel.analyses.skill.compute import skill_tables
+from windrel.core.errors import collected_warnings
+from windrel.core.names import MODELS
 from windrel.sources.files.paths import expand
 
 SKILL_FLOORS = {"merra2-ne": 0.033, "mast": 0.155}

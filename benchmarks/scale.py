@@ -13,9 +13,10 @@ import pandas as pd
 import windrel
 from benchmarks.measuring import WIDE, Figure, sample, seconds
 from benchmarks.watching import CORES, watched
-from windrel.analyses.describe import statistics
-from windrel.errors import collected_warnings
-from windrel.names import METHODS
+from windrel.analyses.record.describe import statistics
+from windrel.core.errors import collected_warnings
+from windrel.core.names import METHODS
+from windrel.core.states import count_transitions
 
 RECORDS = 20
 TIMES = pd.date_range("2005", "2022-12-31 23:00", freq="h", name="time")
@@ -35,7 +36,7 @@ def one_site(folder: Path, number: int) -> None:
         speed = windrel.read_series(folder / f"{number % RECORDS}.parquet")
         statistics(speed)
         model = windrel.MarkovModel.fit(speed, WIDE)
-        counts = windrel.states.count_transitions(WIDE.encode(speed), len(WIDE))
+        counts = count_transitions(WIDE.encode(speed), len(WIDE))
         for method in METHODS[1:]:
             with suppress(windrel.InputError):
                 windrel.estimate_generator(counts, 1, method)
@@ -69,7 +70,7 @@ def measure() -> Iterator[Figure]:
         yield Figure(
             "time over a plain loop's", many / seconds(partial(loop, folder, 1_000)), at_most=2
         )
-        for step in ("read", "markov", "join-curves", "draw-markov", "report"):
+        for step in sorted({job.log for job in jobs} - {""}):
             used = sum(job.seconds for job in jobs if job.log == step)
             yield Figure(f"{step}, ms a site", used)
         for part in ("tables", "work"):

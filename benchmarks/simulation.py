@@ -11,10 +11,10 @@ import pandas as pd
 
 from benchmarks.measuring import NARROW, Figure, sample, seconds, time_ratio
 from windrel import SemiMarkovModel
-from windrel.analyses.markov import Chain
-from windrel.analyses.validation import Validation
-from windrel.arrays import by_rows
-from windrel.names import MODELS
+from windrel.analyses.validation.compute import Validation
+from windrel.core.arrays import by_rows
+from windrel.core.chain import Chain
+from windrel.core.names import MODELS
 
 STEPS, TRAJECTORIES, BATCH, MEMORY = 230_000, 500, 20, 7
 
@@ -45,7 +45,7 @@ def measure() -> Iterator[Figure]:
     import quantecon
 
     mast = sample("mast")
-    chain = quantecon.MarkovChain(by_rows(Chain(mast, NARROW).counts))
+    chain = quantecon.MarkovChain(by_rows(Chain.of(mast, NARROW).counts))
     peer = in_batches(partial(chain.simulate_indices, STEPS, None))
     chain.simulate_indices(10, num_reps=2)
     yield Figure("quantecon, million steps a second", STEPS * TRAJECTORIES / seconds(peer) / 1e6)

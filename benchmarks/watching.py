@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from windrel.storage import bundled
+from windrel.core.storage import bundled
 
 CORES = os.cpu_count()
 

@@ -1,4 +1,4 @@
-"""Write the JSON schemas and the two reference pages from the code that they describe."""
+"""Write the JSON schemas and the reference pages from the code that they describe."""
 
 import json
 import re
@@ -7,12 +7,12 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
-from windrel.sources.files.options import as_list
-from windrel.storage import bundled
+from windrel.analyses import ANALYSES, STEPS, TABLES, tables_of
+from windrel.core.fields import as_list
+from windrel.core.messages import nested_model
+from windrel.core.storage import bundled
 from windrel.study.loading import Config, load_config
 from windrel.study.settings import Box, Study
-from windrel.tables.catalogue import TABLES
-from windrel.validating import nested_model
 
 MARK = "<!-- The rest of this page is generated: change the code, then run `make docs`. -->\n"
 KINDS = {"string": "text", "integer": "whole number", "boolean": "true or false"}
@@ -62,7 +62,9 @@ def section(title: str, model: type[BaseModel], seen: set[type[BaseModel]]) -> s
         shown = f"`{json.dumps(default)}`".replace('"', "")
         shown = "" if default in (None, "", []) or isinstance(default, dict) else shown
         shown = "required" if key in schema.get("required", ()) else shown
-        text += f"| `{key}` | {accepted(entry)} | {shown} | {entry['description']} |\n"
+        text += (
+            f"| `{key}` | {accepted(entry)} | {shown} | {model.model_fields[key].description} |\n"
+        )
         inner = nested_model(model.model_fields[key].annotation)
         if inner and inner not in seen:
             seen.add(inner)
@@ -74,13 +76,27 @@ def section(title: str, model: type[BaseModel], seen: set[type[BaseModel]]) -> s
 
 def table_reference() -> str:
     text = ""
-    for name, spec in TABLES.items():
-        keys, values = (
-            ", ".join(f"`{column}`" for column in re.sub(r":\w+", "", part).split())
-            for part in (spec.keys, spec.values)
-        )
-        text += f"\n### {name}\n\n{spec.about}\n\n- One row per {keys}\n- {values}\n"
+    groups = {f"`{each.name}`: {each.title}": tables_of(each) for each in ANALYSES}
+    for title, names in (groups | {"Every study, and the papers": ["notes", "published"]}).items():
+        text += f"\n## {title}\n" * bool(names)
+        for name in names:
+            spec = next((s.tables[name] for s in STEPS.values() if name in s.tables), TABLES[name])
+            keys, values = (
+                ", ".join(f"`{column}`" for column in re.sub(r":\w+", "", part).split())
+                for part in (spec.keys, spec.values)
+            )
+            text += f"\n### {name}\n\n{spec.about}\n\n- One row per {keys}\n- {values}\n"
     return text
+
+
+def rule_graph() -> str:
+    edges = ["download_sites --> compute_speeds"]
+    edges += [f"{need} --> {step.name}" for step in STEPS.values() for need in step.needs]
+    needed = {need for step in STEPS.values() for need in step.needs}
+    edges += [f"{name} --> join" for name in STEPS if name not in needed]
+    edges += [f"join --> {rule} --> write_report" for rule in ("draw_figures", "extract_tables")]
+    edges.append("write_settings --> write_report --> check_results --> all")
+    return "\n```mermaid\nflowchart LR\n" + "".join(f"    {edge}\n" for edge in edges) + "```\n"
 
 
 def contents() -> dict[str, str]:
@@ -89,6 +105,7 @@ def contents() -> dict[str, str]:
         "docs/configuration.md": section("A study file", Study, set())
         + section("The workflow's configuration", Config, set()),
         "docs/tables.md": table_reference(),
+        "docs/architecture.md": rule_graph(),
     }
     files = {
         path: bundled(path).read_text("utf-8").partition(MARK)[0] + MARK + text

@@ -1,12 +1,9 @@
-"""Draw the figures that rest on one step's tables."""
+"""Draw one analysis's figures."""
 
 from pathlib import Path
 
-from windrel.figures.drawing import draw_figures
-from windrel.pipeline.job import logged
+from windrel.pipeline.running import running
+from windrel.report.drawing import draw_figures
 
-with logged(snakemake.log[0]):
-    tables, files = (
-        [Path(path) for path in paths] for paths in (snakemake.input, snakemake.output)
-    )
-    draw_figures(tables, snakemake.params.plots, files, snakemake.params.first_state)
+with running(snakemake.params.stamp, snakemake.log[0]):
+    draw_figures(snakemake.params.task, Path(snakemake.output.gallery))

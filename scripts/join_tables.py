@@ -1,14 +1,7 @@
 """Join the batches' parts into the study's tables."""
 
-from pathlib import Path
-
-from windrel.pipeline.job import logged
 from windrel.pipeline.joining import join_tables
+from windrel.pipeline.running import running
 
-with logged(snakemake.log[0]):
-    join_tables(
-        [Path(folder) for folder in snakemake.input.parts],
-        [Path(folder) for folder in snakemake.input.series],
-        [Path(table) for table in snakemake.output],
-        snakemake.params.settings,
-    )
+with running(snakemake.params.stamp, snakemake.log[0]):
+    join_tables(snakemake.params.task)

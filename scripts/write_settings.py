@@ -1,9 +1,8 @@
 """Write a study's settings with every default spelled out."""
 
-from pathlib import Path
+from windrel.core.storage import write_text
+from windrel.pipeline.running import running
+from windrel.study.yaml_text import dump_yaml
 
-from windrel.pipeline.finishing import write_settings
-from windrel.pipeline.job import logged
-
-with logged(snakemake.log[0]):
-    write_settings(snakemake.params.settings, Path(snakemake.output[0]))
+with running(snakemake.params.stamp, snakemake.log[0]):
+    write_text(snakemake.output.settings, dump_yaml(snakemake.params.task))

@@ -3,14 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from windrel.errors import InputError, WindrelWarning
+from windrel.core.errors import InputError, WindrelWarning
 
 if TYPE_CHECKING:
-    from windrel.models.generator import estimate_generator
-    from windrel.models.markov import MarkovModel
-    from windrel.models.semi_markov import SemiMarkovModel
+    from windrel.core.states import StateSpace
+    from windrel.models.markov.generator import estimate_generator
+    from windrel.models.markov.model import MarkovModel
+    from windrel.models.semi_markov.model import SemiMarkovModel
     from windrel.sources.files.reader import read_series
-    from windrel.states import StateSpace
 
 __version__ = "0.1.0"
 __all__ = [
@@ -25,10 +25,10 @@ __all__ = [
 
 # Loaded on first use, so that the command line and small jobs start without pandas or numba.
 _HOMES = {
-    "MarkovModel": "models.markov",
-    "SemiMarkovModel": "models.semi_markov",
-    "StateSpace": "states",
-    "estimate_generator": "models.generator",
+    "MarkovModel": "models.markov.model",
+    "SemiMarkovModel": "models.semi_markov.model",
+    "StateSpace": "core.states",
+    "estimate_generator": "models.markov.generator",
     "read_series": "sources.files.reader",
 }
 

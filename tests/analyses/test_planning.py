@@ -4,11 +4,11 @@ import pytest
 
 from support.data import NARROW, WIDE, fitted, hourly, in_states, record, unit_space, wind
 from windrel import InputError, SemiMarkovModel, StateSpace, WindrelWarning
-from windrel.analyses.energy import energy_tables
-from windrel.analyses.lulls import lull_table
-from windrel.analyses.outlook import outlook_table
-from windrel.analyses.synthetic import fidelity_table
-from windrel.analyses.windows import window_table, with_limits
+from windrel.analyses.energy.compute import energy_tables
+from windrel.analyses.planning.lulls import lull_table
+from windrel.analyses.planning.outlook import outlook_table
+from windrel.analyses.planning.synthetic import fidelity_table
+from windrel.analyses.planning.windows import window_table, with_limits
 from windrel.sources.power_curves import Curve, catalogue_curve, csv_curve, rated_curve
 
 

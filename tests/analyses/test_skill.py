@@ -4,10 +4,10 @@ import pytest
 from support.data import WIDE, hourly, record, wind
 from windrel import InputError, SemiMarkovModel
 from windrel.analyses import skill
-from windrel.errors import NoModelError
-from windrel.models.origins import origins_in
-from windrel.names import MODELS
-from windrel.sojourns import Sojourns
+from windrel.core.errors import NoModelError
+from windrel.core.names import MODELS
+from windrel.core.sojourns import Sojourns
+from windrel.models.semi_markov.origins import origins_in
 
 
 @pytest.mark.parametrize(

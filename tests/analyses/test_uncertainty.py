@@ -5,8 +5,8 @@ import pytest
 from benchmarks.known_wind import coverage
 from support.data import WIDE, wind
 from windrel import InputError, MarkovModel
-from windrel.analyses.markov import Chain
-from windrel.analyses.uncertainty import blocks, bootstrap
+from windrel.analyses.uncertainty.compute import blocks, bootstrap
+from windrel.core.chain import Chain
 
 
 def test_intervals_cover_a_seasonal_long_memory_wind():
@@ -31,7 +31,7 @@ def test_the_seasons_stay_in_place():
     times = pd.date_range("2001-01-01", "2003-12-31 23:00", freq="h")
     year = wind(8_760).to_numpy() * np.linspace(0.5, 1.5, 8_760)
     lower, upper = bootstrap(
-        Chain(pd.Series(np.tile(year, 3), times), WIDE), "holding", 0, 50
+        Chain.of(pd.Series(np.tile(year, 3), times), WIDE), "holding", 0, 50
     ).long_run()["availability"]
     assert upper - lower < 1e-3
 
@@ -39,7 +39,7 @@ def test_the_seasons_stay_in_place():
 def test_bands_surround_the_curves_and_are_null_for_unseen_states():
     speed, times = wind(30_000, scale=0.6), np.arange(0, 25.0)
     curves = MarkovModel.fit(speed, WIDE).indicators(times)
-    lower, upper = bootstrap(Chain(speed, WIDE), "mle", 0, 100).curves(times)["rocof"]
+    lower, upper = bootstrap(Chain.of(speed, WIDE), "mle", 0, 100).curves(times)["rocof"]
     assert (lower[:5, 1:] < curves.rocof[:5, 1:]).all() and (
         curves.rocof[:5, 1:] < upper[:5, 1:]
     ).all()
@@ -48,4 +48,4 @@ def test_bands_surround_the_curves_and_are_null_for_unseen_states():
 
 def test_a_record_of_a_few_weeks_gets_no_interval():
     with pytest.raises(InputError, match="two months"):
-        bootstrap(Chain(wind(500), WIDE), "mle", 0)
+        bootstrap(Chain.of(wind(500), WIDE), "mle", 0)

@@ -10,10 +10,10 @@ import pytest
 from support.data import FORMAT_1
 from support.running import metadata, table, windrel
 from windrel import MarkovModel, SemiMarkovModel
+from windrel.analyses import TABLES
+from windrel.analyses.common.results import Results
 from windrel.pipeline.plan import Run
-from windrel.sources.nasa.grid import Cell
-from windrel.tables.parquet import schema_of
-from windrel.tables.results import Results
+from windrel.sources.grid import Cell
 
 RESULTS = FORMAT_1 / "results" / "old"
 # The availability three steps after entering state 1, as each model gave it when it was saved.
@@ -31,7 +31,7 @@ def test_a_table_opens_and_its_columns_live_on(name):
     stored = table(RESULTS, name)
     assert metadata(RESULTS, name)["format_version"] == 1 and len(stored)
     pd.testing.assert_frame_equal(Results(RESULTS / "tables")[name][stored.columns], stored)
-    assert set(stored.columns) <= set(schema_of(name, bands=True).names)
+    assert set(stored.columns) <= set(TABLES[name].columns())
 
 
 @pytest.mark.parametrize("name", AVAILABILITY)

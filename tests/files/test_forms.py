@@ -7,7 +7,8 @@ import pytest
 import xarray as xr
 
 from support.data import wind, write_wind
-from windrel import InputError, WindrelWarning, limits, read_series
+from windrel import InputError, WindrelWarning, read_series
+from windrel.core import limits
 
 
 @pytest.fixture

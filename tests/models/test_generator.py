@@ -5,9 +5,9 @@ from scipy.optimize import minimize
 
 from support.data import WIDE, record, reference
 from windrel import InputError, WindrelWarning, estimate_generator
-from windrel.models.generator import fit_quality
-from windrel.names import METHODS
-from windrel.states import count_transitions
+from windrel.core.names import METHODS
+from windrel.core.states import count_transitions
+from windrel.models.markov.generator import fit_quality
 
 
 @pytest.fixture(scope="module")

@@ -5,11 +5,11 @@ from scipy.special import expit
 
 from support.data import WIDE, fitted, in_states, unit_space, wind
 from windrel import InputError, SemiMarkovModel
-from windrel.analyses.skill import skill_tables
-from windrel.models import seasonal
-from windrel.models.seasonal_terms import calendar_cells
-from windrel.models.semi_markov import process_of
-from windrel.sojourns import Sojourns
+from windrel.analyses.skill.compute import skill_tables
+from windrel.core.sojourns import Sojourns
+from windrel.models.semi_markov import seasonal
+from windrel.models.semi_markov.model import process_of
+from windrel.models.semi_markov.seasonal_terms import calendar_cells
 
 
 def chance_of_rise(times):

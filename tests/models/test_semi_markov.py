@@ -8,8 +8,14 @@ from scipy.stats import chisquare
 from support import plain
 from support.data import WIDE, fitted, in_states, reference, unit_space, wind
 from windrel import InputError, MarkovModel, SemiMarkovModel, WindrelWarning
-from windrel.names import MODELS
-from windrel.streams import advance, drawn, new_streams, next_uniform, start_stream
+from windrel.core.names import MODELS
+from windrel.models.simulation.streams import (
+    advance,
+    drawn,
+    new_streams,
+    next_uniform,
+    start_stream,
+)
 
 KERNEL_MODELS = MODELS[:4]
 HISTORY = [(1, 2), (2, 1), (0, 3)]

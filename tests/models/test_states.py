@@ -4,8 +4,8 @@ import pytest
 
 from support.data import hourly, unit_space
 from windrel import InputError, MarkovModel, StateSpace
-from windrel.sojourns import Sojourns
-from windrel.states import count_transitions
+from windrel.core.sojourns import Sojourns
+from windrel.core.states import count_transitions
 
 
 def test_cut_in_and_cut_out_join_the_edges():

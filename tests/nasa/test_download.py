@@ -13,13 +13,13 @@ import xarray as xr
 from support.data import outside
 from support.nasa import LOGIN_PAGE, TOKEN, MockNasa, cut_short, edited, status, true_speed
 from support.running import windrel
-from windrel.errors import InputError, ServiceError
-from windrel.sources.nasa import login, opendap
-from windrel.sources.nasa.cache import Cache
-from windrel.sources.nasa.download import download
-from windrel.sources.nasa.grid import Cell, cells_in, clusters
-from windrel.sources.nasa.http import Client
-from windrel.sources.nasa.products import Span, download_span
+from windrel.core.errors import InputError, ServiceError
+from windrel.sources.cache import Cache
+from windrel.sources.download import download
+from windrel.sources.grid import Cell, cells_in, clusters
+from windrel.sources.http import Client
+from windrel.sources.merra2 import login, opendap
+from windrel.sources.products import Span, download_span
 
 CELL = Cell.nearest(53.885, 1.791)
 

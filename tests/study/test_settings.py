@@ -5,10 +5,9 @@ import pytest
 from support.data import wind, write_wind
 from support.running import windrel
 from windrel import InputError, WindrelWarning
+from windrel.core.storage import slug
 from windrel.pipeline.batches import make_batches
-from windrel.pipeline.finishing import write_settings
 from windrel.pipeline.plan import Run
-from windrel.storage import slug
 from windrel.study.loading import load_study, shipped_studies
 from windrel.study.settings import Study
 from windrel.study.yaml_text import dump_yaml, parse_yaml
@@ -158,7 +157,7 @@ def test_earlier_batches_survive_new_sites_and_a_second_planning():
 @pytest.mark.parametrize("name", shipped_studies())
 def test_the_resolved_settings_are_a_study_file_again(name, tmp_path):
     plan = Run({"studies": name, "results": str(tmp_path)}).plans[name]
-    write_settings(plan.resolved(), tmp_path / "settings.yaml")
+    (tmp_path / "settings.yaml").write_text(dump_yaml(plan.resolved()), "utf-8")
     assert load_study(tmp_path / "settings.yaml") == plan.study
 
 
@@ -185,3 +184,11 @@ def test_a_sheets_other_columns_are_ignored_aloud_but_a_typo_is_refused(load, tm
 
 def test_pasted_no_break_spaces(load):
     assert load("sites:\n  -\u00a0lat:\u00a01.5\n    lon: 2\n").sites[0].lat == 1.5
+
+
+def test_large_batches_are_not_kept_for_heavy_analyses():
+    sites = [{"lat": 0, "lon": number / 10} for number in range(500)]
+    light = make_batches(Study(sites=sites, analyses=["markov"]), {})
+    ledger = {name: [site.name for site in members] for name, members in light.items()}
+    assert {len(batch) for batch in light.values()} == {250}
+    assert {len(batch) for batch in make_batches(Study(sites=sites), ledger).values()} == {10}

@@ -11,8 +11,21 @@ import pandas as pd
 import pyarrow.parquet as pq
 import yaml
 
-from support.data import ROOT
+from support.data import ROOT, write_wind
+from windrel.analyses.common.results import Results
 from windrel.cli.main import main
+from windrel.core.storage import write_text
+from windrel.pipeline.analysing import analyse
+from windrel.pipeline.fetching import download_batch
+from windrel.pipeline.jobs import Jobs
+from windrel.pipeline.joining import join_tables
+from windrel.pipeline.plan import Plan
+from windrel.pipeline.tasks import Analysing, Joining
+from windrel.report.drawing import draw_figures
+from windrel.report.extracts import write_extracts
+from windrel.report.page import write_report
+from windrel.study.loading import load_config
+from windrel.study.yaml_text import dump_yaml
 
 WINDREL = [sys.executable, "-m", "windrel"]
 SNAKEMAKE = [
@@ -59,7 +72,7 @@ def snakemake(folder, *words, status=0, **config):
 def jobs(output):
     """How many jobs of each rule Snakemake planned, leaving out the bookkeeping."""
     counts = {name: int(count) for name, count in re.findall(r"(?m)^(\w+) +(\d+)$", output)}
-    ignored = ("all", "total", "finish_studies", "write_settings")
+    ignored = ("all", "total", "check_results", "write_settings")
     return {name: count for name, count in counts.items() if name not in ignored}
 
 
@@ -69,3 +82,32 @@ def table(folder, name):
 
 def metadata(folder, name):
     return json.loads(pq.read_schema(folder / "tables" / f"{name}.parquet").metadata[b"windrel"])
+
+
+def analysed(folder, speed=None, **settings):
+    """The results of a study whose jobs are run in this process, one after the other."""
+    if speed is not None:
+        settings["sites"] = [{"name": "A", "file": write_wind(folder / "a.csv", speed).name}]
+    path = write_study(folder, **{"figures": False} | settings)
+    config = {
+        "studies": str(path),
+        "results": str(folder / "results"),
+        "cache": str(folder / "cache"),
+    }
+    plan = Plan(path, load_config(config))
+    for (rule, _), job in Jobs(plan).items():
+        if rule == "download_sites":
+            download_batch(job.task, job.stamp, print)
+        elif isinstance(job.task, Analysing):
+            analyse(job.task, job.stamp.folder, print)
+        elif isinstance(job.task, Joining):
+            join_tables(job.task)
+        elif rule == "draw_figures":
+            draw_figures(job.task, job.stamp.folder)
+        elif rule == "write_settings":
+            write_text(plan.folder / "settings.yaml", dump_yaml(job.task))
+        elif rule == "extract_tables":
+            write_extracts(job.task)
+        elif rule == "write_report":
+            write_report(job.task)
+    return Results(plan.folder / "tables")

@@ -20,8 +20,8 @@ from support.running import (
     write_study,
 )
 from windrel.pipeline.plan import Run
-from windrel.sources.nasa.grid import Cell
-from windrel.sources.nasa.products import Span
+from windrel.sources.grid import Cell
+from windrel.sources.products import Span
 
 SITES = [{"name": "A", "lat": 53.885, "lon": 1.791}, {"name": "B", "lat": 54.1, "lon": 1.9}]
 SPAN = Span(date(2020, 8, 1), date(2020, 9, 30))
@@ -55,11 +55,11 @@ def test_download_first_then_compute_offline_and_add_a_site(nasa, tmp_path, monk
     write_study(tmp_path, **SETTINGS | {"sites": [*SITES, {"name": "C", "lat": 10, "lon": 350}]})
     output = snakemake(tmp_path, studies="study.yaml", status=1)
     assert (
-        jobs(output)["read_sites"] == 1
+        jobs(output)["compute_speeds"] == 1
         and "Site 'C' of study: MERRA-2's data were refused" in output
     )
     nasa.alter = lambda lat, lon, wind: wind
-    assert jobs(snakemake(tmp_path, studies="study.yaml"))["read_sites"] == 1
+    assert jobs(snakemake(tmp_path, studies="study.yaml"))["compute_speeds"] == 1
     assert table(results, "sites").site.tolist() == ["A", "B", "C"]
     assert "Nothing to be done" in snakemake(tmp_path, studies="study.yaml")
     assert not [

@@ -9,11 +9,11 @@ from support.browser import opened
 from support.data import wind, write_wind
 from support.nasa import TOKEN, MockNasa
 from support.running import metadata, snakemake, table
-from windrel.figures.drawing import draw, house_style
-from windrel.figures.style import Request
+from windrel.analyses.common.results import Results
+from windrel.analyses.common.style import Request
 from windrel.pipeline.plan import Run
-from windrel.tables.published import published_table
-from windrel.tables.results import Results
+from windrel.report.drawing import draw, house_style
+from windrel.report.published import published_table
 
 CONTENTS = {"mobility": (10, 1), "variability": (7, 3), "second-order": (4, 4), "indexed": (4, 5)}
 

@@ -35,7 +35,7 @@ def done(tmp_path_factory):
 def test_names_stay_text_in_tables_paths_and_spreadsheets(done):
     assert table(done, "sites").site.tolist() == table(done, "fits").site.tolist() == NAMES
     assert "\n'=1+1," in (done / "tables" / "fits.csv").read_text()
-    assert {path.name for path in done.parent.iterdir()} == {done.name, ".checked"}
+    assert {path.name for path in done.parent.iterdir()} == {done.name}
 
 
 def test_names_stay_text_in_the_page(done):

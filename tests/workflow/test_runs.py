@@ -94,11 +94,11 @@ def test_a_second_run_does_nothing_by_either_command(done):
     [
         (
             {"semi_markov": SMALL | {"trajectories": 21}},
-            {"validate_models", "join_validation", "join_notes"},
+            {"validate_by_monte_carlo", "join_validation", "join_notes"},
         ),
         (
             {"markov": {"generator": "log"}},
-            {"fit_markov", "join_markov", "join_curves", "join_notes"},
+            {"estimate_generators", "evaluate_indicators", "join_markov", "join_notes"},
         ),
         ({"planning": {"limits": [7]}, "source": "power"}, set()),
     ],
@@ -117,10 +117,15 @@ def test_changed_library_code_reruns_the_work(done, tmp_path, monkeypatch):
     )
     (tmp_path / "windrel" / "bundle").symlink_to(ROOT)
     monkeypatch.setenv("PYTHONPATH", f"{tmp_path}{os.pathsep}{os.environ['PYTHONPATH']}")
-    for module, reruns in (("figures/style.py", False), ("models/generator.py", True)):
+    for module, reruns in (
+        ("analyses/markov/figures.py", False),
+        ("models/markov/generator.py", True),
+    ):
         with (tmp_path / "windrel" / module).open("a") as file:
             file.write("# changed\n")
-        assert ("fit_markov" in jobs(snakemake(done, "--dry-run", studies="study.yaml"))) == reruns
+        assert (
+            "estimate_generators" in jobs(snakemake(done, "--dry-run", studies="study.yaml"))
+        ) == reruns
 
 
 def test_a_killed_run_on_one_core_resumes_to_the_same_tables(done, tmp_path):
@@ -129,7 +134,7 @@ def test_a_killed_run_on_one_core_resumes_to_the_same_tables(done, tmp_path):
     process = subprocess.Popen(
         command, cwd=tmp_path, start_new_session=True, stderr=subprocess.DEVNULL
     )
-    while not list(tmp_path.glob("results/study/work/*/.validation.part")):
+    while not list(tmp_path.glob("results/study/logs/*/validate_by_monte_carlo.log")):
         assert process.poll() is None
         time.sleep(0.02)
     assert "Another run" in windrel(tmp_path, "run", "study.yaml", status=2).stderr
@@ -176,7 +181,7 @@ def test_bad_sites_are_listed_and_the_others_finish(tmp_path):
     write_wind(tmp_path / "0.csv", wind(600))
     write_study(tmp_path, sites=[{"name": "new", "file": "5.csv"}, *sites], **TABLES_ONLY)
     assert (
-        jobs(snakemake(tmp_path, studies="study.yaml"))["fit_markov"] == 2
+        jobs(snakemake(tmp_path, studies="study.yaml"))["estimate_generators"] == 2
     )  # the mended batch, and the new site
     assert len(table(results, "sites")) == 9
 

@@ -1,162 +1,54 @@
-rule fit_markov:
-    input:
-        series=rules.read_sites.output.series,
-    output:
-        parts=directory(f"{BATCH}/markov"),
-    log:
-        f"{LOGS}/{{batch}}/markov.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(600),
-        runtime=minutes(0.1),
-    params:
-        settings=settings_of("markov"),
-        code=code_hash(),
-    script:
-        "../../scripts/analyse_sites.py"
+# Each step that an analysis declares is a rule of that name, in the order of the science:
+#   compute_speeds -> discretise -> estimate_generators -> evaluate_indicators
+#                                -> fit_semi_markov -> validate_by_monte_carlo
+# and the further analyses. docs/architecture.md has the whole graph.
+for step in STEPS.values():
+    folder = f"{WHOLE if step.across_sites else BATCH}/{step.name}"
+
+    rule:
+        name:
+            step.name
+        input:
+            earlier_jobs(step.name),
+        output:
+            [f"{folder}/{name}.parquet" for name in (*step.tables, *step.series, "notes")],
+            stamp=f"{folder}/{STAMP}",
+        log:
+            f"{LOGS}/{'' if step.across_sites else '{batch}/'}{step.name}.log",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=memory(step.megabytes),
+            runtime=minutes(step.seconds),
+        params:
+            task=task_of(step.name),
+            stamp=stamp_of(step.name),
+        script:
+            "../../scripts/analyse_sites.py"
 
 
-rule check_assumption:
-    input:
-        series=rules.read_sites.output.series,
-    output:
-        parts=directory(f"{BATCH}/diagnostics"),
-    log:
-        f"{LOGS}/{{batch}}/diagnostics.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(800),
-        runtime=minutes(5),
-    params:
-        settings=settings_of("diagnostics"),
-        code=code_hash(),
-    script:
-        "../../scripts/analyse_sites.py"
+# The batches' parts become the study's tables, one analysis at a time.
+for name, tables in JOINED.items():
 
-
-rule bootstrap_intervals:
-    input:
-        series=rules.read_sites.output.series,
-    output:
-        parts=directory(f"{BATCH}/uncertainty"),
-    log:
-        f"{LOGS}/{{batch}}/uncertainty.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(1000),
-        runtime=minutes(5),
-    params:
-        settings=settings_of("uncertainty"),
-        code=code_hash(),
-    script:
-        "../../scripts/analyse_sites.py"
-
-
-rule fit_models:
-    input:
-        series=rules.read_sites.output.series,
-    output:
-        parts=directory(f"{BATCH}/fit"),
-        models=directory(f"{STUDY}/models/{{batch}}"),
-    log:
-        f"{LOGS}/{{batch}}/fit.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(1200),
-        runtime=minutes(11),
-    params:
-        settings=settings_of("fit"),
-        code=code_hash(),
-    script:
-        "../../scripts/analyse_sites.py"
-
-
-rule validate_models:
-    input:
-        series=rules.read_sites.output.series,
-        models=rules.fit_models.output.models,
-    output:
-        parts=directory(f"{BATCH}/validation"),
-    log:
-        f"{LOGS}/{{batch}}/validation.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(1000),
-        runtime=minutes(15),
-    params:
-        settings=settings_of("validation"),
-        code=code_hash(),
-    script:
-        "../../scripts/analyse_sites.py"
-
-
-rule score_skill:
-    input:
-        series=rules.read_sites.output.series,
-    output:
-        parts=directory(f"{BATCH}/skill"),
-    log:
-        f"{LOGS}/{{batch}}/skill.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(1200),
-        runtime=minutes(12),
-    params:
-        settings=settings_of("skill"),
-        code=code_hash(),
-    script:
-        "../../scripts/analyse_sites.py"
-
-
-rule answer_planning:
-    input:
-        series=rules.read_sites.output.series,
-        models=rules.fit_models.output.models,
-    output:
-        parts=directory(f"{BATCH}/planning"),
-    log:
-        f"{LOGS}/{{batch}}/planning.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(1200),
-        runtime=minutes(14),
-    params:
-        settings=settings_of("planning"),
-        code=code_hash(),
-    script:
-        "../../scripts/analyse_sites.py"
-
-
-rule estimate_energy:
-    input:
-        series=rules.read_sites.output.series,
-        models=rules.fit_models.output.models,
-    output:
-        parts=directory(f"{BATCH}/energy"),
-    log:
-        f"{LOGS}/{{batch}}/energy.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(800),
-        runtime=minutes(8),
-    params:
-        settings=settings_of("energy"),
-        code=code_hash(),
-    script:
-        "../../scripts/analyse_sites.py"
+    rule:
+        name:
+            f"join_{name}"
+        input:
+            earlier_jobs(f"join_{name}"),
+        output:
+            [f"{STUDY}/tables/{table}.parquet" for table in tables],
+            stamp=f"{WHOLE}/join_{name}/{STAMP}",
+        log:
+            f"{LOGS}/join_{name}.log",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=memory(600),
+            runtime=minutes(0.02),
+        params:
+            task=task_of(f"join_{name}"),
+            stamp=stamp_of(f"join_{name}"),
+        script:
+            "../../scripts/join_tables.py"

@@ -1,12 +1,14 @@
 import re
 import sys
+from functools import cache
 
-from windrel.errors import InputError, collected_warnings
-from windrel.pipeline.fingerprint import code_hash
-from windrel.pipeline.job import BAD_INPUT, PROGRESS, marked
+from windrel.analyses import ANALYSES, STEPS, tables_of
+from windrel.core.errors import InputError, collected_warnings
+from windrel.core.names import ALL_SITES
+from windrel.pipeline.freshness import STAMP
+from windrel.pipeline.jobs import Jobs
 from windrel.pipeline.plan import Run
-from windrel.storage import digest
-from windrel.tables.catalogue import TABLES, tables_of
+from windrel.pipeline.running import BAD_INPUT, PROGRESS, marked
 
 
 def refuse(error):
@@ -23,80 +25,81 @@ except InputError as error:
 PLANS = RUN.plans
 STUDY = f"{RUN.results}/{{study}}"
 BATCH = f"{STUDY}/work/{{batch}}"
+WHOLE = f"{STUDY}/work/{ALL_SITES}"
 LOGS = f"{STUDY}/logs"
-RECEIPT = f"{BATCH}/download.json"
 ENVIRONMENT = "../../envs/environment.yaml"
-SELECTIONS = {digest(names)[:12]: names for names in (RUN.studies, RUN.papers)}
-JOINED = [
-    step for step in dict.fromkeys(spec.step for spec in TABLES.values()) if step != "published"
-]
+JOINED = {each.name: tables_of(each) for each in ANALYSES if tables_of(each)} | {"notes": ["notes"]}
 
 
 wildcard_constraints:
     study="|".join(map(re.escape, PLANS)),
     batch="[a-z0-9_-]+",
+    analysis="[a-z0-9_]+",
+
+
+@cache
+def jobs_of(study):
+    return Jobs(PLANS[study])
+
+
+def job_of(rule, wildcards):
+    scope = wildcards.get("batch") or wildcards.get("analysis") or ALL_SITES
+    return jobs_of(wildcards.study)[rule, scope]
+
+
+def stamp_file(job):
+    return f"{job.stamp.folder}/{STAMP}"
+
+
+def earlier_jobs(rule):
+    """A job's inputs: the stamps of the jobs that it needs.
+
+    Snakemake's own records may be lost or may describe other results. So a job that its stamp does
+    not vouch for is forced, as `--forcerun` would force it, but without becoming a target.
+    """
+
+    def stamps(wildcards):
+        job = job_of(rule, wildcards)
+        if not job.fresh:
+            workflow.dag.forcefiles.add(stamp_file(job))
+        return [stamp_file(each) for each in job.needs]
+
+    return stamps
+
+
+def task_of(rule):
+    return lambda wildcards: job_of(rule, wildcards).task
+
+
+def stamp_of(rule):
+    return lambda wildcards: job_of(rule, wildcards).stamp
+
+
+def products(names):
+    files = [f"work/{ALL_SITES}/check_results/{STAMP}"]
+    return [
+        f"{PLANS[name].folder}/{file}" for name in names for file in PLANS[name].products() + files
+    ]
+
+
+def downloads(names):
+    return lambda _: [
+        stamp_file(job)
+        for name in names
+        for (rule, _), job in jobs_of(name).items()
+        if rule == "download_sites"
+    ]
 
 
 def start_run():
     """Say what the study files left open, and find missing credentials before any job starts."""
     sys.stderr.write(marked(PROGRESS, "\n".join(remarks)))
-    jobs = [job for job in workflow.dag.needrun_jobs() if job.wildcards.get("study")]
+    jobs = [job for job in workflow.dag.needrun_jobs() if job.rule.name == "download_sites"]
     try:
-        for name in {job.wildcards.study for job in jobs if job.rule.name == "download_sites"}:
+        for name in {job.wildcards.study for job in jobs}:
             PLANS[name].check_credentials()
     except InputError as error:
         refuse(error)
-    for name in {job.wildcards.study for job in jobs}:
-        PLANS[name].claim()
-
-
-def checked(names):
-    return f"{RUN.results}/.checked/{digest(names)[:12]}"
-
-
-def receipts(names):
-    batches = [(name, batch) for name in names for batch in PLANS[name].batches]
-    return [
-        RECEIPT.format(study=name, batch=batch)
-        for name, batch in batches
-        if PLANS[name].cells(batch)
-    ]
-
-
-def receipt_of_batch(wildcards):
-    return RECEIPT.format(**wildcards) if PLANS[wildcards.study].cells(wildcards.batch) else []
-
-
-def settings_of(step):
-    return lambda wildcards: PLANS[wildcards.study].settings(step)
-
-
-def parts_of(step):
-    def parts(wildcards):
-        plan = PLANS[wildcards.study]
-        steps = plan.steps if step == "notes" else [plan.source_of(step)]
-        return [f"{plan.folder}/work/{batch}/{each}" for batch in plan.batches for each in steps]
-
-    return parts
-
-
-def table_files(plan, names):
-    return [f"{plan.folder}/tables/{name}.parquet" for name in names]
-
-
-def within(plan, names):
-    return [f"{plan.folder}/{name}" for name in names]
-
-
-def figure_outputs(plan, plots):
-    """The figures, marked for `snakemake --report`."""
-    paths = within(plan, plan.figure_files(plots))
-    shown = {path: report(path, "../report/figure.rst", plan.name) for path in paths}
-    return [shown[path] if path.endswith(".png") else path for path in paths]
-
-
-def dumped(specs):
-    return [spec.model_dump(mode="json", exclude_none=True) for spec in specs]
 
 
 def memory(megabytes):

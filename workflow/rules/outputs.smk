@@ -1,35 +1,61 @@
-# The figures' names depend on the study, so each study gets its own rules to draw them.
-for plan in PLANS.values():
-    for step, plots in plan.plots_by_step().items():
+# The names of figures and extracts depend on the study, so the jobs' stamps answer for them.
+rule draw_figures:
+    """Draw one analysis's figures from its tables."""
+    input:
+        earlier_jobs("draw_figures"),
+    output:
+        gallery=report(
+            directory(f"{WHOLE}/draw_{{analysis}}/gallery"),
+            patterns=["{figure}.png"],
+            caption="../report/figure.rst",
+            category="{study}",
+        ),
+        stamp=f"{WHOLE}/draw_{{analysis}}/{STAMP}",
+    log:
+        f"{LOGS}/draw_{{analysis}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1200),
+        runtime=minutes(0),
+    params:
+        task=task_of("draw_figures"),
+        stamp=stamp_of("draw_figures"),
+    script:
+        "../../scripts/draw_figures.py"
 
-        rule:
-            name:
-                f"draw_{step}_{plan.rule_name}"
-            input:
-                table_files(plan, plan.tables(step)),
-            output:
-                figure_outputs(plan, plots),
-            log:
-                f"{plan.folder}/logs/draw-{step}.log",
-            conda:
-                ENVIRONMENT
-            threads: 1
-            resources:
-                mem_mb=memory(1200),
-                runtime=minutes(0),
-            params:
-                plots=dumped(plots),
-                first_state=plan.study.first_state,
-                code=code_hash("draw"),
-            script:
-                "../../scripts/draw_figures.py"
+
+rule extract_tables:
+    """Cut short tables from the results, and set them beside a paper's."""
+    input:
+        earlier_jobs("extract_tables"),
+    output:
+        stamp=f"{WHOLE}/extract_tables/{STAMP}",
+    log:
+        f"{LOGS}/extract_tables.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(600),
+        runtime=minutes(0),
+    params:
+        task=task_of("extract_tables"),
+        stamp=stamp_of("extract_tables"),
+    script:
+        "../../scripts/extract_tables.py"
 
 
 rule write_settings:
+    """Spell out the study's every setting."""
+    input:
+        earlier_jobs("write_settings"),
     output:
-        f"{STUDY}/settings.yaml",
+        settings=f"{STUDY}/settings.yaml",
+        stamp=f"{WHOLE}/write_settings/{STAMP}",
     log:
-        f"{LOGS}/settings.log",
+        f"{LOGS}/write_settings.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -38,18 +64,21 @@ rule write_settings:
         mem_mb=memory(400),
         runtime=minutes(0),
     params:
-        settings=lambda wildcards: PLANS[wildcards.study].resolved(),
+        task=task_of("write_settings"),
+        stamp=stamp_of("write_settings"),
     script:
         "../../scripts/write_settings.py"
 
 
 rule write_report:
+    """Write the study's page."""
     input:
-        lambda wildcards: within(PLANS[wildcards.study], PLANS[wildcards.study].products()[:-1]),
+        earlier_jobs("write_report"),
     output:
-        report(f"{STUDY}/report.html", caption="../report/report.rst", category="{study}"),
+        page=report(f"{STUDY}/report.html", caption="../report/report.rst", category="{study}"),
+        stamp=f"{WHOLE}/write_report/{STAMP}",
     log:
-        f"{LOGS}/report.log",
+        f"{LOGS}/write_report.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -57,26 +86,20 @@ rule write_report:
         mem_mb=memory(1000),
         runtime=minutes(0.01),
     params:
-        plots=lambda wildcards: dumped(PLANS[wildcards.study].plots),
-        code=code_hash("report"),
+        task=task_of("write_report"),
+        stamp=stamp_of("write_report"),
     script:
         "../../scripts/write_report.py"
 
 
-# This fails, last of all and on every run, for as long as any site has bad data.
-rule finish_studies:
+rule check_results:
+    """Clear what is outdated. Fail, on every run, for as long as a site has bad data."""
     input:
-        lambda wildcards: [
-            path
-            for name in SELECTIONS[wildcards.selection]
-            for path in within(PLANS[name], PLANS[name].products())
-        ],
+        earlier_jobs("check_results"),
     output:
-        touch(f"{RUN.results}/.checked/{{selection}}"),
+        stamp=f"{WHOLE}/check_results/{STAMP}",
     log:
-        f"{RUN.results}/.checked/{{selection}}.log",
-    wildcard_constraints:
-        selection="[0-9a-f]+",
+        f"{LOGS}/check_results.log",
     retries: 0
     localrule: True
     conda:
@@ -86,8 +109,7 @@ rule finish_studies:
         mem_mb=memory(400),
         runtime=minutes(0),
     params:
-        studies=lambda wildcards: [
-            PLANS[name].contents() for name in SELECTIONS[wildcards.selection]
-        ],
+        task=task_of("check_results"),
+        stamp=stamp_of("check_results"),
     script:
-        "../../scripts/finish_studies.py"
+        "../../scripts/check_results.py"

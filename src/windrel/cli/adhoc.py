@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from windrel.cli.flags import max_speed, point, reading_flags
-from windrel.errors import InputError, collected_warnings
+from windrel.core.errors import InputError, collected_warnings
+from windrel.core.messages import validated
+from windrel.core.storage import digest, plain_name, write_text
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.paths import expand
-from windrel.storage import digest, plain_name, write_text
 from windrel.study.loading import Config, absolute, load_study, shipped_studies, study_path
-from windrel.study.settings import Site, Study
+from windrel.study.settings import SiteSpec, Study
 from windrel.study.yaml_text import dump_yaml
-from windrel.validating import validated
 
 _MOST_SEPARATE = 200  # files; more are surely the parts of one record
 
@@ -36,7 +36,7 @@ def studies_to_run(arguments: Namespace, config: Config) -> list[str]:
         )
     if files or arguments.at:
         sites = _file_sites(files, options, max_speed(arguments)) if files else []
-        points = [validated(Site, point(text)) for text in arguments.at or ()]
+        points = [validated(SiteSpec, point(text)) for text in arguments.at or ()]
         if len(sites) == len(points) == 1:  # the point says where the file was measured
             sites[0] |= points.pop().model_dump(include={"lat", "lon"})
         elif points and not files and options.keys() - {"resample"}:
@@ -78,7 +78,7 @@ def _changes(arguments: Namespace) -> dict[str, Any]:
     return {key: value for key, value in changes.items() if value}
 
 
-def _point_name(site: Site) -> str:
+def _point_name(site: SiteSpec) -> str:
     lat, lon = site.lat or 0, site.lon or 0
     return f"{abs(lat):g}{'NS'[lat < 0]}_{abs(lon):g}{'EW'[lon < 0]}"
 

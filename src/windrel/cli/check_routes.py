@@ -4,16 +4,16 @@ from argparse import Namespace
 from datetime import date
 
 from windrel.cli.flags import point
-from windrel.sources.nasa.crosscheck import routes_agree
-from windrel.sources.nasa.grid import Cell
-from windrel.sources.nasa.products import download_span
-from windrel.study.settings import Period, Site
-from windrel.validating import validated
+from windrel.core.messages import validated
+from windrel.sources.crosscheck import routes_agree
+from windrel.sources.grid import Cell
+from windrel.sources.products import download_span
+from windrel.study.settings import Period, SiteSpec
 
 
 def execute(arguments: Namespace) -> int:
     site, day = (
-        validated(Site, point(arguments.at)),
+        validated(SiteSpec, point(arguments.at)),
         validated(Period, {"start": arguments.day}).start,
     )
     for source in ("merra2", "power"):

@@ -6,15 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from windrel.errors import InputError, listing, warn
-from windrel.models.semi_markov import SemiMarkovModel
-from windrel.pipeline.analysing import WINDOW_MODEL, model_file
+from windrel.analyses.common.site import Batch, Site, model_file
+from windrel.core.errors import InputError, listing, warn
+from windrel.core.messages import validated
+from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.pipeline.batches import make_batches, recorded_batches
-from windrel.pipeline.records import stored_series
 from windrel.study.loading import SUFFIXES, load_config, load_study
 from windrel.study.settings import Study
 from windrel.study.yaml_text import parse_yaml
-from windrel.validating import validated
 
 
 class FinishedSite:
@@ -38,7 +37,11 @@ class FinishedSite:
             raise InputError(f"--site must be one of: {listing(map(repr, sites))}.")
         self.site = sites[arguments.site or next(iter(sites))]
         batches = make_batches(self.study, recorded_batches(self.folder / "work"))
-        self.batch = next(batch for batch, members in batches.items() if self.site in members)
+        batch = (
+            self.folder / "work" / next(b for b, members in batches.items() if self.site in members)
+        )
+        # Whatever the steps' folders are called, so that the results of any release open.
+        self.batch = Batch(batch, [path.name for path in batch.glob("*/")])
         self.seed = self.study.seed if arguments.seed is None else arguments.seed
 
     def _compare_with(self, path: Path) -> None:
@@ -51,9 +54,7 @@ class FinishedSite:
 
     @cached_property
     def record(self) -> pd.Series:
-        folder = self.folder / "work" / self.batch / "read"
-        stored = stored_series(folder) if folder.is_dir() else iter(())
-        record = next((speed for name, speed in stored if name == self.site.name), None)
+        record = Site(self.site.name, self.batch).series("series")
         if record is None:
             raise InputError(
                 f"{self.site.name!r} has no record in {self.folder}; `{self._rerun}` says why."
@@ -61,13 +62,9 @@ class FinishedSite:
         return record
 
     def model(self, name: str) -> SemiMarkovModel:
-        inside = (
-            Path("work", self.batch, "planning")
-            if name == WINDOW_MODEL
-            else Path("models", self.batch)
-        )
-        path = model_file(self.folder / inside, self.site.name, name)
-        if not path.is_file() or (name == WINDOW_MODEL and "planning" not in self.study.analyses):
+        file = model_file(self.site.name, name)
+        path = self.batch.find(file) or next(self.folder.glob(f"models/*/{file}"), None)
+        if not path:
             raise InputError(
                 f"{self.site.name!r} has no saved seasonal model. Check that the study's "
                 f"`analyses` include planning and that the site could be fitted: {self._rerun}"

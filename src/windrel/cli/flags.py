@@ -6,10 +6,11 @@ from typing import Any
 
 from pydantic import Field
 
-from windrel.errors import InputError
-from windrel.names import MAX_SPEED
-from windrel.sources.files.options import Number, ReadOptions, Strict
-from windrel.validating import validated
+from windrel.core.errors import InputError
+from windrel.core.fields import Number, Strict
+from windrel.core.messages import validated
+from windrel.core.names import MAX_SPEED
+from windrel.sources.files.options import ReadOptions
 
 
 class _Ceiling(Strict):

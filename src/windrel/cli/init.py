@@ -3,8 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
-from windrel.errors import InputError
-from windrel.storage import bundled, write_text
+from windrel.core.errors import InputError
+from windrel.core.storage import bundled, write_text
 from windrel.study.loading import SUFFIXES
 
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 from windrel.cli.flags import max_speed, reading_flags
-from windrel.errors import collected_warnings, listing
+from windrel.core.errors import collected_warnings, listing
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.paths import expand
 from windrel.sources.files.reader import read_record

@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any
 
 from windrel import __version__
-from windrel.errors import InputError, ServiceError, WindrelWarning
+from windrel.core.errors import InputError, ServiceError, WindrelWarning
 from windrel.sources.files.options import ReadOptions
 
 _EXAMPLES = """examples:

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel import series
-from windrel.analyses.outlook import outlook_table, usual_job
+from windrel.analyses.common.palette import outlook_labels
+from windrel.analyses.common.results import Results
+from windrel.analyses.common.wording import shown
+from windrel.analyses.planning import WINDOW_MODEL
+from windrel.analyses.planning.outlook import outlook_table, usual_job
 from windrel.cli.finished import FinishedSite
 from windrel.cli.flags import max_speed, reading_flags
 from windrel.cli.summary import print_table
-from windrel.errors import InputError, listing, warn, whole_number
-from windrel.figures.palette import outlook_labels
-from windrel.pipeline.analysing import WINDOW_MODEL
-from windrel.report.findings import shown
+from windrel.core import series
+from windrel.core.errors import InputError, listing, warn, whole_number
+from windrel.core.storage import slug
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.paths import expand
 from windrel.sources.files.reader import read_record
-from windrel.storage import slug
-from windrel.tables.results import Results
 
 CAVEAT = "This outlook is statistical: it rests on the site's past and knows no weather forecast."
 _LONGEST_H = 336
@@ -32,10 +32,10 @@ def execute(arguments: Namespace) -> None:
     plot = Path(arguments.plot or done.folder / "outlook" / f"{slug(done.site.name)}.png")
     if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError("--plot must end in .png, .pdf or .svg.")
-    model, planning = done.model("seasonal"), done.study.planning
+    model, study = done.model("seasonal"), done.study
     window_model = done.model(WINDOW_MODEL) if "planning" in done.study.analyses else model
     assert window_model.space is not None
-    limit, duration = usual_job(planning.limits, planning.durations_h, model.step_h)
+    limit, duration = usual_job(study.setting("limits"), study.setting("durations_h"), model.step_h)
     limit = limit if arguments.limit is None else arguments.limit
     duration = duration if arguments.duration is None else arguments.duration
     if not np.isclose(window_model.space.lower[1:], limit).any():
@@ -132,8 +132,8 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
 
 
 def _draw(table: pd.DataFrame, site: str, path: Path) -> None:
-    from windrel.figures.drawing import house_style, save
-    from windrel.figures.planning import outlook_figure
+    from windrel.analyses.planning.figures import outlook_figure
+    from windrel.report.drawing import house_style, save
 
     with house_style():
         save(outlook_figure(table, site), path)

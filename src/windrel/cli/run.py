@@ -16,10 +16,10 @@ from pathlib import Path
 import filelock
 
 from windrel.cli.adhoc import studies_to_run
-from windrel.errors import InputError, ServiceError, collected_warnings
-from windrel.pipeline.job import BAD_INPUT, FAILURE, PROGRESS
+from windrel.core.errors import InputError, ServiceError, collected_warnings
+from windrel.core.storage import bundled
 from windrel.pipeline.plan import Plan, Run
-from windrel.storage import bundled
+from windrel.pipeline.running import BAD_INPUT, FAILURE, PROGRESS
 from windrel.study.loading import load_config
 
 # With any of these, the user wants Snakemake's own output and not a finished study.
@@ -73,7 +73,7 @@ def execute(arguments: Namespace) -> None:
             str(bundled("workflow", "Snakefile")),
         ]
         command += ["--configfile", str(config), "--cores", str(cores), "--keep-going", "--nolock"]
-        command += ["--forceall"] * any(plan.made_elsewhere() for plan in plans) + extra
+        command += extra
         if query:
             status = subprocess.run(command, check=False).returncode
             if status:
@@ -81,7 +81,7 @@ def execute(arguments: Namespace) -> None:
             return
         watch = _Watch(arguments.verbose)
         status = watch.follow(command)
-    finished = status == 0 or watch.failed_rules == {"finish_studies"}
+    finished = status == 0 or watch.failed_rules == {"check_results"}
     if finished and not {"download", "download_papers"} & set(extra):
         from windrel.cli.summary import print_summary
 

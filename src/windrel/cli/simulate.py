@@ -7,12 +7,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from windrel import limits
-from windrel.analyses.paths import new_year
-from windrel.analyses.synthetic import synthetic_series
+from windrel.analyses.common.paths import new_year
+from windrel.analyses.planning.synthetic import synthetic_series
 from windrel.cli.finished import FinishedSite
-from windrel.errors import InputError, warn, whole_number
-from windrel.storage import atomic
+from windrel.core import limits
+from windrel.core.errors import InputError, warn, whole_number
+from windrel.core.storage import atomic
 
 
 def execute(arguments: Namespace) -> None:

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from windrel.names import FEW_SITES
+from windrel.analyses.common.results import Results
+from windrel.analyses.common.wording import shown
+from windrel.analyses.markov.findings import HEADLINES, headlines
+from windrel.core.names import FEW_SITES
 from windrel.pipeline.plan import Plan
-from windrel.report.findings import HEADLINES, headlines, shown
-from windrel.tables.results import Results
 
 _MOST_NOTES = 6
 
@@ -41,7 +42,7 @@ def print_summary(plan: Plan) -> None:
             f"{len(notes) - _MOST_NOTES:,} more notes are in "
             f"{plan.folder / 'tables' / 'notes.parquet'}."
         )
-    if "planning" in plan.steps and not plan.curve:
+    if "planning" in plan.study.analyses and not plan.curve:
         print("There is no energy table; `turbine.power_curve` in a study file adds it.")
     print(
         f"Report: {plan.folder / 'report.html'}"

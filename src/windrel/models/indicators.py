@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from windrel.arrays import Array, ratio
-from windrel.names import CURVES, LONG_RUN
+from windrel.core.arrays import Array, ratio
+from windrel.core.names import CURVES, LONG_RUN
 
 
 def flows(moves: Array, source: Array, working: Array) -> Array:

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from windrel import __version__
-from windrel.arrays import Array
-from windrel.errors import InputError
-from windrel.storage import write_text
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError
+from windrel.core.storage import write_text
 
 FORMAT_VERSION = 1
 Model = TypeVar("Model")

@@ -1,20 +1,18 @@
 """Which states a record can estimate."""
 
 import numpy as np
+from scipy.sparse import csgraph
 
-from windrel.arrays import Array
-from windrel.errors import NoModelError, listing, warn
-from windrel.states import StateSpace, occupancy
+from windrel.core.arrays import Array
+from windrel.core.chain import Chain
+from windrel.core.errors import NoModelError, listing, warn
+from windrel.core.states import StateSpace
 
 
 def reachable(links: Array) -> Array:
     """R[i, j]: whether j can be reached from i in zero or more moves along positive entries."""
-    reach: Array = (links > 0) | np.eye(len(links), dtype=bool)
-    while True:
-        further = (reach.astype(np.float32) @ reach.astype(np.float32)) > 0
-        if (further == reach).all():
-            return reach
-        reach = further
+    reach: Array = np.isfinite(csgraph.floyd_warshall(links > 0, unweighted=True))
+    return reach
 
 
 def communicating_set(counts: Array) -> Array:
@@ -26,12 +24,12 @@ def communicating_set(counts: Array) -> Array:
     return best
 
 
-def estimable_states(states: Array, counts: Array, space: StateSpace) -> Array:
+def estimable_states(chain: Chain) -> Array:
     """The states to fit on. Warns about the rest, and refuses a record that never switches."""
-    seen = occupancy(states, len(space)) > 0
+    seen, space = chain.time > 0, chain.space
     if not seen.any():
         raise NoModelError("The record has no valid speed, so no model was fitted.")
-    kept = communicating_set(counts)
+    kept = communicating_set(chain.counts)
     if not (kept & space.working).any() or not (kept & ~space.working).any():
         raise NoModelError(
             f"{_why_no_switch(seen, space)}, so no model was fitted. Check the speeds and their "

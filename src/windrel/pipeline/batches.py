@@ -6,18 +6,18 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from windrel.names import FEW_SITES
-from windrel.storage import digest, slug, write_text
+from windrel.core.names import FEW_SITES
+from windrel.core.storage import digest, slug, write_text
 
 if TYPE_CHECKING:
-    from windrel.study.settings import Site, Study
+    from windrel.study.settings import SiteSpec, Study
 
 _LEDGER = "batch.json"
 _FEW_LIGHT = 6
 _LIGHT_BATCH, _HEAVY_BATCH = 250, 10
 
 
-def batch_name(sites: list[Site]) -> str:
+def batch_name(sites: list[SiteSpec]) -> str:
     names = [site.name for site in sites]
     return slug(names[0]) if len(names) == 1 else f"batch-{digest(sorted(names))[:10]}"
 
@@ -39,19 +39,20 @@ def _batch_size(sites: int, light: bool) -> int:
     return min(-(-sites // 2), _LIGHT_BATCH if light else _HEAVY_BATCH)
 
 
-def make_batches(study: Study, recorded: dict[str, list[str]]) -> dict[str, list[Site]]:
-    """Keep each earlier batch whose sites all remain, and batch the rest afresh, in order.
+def make_batches(study: Study, recorded: dict[str, list[str]]) -> dict[str, list[SiteSpec]]:
+    """Keep each earlier batch that is whole and not too large now, and batch the rest afresh.
 
     Batches that are recorded while a run goes on do not change the answer, so a cluster job
     that plans again finds the same batches.
     """
     position = {site.name: number for number, site in enumerate(study.sites)}
     left, groups = set(position), []
+    light = all(each.runs == "always" for each in study.running())
     for _, batch in sorted(recorded.items(), key=lambda item: (-len(item[1]), item[0])):
-        if left.issuperset(batch):
+        if left.issuperset(batch) and (light or len(batch) <= _HEAVY_BATCH):
             groups.append(sorted(position[name] for name in batch))
             left.difference_update(batch)
-    size = _batch_size(len(position), light=len(study.steps()) == 2)
+    size = _batch_size(len(position), light)
     fresh = sorted(position[name] for name in left)
     groups += [fresh[first : first + size] for first in range(0, len(fresh), size)]
     batches = [[study.sites[number] for number in group] for group in sorted(groups)]

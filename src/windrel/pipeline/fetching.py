@@ -1,24 +1,26 @@
-"""The `download` step."""
+"""The `download_sites` step."""
 
 import json
-from pathlib import Path
+from dataclasses import replace
+from itertools import groupby
 
-from windrel.pipeline.job import Say
-from windrel.pipeline.plan import Plan
-from windrel.storage import write_text
+from windrel.core.storage import write_text
+from windrel.pipeline.freshness import Stamp
+from windrel.pipeline.running import Say
+from windrel.pipeline.tasks import Downloading
+from windrel.sources.download import download
 
 _MOST_SAID = 5
 
 
-def download_batch(plan: Plan, batch: str, ticket: str, receipt: Path, say: Say) -> None:
-    """Fill the cache, and write which cells were refused and why."""
-    cells, refused = plan.cells(batch), {}
-    if plan.span and any(plan.cache.missing(cell, plan.span) for cell in cells):
-        from windrel.sources.nasa.download import download
-
-        neighbours = [cell for other in plan.batches for cell in plan.cells(other)]
-        causes = download(plan.cache, cells, plan.span, say, neighbours)
-        refused = {cell.label: causes[cell] for cell in cells if cell in causes}
+def download_batch(task: Downloading, stamp: Stamp, say: Say) -> None:
+    """Fill the cache, note the cells that were refused, and stamp what the cache now holds."""
+    refused: dict[str, str] = {}
+    for (cache, span), origins in groupby(task.origins, lambda origin: (origin.cache, origin.span)):
+        cells = [origin.cell for origin in origins]
+        causes = download(cache, cells, span, say, task.neighbours)
+        refused |= {cell.label: causes[cell] for cell in cells if cell in causes}
     for label, cause in list(refused.items())[:_MOST_SAID]:
         say(f"{label}: {cause}")
-    write_text(receipt, json.dumps({"ticket": ticket, "refused": refused}))
+    write_text(stamp.folder / "refused.json", json.dumps(refused))
+    replace(stamp, key=task.key()).write()

@@ -1,22 +1,24 @@
 """What a run has to do. The Snakefile and the command line both ask here."""
 
-import json
-import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from windrel.errors import InputError, about
+from windrel.analyses import tables_of, upstream
+from windrel.analyses.common.declaration import Analysis, Step
+from windrel.core.errors import InputError, about
 from windrel.pipeline.batches import make_batches, recorded_batches
+from windrel.pipeline.freshness import plain
 from windrel.pipeline.gallery import plots_of
 from windrel.sources import power_curves
-from windrel.sources.nasa import login
-from windrel.sources.nasa.cache import Cache
-from windrel.sources.nasa.grid import Cell
-from windrel.sources.nasa.products import Span, download_span
-from windrel.storage import digest, slug, write_text
+from windrel.sources.cache import Cache
+from windrel.sources.files.options import ReadOptions
+from windrel.sources.grid import Cell
+from windrel.sources.merra2 import login
+from windrel.sources.origins import CellOrigin, Entry, FileOrigin, Origin
+from windrel.sources.products import PRODUCTS, Span, download_span
 from windrel.study.loading import (
     Config,
     absolute,
@@ -25,32 +27,27 @@ from windrel.study.loading import (
     shipped_studies,
     study_path,
 )
-from windrel.study.outputs import STEP_OF_KIND, Plot
-from windrel.tables.catalogue import tables_of
-
-Settings = dict[str, Any]
+from windrel.study.settings import SiteSpec
 
 
 class Plan:
     """One study: its settings, its batches of sites, and what each step may know."""
 
     def __init__(self, path: Path, config: Config) -> None:
-        self.path, self.name = path, path.stem
-        self.rule_name = slug(self.name).replace("-", "_")
-        self.study = study = load_study(path, config.source, config.record)
-        self.folder = Path(config.results).expanduser() / self.name
-        self.steps = study.steps()
+        self.name, self.study = path.stem, load_study(path, config.source, config.record)
+        self.folder, study = Path(config.results).expanduser() / self.name, self.study
         self.cache = Cache(
             absolute(Path(config.cache).expanduser()), study.source, study.allow_geos_it
         )
         self.span: Span | None = None
         with about(path.name):
             if not all(site.file for site in study.sites):
-                period = study.period
-                self.span = download_span(study.source, period.start, period.end, date.today())
+                self.span = download_span(
+                    study.source, study.period.start, study.period.end, date.today()
+                )
             self.curve = self._power_curve()
+        self.analyses, self.plots = study.running(), plots_of(study)
         self.batches = make_batches(study, recorded_batches(self.folder / "work"))
-        self.plots = plots_of(study)
 
     def _power_curve(self) -> power_curves.Curve | None:
         turbine = self.study.turbine
@@ -64,149 +61,75 @@ class Plan:
             return power_curves.csv_curve(Path(curve.file))
         return power_curves.catalogue_curve(curve.name or "")
 
-    def cells(self, batch: str) -> list[Cell]:
-        """The cells of a batch's downloaded sites."""
-        return [Cell.nearest(s.lat or 0, s.lon or 0) for s in self.batches[batch] if not s.file]
-
-    def _missing(self, batch: str) -> list[tuple[Cell, list[Span]]]:
-        holes = (
-            (cell, self.cache.missing(cell, self.span)) for cell in self.cells(batch) if self.span
+    def entry(self, site: SiteSpec, batch: str) -> Entry:
+        resample, period = site.resample or self.study.resample, self.study.period
+        origin: Origin
+        if site.file:
+            given = {key: getattr(site, key) for key in ReadOptions.model_fields}
+            options = ReadOptions.model_construct(**given).model_copy(update={"resample": resample})
+            origin = FileOrigin(site.file, options, (period.start, period.end))
+        else:
+            assert self.span
+            refusals = self.folder / "work" / batch / "download_sites" / "refused.json"
+            cell = Cell.nearest(site.lat or 0, site.lon or 0)
+            origin = CellOrigin(self.cache, cell, self.span, resample, refusals)
+        return Entry(
+            origin, {key: getattr(site, key) for key in ("lat", "lon", "stand_in_for", "note")}
         )
-        return [(cell, spans) for cell, spans in holes if spans]
-
-    def check_credentials(self) -> None:
-        if self.study.source == "merra2" and any(map(self._missing, self.batches)):
-            login.strategy()
 
     @cached_property
-    def download_tickets(self) -> dict[str, str]:
-        """A batch's ticket changes only when it lacks something, which reruns its download.
-
-        Worked out once, since Snakemake asks again after it has removed the receipt.
-        """
-        tickets: dict[str, Any] = {}
-        for batch in self.batches:
-            path, missing = self.folder / "work" / batch / "download.json", self._missing(batch)
-            last = json.loads(path.read_bytes()) if path.exists() else {"ticket": "", "refused": {}}
-            tickets[batch] = (
-                digest(last, missing)[:16] if missing or last["refused"] else last["ticket"]
-            )
-        return tickets
-
-    def reading(self, batch: str) -> Settings:
-        """The sites of a batch, with each file's size and time in place of its content."""
-        sites = self.batches[batch]
-        stats = [Path(file).stat() for site in sites for file in site.file or ()]
-        return self.settings("read", bool(self.cells(batch))) | {
-            "sites": [site.model_dump(mode="json", exclude_none=True) for site in sites],
-            "files": digest([(stat.st_size, stat.st_mtime_ns) for stat in stats]),
-            "cache": str(self.cache.root) if self.cells(batch) else None,
+    def entries(self) -> dict[str, dict[str, Entry]]:
+        """By batch and site."""
+        return {
+            batch: {site.name: self.entry(site, batch) for site in sites}
+            for batch, sites in self.batches.items()
         }
 
-    def settings(self, step: str, downloads: bool = True) -> Settings:
-        """Only the settings that a step uses, so that a change reruns only what it affects."""
-        given, study = self._dumped, self.study
-        if step == "read":
-            turbine = given["turbine"] if study.turbine.hub_height else {}
-            chosen = {key: given[key] for key in ("period", "max_speed", "resample")}
-            chosen |= {key: turbine.get(key) for key in ("hub_height", "shear")}
-            if self.span and downloads:
-                chosen |= {key: given[key] for key in ("source", "allow_geos_it")}
-                chosen["span"] = [day.isoformat() for day in self.span]
-            return chosen
-        models = given["semi_markov"]["models"]
-        known = given | given["markov"] | given["semi_markov"] | given["planning"]
-        known["fitted"] = list(dict.fromkeys([*models, *["seasonal"] * ("planning" in self.steps)]))
-        known["curve"] = self.curve and self.curve._asdict()
-        return {"space": self._space} | {key: known[key] for key in _USES[step].split()}
+    def downloads(self, batch: str) -> list[CellOrigin]:
+        return [
+            each.origin
+            for each in self.entries[batch].values()
+            if isinstance(each.origin, CellOrigin)
+        ]
 
-    def made_with(self, step: str) -> Settings:
-        """Every setting behind a step's tables, for their metadata."""
-        steps = {"curves": [self.source_of("curves")], "notes": self.steps}.get(step, [step])
-        fitted = ["fit"] if step in ("validation", "planning", "energy") else []
-        return {k: v for each in ("read", *fitted, *steps) for k, v in self.settings(each).items()}
+    def check_credentials(self) -> None:
+        origins = (origin for batch in self.batches for origin in self.downloads(batch))
+        if PRODUCTS[self.study.source].needs_login and any(o.version() is None for o in origins):
+            login.strategy()
 
-    def source_of(self, step: str) -> str:
-        """The curves come with bands from `uncertainty`, if that runs."""
-        if step == "curves":
-            return "uncertainty" if "uncertainty" in self.steps else "markov"
-        return step
+    def settings(self, step: Step) -> Any:
+        """Only the settings that a step declares, so that a change reruns only what it affects."""
+        turbine = self.study.turbine
+        found = {"curve": self.curve, "shear": turbine.hub_height and turbine.shear}
+        names = step.settings._fields
+        return step.settings(*(found[n] if n in found else self.study.setting(n) for n in names))
 
-    def tables(self, step: str | None = None) -> list[str]:
-        """The tables that drawing from one step needs, or else all of the study's."""
-        steps = [*self.steps, "curves", "notes"] if step is None else _DRAWS_ON.get(step, [step])
-        return list(dict.fromkeys(name for each in ("read", *steps) for name in tables_of(each)))
+    def made_with(self, steps: Iterable[str]) -> dict[str, Any]:
+        """Every setting behind these steps, for their tables' metadata."""
+        keys = {"period", "resample", *(("source", "allow_geos_it") if self.span else ())}
+        made = self.study.model_dump(mode="json", include=keys)
+        made |= {"span": list(map(str, self.span))} if self.span else {}
+        return made | {
+            k: v for step in upstream(steps) for k, v in plain(self.settings(step)).items()
+        }
 
-    def plots_by_step(self) -> dict[str, list[Plot]]:
-        steps = [STEP_OF_KIND[plot.kind] for plot in self.plots]
-        return {step: [p for p in self.plots if STEP_OF_KIND[p.kind] == step] for step in steps}
-
-    def figure_files(self, plots: list[Plot]) -> list[str]:
-        endings = ("png",) if self.study.plots is None else ("png", "pdf")
-        return [f"figures/{plot.name}.{ending}" for plot in plots for ending in endings]
-
-    def extract_files(self) -> list[str]:
-        names = [spec.name for spec in self.study.extracts] + ["published"] * bool(self.study.paper)
-        return [f"tables/{name}.{ending}" for name in names for ending in ("parquet", "csv")]
+    def tables(self, analyses: Iterable[Analysis] | None = None) -> list[str]:
+        """The tables of some analyses, or else all of the study's."""
+        names = [name for each in analyses or self.analyses for name in tables_of(each)]
+        return names if analyses else [*names, "notes"]
 
     def products(self) -> list[str]:
-        """Everything that the study delivers, as paths within its folder."""
+        """What the study delivers under names that every study shares, within its folder."""
         files = [f"tables/{name}.parquet" for name in self.tables()]
-        files += [*self.extract_files(), *self.figure_files(self.plots), "settings.yaml"]
-        return files + ["report.html"] * self.study.figures
+        return files + ["settings.yaml"] + ["report.html"] * self.study.figures
 
-    def contents(self) -> Settings:
-        """What belongs in the study's folder. The rest of an earlier run's work is outdated."""
-        listed = {"products": self.products(), "batches": list(self.batches), "steps": self.steps}
-        return {"folder": str(self.folder)} | listed
-
-    def claim(self) -> None:
-        """Note that this working folder's Snakemake records describe the results."""
-        write_text(self.folder / "work" / "origin", self._origin())
-
-    def made_elsewhere(self) -> bool:
-        """Snakemake keeps its records where it runs; from elsewhere it cannot see a change."""
-        origin = self.folder / "work" / "origin"
-        return origin.exists() and origin.read_text("utf-8") != self._origin()
-
-    def _origin(self) -> str:
-        mark = Path(".snakemake", "windrel-id")
-        if not mark.exists():
-            write_text(mark, uuid.uuid4().hex)
-        return f"{mark.read_text()} {self.folder}"
-
-    def resolved(self) -> Settings:
+    def resolved(self) -> dict[str, Any]:
         """A study file that spells out every setting."""
         sites = [site.model_dump(mode="json", exclude_none=True) for site in self.study.sites]
-        resolved = {"sites": sites} | self._dumped
+        resolved = {"sites": sites} | self.study.model_dump(mode="json", exclude={"sites"})
         if self.span and not any(site.file for site in self.study.sites):
             resolved["period"] = {key: str(day) for key, day in self.span._asdict().items()}
         return resolved
-
-    @cached_property
-    def _dumped(self) -> Settings:
-        return self.study.model_dump(mode="json", exclude={"sites"})
-
-    @cached_property
-    def _space(self) -> Settings:
-        return self.study.space().to_dict()
-
-
-_USES = {
-    "markov": "generator horizon_h step_h",
-    "diagnostics": "seed",
-    "uncertainty": "generator horizon_h step_h seed",
-    "fit": "fitted memory",
-    "validation": "models memory horizon trajectories seed",
-    "skill": "models memory seed",
-    "planning": "models limits durations_h seed",
-    "energy": "models curve seed",
-}
-_DRAWS_ON = {
-    "markov": ["markov", "curves"],
-    "validation": ["markov", "validation"],
-    "diagnostics": ["markov", "diagnostics"],
-}
 
 
 class Run:

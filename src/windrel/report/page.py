@@ -3,7 +3,6 @@
 import base64
 import io
 import json
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,28 +14,20 @@ import yaml
 from PIL import Image
 
 from windrel import __version__
-from windrel.figures.captions import caption
-from windrel.figures.palette import LABELS, MODEL_LABELS, site_look
-from windrel.names import CURVES, FEW_SITES
-from windrel.report.findings import HEADLINES, NONE, findings, headlines, shown
-from windrel.storage import write_text
-from windrel.study.outputs import STEP_OF_KIND, Plot
-from windrel.tables.catalogue import TABLES
-from windrel.tables.results import Results
+from windrel.analyses import ANALYSES, TABLES, tables_of
+from windrel.analyses.common.choices import Plot
+from windrel.analyses.common.palette import LABELS, MODEL_LABELS, site_look
+from windrel.analyses.common.results import Results
+from windrel.analyses.common.wording import NONE, shown
+from windrel.analyses.markov.findings import HEADLINES, headlines
+from windrel.core.names import CURVES, FEW_SITES
+from windrel.core.storage import write_text
+from windrel.report.tasks import Presenting, caption
 
 _HERE = Path(__file__).parent
 _MOST_ROWS = 20_000
 _MOST_NOTES = 300
 _CURVE_POINTS = 70
-_SECTIONS = {
-    "read": "The wind",
-    "markov": "The Markov model",
-    "diagnostics": "The calendar, and the Markov assumption",
-    "validation": "Models against the record",
-    "skill": "Forecast skill",
-    "planning": "Weather windows, lulls, outlook and synthetic wind",
-    "energy": "Energy",
-}
 
 
 @dataclass
@@ -62,11 +53,8 @@ class Grid:
         return cls(title, [str(name).replace("_", " ") for name in frame.columns], rows)
 
 
-def write_report(inputs: Sequence[Path], plots: list[dict[str, Any]], output: Path) -> None:
-    folder = output.parent
-    results = Results(
-        folder / "tables", [path.stem for path in inputs if path.suffix == ".parquet"]
-    )
+def write_report(task: Presenting) -> None:
+    folder, results = task.folder, Results(task.folder / "tables", task.tables)
     settings_text = (folder / "settings.yaml").read_text("utf-8")
     settings = yaml.load(settings_text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     total = len(settings["sites"])
@@ -87,11 +75,11 @@ def write_report(inputs: Sequence[Path], plots: list[dict[str, Any]], output: Pa
         total=total,
         stand_ins=results.stand_ins,
         failed=notes[notes.level == "failed"][:_MOST_NOTES].to_dict("records"),
-        findings=findings(results) if few else [],
+        findings=[_findings(results, site) for site in results.sites] if few else [],
         spread=None if few else _spread(results),
         comparison=_comparison(results),
         explorer=_explorer(results, settings["first_state"]) if few else None,
-        sections=_sections(results, [Plot(**given) for given in plots], folder, settings, few),
+        sections=_sections(results, task.plots, folder, settings, few),
         extracts=[
             Grid.of(f"{name}. {results.about(name)['caption']}", results[name])
             for name in _extra(results)
@@ -104,7 +92,7 @@ def write_report(inputs: Sequence[Path], plots: list[dict[str, Any]], output: Pa
         },
         citations=results.about("sites")["provenance"]["citations"],
     )
-    write_text(output, page)
+    write_text(folder / "report.html", page)
 
 
 def _extra(results: Results) -> list[str]:
@@ -169,22 +157,36 @@ def _quality(results: Results) -> Grid:
 def _sections(
     results: Results, plots: list[Plot], folder: Path, settings: dict[str, Any], few: bool
 ) -> list[dict[str, Any]]:
-    """The figures by topic; those that a study chose itself stay in its order."""
-    first_site, sections = settings["sites"][0]["name"], dict[str, dict[str, Any]]()
-    for plot in plots:
-        step = STEP_OF_KIND[plot.kind]
-        title = _SECTIONS[step] if settings["plots"] is None else ""
-        image = _embedded(folder / "figures" / f"{plot.name}.png")
-        if title not in sections:
-            sections[title] = {
-                "title": title,
-                "figures": [],
-                "tables": _tables(results, step) if few and title else [],
-            }
-        text = caption(plot, first_site, settings["first_state"])
-        label = "" if title else f"{plot.name}. "
-        sections[title]["figures"].append({"image": image, "caption": label + text})
-    return list(sections.values())
+    """The figures by analysis; those that a study chose itself stay in its order."""
+
+    def figure(plot: Plot, label: str = "") -> dict[str, str]:
+        text = caption(plot, settings["sites"][0]["name"], settings["first_state"])
+        return {
+            "image": _embedded(folder / "figures" / f"{plot.name}.png"),
+            "caption": label + text,
+        }
+
+    def grid(name: str, title: str) -> Grid:
+        frame = results[name].drop(columns="file", errors="ignore")
+        return Grid.of(title, frame.replace({"model": MODEL_LABELS}), ".3g")
+
+    if settings["plots"] is not None:
+        return [{"title": "", "figures": [figure(p, f"{p.name}. ") for p in plots], "tables": []}]
+    sections = [
+        {
+            "title": each.title,
+            "figures": [figure(plot) for plot in plots if plot.kind in each.figures],
+            "tables": [grid(*item) for item in each.shown.items() if few and item[0] in results],
+        }
+        for each in ANALYSES
+    ]
+    return [section for section in sections if section["figures"] or section["tables"]]
+
+
+def _findings(results: Results, site: str) -> dict[str, Any]:
+    ran = (each for each in ANALYSES if results.names & set(tables_of(each)))
+    tellers = filter(None, (each.function("findings", "findings") for each in ran))
+    return {"site": site, "sentences": [text for tell in tellers for text in tell(results, site)]}
 
 
 def _embedded(path: Path) -> str:
@@ -193,35 +195,6 @@ def _embedded(path: Path) -> str:
     with Image.open(path) as image:
         image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(packed, "png")
     return base64.b64encode(packed.getvalue()).decode()
-
-
-def _tables(results: Results, step: str) -> list[Grid]:
-    wanted = {
-        "markov": [
-            (
-                "generators",
-                "The four ways to estimate the generator, and their long-run rates per hour.",
-            )
-        ],
-        "validation": [
-            (
-                "models",
-                "The fitted models, and the share of sojourns that fall back to a simpler one.",
-            )
-        ],
-        "skill": [("skill_pooled", "Pooled skill, with its 95% interval.")],
-        "planning": [
-            ("windows", "Weather windows and waits, from the seasonal model and from the record.")
-        ],
-        "energy": [("energy", "Energy in MWh a year. P90 is not bankable.")],
-    }
-    grids = []
-    for name, title in wanted.get(step, []):
-        frame = results[name].drop(columns="file", errors="ignore")
-        if "model" in frame:
-            frame = frame.assign(model=frame.model.map(MODEL_LABELS))
-        grids.append(Grid.of(title, frame, ".3g"))
-    return grids
 
 
 def _explorer(results: Results, first_state: int) -> dict[str, Any] | None:

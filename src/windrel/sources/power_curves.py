@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windrel.arrays import Array
-from windrel.errors import InputError, about, listing, warn
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, about, listing, warn
 from windrel.sources.files.sheets import read_sheet
 from windrel.sources.files.units import UNITS, named_unit
 

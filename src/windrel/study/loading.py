@@ -8,15 +8,14 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from windrel.errors import InputError, about, listing, warn
-from windrel.sources.files.options import Strict
+from windrel.core.errors import InputError, about, listing, warn
+from windrel.core.fields import OneOrMany, Strict
+from windrel.core.messages import validated
+from windrel.core.storage import bundled
 from windrel.sources.files.paths import expand
 from windrel.sources.files.sheets import read_sheet, read_text
-from windrel.storage import bundled
-from windrel.study.fields import AnySource, OneOrMany
-from windrel.study.settings import Box, Site, Study
+from windrel.study.settings import AnySource, Box, SiteSpec, Study
 from windrel.study.yaml_text import parse_yaml
-from windrel.validating import validated
 
 SUFFIXES = (".yaml", ".yml")
 _HEADINGS = {
@@ -98,7 +97,7 @@ def _with_listed_sites(content: dict[str, Any], base: Path) -> dict[str, Any]:
         sheet = base / Path(sites).expanduser()
         with about(sheet.name):
             return content | {"sites": _sheet_sites(sheet, base)}
-    if isinstance(sites, dict) and not sites.keys() & Site.model_fields.keys():
+    if isinstance(sites, dict) and not sites.keys() & SiteSpec.model_fields.keys():
         with about("`sites`, as a bounding box"):
             cells = validated(Box, sites).sites()
             if not cells:
@@ -109,8 +108,8 @@ def _with_listed_sites(content: dict[str, Any], base: Path) -> dict[str, Any]:
     return content | ({"sites": [sites]} if isinstance(sites, dict) else {})
 
 
-def _sheet_sites(sheet: Path, base: Path) -> list[Site]:
-    known = [*Site.model_fields, *_HEADINGS]
+def _sheet_sites(sheet: Path, base: Path) -> list[SiteSpec]:
+    known = [*SiteSpec.model_fields, *_HEADINGS]
     rows, sites = read_sheet(sheet, known.__contains__), []
     # A column that is nearly a setting is surely a typo, and stays to be refused as one.
     columns = dict.fromkeys(key for _, row in rows for key in row)
@@ -123,7 +122,7 @@ def _sheet_sites(sheet: Path, base: Path) -> list[Site]:
             row["file"] = str(sheet.parent / file)  # beside the sheet, if not beside the study
         with about(f"Line {line}"):
             given = {_HEADINGS.get(key, key): row[key] for key in row if key not in idle}
-            sites.append(validated(Site, given))
+            sites.append(validated(SiteSpec, given))
     if not sites:
         raise InputError(
             "It lists no site. It needs a header such as name,lat,lon or name,file, and rows."
@@ -131,9 +130,9 @@ def _sheet_sites(sheet: Path, base: Path) -> list[Site]:
     return sites
 
 
-def _located(site: Site, base: Path, record: str | None) -> Site:
+def _located(site: SiteSpec, base: Path, record: str | None) -> SiteSpec:
     if site.stand_in_for and record:
-        site, base = Site.model_construct(name=site.stand_in_for, file=[record]), Path()
+        site, base = SiteSpec.model_construct(name=site.stand_in_for, file=[record]), Path()
     if not site.file:
         return site
     with about(f"Site {site.name!r}"):

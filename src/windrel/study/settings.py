@@ -1,26 +1,57 @@
 """Every setting of a study, with its default and description."""
 
 from collections import Counter
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, create_model, field_validator, model_validator
 
-from windrel import limits
-from windrel.errors import listing
-from windrel.names import MAX_SPEED, MODELS, Method, ModelName
-from windrel.sources.files.options import Number, ReadOptions, Step, Strict
-from windrel.sources.nasa.grid import cells_in
-from windrel.states import StateSpace
-from windrel.study import fields
-from windrel.study.fields import AnyCase, Day, Distinct, Latitude, Longitude, OneOrMany, Positive
-from windrel.study.outputs import STEP_OF_KIND, Extract, Plot
-from windrel.tables.catalogue import TABLES
+from windrel.analyses import ANALYSES, EXTRACTS, HOME, TABLES, upstream
+from windrel.analyses.common.choices import Extract, Plot
+from windrel.analyses.common.declaration import Analysis
+from windrel.core import limits
+from windrel.core.errors import listing
+from windrel.core.fields import (
+    AnyCase,
+    Day,
+    Distinct,
+    Latitude,
+    Longitude,
+    Number,
+    OneOrMany,
+    Positive,
+    Strict,
+    key_of,
+    one_of,
+)
+from windrel.core.names import MAX_SPEED
+from windrel.core.states import StateSpace
+from windrel.sources.files.options import ReadOptions, TimeStep
+from windrel.sources.grid import cells_in
+from windrel.sources.products import PRODUCTS
 
-Analysis = Literal[
-    "markov", "diagnostics", "uncertainty", "validation", "skill", "planning", "energy"
-]
 Paper = Literal["mobility", "variability", "second_order", "indexed"]
 _ALSO_FOR_DOWNLOADS = {"resample"}
+_CHOSEN = [each for each in ANALYSES if each.runs != "needed"][1:]  # the record is no choice
+_SECTIONS = {key: section for each in ANALYSES for key, section in each.sections.items()}
+
+if TYPE_CHECKING:
+    AnySource = str
+    AnalysisName = str
+    PlotKind = str
+    ExtractKind = str
+else:  # these choices are known only once the sources and analyses have declared themselves
+    AnySource = one_of(PRODUCTS, BeforeValidator(lambda name: key_of(str(name)).replace("_", "")))
+    AnalysisName = one_of(each.name for each in _CHOSEN)
+    PlotKind = one_of(kind for each in ANALYSES for kind in each.figures)
+    ExtractKind = one_of(EXTRACTS)
+
+
+class StudyPlot(Plot):
+    kind: PlotKind = Field(description="What to draw.")
+
+
+class StudyExtract(Extract):
+    kind: ExtractKind = Field(description="What to tabulate.")
 
 
 class _Place(Strict):
@@ -39,7 +70,7 @@ class _Place(Strict):
     )
 
 
-class Site(ReadOptions, _Place):
+class SiteSpec(ReadOptions, _Place):
     @model_validator(mode="before")
     @classmethod
     def _named(cls, given: Any) -> Any:
@@ -127,54 +158,15 @@ class Turbine(Strict):
     ) = Field(None, description="For `energy`: a CSV's path, a turbine's name, or the keys below.")
 
 
-class Markov(Strict):
-    generator: Annotated[Method, AnyCase] = Field("mle", description="How Q is estimated.")
-    horizon_h: Positive = Field(72, description="The indicators run to this many hours.")
-    step_h: Positive = Field(0.1, description="The hours between two points of a curve.")
-
-    @model_validator(mode="after")
-    def _bounded(self) -> Self:
-        if not 1 <= self.horizon_h / self.step_h <= limits.CURVE_POINTS:
-            raise ValueError(f"`horizon_h` must be 1 to {limits.CURVE_POINTS:,} times `step_h`")
-        return self
-
-
-class SemiMarkov(Strict):
-    models: Annotated[list[Annotated[ModelName, AnyCase]], OneOrMany, Distinct] = Field(
-        list(MODELS), min_length=1, description="The models to fit, validate and score."
-    )
-    memory: Annotated[int | Literal["auto"], fields.AutoOrNumber] = Field(
-        "auto", description="m: the index averages m + 1 sojourns. auto picks it on held-out data."
-    )
-    horizon: int = Field(
-        24,
-        ge=1,
-        le=limits.HORIZON_STEPS,
-        description="The validation's leads, in steps of the series.",
-    )
-    trajectories: int = Field(
-        500, ge=1, le=limits.TRAJECTORIES, description="Simulated records for each model."
-    )
-
-
-class Planning(Strict):
-    limits: Annotated[list[Positive], OneOrMany, Distinct] = Field(
-        [10, 12], min_length=1, max_length=12, description="Wind limits for work, in m/s."
-    )
-    durations_h: Annotated[list[Annotated[Positive, Field(le=720)]], OneOrMany, Distinct] = Field(
-        [6, 12, 24, 48], min_length=1, max_length=12, description="Lengths of a job, in hours."
-    )
-
-
-class Study(Strict):
+class _Common(Strict):
     """A study file. Its stem is the study's name, and relative paths start at its folder."""
 
-    sites: list[Site] = Field(
+    sites: list[SiteSpec] = Field(
         min_length=1,
         max_length=limits.SITES,
         description="A list of sites, the path of a CSV with the same columns, or a bounding box.",
     )
-    source: fields.AnySource = Field(
+    source: AnySource = Field(
         "merra2", description="Where sites without a file come from. power needs no account."
     )
     allow_geos_it: bool = Field(False, description="Accept POWER's provisional latest months.")
@@ -184,27 +176,26 @@ class Study(Strict):
         "of a download.",
     )
     max_speed: Positive = Field(MAX_SPEED, description="Speeds above this, in m/s, are discarded.")
-    resample: Step | None = Field(None, description="Average every site to this step, such as 1h.")
+    resample: TimeStep | None = Field(
+        None, description="Average every site to this step, such as 1h."
+    )
     states: States = Field(
         States.model_construct(), description="Cut-in and cut-out are added to the edges."
     )
     turbine: Turbine = Field(Turbine.model_construct(), description="When the turbine works.")
-    analyses: Annotated[list[Annotated[Analysis, AnyCase]], OneOrMany, Distinct] = Field(
-        list(get_args(Analysis)),
+    analyses: Annotated[list[AnalysisName], OneOrMany, Distinct] = Field(
+        [each.name for each in _CHOSEN if each.runs != "request"],
         description="What to compute. markov always runs; validation brings diagnostics, "
         "and planning energy.",
     )
     figures: bool = Field(True, description="Whether to draw the figures and write the report.")
-    markov: Markov = Field(Markov.model_construct(), description="The continuous-time model.")
-    semi_markov: SemiMarkov = Field(
-        SemiMarkov.model_construct(), description="The discrete-time models."
-    )
-    planning: Planning = Field(Planning.model_construct(), description="Weather windows.")
     seed: int = Field(0, ge=0, description="The same seed gives the same results.")
-    plots: list[Plot] | None = Field(
+    plots: list[StudyPlot] | None = Field(
         None, description="Draw these figures, as PNG and PDF, in place of the standard set."
     )
-    extracts: list[Extract] = Field([], description="Short tables to write as Parquet and CSV.")
+    extracts: list[StudyExtract] = Field(
+        [], description="Short tables to write as Parquet and CSV."
+    )
     first_state: int = Field(
         0, ge=0, le=1, description="What figures call state 0; tables never change."
     )
@@ -216,7 +207,7 @@ class Study(Strict):
     @classmethod
     def _empty_sections(cls, given: Any) -> Any:
         """A heading with nothing under it, as when its keys are commented out, sets nothing."""
-        sections = ("period", "states", "turbine", "markov", "semi_markov", "planning")
+        sections = ("period", "states", "turbine", *_SECTIONS)
         if not isinstance(given, dict):
             return given
         return {
@@ -225,7 +216,7 @@ class Study(Strict):
 
     @field_validator("sites")
     @classmethod
-    def _distinct_names(cls, sites: list[Site]) -> list[Site]:
+    def _distinct_names(cls, sites: list[SiteSpec]) -> list[SiteSpec]:
         name, count = Counter(site.name for site in sites).most_common(1)[0]
         if count > 1:
             raise ValueError(f"{count} sites are named {name!r}; give each its own `name`")
@@ -234,7 +225,7 @@ class Study(Strict):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         try:
-            size = len(self.space())
+            size = len(self.space)
         except ValueError as error:
             raise ValueError(f"`states` and `turbine`: {error}") from None
         curve, turbine = self.turbine.power_curve, self.turbine
@@ -246,22 +237,22 @@ class Study(Strict):
             raise ValueError(
                 "`turbine.power_curve.rated_speed` must lie between cut-in and cut-out"
             )
-        choices: list[Plot | Extract] = [*(self.plots or []), *self.extracts]
+        chosen: list[Plot | Extract] = [*(self.plots or []), *self.extracts]
         names = {site.name for site in self.sites}
-        for choice in choices:
+        for choice in chosen:
             self._check_choice(choice, names, size)
-        if len({choice.name.lower() for choice in choices}) < len(choices):
+        if len({choice.name.lower() for choice in chosen}) < len(chosen):
             raise ValueError("each of `plots` and `extracts` needs its own `name`")
         if taken := [spec.name for spec in self.extracts if spec.name.lower() in TABLES]:
             raise ValueError(f"`extracts`: {taken[0]} is a standard table; choose another `name`")
         return self
 
     def _check_choice(self, choice: Plot | Extract, names: set[str], size: int) -> None:
-        step = STEP_OF_KIND[choice.kind]
-        if step not in self.steps():
-            need = "energy, and `turbine` a `power_curve`" if step == "energy" else step
+        home = (HOME if isinstance(choice, Plot) else EXTRACTS)[choice.kind]
+        if home not in self.running():
+            need = home.name + f", and the study a `{home.requires}`" * bool(home.requires)
             raise ValueError(f"{choice.name} is of kind {choice.kind}, so `analyses` needs {need}")
-        if choice.model and choice.model not in self.semi_markov.models:
+        if choice.model and choice.model not in self.setting("models"):
             raise ValueError(
                 f"{choice.name} shows {choice.model}, so `semi_markov.models` needs it"
             )
@@ -270,25 +261,38 @@ class Study(Strict):
         if isinstance(choice, Plot) and not names >= set(choice.sites or ()):
             raise ValueError(f"{choice.name}: `sites` must be among {listing(sorted(names))}")
 
+    @property
     def space(self) -> StateSpace:
         turbine = self.turbine
         return StateSpace(
             cut_in=turbine.cut_in, cut_out=turbine.cut_out, **self.states.model_dump()
         )
 
-    def steps(self) -> list[str]:
-        """The steps of the workflow that these settings call for, in order."""
-        chosen = set(self.analyses)
-        energy = chosen & {"planning", "energy"} and self.turbine.power_curve
-        wanted = {
-            "read": True,
-            "markov": True,
-            "diagnostics": chosen & {"diagnostics", "validation"},
-            "uncertainty": "uncertainty" in chosen,
-            "fit": chosen & {"validation", "planning"} or energy,
-            "validation": "validation" in chosen,
-            "skill": "skill" in chosen,
-            "planning": "planning" in chosen,
-            "energy": energy,
-        }
-        return [step for step, needed in wanted.items() if needed]
+    @property
+    def fitted(self) -> list[str]:
+        """The discrete-time models to fit: those chosen, and those that an analysis needs."""
+        needed = [name for each in self.running() for name in each.models]
+        return list(dict.fromkeys([*self.setting("models"), *needed]))
+
+    def setting(self, name: str) -> Any:
+        """The value of a key, at the top of the study or in one of its sections."""
+        holders = (self, self.turbine, *(getattr(self, key) for key in _SECTIONS))
+        return next(getattr(holder, name) for holder in holders if hasattr(holder, name))
+
+    def running(self) -> list[Analysis]:
+        """The analyses that these settings call for, with those that they need, in order."""
+        asked = [each for each in ANALYSES if each.runs == "always" or each.name in self.analyses]
+        names = {name for each in asked for name in (each.name, *each.brings)}
+        able = (each for each in ANALYSES if not each.requires or self.setting(each.requires))
+        steps = upstream(step.name for each in able if each.name in names for step in each.steps)
+        return [each for each in ANALYSES if each.steps[0] in steps]
+
+
+if TYPE_CHECKING:
+    Study = _Common
+else:
+    _FIELDS = {
+        key: (section, Field(section.model_construct(), description=section.__doc__))
+        for key, section in _SECTIONS.items()
+    }
+    Study = create_model("Study", __base__=_Common, __doc__=_Common.__doc__, **_FIELDS)

@@ -8,8 +8,8 @@ from typing import Any
 
 import yaml
 
-from windrel.errors import InputError
-from windrel.sources.files.sheets import key_of
+from windrel.core.errors import InputError
+from windrel.core.fields import key_of
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL", "none", "None")

@@ -13,13 +13,14 @@ local-cores: 2
 
 # Short jobs share a submission.
 groups:
-  read_sites: prepare
-  fit_markov: prepare
+  compute_speeds: prepare
+  discretise: prepare
+  estimate_generators: prepare
+  evaluate_indicators: prepare
   check_assumption: prepare
-  fit_models: prepare
+  fit_semi_markov: prepare
   join_read: tables
   join_markov: tables
-  join_curves: tables
   join_diagnostics: tables
   join_fit: tables
   join_validation: tables

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windrel.errors import InputError, listing, warn
+from windrel.core.errors import InputError, listing, warn
 from windrel.sources.files.options import ReadOptions, option_hint
 from windrel.sources.files.table import NoWindError, Table, is_numeric, numbers, squashed, words
 from windrel.sources.files.units import units_in

@@ -2,7 +2,7 @@
 
 import codecs
 
-from windrel.errors import InputError
+from windrel.core.errors import InputError
 
 GUESSED = "cp1252"
 _MARKS = (

@@ -13,8 +13,8 @@ from typing import Any
 
 import pandas as pd
 
-from windrel import limits
-from windrel.errors import InputError, listing
+from windrel.core import limits
+from windrel.core.errors import InputError, listing
 from windrel.sources.files.layout import SAMPLE_ROWS, find_layout, heading
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from windrel import limits
-from windrel.errors import InputError, listing
+from windrel.core import limits
+from windrel.core.errors import InputError, listing
 from windrel.sources.files.columns import wind_columns
 from windrel.sources.files.options import ReadOptions, option_hint
 from windrel.sources.files.selection import canonical, matches

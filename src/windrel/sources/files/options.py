@@ -6,9 +6,10 @@ from datetime import timedelta, timezone
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from windrel.errors import listing
+from windrel.core.errors import listing
+from windrel.core.fields import Number, Strict, as_list
 from windrel.sources.files.units import UNITS, named_unit
 
 _SECONDS = {"s": 1, "sec": 1, "min": 60, "minute": 60, "h": 3_600, "hour": 3_600}
@@ -70,26 +71,7 @@ def _pairs(value: Any) -> Any:
     return {name.strip(): chosen.strip() for name, _, chosen in parts}
 
 
-def as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _decimal_comma(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("must be a number")
-    return value.replace(",", ".").replace("\u2212", "-") if isinstance(value, str) else value
-
-
-Number = Annotated[float, BeforeValidator(_decimal_comma)]
-Step = Annotated[str, _checked(step_seconds)]
-
-
-class Strict(BaseModel):
-    """Settings that refuse unknown keys."""
-
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
-    )
+TimeStep = Annotated[str, _checked(step_seconds)]
 
 
 class ReadOptions(Strict):
@@ -120,7 +102,7 @@ class ReadOptions(Strict):
     repeated: Literal["first", "last", "mean", "drop"] | None = Field(
         None, description="What to keep where one time has several different speeds."
     )
-    resample: Step | None = Field(None, description="Average to this coarser step, such as 1h.")
+    resample: TimeStep | None = Field(None, description="Average to this coarser step, such as 1h.")
     sheet: str | None = Field(None, description="The sheet of a workbook, or file in an archive.")
     encoding: str | None = Field(None, description="The text's encoding, such as cp1250.")
 

@@ -4,7 +4,7 @@ import glob
 from collections.abc import Sequence
 from pathlib import Path
 
-from windrel.errors import InputError
+from windrel.core.errors import InputError
 
 Paths = str | Path | Sequence[str | Path]
 

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel import limits, series
-from windrel.arrays import Array
-from windrel.errors import InputError, about, listing, warn
-from windrel.names import MAX_SPEED
-from windrel.series import Record
+from windrel.core import limits, series
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, about, listing, warn
+from windrel.core.messages import validated
+from windrel.core.names import MAX_SPEED
+from windrel.core.series import Record
 from windrel.sources.files import selection, times
 from windrel.sources.files.columns import Wind, choose_unit, choose_wind
 from windrel.sources.files.formats import members
@@ -23,7 +24,6 @@ from windrel.sources.files.paths import Paths, expand
 from windrel.sources.files.speeds import cell_values, in_metres_per_second
 from windrel.sources.files.stamps import Stamps, date_order
 from windrel.sources.files.table import NoWindError, Table, texts
-from windrel.validating import validated
 
 _MOST_UNREADABLE = 0.05
 
@@ -47,13 +47,32 @@ def read_series(
     encoding: str | None = None,
     max_speed: float = MAX_SPEED,
 ) -> pd.Series:
-    """Wind speeds in m/s on a regular time index, with NaN for gaps.
+    """Read a wind record from delimited text (also gzipped or zipped), xlsx, Parquet or netCDF.
 
-    `path` is a file, a folder, a glob or a list of consecutive files: delimited text (also gzipped
-    or zipped), xlsx, Parquet or netCDF. The options are those of a site in a study file. None is
-    needed unless the file can be read in several ways, and then the InputError names it.
-    Assumptions are raised as WindrelWarning. The index is in UTC if the stamps have offsets or
-    `timezone` is given, and as written otherwise. `attrs` holds what `windrel inspect` shows.
+    No option is needed unless the file can be read in several ways, and then the InputError names
+    the one that settles it. Assumptions are raised as WindrelWarning.
+
+    Args:
+        path: A file, a folder, a glob or a list of consecutive files.
+        speed: The mean speed's column, by name or by number from 1.
+        time: The time's column, or its columns from the largest unit down.
+        u, v: The columns of the eastward and northward components, in place of `speed`.
+        unit: The file's unit, such as "km/h" or "knots".
+        timezone: The zone of stamps that have no offset, such as "Europe/Berlin".
+        date_format: "day-first", "month-first", "year-first" or a strptime pattern.
+        where: Keep the rows, or the grid point, where each named column has this value.
+        height: The height of the measurement in metres. It also picks among columns.
+        missing: Further numbers that mean "no value".
+        repeated: "first", "last", "mean" or "drop", for a time with several different speeds.
+        resample: Average to this coarser step, such as "1h".
+        sheet: The sheet of a workbook, or the file in an archive.
+        encoding: The text's encoding.
+        max_speed: Speeds above this, in m/s, are discarded as gaps.
+
+    Returns:
+        Speeds in m/s on a regular index, with NaN for gaps. The index is in UTC if the stamps have
+        offsets or `timezone` is given, and as written otherwise. `attrs` holds what `windrel
+        inspect` shows.
     """
     given = {name: value for name, value in locals().items() if name in ReadOptions.model_fields}
     if not 0 < max_speed < np.inf:

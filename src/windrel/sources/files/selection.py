@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from windrel.arrays import Array
-from windrel.errors import InputError, listing, warn
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, listing, warn
 from windrel.sources.files.options import ReadOptions, option_hint
 from windrel.sources.files.table import Table, numbers, squashed, texts
 

@@ -2,12 +2,12 @@
 
 import csv
 import io
-import re
 from collections.abc import Callable
 from pathlib import Path
 
-from windrel import limits
-from windrel.errors import InputError, warn
+from windrel.core import limits
+from windrel.core.errors import InputError, warn
+from windrel.core.fields import key_of
 from windrel.sources.files.decoding import GUESSED, decode
 
 
@@ -24,11 +24,6 @@ def read_text(path: Path) -> str:
             "save it as UTF-8."
         )
     return text
-
-
-def key_of(name: str) -> str:
-    """'Cut In ' and 'cut-in' are both the key cut_in."""
-    return re.sub(r"[\s_-]+", "_", name.strip(" \t\u00a0\u200b\ufeff").lower())
 
 
 def read_sheet(path: Path, known: Callable[[str], bool]) -> list[tuple[int, dict[str, str]]]:

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from windrel.arrays import Array
-from windrel.errors import InputError, listing, warn
-from windrel.names import MAX_SPEED
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, listing, warn
+from windrel.core.names import MAX_SPEED
 from windrel.sources.files.table import BLANKS, NUMBER, numbers, texts
 from windrel.sources.files.units import UNITS, named_unit
 

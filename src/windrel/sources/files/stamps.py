@@ -8,8 +8,8 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
-from windrel.arrays import Array
-from windrel.errors import InputError, warn
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, warn
 from windrel.sources.files.options import DATE_ORDERS, option_hint
 from windrel.sources.files.table import unaccented
 

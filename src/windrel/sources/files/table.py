@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windrel.arrays import Array
-from windrel.errors import InputError, listing
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, listing
 
 HEAD_ROWS = 500
 NUMBER = r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?"

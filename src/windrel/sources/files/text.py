@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from windrel import limits
-from windrel.errors import InputError, warn
+from windrel.core import limits
+from windrel.core.errors import InputError, warn
 from windrel.sources.files.decoding import decode
 from windrel.sources.files.layout import SAMPLE_ROWS, Layout, Row, find_layout, heading
 from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table

@@ -8,9 +8,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windrel.arrays import Array
-from windrel.errors import InputError, listing
-from windrel.series import SECOND, microseconds
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, listing
+from windrel.core.series import SECOND, microseconds
 from windrel.sources.files.options import ReadOptions, option_hint, time_zone
 from windrel.sources.files.stamps import DAY, Stamps, full_year, looks_like_date, written_stamps
 from windrel.sources.files.table import NoWindError, Table, numbers, squashed, texts, words

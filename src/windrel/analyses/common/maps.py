@@ -1,0 +1,59 @@
+"""Maps, on a coastline that needs no network."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from windrel.analyses.common.style import (
+    Request,
+)
+from windrel.core.arrays import Array
+from windrel.core.storage import bundled
+
+
+@cache
+def _land() -> list[Array]:
+    table = pd.read_parquet(bundled("resources", "coastline", "land.parquet"))
+    points = table[["lon_hundredths", "lat_hundredths"]].to_numpy() / 100
+    return np.split(points, np.flatnonzero(np.diff(table.ring)) + 1)
+
+
+def located_sites(request: Request) -> pd.DataFrame:
+    """Located sites, with longitudes that keep a cluster across the dateline together."""
+    sites = request.table("sites").dropna(subset=["lat", "lon"])
+    plain, shifted = (sites.lon + 180) % 360 - 180, sites.lon % 360
+    together = len(sites) and np.ptp(shifted) < min(np.ptp(plain), 120)
+    return sites.assign(lon=shifted if together else plain)
+
+
+def map_extent(sites: pd.DataFrame, margin: float) -> tuple[float, float, float, float]:
+    pad = (
+        max(margin, 0.08 * np.ptp(sites.lon), 0.08 * np.ptp(sites.lat)) if margin > 0.5 else margin
+    )
+    south, north = max(sites.lat.min() - pad, -90), min(sites.lat.max() + pad, 90)
+    return sites.lon.min() - 1.3 * pad, sites.lon.max() + 1.3 * pad, south, north
+
+
+def map_stretch(extent: tuple[float, ...]) -> float:
+    return float(1 / np.cos(np.radians(np.clip((extent[2] + extent[3]) / 2, -70, 70))))
+
+
+def base_map(panel: Axes, extent: tuple[float, ...], **look: Any) -> None:
+    west, east, south, north = extent
+    rings = [
+        ring + np.array([turn, 0])
+        for ring in _land()
+        for turn in (-360, 0, 360)
+        if ring[:, 0].max() + turn > west and ring[:, 0].min() + turn < east
+    ]
+    panel.add_collection(PolyCollection(rings, linewidth=0.5, **look))
+    panel.set(
+        xlim=(west, east), ylim=(south, north), xlabel="Longitude (°E)", ylabel="Latitude (°N)"
+    )
+    panel.set_aspect(map_stretch(extent))
+    panel.spines[:].set_visible(True)
+    panel.grid(False)

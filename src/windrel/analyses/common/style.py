@@ -1,0 +1,182 @@
+"""One look for every figure."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from windrel.analyses.common.choices import Plot
+from windrel.analyses.common.palette import COLOURS, LABELS, MODEL_LABELS, site_look
+from windrel.analyses.common.results import Results
+from windrel.core.names import MODELS
+
+RC: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "figure.titlesize": 11,
+    "figure.labelsize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.handlelength": 3,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # a dollar sign in a site's name is a dollar sign
+}
+WIDTH = 10.0  # inches
+UNKNOWN = "#d4d4d4"
+OBSERVED: dict[str, Any] = {"color": "black", "linewidth": 2}
+_DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)))
+_MARKERS = "os^DvP"
+
+
+class NothingToDraw(Exception):
+    """The tables hold no value for this figure."""
+
+
+@dataclass
+class Request:
+    """One figure to draw, and the tables to draw it from."""
+
+    results: Results
+    plot: Plot
+    first_state: int = 0
+
+    @property
+    def sites(self) -> list[str]:
+        chosen = [
+            site for site in self.plot.sites or self.results.sites if site in self.results.step_h
+        ]
+        if not chosen:
+            raise NothingToDraw
+        return chosen
+
+    def table(self, name: str, sites: Sequence[str] | None = None) -> pd.DataFrame:
+        rows = self.results.of(name, sites or self.sites)
+        if self.plot.model and "model" in rows:
+            rows = rows[rows.model.isin([self.plot.model, "observed"])]
+        if rows.empty:
+            raise NothingToDraw
+        return rows
+
+    def line(self, site: str) -> dict[str, Any]:
+        colour, dash = site_look(self.results.sites.index(site))
+        return {"color": colour, "linestyle": _DASHES[dash]}
+
+    def colour(self, site: str) -> str:
+        return site_look(self.results.sites.index(site))[0]
+
+    def state_label(self, state: int) -> str:
+        rows = self.results["states"]
+        row = rows[rows.state == state].iloc[0]
+        speeds = (
+            f"{row.lower:g} m/s or more"
+            if np.isinf(row.upper)
+            else f"{row.lower:g} to {row.upper:g} m/s"
+        )
+        return f"state {state + self.first_state} ({speeds})"
+
+
+def model_look(model: Any) -> dict[str, Any]:
+    number = MODELS.index(model)
+    return {"color": COLOURS[number], "marker": _MARKERS[number], "label": MODEL_LABELS[model]}
+
+
+def wrapped(text: str, width: int = 30) -> str:
+    return "\n".join(textwrap.wrap(text, width, max_lines=3, placeholder="…")) or text
+
+
+def axis_label(indicator: str) -> str:
+    name, unit = LABELS[indicator]
+    return f"{name} ({unit})" if unit else name
+
+
+def grid(count: int, columns: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:
+    """`count` panels in rows of at most `columns`."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    width = 6.5 if columns == 1 else WIDTH
+    figure = Figure((width, rows * height + 0.9), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False, **options).ravel().tolist()
+    for number in range(count, len(axes)):
+        axes[number].remove()
+        axes[number - columns].xaxis.set_tick_params(labelbottom=True)
+    return figure, axes[:count]
+
+
+def site_panels(request: Request, x: str, y: str, **options: Any) -> tuple[Figure, dict[str, Axes]]:
+    """One titled panel for each site."""
+    sites = request.sites
+    columns = 2 if len(sites) in (2, 4) else 4 if len(sites) in (7, 8) or len(sites) > 18 else 3
+    columns = options.pop("columns", columns)
+    height = 3.6 if len(sites) == 1 else 2.7 if len(sites) < 9 else 1.9
+    figure, axes = grid(len(sites), columns, options.pop("height", height), **options)
+    for number, (site, panel) in enumerate(zip(sites, axes, strict=True)):
+        panel.set_title(wrapped(site, 90 // columns))
+        panel.set_xlabel(x if number >= len(sites) - columns else "")
+        panel.set_ylabel("" if number % columns else y)
+    return figure, dict(zip(sites, axes, strict=True))
+
+
+def legend_below(
+    figure: Figure, *axes: Axes, extra: Sequence[Line2D] = (), columns: int = 0
+) -> None:
+    """One legend for the labelled artists of these panels, or of all."""
+    entries: dict[str, Any] = {}
+    for panel in axes or figure.axes:
+        handles, labels = panel.get_legend_handles_labels()
+        entries |= {
+            label: handle
+            for label, handle in zip(labels, handles, strict=True)
+            if label not in entries
+        }
+    entries |= {str(line.get_label()): line for line in extra}
+    if entries:
+        longest = max(len(line) for label in entries for line in label.splitlines())
+        columns = columns or max(int(figure.get_figwidth() * 15 / (longest + 11)), 1)
+        columns = math.ceil(len(entries) / math.ceil(len(entries) / columns))  # even rows
+        figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def key(label: str, **look: Any) -> Line2D:
+    """A legend entry. Unlike an artist's own label, it may begin with an underscore."""
+    return Line2D([], [], label=label, **look)
+
+
+def plain_log(axis: Any) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def say_empty(panel: Axes, text: str = "no estimate") -> None:
+    panel.text(0.5, 0.5, text, transform=panel.transAxes, ha="center", va="center", color="#555555")
+
+
+def by_site_and_model(panel: Any, rows: pd.DataFrame, value: str, request: Request) -> None:
+    """A line for each site, on which the models stand one above the other."""
+    sites, models = request.sites, list(rows.model.unique())
+    for number, model in enumerate(models):
+        own = rows[rows.model == model].set_index("site").reindex(sites)
+        place = np.arange(len(sites)) + 0.14 * (number - (len(models) - 1) / 2)
+        panel.plot(own[value], place, linestyle="none", markersize=5, **model_look(model))
+        if "lower" in own:
+            panel.hlines(place, own.lower, own.upper, model_look(model)["color"])
+    panel.set_yticks(range(len(sites)), [wrapped(site, 22) for site in sites])
+    panel.set_yticks(np.arange(1, len(sites)) - 0.5, minor=True)
+    panel.tick_params(axis="y", which="both", length=0)
+    panel.grid(False, axis="y")
+    panel.grid(True, axis="y", which="minor")
+    panel.set_ylim(len(sites) - 0.5, -0.5)

@@ -1,0 +1,58 @@
+"""Energy from the power curve."""
+
+from typing import NamedTuple
+
+from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.core.names import ModelName
+from windrel.core.states import StateSpace
+from windrel.core.tables import TableSpec
+from windrel.sources.power_curves import Curve
+
+
+class Yielding(NamedTuple):
+    space: StateSpace
+    models: list[ModelName]
+    curve: Curve
+    seed: int
+
+
+ANALYSIS = Analysis(
+    __name__,
+    "energy",
+    "Energy",
+    runs="default",
+    requires="power_curve",
+    steps=[
+        Step(
+            "estimate_energy",
+            {
+                "energy": TableSpec(
+                    "site:text model:text",
+                    "capacity_factor annual_mwh p50_mwh p90_mwh std_mwh lost_mwh n_years:int",
+                    "The record itself is the model `observed`. `lost_mwh` is lost each year "
+                    "above cut-out.",
+                ),
+                "annual_energy": TableSpec(
+                    "site:text model:text year:int",
+                    "mwh",
+                    "Each whole observed year and each synthetic one.",
+                ),
+                "power_curve": TableSpec(
+                    "site:text speed", "power_kw", "The curve as it was applied."
+                ),
+            },
+            Yielding,
+            needs=("fit_semi_markov",),
+            seconds=8,
+        )
+    ],
+    figures={
+        "power_curve": Drawing("The power curve, as applied between cut-in and cut-out."),
+        "energy": Drawing(
+            "Energy in each whole year of the record, and in synthetic years (5% to 95%, "
+            "with the median). Synthetic years lack the slow variation of real ones, so "
+            "this is no bankable P90."
+        ),
+    },
+    shown={"energy": "Energy in MWh a year. P90 is not bankable."},
+)

@@ -1,0 +1,44 @@
+"""Figures of the power curve and of the energy."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from windrel.analyses.common import style
+from windrel.analyses.common.palette import COLOURS, MODEL_LABELS
+from windrel.analyses.common.style import Request, grid, model_look
+
+
+def power_curve(request: Request) -> Figure:
+    table = request.table("power_curve", request.sites[:1])
+    figure, (panel,) = grid(1, 1, 2.8)
+    panel.plot(table.speed, table.power_kw, color=COLOURS[0], linewidth=2, clip_on=False)
+    panel.set(
+        xlabel="Wind speed (m/s)",
+        ylabel="Power (kW)",
+        xlim=(0, min(table.speed.max(), 40)),
+        ylim=(0, None),
+    )
+    panel.lines[0].set_clip_on(table.speed.max() > 40)
+    return figure
+
+
+def energy(request: Request) -> Figure:
+    table = request.table("annual_energy")
+    figure, panels = style.site_panels(request, "", "Energy (MWh a year)")
+    names = list(dict.fromkeys(["observed", *table.model]))
+    for (site, model), own in table.groupby(["site", "model"], sort=False):
+        panel, place = panels[site], names.index(model)
+        if model == "observed":
+            spread = np.linspace(-0.2, 0.2, len(own)) * (len(own) > 1)
+            panel.plot(place + spread, own.mwh, "o", color="black", markerfacecolor="none")
+        else:
+            low, middle, high = own.mwh.quantile([0.05, 0.5, 0.95])
+            panel.errorbar(
+                place, middle, [[middle - low], [high - middle]], capsize=4, **model_look(model)
+            )
+    for panel in panels.values():
+        panel.set_xticks(
+            range(len(names)), [MODEL_LABELS[name] for name in names], rotation=25, ha="right"
+        )
+        panel.set_xlim(-0.5, len(names) - 0.5)
+    return figure

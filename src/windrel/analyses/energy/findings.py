@@ -1,0 +1,18 @@
+"""The energy, in plain words."""
+
+from collections.abc import Iterator
+
+from windrel.analyses.common.results import Results
+from windrel.analyses.common.wording import shown
+
+
+def findings(results: Results, site: str) -> Iterator[str]:
+    rows = results.of("energy", [site])
+    if rows.empty:
+        return
+    own = rows[rows.model == "observed"].iloc[0]
+    made, lost = shown(own.annual_mwh), shown(own.lost_mwh)
+    yield (
+        f"The record's wind gives {made} MWh a year before losses, a capacity factor of "
+        f"{own.capacity_factor:.1%}; {lost} MWh more is lost above cut-out."
+    )

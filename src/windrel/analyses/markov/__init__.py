@@ -1,0 +1,158 @@
+"""The continuous-time Markov model of the mobility and variability papers."""
+
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.core import limits
+from windrel.core.fields import AnyCase, Positive, Strict
+from windrel.core.names import CURVES, Method
+from windrel.core.states import StateSpace
+from windrel.core.tables import TableSpec
+
+
+class Markov(Strict):
+    """The continuous-time model."""
+
+    generator: Annotated[Method, AnyCase] = Field("mle", description="How Q is estimated.")
+    horizon_h: Positive = Field(72, description="The indicators run to this many hours.")
+    step_h: Positive = Field(0.1, description="The hours between two points of a curve.")
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if not 1 <= self.horizon_h / self.step_h <= limits.CURVE_POINTS:
+            raise ValueError(f"`horizon_h` must be 1 to {limits.CURVE_POINTS:,} times `step_h`")
+        return self
+
+
+class Discretising(NamedTuple):
+    space: StateSpace
+
+
+class Estimating(NamedTuple):
+    space: StateSpace
+    generator: Method
+
+
+class Evaluating(NamedTuple):
+    space: StateSpace
+    horizon_h: float
+    step_h: float
+
+
+CURVE_TABLES = {
+    "indicators": TableSpec(
+        "site:text initial_state:int time_h",
+        " ".join(CURVES),
+        "With `uncertainty`, each indicator X also has `X_lower` and `X_upper`.",
+    ),
+    "long_run": TableSpec(
+        "site:text indicator:text",
+        "value observed lower upper",
+        "The model's long-run `value` with its 95% interval, beside the record's own figure, for "
+        "availability, rocof, rocor, roi, tmr, mean_up_h and mean_down_h.",
+    ),
+}
+_MATRICES = {
+    "transition": "The chance of each state one time step later, given the present one.",
+    "embedded": "Where the wind goes when it leaves a state: the embedded chain.",
+    "generator": "The generator: the rate per hour from each state to each other. The diagonal, "
+    "which is minus the rest of its row, is left white.",
+}
+
+
+def _telling_states(space: StateSpace) -> list[dict[str, Any]]:
+    """A calm, a start just above cut-in, a fair wind, and the top state."""
+    working = [state for state, works in enumerate(space.working) if works]
+    states = sorted({0, working[0], working[len(working) // 2], len(space) - 1})
+    return [{"name": f"indicators-from-{state}", "initial_state": state} for state in states]
+
+
+ANALYSIS = Analysis(
+    __name__,
+    "markov",
+    "The Markov model",
+    runs="always",
+    sections={"markov": Markov},
+    steps=[
+        Step(
+            "discretise",
+            {
+                "states": TableSpec(
+                    "site:text state:int",
+                    "lower upper working:bool count:int entries:int rare:bool",
+                    "The last `upper` is infinite. `rare` flags a state entered fewer than 30 "
+                    "times.",
+                ),
+            },
+            Discretising,
+            series=("sequence",),
+            seconds=0.1,
+        ),
+        Step(
+            "estimate_generators",
+            {
+                "matrices": TableSpec(
+                    "site:text from_state:int to_state:int",
+                    "count:int transition embedded generator",
+                    "`transition` is per step of the record, and `embedded` is the chain of jumps.",
+                ),
+                "generators": TableSpec(
+                    "site:text method:text",
+                    "log_likelihood max_error rocof tmr used:bool note:text",
+                    "All four methods, with their long-run rates. `max_error` is the largest "
+                    "entry of exp(Q dt) - P, and `note` says why a method has no solution.",
+                ),
+            },
+            Estimating,
+            needs=("discretise",),
+            seconds=0.1,
+        ),
+        Step(
+            "evaluate_indicators",
+            CURVE_TABLES
+            | {
+                "mean_times": TableSpec(
+                    "site:text initial_state:int",
+                    "mttf_h mttr_h",
+                    "Mean hours to failure and to repair; 0 from the other side.",
+                ),
+            },
+            Evaluating,
+            needs=("estimate_generators",),
+            seconds=0.1,
+        ),
+    ],
+    figures={
+        "matrices": Drawing(
+            lambda plot: (
+                _MATRICES[plot.matrix] + " Grey states were never observed, or have no estimate."
+            ),
+            variants=lambda _: [{"name": f"matrix-{each}", "matrix": each} for each in _MATRICES],
+        ),
+        "indicators": Drawing(
+            "The indicators over time, starting from state {state}. Any bands are 95% intervals.",
+            variants=_telling_states,
+        ),
+        "surfaces": Drawing(
+            "The four rates at {site}, over time and the initial state. States that were "
+            "never observed are left out.",
+            one_site=True,
+            standard="never",
+        ),
+        "long_run": Drawing(
+            "The model's long-run values beside the record's own. Any bars are 95% "
+            "intervals. The record cannot show crossings within a time step, so its rates "
+            "are a floor for the model's."
+        ),
+        "long_run_maps": Drawing(
+            "Long-run availability, rate of stops (ROCOF) and restlessness (TMR) of all sites.",
+            standard="many",
+        ),
+    },
+    extracts={"frequencies": "The states, in m/s, and the number of steps in each."},
+    shown={
+        "generators": "The four ways to estimate the generator, and their long-run rates per hour."
+    },
+)

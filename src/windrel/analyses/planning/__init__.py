@@ -1,0 +1,99 @@
+"""A planner's answers: weather windows, lulls, the outlook and synthetic wind."""
+
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.core.fields import Distinct, OneOrMany, Positive, Strict
+from windrel.core.names import ModelName
+from windrel.core.states import StateSpace
+from windrel.core.tables import TableSpec
+
+WINDOW_MODEL = "windows"  # the seasonal model with the planning limits among its edges
+
+
+class Planning(Strict):
+    """Weather windows."""
+
+    limits: Annotated[list[Positive], OneOrMany, Distinct] = Field(
+        [10, 12], min_length=1, max_length=12, description="Wind limits for work, in m/s."
+    )
+    durations_h: Annotated[list[Annotated[Positive, Field(le=720)]], OneOrMany, Distinct] = Field(
+        [6, 12, 24, 48], min_length=1, max_length=12, description="Lengths of a job, in hours."
+    )
+
+
+class Answering(NamedTuple):
+    space: StateSpace
+    models: list[ModelName]
+    limits: list[float]
+    durations_h: list[float]
+    seed: int
+
+
+ANALYSIS = Analysis(
+    __name__,
+    "planning",
+    "Weather windows, lulls, outlook and synthetic wind",
+    runs="default",
+    sections={"planning": Planning},
+    brings=("energy",),
+    models=("seasonal",),
+    steps=[
+        Step(
+            "answer_planning",
+            {
+                "windows": TableSpec(
+                    "site:text month:int limit duration_h",
+                    "probability observed_probability wait_mean_h wait_p50_h wait_p90_h "
+                    "observed_wait_mean_h",
+                    "Weather windows from the seasonal model, beside the record's.",
+                ),
+                "lulls": TableSpec(
+                    "site:text model:text kind:text lower_h",
+                    "upper_h count:int observed_per_year simulated_per_year",
+                    "Stops of `kind` low_wind or storm that last more than `lower_h` and up to "
+                    "`upper_h`.",
+                ),
+                "outlook": TableSpec(
+                    "site:text lead_h",
+                    "time:time speed limit duration_h n_paths:int n_observed:int producing "
+                    "no_stop restart window observed_producing observed_no_stop observed_restart "
+                    "observed_window",
+                    "The chances for the day after the record's last `speed`, beside what "
+                    "followed that state at `n_observed` moments of the record.",
+                ),
+                "synthetic": TableSpec(
+                    "site:text aspect:text position",
+                    "observed simulated",
+                    "Synthetic speeds against the record: quantiles, means by hour and month, "
+                    "autocorrelation.",
+                ),
+            },
+            Answering,
+            needs=("fit_semi_markov",),
+            seconds=14,
+            megabytes=1_200,
+        )
+    ],
+    figures={
+        "windows": Drawing(
+            "Weather windows at {site}: the chance that one starts now, and the mean wait "
+            "for it. Lines are the seasonal model and dots the record.",
+            one_site=True,
+        ),
+        "lulls": Drawing("Stops per year by their length, in the record (bars) and in each model."),
+        "outlook": Drawing(
+            "The day after the record's end at {site}, by the seasonal model (solid). "
+            "Dashed: what followed the same state in the record, at any hour and season. "
+            "`windrel outlook` gives this for your latest observations.",
+            one_site=True,
+        ),
+        "synthetic": Drawing(
+            "Synthetic wind speeds for {site} from the seasonal model, beside the record.",
+            one_site=True,
+        ),
+    },
+    shown={"windows": "Weather windows and waits, from the seasonal model and from the record."},
+)

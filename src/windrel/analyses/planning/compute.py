@@ -1,0 +1,29 @@
+"""The step that answers a planner's questions."""
+
+import pandas as pd
+
+from windrel.analyses.common.site import Site
+from windrel.analyses.planning import WINDOW_MODEL, Answering
+from windrel.analyses.planning.lulls import lull_table
+from windrel.analyses.planning.outlook import HOURS, outlook_table, usual_job
+from windrel.analyses.planning.synthetic import fidelity_table
+from windrel.analyses.planning.windows import window_table, with_limits
+from windrel.core.errors import collected_warnings
+from windrel.models.semi_markov.model import SemiMarkovModel
+
+
+def answer_planning(site: Site, settings: Answering) -> None:
+    space, names, limits, durations, study_seed = settings
+    speed, seed, refined = site.speed, site.seed(study_seed, "planning"), with_limits(space, limits)
+    seasonal = finer = site.model("seasonal")
+    site.tables["lulls"] = pd.concat(lull_table(speed, space, site.model(n), seed) for n in names)
+    site.tables["synthetic"] = fidelity_table(speed, seasonal, seed)
+    if len(refined) > len(space):
+        with collected_warnings():  # they would number the states in another way
+            finer = SemiMarkovModel.fit(speed, refined, "seasonal")
+    site.models[WINDOW_MODEL] = finer
+    site.tables["windows"] = window_table(speed, finer, limits, durations, seed)
+    job = usual_job(limits, durations, seasonal.step_h)
+    with collected_warnings():  # they are about `windrel outlook`'s recent observations
+        table = outlook_table(speed, speed, (seasonal, finer), HOURS, job, study_seed)
+    site.tables["outlook"] = table.assign(time=table.time.dt.tz_localize(None))

@@ -1,0 +1,116 @@
+"""Figures of the planner's answers."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from windrel.analyses.common import style
+from windrel.analyses.common.palette import COLOURS, outlook_labels
+from windrel.analyses.common.style import (
+    OBSERVED,
+    Request,
+    grid,
+    key,
+    legend_below,
+    model_look,
+    wrapped,
+)
+from windrel.core.series import as_timedelta
+
+_ASPECTS = {
+    "quantile": ("Percentile", "Wind speed (m/s)"),
+    "hour": ("Hour of day", "Mean speed (m/s)"),
+    "month": ("Month", "Mean speed (m/s)"),
+    "autocorrelation": ("Lag (h)", "Autocorrelation"),
+}
+
+
+def windows(request: Request) -> Figure:
+    site = request.sites[0]
+    table = request.table("windows", [site])
+    figure, axes = grid(2 * table.limit.nunique(), 2, 2.6, sharex=True)
+    keys = {}
+    for number, (limit, rows) in enumerate(table.groupby("limit")):
+        chance, wait = axes[2 * number : 2 * number + 2]
+        for at, (duration, own) in enumerate(rows.groupby("duration_h")):
+            colour, marker = COLOURS[at % len(COLOURS)], "os^DvP"[at % 6]
+            keys[duration] = key(f"{duration:g} h job", color=colour, marker=marker)
+            for panel, column in ((chance, "probability"), (wait, "wait_mean_h")):
+                panel.plot(own.month, own[column], color=colour)
+                panel.plot(own.month, own[f"observed_{column}"], marker, color=colour)
+                panel.set_title(f"Below {limit:g} m/s")
+        chance.set(ylabel="Chance of a window now", ylim=(0, 1.02))
+        wait.set(ylabel="Mean wait (h)", ylim=(0, None))
+    for panel in axes[-2:]:
+        panel.set(xlabel="Month", xticks=range(1, 13))
+    kinds = [key("model", color="grey"), key("record", color="grey", marker="o", linestyle="none")]
+    legend_below(figure, extra=[*keys.values(), *kinds])
+    figure.suptitle(wrapped(site, 80))
+    return figure
+
+
+def lulls(request: Request) -> Figure:
+    table, sites = request.table("lulls"), request.sites
+    kinds, models = list(table.kind.unique()), list(table.model.unique())
+    figure, axes = grid(len(sites) * len(kinds), len(kinds), 3.4 if len(sites) == 1 else 2.1)
+    for panel, (site, kind) in zip(
+        axes, ((site, kind) for site in sites for kind in kinds), strict=True
+    ):
+        rows = table[(table.site == site) & (table.kind == kind)]
+        panel.set(title=wrapped(f"{site}: {kind.replace('_', ' ')}", 50), ylabel="Stops per year")
+        for number, model in enumerate(models):
+            own = rows[rows.model == model]
+            place, shift = np.arange(len(own)), 0.15 * (number - (len(models) - 1) / 2)
+            panel.bar(place, own.observed_per_year, color=style.UNKNOWN, label="record")
+            panel.plot(place + shift, own.simulated_per_year, linestyle="none", **model_look(model))
+            bounds = zip(own.lower_h, own.upper_h, strict=True)
+            panel.set_xticks(
+                place, [f"> {a:g}" if np.isinf(b) else f"{a:g}\u2013{b:g}" for a, b in bounds]
+            )
+        panel.set_ylim(bottom=0)
+        if not rows["count"].any():
+            style.say_empty(panel, "none in the record")
+    for panel in axes[-len(kinds) :]:
+        panel.set_xlabel("Length of the stop (h)")
+    legend_below(figure)
+    return figure
+
+
+def synthetic(request: Request) -> Figure:
+    site = request.sites[0]
+    table = request.table("synthetic", [site])
+    figure, axes = grid(len(_ASPECTS), 4, 2.3)
+    for panel, (aspect, (x, y)) in zip(axes, _ASPECTS.items(), strict=True):
+        own = table[table.aspect == aspect]
+        position = own.position * (
+            request.results.step_h[site] if aspect == "autocorrelation" else 1
+        )
+        panel.plot(position, own.observed, label="record", **OBSERVED)
+        panel.plot(position, own.simulated, "--", color=COLOURS[4], label="synthetic")
+        panel.set(xlabel=x, ylabel=y)
+        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    legend_below(figure)
+    figure.suptitle(wrapped(site, 80))
+    return figure
+
+
+def outlook(request: Request) -> Figure:
+    site = request.sites[0]
+    return outlook_figure(request.table("outlook", [site]), site)
+
+
+def outlook_figure(table: pd.DataFrame, site: str) -> Figure:
+    figure, (panel,) = grid(1, 1, 3.6)
+    first = table.iloc[0]
+    labels = outlook_labels(first.limit, first.duration_h)
+    for (column, label), colour, marker in zip(labels.items(), COLOURS, "os^D", strict=False):
+        panel.plot(table.lead_h, table[column], color=colour, marker=marker, label=label)
+        panel.plot(table.lead_h, table[f"observed_{column}"], "--", color=colour, linewidth=1)
+    panel.set(xlabel="Hours ahead", ylabel="Probability", ylim=(-0.02, 1.02), xlim=(0, None))
+    now = first.time - as_timedelta(first.lead_h)
+    title = wrapped(f"{site} at {now:%Y-%m-%d %H:%M}: {first.speed:.1f} m/s", 70)
+    panel.set_title(f"{title}\nStatistical: it knows no weather forecast")
+    record = key("record, after the same state", color="grey", linestyle="--")
+    legend_below(figure, columns=3, extra=[record])
+    return figure

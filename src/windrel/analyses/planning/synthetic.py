@@ -1,0 +1,100 @@
+"""Synthetic wind speeds: simulated states, filled in with the record's own speeds."""
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from windrel.analyses.common.autocorrelation import Autocorrelation
+from windrel.analyses.common.paths import calendar_from, like_record
+from windrel.core.arrays import Array
+from windrel.core.states import StateSpace
+from windrel.models.semi_markov.model import SemiMarkovModel
+
+_SCALES = (0.7, 2, 6, 18)  # steps
+_ROUGHNESS = (0.01, 0.05, 0.2, 0.6)
+_TUNING_STEPS = 60_000
+_TUNING_LAGS = [1, 1, 2, 3, 6, 12, 24]  # the first twice, since it sets the size of ramps
+_COMPARED_PATHS = 8
+_QUANTILES = np.array([0.1, 1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99, 99.9])
+
+
+def _decayed(values: Array, scale: float) -> Array:
+    keep = np.exp(-1 / scale)
+    return np.asarray(lfilter([1 - keep], [1, -keep], values - values[0]) + values[0])
+
+
+class SpeedSampler:
+    """Gives each step of a path a speed from the record's speeds in the same state.
+
+    Independent draws would make the series far more jagged than wind is. So the steps of a state
+    are ranked by the smoothed path around them plus some slow noise, and take the record's speeds
+    in that order. The smoothing and the noise are those that best restore the record's own
+    autocorrelation from its states.
+    """
+
+    def __init__(self, record: pd.Series, space: StateSpace) -> None:
+        self.space = space
+        values = record.dropna().to_numpy()
+        states = space.encode(values)
+        self.pools = [np.sort(values[states == state]) for state in range(len(space))]
+        self.levels = np.array([pool.mean() if pool.size else 0 for pool in self.pools])
+        values, states = values[:_TUNING_STEPS], states[:_TUNING_STEPS]
+        correlate = Autocorrelation(np.ones(len(values), bool), max(_TUNING_LAGS))
+        own = 1 - correlate(values)[_TUNING_LAGS]
+
+        def misfit(shape: tuple[float, float]) -> float:
+            made = (
+                1 - correlate(self._speeds(states, np.random.default_rng(0), *shape))[_TUNING_LAGS]
+            )
+            return float(np.nansum(((made - own) / np.maximum(own, 1e-6)) ** 2))
+
+        self.shape = min(((scale, rough) for scale in _SCALES for rough in _ROUGHNESS), key=misfit)
+
+    def __call__(self, path: Array, rng: np.random.Generator) -> Array:
+        return self._speeds(path, rng, *self.shape)
+
+    def _speeds(
+        self, path: Array, rng: np.random.Generator, scale: float, roughness: float
+    ) -> Array:
+        level = self.levels[path]
+        noise = _decayed(np.append(0, rng.standard_normal(len(path))), scale)[1:]
+        guide = _decayed(level, scale) + _decayed(level[::-1], scale)[::-1]
+        guide += roughness * np.sqrt(2 * scale) * noise
+        speeds = np.empty(len(path))
+        for state, pool in enumerate(self.pools):
+            steps = np.flatnonzero(path == state)
+            drawn = np.sort(rng.integers(len(pool) or 1, size=len(steps)))
+            speeds[steps[np.argsort(guide[steps], kind="stable")]] = pool[drawn]
+        return speeds
+
+
+def synthetic_series(
+    record: pd.Series, model: SemiMarkovModel, start: pd.Timestamp, steps: int, seed: int
+) -> pd.Series:
+    assert model.space is not None
+    path = model.simulate(steps, seed=seed, start=start)[0]
+    speeds = SpeedSampler(record, model.space)(path, np.random.default_rng(seed))
+    return pd.Series(speeds, calendar_from(start, steps, model.step_h), name="speed")
+
+
+def fidelity_table(record: pd.Series, model: SemiMarkovModel, seed: int) -> pd.DataFrame:
+    """The record's distribution, cycles and autocorrelation beside those of synthetic speeds."""
+    assert model.space is not None
+    sampler, rng = SpeedSampler(record, model.space), np.random.default_rng(seed)
+    valid, correlate = record.dropna(), Autocorrelation(record.notna().to_numpy())
+    hour, month = np.asarray(valid.index.hour), np.asarray(valid.index.month)
+
+    def aspects(values: Array) -> pd.Series:
+        parts = {
+            "quantile": pd.Series(np.percentile(values, _QUANTILES), _QUANTILES),
+            "hour": pd.Series(values).groupby(hour).mean(),
+            "month": pd.Series(values).groupby(month).mean(),
+            "autocorrelation": pd.Series(correlate(values)),
+        }
+        return pd.concat(parts, names=["aspect", "position"])
+
+    paths = like_record(model, record, _COMPARED_PATHS, seed)
+    simulated = sum(aspects(sampler(path, rng)) for path in paths) / _COMPARED_PATHS
+    return pd.DataFrame(
+        {"observed": aspects(valid.to_numpy()), "simulated": simulated}
+    ).reset_index()

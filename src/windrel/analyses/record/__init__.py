@@ -1,0 +1,62 @@
+"""The record itself: its speeds as they are analysed, their statistics and their provenance."""
+
+from typing import NamedTuple
+
+from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.core.tables import TableSpec
+
+
+class Reading(NamedTuple):
+    max_speed: float
+    hub_height: float | None
+    shear: float | None
+
+
+ANALYSIS = Analysis(
+    __name__,
+    "read",
+    "The wind",
+    runs="always",
+    steps=[
+        Step(
+            "compute_speeds",
+            {
+                "sites": TableSpec(
+                    "site:text",
+                    "lat lon start:time end:time step_minutes n_valid:int n_missing:int "
+                    "n_discarded:int mean std skewness kurtosis min max weibull_scale "
+                    "weibull_shape zero_share height source:text clock:text stand_in_for:text "
+                    "note:text",
+                    "The record as analysed, in m/s, at hub height if one is set. `start` and "
+                    "`end` follow `clock`. A discarded value is not also counted as missing. "
+                    "`std` uses n - 1, and a normal law has kurtosis 3. The Weibull fit leaves "
+                    "out the zeros.",
+                ),
+                "histogram": TableSpec(
+                    "site:text lower", "upper count:int density", "Speeds in bins."
+                ),
+                "provenance": TableSpec(
+                    "site:text",
+                    "facts:text",
+                    "As JSON: where the record came from and what was dropped.",
+                ),
+            },
+            Reading,
+            needs=(),
+            series=("series",),
+            seconds=0.5,
+            megabytes=1_000,
+        )
+    ],
+    figures={
+        "map": Drawing("Where the sites are. Coastline from Natural Earth.", standard="located"),
+        "histograms": Drawing(
+            "How often each wind speed occurs, with the Weibull law fitted to it."
+        ),
+    },
+    extracts={
+        "coordinates": "The sites, in degrees north and east.",
+        "statistics": "Statistics of the wind speed, in m/s.",
+        "weibull": "Weibull scale (m/s) and shape, by maximum likelihood.",
+    },
+)

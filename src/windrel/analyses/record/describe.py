@@ -1,0 +1,70 @@
+"""Statistics of the speeds, and their Weibull law."""
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from windrel.core.arrays import Array, ratio
+from windrel.core.errors import warn
+
+BIN_WIDTH = 0.5  # m/s
+
+
+def weibull(speeds: Array) -> tuple[float, float]:
+    """Scale (m/s) and shape by maximum likelihood on the positive speeds, with location 0.
+
+    The shape k solves sum(v^k ln v) / sum(v^k) - 1 / k = mean(ln v), and the scale is
+    mean(v^k)^(1 / k) (Cohen, 1965). Both are NaN unless two positive speeds differ.
+    """
+    values, counts = np.unique(speeds[speeds > 0], return_counts=True)
+    if values.size < 2:
+        return np.nan, np.nan
+    logs, share = np.log(values / values[-1]), counts / counts.sum()  # so that no power overflows
+
+    def excess(shape: float) -> float:
+        power = share * np.exp(shape * logs)
+        return float((power * logs).sum() / power.sum() - 1 / shape - (share * logs).sum())
+
+    least = -1 / (share * logs).sum()  # the first term is negative, so the root lies above this
+    shape = brentq(excess, least, least * 1e3 + 1e3, rtol=1e-13)
+    return float(values[-1] * (share * np.exp(shape * logs)).sum() ** (1 / shape)), float(shape)
+
+
+def statistics(speed: pd.Series) -> dict[str, float]:
+    """`std` uses n - 1; skewness and kurtosis are plain moment ratios (3 for a normal law)."""
+    values = speed.dropna().to_numpy()
+    centred = (values - values.mean()) * (values.min() < values.max())
+    squares = centred * centred
+    variance = squares.mean()
+    scale, shape = weibull(values)
+    zeros = int((values == 0).sum())
+    if zeros:
+        warn(
+            f"{zeros:,} speeds ({zeros / len(values):.2%}) are exactly 0; the Weibull "
+            "fit leaves them out."
+        )
+    return {
+        "mean": values.mean(),
+        "std": float(ratio(squares.sum(), len(values) - 1) ** 0.5),
+        "skewness": float(ratio((squares * centred).mean(), variance**1.5)),
+        "kurtosis": float(ratio((squares * squares).mean(), variance**2)),
+        "min": values.min(),
+        "max": values.max(),
+        "weibull_scale": scale,
+        "weibull_shape": shape,
+        "zero_share": zeros / len(values),
+    }
+
+
+def histogram(speed: pd.Series) -> dict[str, Array]:
+    values = speed.dropna().to_numpy()
+    # Bins finer than the record's own resolution would be empty by turns.
+    width = 1.0 if (values[:5_000] % 1 == 0).all() else BIN_WIDTH
+    count = np.bincount((values / width).astype(int))
+    lower = np.arange(len(count)) * width
+    return {
+        "lower": lower,
+        "upper": lower + width,
+        "count": count,
+        "density": count / len(values) / width,
+    }

@@ -1,0 +1,20 @@
+"""Short tables of the records, such as the papers print."""
+
+import pandas as pd
+
+from windrel.analyses.common.choices import Extract
+from windrel.analyses.common.results import Results
+
+
+def coordinates(results: Results, _: Extract) -> pd.DataFrame:
+    return results["sites"][["site", "lat", "lon"]]
+
+
+def statistics(results: Results, _: Extract) -> pd.DataFrame:
+    return results["sites"][
+        ["site", "n_valid", "mean", "std", "skewness", "kurtosis", "min", "max"]
+    ]
+
+
+def weibull(results: Results, _: Extract) -> pd.DataFrame:
+    return results["sites"][["site", "weibull_scale", "weibull_shape"]]

@@ -1,0 +1,67 @@
+"""Fit and save the discrete-time models that other analyses use."""
+
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field
+
+from windrel.analyses.common.declaration import Analysis, Step
+from windrel.core import limits
+from windrel.core.fields import AnyCase, AutoOrNumber, Distinct, OneOrMany, Strict
+from windrel.core.names import MODELS, ModelName
+from windrel.core.states import StateSpace
+from windrel.core.tables import TableSpec
+
+
+class SemiMarkov(Strict):
+    """The discrete-time models."""
+
+    models: Annotated[list[Annotated[ModelName, AnyCase]], OneOrMany, Distinct] = Field(
+        list(MODELS), min_length=1, description="The models to fit, validate and score."
+    )
+    memory: Annotated[int | Literal["auto"], AutoOrNumber] = Field(
+        "auto", description="m: the index averages m + 1 sojourns. auto picks it on held-out data."
+    )
+    horizon: int = Field(
+        24,
+        ge=1,
+        le=limits.HORIZON_STEPS,
+        description="The validation's leads, in steps of the series.",
+    )
+    trajectories: int = Field(
+        500, ge=1, le=limits.TRAJECTORIES, description="Simulated records for each model."
+    )
+
+
+class Fitting(NamedTuple):
+    space: StateSpace
+    fitted: list[ModelName]
+    memory: int | Literal["auto"]
+
+
+ANALYSIS = Analysis(
+    __name__,
+    "fit",
+    "The semi-Markov models",
+    runs="needed",
+    sections={"semi_markov": SemiMarkov},
+    steps=[
+        Step(
+            "fit_semi_markov",
+            {
+                "models": TableSpec(
+                    "site:text model:text",
+                    "memory:int log_likelihood fallback_share file:text",
+                    "`fallback_share` of the sojourns use a simpler model's law. `file` is the "
+                    "saved model.",
+                ),
+            },
+            Fitting,
+            needs=("discretise",),
+            seconds=11,
+            megabytes=1_200,
+        )
+    ],
+    shown={
+        "models": "The fitted models, and the share of sojourns that fall back to a simpler one."
+    },
+)

@@ -1,0 +1,62 @@
+"""Held-out skill: how well each model forecasts data that it has not seen."""
+
+from typing import Literal, NamedTuple
+
+from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.core.names import ModelName
+from windrel.core.states import StateSpace
+from windrel.core.tables import TableSpec
+
+
+class Scoring(NamedTuple):
+    space: StateSpace
+    models: list[ModelName]
+    memory: int | Literal["auto"]
+    seed: int
+
+
+ANALYSIS = Analysis(
+    __name__,
+    "skill",
+    "Forecast skill",
+    runs="default",
+    steps=[
+        Step(
+            "score_skill",
+            {
+                "skill": TableSpec(
+                    "site:text model:text event:text lead:int",
+                    "n:int brier skill lower upper",
+                    "Forecasts of the last quarter of the record, with a 95% interval on the "
+                    "skill.",
+                ),
+                "skill_pooled": TableSpec(
+                    "site:text model:text",
+                    "n:int skill lower upper best:bool beaten:bool",
+                    "Over both events and all leads. `beaten` means that the `best` model is "
+                    "clearly better.",
+                ),
+                "calibration": TableSpec(
+                    "site:text model:text event:text bin:int",
+                    "n:int forecast observed",
+                    "The mean forecast in each tenth of probability, and how often the event came.",
+                ),
+            },
+            Scoring,
+            seconds=12,
+            megabytes=1_200,
+        )
+    ],
+    figures={
+        "skill": Drawing(
+            "Gain over the Markov chain when forecasting the last quarter of the record, "
+            "which the models were not fitted on. Bars are 95% intervals."
+        ),
+        "calibration": Drawing(
+            "How often an event came when it was forecast with a given chance, on held-out "
+            "data. Honest forecasts lie on the diagonal. Bins with under 30 forecasts are "
+            "left out."
+        ),
+    },
+    shown={"skill_pooled": "Pooled skill, with its 95% interval."},
+)

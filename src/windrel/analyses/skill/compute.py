@@ -1,0 +1,166 @@
+"""Held-out skill: fit on the first 75% of a record and forecast the rest."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from windrel.analyses.common.site import Site
+from windrel.analyses.skill import Scoring
+from windrel.core.arrays import Array, ratio, steps_until, tally
+from windrel.core.errors import InputError, NoModelError, collected_warnings
+from windrel.core.series import step_hours
+from windrel.core.sojourns import Sojourns
+from windrel.core.states import GAP, StateSpace
+from windrel.models.semi_markov.model import SemiMarkovModel, only_estimated, process_of
+from windrel.models.semi_markov.origins import origins_in
+
+TRAINING_SHARE = 0.75
+LEADS = np.array([1, 3, 6, 12, 24])
+EVENTS = ("available", "unchanged")
+_PATHS = 64
+_MOST_ORIGINS = 60_000
+_FEWEST_ORIGINS = 100
+_BLOCK_HOURS = 14 * 24
+_FEWEST_BLOCKS = 8
+_REPLICATES = 1_000
+_BINS = 10
+
+
+def score_skill(site: Site, settings: Scoring) -> None:
+    space, models, memory, seed = settings
+    site.tables |= skill_tables(site.speed, space, models, memory, site.seed(seed, "skill"))
+
+
+def training_fits(
+    speed: pd.Series, space: StateSpace, names: Sequence[str], memory: int | Literal["auto"]
+) -> dict[str, SemiMarkovModel]:
+    """Each model, and `markov` as the baseline, fitted on the training part alone."""
+    training = speed.iloc[: int(TRAINING_SHARE * len(speed))]
+    try:
+        with collected_warnings():  # the whole record's own fit reports on its states
+            return {
+                name: SemiMarkovModel.fit(training, space, name, memory)
+                for name in dict.fromkeys(["markov", *names])
+            }
+    except InputError as error:
+        raise NoModelError(f"No skill scores: in the first 75% of the record: {error}") from None
+
+
+def skill_tables(
+    speed: pd.Series,
+    space: StateSpace,
+    names: Sequence[str],
+    memory: int | Literal["auto"],
+    seed: int,
+) -> dict[str, pd.DataFrame]:
+    """The tables `skill`, `skill_pooled` and `calibration`. skill = 1 - brier / Markov's brier."""
+    models = training_fits(speed, space, names, memory)
+    states = space.encode(speed)
+    known = only_estimated(states, process_of(models["markov"]).estimated)
+    clear = steps_until(states == GAP) > LEADS[-1]
+    steps = np.flatnonzero(clear & (known != GAP))
+    steps = steps[steps >= int(TRAINING_SHARE * len(states))]
+    if len(steps) < _FEWEST_ORIGINS:
+        raise NoModelError(
+            f"No skill scores: the last quarter of the record has {len(steps)} moments followed by "
+            f"{LEADS[-1]} valid steps, and {_FEWEST_ORIGINS} are needed. Use a longer record."
+        )
+    rng = np.random.default_rng(seed)
+    steps = np.sort(rng.permutation(steps)[:_MOST_ORIGINS])
+    paths = states[steps[:, None] + np.arange(LEADS[-1] + 1)]
+    happened = _events(paths, space.working).transpose(2, 0, 1)
+
+    block_steps = _BLOCK_HOURS / step_hours(speed)
+    block_steps = max(min(block_steps, np.ptp(steps) / _FEWEST_BLOCKS), 4 * LEADS[-1])
+    block = np.unique((steps - steps[0]) // block_steps, return_inverse=True)[1]
+    sojourns = Sojourns.of(known)
+    scores, calibration = {}, []
+    for name, model in models.items():
+        forecast, noise = _forecast(model, sojourns, steps, speed.index[0], seed)
+        error = (forecast - happened) ** 2 - noise
+        scores[name] = np.add.reduceat(error, np.flatnonzero(np.diff(block, prepend=-1)))
+        calibration.append(_calibration(forecast, happened).assign(model=name))
+    return _score_tables(scores, len(steps), rng) | {"calibration": pd.concat(calibration)}
+
+
+def _events(paths: Array, working: Array) -> Array:
+    """Both events over (event, lead, path), from states over (path, step)."""
+    up = working[np.ascontiguousarray(paths.T)]
+    same = up == up[0]
+    return np.stack([up[LEADS], [same[: lead + 1].all(axis=0) for lead in LEADS]])
+
+
+def _forecast(
+    model: SemiMarkovModel, sojourns: Sojourns, steps: Array, start: pd.Timestamp, seed: int
+) -> tuple[Array, Array]:
+    """Forecasts over (origin, event, lead), and what their sampling noise adds to the score."""
+    process, horizon = process_of(model), int(LEADS[-1])
+    calendar = process.calendar(start, int(steps[-1]) + horizon + 1)
+    parts = []
+    for first in range(0, len(steps), 4_000):
+        origins = origins_in(sojourns, steps[first : first + 4_000], process.law.depth)
+        if exact := process.solve(origins, horizon):
+            available = exact.state[:, LEADS] @ model.working
+            parts.append(np.stack([available, exact.unchanged[:, LEADS]], axis=1))
+        else:
+            paths = process.paths(origins, _PATHS, horizon + 1, seed, calendar, first * _PATHS)
+            events = _events(paths, model.working).reshape(len(EVENTS), len(LEADS), -1, _PATHS)
+            parts.append(events.sum(axis=3, dtype=np.uint8).transpose(2, 0, 1) / _PATHS)
+    forecast = np.concatenate(parts)
+    return forecast, forecast * (1 - forecast) * (0 if exact else 1 / (_PATHS - 1))
+
+
+def _calibration(forecast: Array, happened: Array) -> pd.DataFrame:
+    shape = (len(EVENTS), _BINS)
+    event = np.broadcast_to(np.arange(len(EVENTS))[:, None], forecast.shape).ravel()
+    where = (event, np.clip(forecast * _BINS, 0, _BINS - 1).astype(int).ravel())
+    count = tally(shape, *where)
+    table = pd.DataFrame(
+        {
+            "event": np.repeat(EVENTS, _BINS),
+            "bin": np.tile(np.arange(_BINS), len(EVENTS)),
+            "n": count.ravel(),
+            "forecast": ratio(tally(shape, *where, weights=forecast.ravel()), count).ravel(),
+            "observed": ratio(tally(shape, *where, weights=happened.ravel()), count).ravel(),
+        }
+    )
+    return table[table.n > 0]
+
+
+def _score_tables(
+    scores: dict[str, Array], origins: int, rng: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    """`scores` are sums over (block, event, lead). All models share each resample of blocks."""
+    blocks = len(scores["markov"])
+    weights = rng.multinomial(blocks, np.full(blocks, 1 / blocks), _REPLICATES)
+    weights = np.vstack([np.ones(blocks), weights])  # row 0 is the record itself
+    sums = {name: np.einsum("rb,bel->rel", weights, score) for name, score in scores.items()}
+    totals = {name: values.sum(axis=(1, 2)) for name, values in sums.items()}
+    pooled = {name: 1 - ratio(total, totals["markov"]) for name, total in totals.items()}
+    best = min(totals, key=lambda name: totals[name][0])
+
+    def interval(values: Array) -> Array:
+        bounds: Array = np.quantile(values[1:], [0.025, 0.975], axis=0)
+        return bounds if blocks >= _FEWEST_BLOCKS else bounds * np.nan
+
+    detail, summary = [], []
+    for name, values in sums.items():
+        skill = 1 - ratio(values, sums["markov"])
+        lower, upper = interval(skill).reshape(2, -1)
+        columns = {
+            "event": np.repeat(EVENTS, len(LEADS)),
+            "lead": np.tile(LEADS, len(EVENTS)),
+            "brier": values[0].ravel() / origins,
+            "skill": skill[0].ravel(),
+            "lower": lower,
+            "upper": upper,
+        }
+        detail.append(pd.DataFrame({"model": name, "n": origins} | columns))
+        lower, upper = interval(pooled[name])
+        summary.append(
+            {"model": name, "n": origins, "skill": pooled[name][0], "lower": lower, "upper": upper}
+            | {"best": name == best, "beaten": bool(interval(pooled[best] - pooled[name])[0] > 0)}
+        )
+    return {"skill": pd.concat(detail), "skill_pooled": pd.DataFrame(summary)}

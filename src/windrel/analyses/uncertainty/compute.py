@@ -1,0 +1,114 @@
+"""95% intervals from a block bootstrap that keeps the seasons in place."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, stdtrit
+
+from windrel.analyses.common.site import Site
+from windrel.analyses.uncertainty import Resampling
+from windrel.core.arrays import Array
+from windrel.core.chain import Chain
+from windrel.core.errors import NoGeneratorError, NoModelError, collected_warnings
+from windrel.core.names import CURVES, HOURS_PER_YEAR
+from windrel.core.states import count_transitions
+from windrel.models.markov.generator import generator_within
+from windrel.models.markov.model import MarkovModel, curve_arrays
+
+REPLICATES = 300
+_TOLERANCE = 1e-5  # of a rate per step; far below the spread of the replicates
+_FEWEST_DEGREES = 5
+_VALUES_AT_ONCE = 20_000_000
+
+
+def bootstrap_intervals(site: Site, settings: Resampling) -> None:
+    """Add the bounds to the tables of the curves and of the long run."""
+    curves, long_run = site.tables["indicators"], site.tables["long_run"] = (
+        site.table("indicators"),
+        site.table("long_run"),
+    )
+    generators = site.table("generators")
+    for method in generators["method"][generators["used"]]:
+        resampled = bootstrap(
+            site.chain(settings.space), method, site.seed(settings.seed, "uncertainty")
+        )
+        long_run["lower"], long_run["upper"] = np.transpose(list(resampled.long_run().values()))
+        for name, (lower, upper) in resampled.curves(np.unique(curves["time_h"])).items():
+            curves |= {f"{name}_lower": lower.ravel(), f"{name}_upper": upper.ravel()}
+
+
+class Bootstrap(NamedTuple):
+    """Models refitted to resampled records, and the tail to cut off on each side."""
+
+    models: list[MarkovModel]
+    tail: float
+
+    def interval(self, values: Array) -> Array:
+        """Lower and upper bound along the first axis; NaN where most replicates have no value."""
+        ordered, known = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
+        rank = np.rint(self.tail * (known + 1) - 1).clip(0).astype(int)
+        bounds = [np.take_along_axis(ordered, at[None], 0)[0] for at in (rank, known - 1 - rank)]
+        return np.where(known >= len(values) / 2, bounds, np.nan)
+
+    def long_run(self) -> dict[str, Array]:
+        values = [model.long_run() for model in self.models]
+        return {
+            name: self.interval(np.array([each[name] for each in values])) for name in values[0]
+        }
+
+    def curves(self, times: Array) -> dict[str, Array]:
+        """Bounds over (lower or upper, initial state, time) for each indicator."""
+        size = len(self.models) * len(CURVES) * len(self.models[0].working) * len(times)
+        parts = []
+        for some in np.array_split(times, min(size // _VALUES_AT_ONCE + 1, len(times))):
+            curves = [curve_arrays(model, some) for model in self.models]
+            parts.append(
+                [self.interval(np.array([each[name] for each in curves])) for name in CURVES]
+            )
+        return dict(zip(CURVES, np.concatenate(parts, axis=-1), strict=True))
+
+
+def blocks(times: pd.DatetimeIndex, valid_hours: float) -> tuple[Array, Array]:
+    """The block of each step, and the calendar month of each block.
+
+    Blocks are whole months; halves for under three years of data, and quarters for under one.
+    """
+    parts = (
+        1 if valid_hours > 2.9 * HOURS_PER_YEAR else 2 if valid_hours > 0.97 * HOURS_PER_YEAR else 4
+    )
+    month = np.asarray((times.year - times.year[0]) * 12 + times.month - 1, np.int64)
+    part = np.asarray((times.day - 1) * parts // times.days_in_month, np.int64)
+    return month * parts + part, np.arange((month[-1] + 1) * parts) // parts % 12
+
+
+def bootstrap(chain: Chain, method: str, seed: int, replicates: int = REPLICATES) -> Bootstrap:
+    """Resample each calendar month's blocks among themselves, and refit the generator.
+
+    Of n blocks, n - 1 are drawn and scaled by n / (n - 1), which removes the bias that a plain
+    resample of so few has (Rao and Wu). The tails are widened as Student's t widens the normal's.
+    """
+    block, month = blocks(chain.times, chain.time.sum() * chain.step_h)
+    counts = count_transitions(chain.states, len(chain.space), block, len(month))
+    filled = counts.any(axis=(1, 2))
+    counts, month = counts[filled], month[filled]
+    degrees = len(month) - len(np.unique(month))
+    if degrees < _FEWEST_DEGREES:
+        raise NoModelError("No intervals: they need about two months of data. Use a longer record.")
+    rng, weights = np.random.default_rng(seed), np.ones((replicates, len(month)))
+    for each in np.unique(month):
+        if (n := (month == each).sum()) > 1:
+            drawn = rng.multinomial(n - 1, np.full(n, 1 / n), replicates)
+            weights[:, month == each] = drawn * n / (n - 1)
+
+    models = []
+    with collected_warnings():  # what holds for a resample says nothing about the record
+        for resampled in np.rint(np.einsum("rb,bij->rij", weights, counts)):
+            try:
+                generator = generator_within(resampled, chain.step_h, method, _TOLERANCE)
+                models.append(MarkovModel(generator, chain.space.working))
+            except NoGeneratorError:
+                continue
+    if len(models) < replicates / 2:
+        raise NoModelError("No intervals: most resamples of the record have no generator.")
+    return Bootstrap(models, float(ndtr(stdtrit(degrees, 0.025))))

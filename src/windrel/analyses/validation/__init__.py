@@ -1,0 +1,79 @@
+"""Monte Carlo validation: does a model's simulated wind behave as the record does?"""
+
+from typing import Literal, NamedTuple
+
+from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.core.names import ModelName
+from windrel.core.states import StateSpace
+from windrel.core.tables import TableSpec
+
+
+class Validating(NamedTuple):
+    space: StateSpace
+    models: list[ModelName]
+    memory: int | Literal["auto"]
+    horizon: int
+    trajectories: int
+    seed: int
+
+
+ANALYSIS = Analysis(
+    __name__,
+    "validation",
+    "Models against the record",
+    runs="default",
+    brings=("diagnostics",),
+    steps=[
+        Step(
+            "validate_by_monte_carlo",
+            {
+                "validation": TableSpec(
+                    "site:text model:text conditioning:text state:int previous_state:int "
+                    "previous_duration:int index:int backward:int indicator:text lead:int",
+                    "n_observed:int observed simulated exact rmse",
+                    "Keys that a conditioning does not use are null. `lead` is in steps.",
+                ),
+                "model_comparison": TableSpec(
+                    "site:text model:text conditioning:text indicator:text",
+                    "rmse rmse_percent",
+                    "Over leads from 1 and conditions with 100 or more origins, weighted by "
+                    "origins.",
+                ),
+                "state_distribution": TableSpec(
+                    "site:text model:text state:int",
+                    "observed simulated",
+                    "The share of time in each state.",
+                ),
+                "autocorrelation": TableSpec(
+                    "site:text model:text lag:int",
+                    "observed simulated",
+                    "Of the state number; lags in steps.",
+                ),
+            },
+            Validating,
+            needs=("fit_semi_markov",),
+            seconds=15,
+            megabytes=1_000,
+        )
+    ],
+    figures={
+        "validation": Drawing(
+            "Curves of the record at {site} (solid) and of simulated trajectories (dashed).",
+            one_site=True,
+        ),
+        "model_comparison": Drawing(
+            "Error between observed and simulated curves; lower is better. Each "
+            "conditioning favours the model that uses the same information."
+        ),
+        "state_distribution": Drawing(
+            "The share of time in each state, in the record and in each model."
+        ),
+        "autocorrelation": Drawing(
+            "How long the wind remembers its state, in the record and in each model."
+        ),
+    },
+    extracts={
+        "rmse": "Root mean square error between the observed and the simulated curves.",
+        "models": "Root mean square error of each model, in percent of the observed mean.",
+    },
+)

@@ -1,0 +1,168 @@
+"""Monte Carlo validation: does a model's simulated wind behave as the record does?"""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from windrel.analyses.common.autocorrelation import LAGS, Autocorrelation
+from windrel.analyses.common.paths import like_record
+from windrel.analyses.common.site import Site
+from windrel.analyses.validation import Validating
+from windrel.analyses.validation.scoring import Scorer
+from windrel.core.arrays import Array, ratio
+from windrel.core.errors import warn
+from windrel.core.names import CONDITION_KEYS, CONDITIONINGS
+from windrel.core.states import GAP, StateSpace
+from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, process_of
+from windrel.models.semi_markov.origins import Origins
+from windrel.models.semi_markov.process import Options, Process
+
+FEWEST_ORIGINS = 100  # of a condition that counts in the comparison of models
+CORRELATED_TRAJECTORIES = 20  # the autocorrelation is dear, and this many settle its mean
+
+
+def validate_by_monte_carlo(site: Site, settings: Validating) -> None:
+    models, total = {name: site.model(name) for name in settings.models}, settings.trajectories
+    indexed = models.get("indexed") or fit_chain(
+        site.chain(settings.space), "indexed", Options(settings.memory)
+    )
+    validation, parts = (
+        Validation(site.speed, settings.space, settings.horizon, indexed.memory or 0),
+        [],
+    )
+    for name, model in models.items():
+
+        def progress(done: int, name: str = name) -> None:
+            site.say(f"{site.name}: {done:,} of {total:,} trajectories of the {name} model.")
+
+        parts.append(
+            validation.tables(model, total, site.seed(settings.seed, "validation", name), progress)
+        )
+    site.tables |= {table: pd.concat([part[table] for part in parts]) for table in parts[0]}
+
+
+class Validation:
+    """The record's own curves, ready to be set against any model's.
+
+    Trajectories have as many steps as the record has valid ones, and are cut at the same gaps.
+    `memory` is the m of the `indexed` conditioning, which is the same for every model.
+    """
+
+    def __init__(self, speed: pd.Series, space: StateSpace, horizon: int, memory: int) -> None:
+        self.states, self.speed = space.encode(speed), speed
+        self.valid = self.states != GAP
+        self.scorer = Scorer(self.states, space.working, horizon, memory)
+        self.correlate = Autocorrelation(self.valid)
+        score = self.scorer(self.states[self.valid])
+        self.rows = np.flatnonzero(score.switch.any(axis=1))
+        self.origins, self.observed = self.scorer.curves(score, self.rows)
+        self.distribution = score.occupancy / score.occupancy.sum()
+        self.correlation = self.correlate(self.states[self.valid])
+        if not (self.origins >= FEWEST_ORIGINS).any():
+            warn(
+                f"No condition has {FEWEST_ORIGINS} origins followed by {horizon} valid steps, so "
+                "the models cannot be compared. Use a longer record or a shorter `horizon`."
+            )
+
+    def tables(
+        self,
+        model: SemiMarkovModel,
+        trajectories: int,
+        seed: int,
+        progress: Callable[[int], None] = lambda done: None,
+    ) -> dict[str, pd.DataFrame]:
+        """`validation`, `model_comparison`, `state_distribution` and `autocorrelation`.
+
+        `simulated` is the mean over the trajectories in which a condition occurs, and `rmse` the
+        root mean square of observed minus each of them (second-order paper (11), indexed (41)).
+        """
+        process = process_of(model)
+        total, squares = np.zeros((2, *self.observed.shape))
+        occurs, time = np.zeros(len(self.rows)), np.zeros(len(model.working))
+        correlations = []
+        for number, path in enumerate(like_record(model, self.speed, trajectories, seed)):
+            score = self.scorer(path)
+            origins, curves = self.scorer.curves(score, self.rows)
+            met = origins > 0
+            occurs += met
+            total[met] += curves[met]
+            squares[met] += (curves[met] - self.observed[met]) ** 2
+            time += score.occupancy
+            if number < CORRELATED_TRAJECTORIES:
+                correlations.append(self.correlate(path))
+            progress(number + 1)
+
+        occurs = occurs[:, None, None]
+        table = self._table(
+            ratio(total, occurs), self._exact(process), ratio(squares, occurs) ** 0.5
+        )
+        shares = np.where(process.estimated, time / time.sum(), np.nan)
+        tables = {
+            "validation": table,
+            "model_comparison": compare(table),
+            "state_distribution": pd.DataFrame(
+                {"state": range(len(time)), "observed": self.distribution, "simulated": shares}
+            ),
+            "autocorrelation": pd.DataFrame(
+                {"lag": range(LAGS + 1), "observed": self.correlation}
+                | {"simulated": np.mean(correlations, axis=0)}
+            ),
+        }
+        return {name: frame.assign(model=model.model) for name, frame in tables.items()}
+
+    def _table(self, simulated: Array, exact: Array, rmse: Array) -> pd.DataFrame:
+        condition, kind, lead = np.indices(self.observed.shape).reshape(3, -1)
+        rows = self.rows[condition]
+        names = np.array(["availability", "maintainability", "reliability"])
+        return self.scorer.conditions.iloc[rows].assign(
+            indicator=names[kind * (1 + self.scorer.up[rows])],
+            lead=lead,
+            n_observed=self.origins[condition],
+            observed=self.observed.ravel(),
+            simulated=simulated.ravel(),
+            exact=exact.ravel(),
+            rmse=rmse.ravel(),
+        )
+
+    def _exact(self, process: Process) -> Array:
+        """The solved curves, where a condition tells the model all that it needs to know."""
+        exact, table = np.full(self.observed.shape, np.nan), self.scorer.conditions.iloc[self.rows]
+        for conditioning in CONDITIONINGS:
+            rows = (table.conditioning == conditioning).to_numpy() & process.estimated[
+                table.state.to_numpy(int)
+            ]
+            key = {name: table[name][rows].fillna(0).to_numpy(int) for name in CONDITION_KEYS}
+            # A past of one state, repeated, has that state for its index.
+            past = key["previous_state"] + key["index"], key["previous_duration"].clip(1)
+            state, duration = (np.repeat(part[:, None], process.law.depth, axis=1) for part in past)
+            origins = Origins(key["state"], key["backward"], state, duration, key["state"] * 0)
+            solved = process.conditioned(
+                conditioning, self.scorer.memory, origins, self.scorer.horizon
+            )
+            if solved:
+                up = process.working[origins.state]
+                available, reliable, maintained = solved.linear_curves(process.working, up, 1)[:3]
+                kept = np.where(up[:, None], reliable, maintained)
+                exact[rows, :, : kept.shape[1]] = np.stack([available, kept], axis=1)
+        return exact
+
+
+def compare(validation: pd.DataFrame) -> pd.DataFrame:
+    """Root mean of rmse squared over leads from 1 and frequent conditions, weighted by origins.
+
+    `rmse_percent` divides it by the likewise weighted mean of `observed`.
+    """
+    counted = (validation.lead > 0) & (validation.n_observed >= FEWEST_ORIGINS)
+    weight = validation.n_observed * (counted & validation.rmse.notna())
+    sums = (
+        validation[["conditioning", "indicator"]]
+        .assign(
+            weight=weight, square=weight * validation.rmse**2, level=weight * validation.observed
+        )
+        .groupby(["conditioning", "indicator"], sort=False, as_index=False)
+        .sum()
+    )
+    rmse = ratio(sums.square, sums.weight) ** 0.5
+    percent = 100 * ratio(rmse, ratio(sums.level, sums.weight))
+    return sums[["conditioning", "indicator"]].assign(rmse=rmse, rmse_percent=percent)

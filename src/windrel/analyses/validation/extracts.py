@@ -1,0 +1,56 @@
+"""Short tables of the validation, such as those that the papers number."""
+
+import pandas as pd
+
+from windrel.analyses.common.choices import Condition, Extract
+from windrel.analyses.common.results import Results
+from windrel.core.names import CONDITION_KEYS, PROBABILITIES
+
+
+def under(validation: pd.DataFrame, condition: Condition) -> pd.DataFrame:
+    """The rows of the `validation` table for one condition."""
+    keys = condition.model_dump()
+    matches = [validation[k].isna() if v is None else validation[k] == v for k, v in keys.items()]
+    return validation[pd.concat(matches, axis=1).all(axis=1)]
+
+
+def frequent_conditions(validation: pd.DataFrame, conditioning: str, count: int) -> list[Condition]:
+    """The most frequent conditions whose curves leave their start, spread over the states."""
+    rows = validation[(validation.conditioning == conditioning) & (validation.lead > 0)]
+    groups = rows.groupby(list(CONDITION_KEYS), dropna=False)
+    found = groups.agg(n=("n_observed", "first"), observed=("observed", "mean")).reset_index()
+    found["interest"] = found.n.clip(upper=1_000) * (found.observed * (1 - found.observed) + 1e-3)
+    found = found.sort_values("interest", ascending=False, kind="stable")
+    best = found.groupby("state").head(1 if conditioning == "entry" else 2).head(count).sort_index()
+    keys = best[list(CONDITION_KEYS)].to_dict("records")
+    return [Condition(**{k: int(v) for k, v in row.items() if pd.notna(v)}) for row in keys]
+
+
+def rmse(results: Results, spec: Extract) -> pd.DataFrame:
+    table = results["validation"]
+    table = table[table.indicator.isin(spec.indicators or PROBABILITIES)]
+    table = table[table.model == spec.model] if spec.model else table
+    rows = []
+    for (site, model, indicator), curves in table.groupby(
+        ["site", "model", "indicator"], sort=False
+    ):
+        for condition in spec.conditions or frequent_conditions(
+            curves, spec.conditioning or "entry", 4
+        ):
+            found = under(curves, condition).set_index("lead")
+            row = {"site": site, "model": model, "indicator": indicator}
+            row |= condition.model_dump(exclude_none=True)
+            row["n_observed"] = int(found.n_observed.max()) if len(found) else 0
+            for lead in spec.leads:
+                minutes = lead * results.step_h[site] * 60
+                row[f"rmse_{minutes:g}_min"] = found.rmse.get(lead, float("nan"))
+            rows.append(row)
+    return pd.DataFrame(rows, columns=None if rows else ["site"])
+
+
+def models(results: Results, spec: Extract) -> pd.DataFrame:
+    table = results["model_comparison"]
+    table = table[table.conditioning == (spec.conditioning or "entry")]
+    wide = table.pivot(index=["site", "indicator"], columns="model", values="rmse_percent")
+    order = pd.MultiIndex.from_product([table.site.unique(), PROBABILITIES], names=wide.index.names)
+    return wide.reindex(order)[table.model.unique()].rename_axis(columns=None).reset_index()

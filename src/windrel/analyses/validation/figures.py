@@ -1,0 +1,123 @@
+"""Figures that set the models against the record."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from windrel.analyses.common import style
+from windrel.analyses.common.choices import Condition
+from windrel.analyses.common.palette import COLOURS, MODEL_LABELS
+from windrel.analyses.common.style import (
+    OBSERVED,
+    Request,
+    axis_label,
+    by_site_and_model,
+    grid,
+    key,
+    legend_below,
+    model_look,
+    wrapped,
+)
+from windrel.analyses.validation.extracts import frequent_conditions, under
+from windrel.core.names import CONDITIONINGS, PROBABILITIES
+
+
+def _described(condition: Condition, first: int) -> str:
+    state = f"state {condition.state + first}"
+    if condition.previous_state is not None:
+        steps = f"{condition.previous_duration} step{'s' * (condition.previous_duration != 1)}"
+        return f"{state} after {steps} in state {condition.previous_state + first}"
+    if condition.index is not None:
+        return f"{state}, index {condition.index + first}, backward time {condition.backward}"
+    return f"entering {state}"
+
+
+def validation(request: Request) -> Figure:
+    """A row for each indicator, and a column for each model."""
+    site, plot = request.sites[0], request.plot
+    table, step_h = request.table("validation", [site]), request.results.step_h[site]
+    models, names = list(table.model.unique()), plot.indicators or PROBABILITIES
+    unit, scale = ("min", 60 * step_h) if step_h < 1 else ("h", step_h)
+    single = len(models) * len(names) == 1
+    figure, axes = grid(
+        len(models) * len(names), len(models), 4 if single else 2.5, sharex=True, sharey="row"
+    )
+    looks: dict[str, dict[str, Any]] = {}
+    for row, name in enumerate(names):
+        curves = table[table.indicator == name]
+        panels = axes[row * len(models) : (row + 1) * len(models)]
+        panels[0].set_ylabel(axis_label(name))
+        for condition in plot.conditions or frequent_conditions(
+            curves, plot.conditioning or "entry", 3
+        ):
+            own = under(curves, condition)
+            count = f"n = {own.n_observed.max():,.0f}" if len(own) else "never observed"
+            label = f"{_described(condition, request.first_state)} ({count})"
+            fresh = {
+                "color": COLOURS[len(looks) % len(COLOURS)],
+                "marker": "os^DvP"[len(looks) % 6],
+            }
+            look = looks.setdefault(label, fresh | {"markersize": 4 if single else 0})
+            for panel, model in zip(panels, models, strict=True):
+                curve = own[own.model == model]
+                panel.plot(curve.lead * scale, curve.observed, **look)
+                panel.plot(curve.lead * scale, curve.simulated, color=look["color"], linestyle="--")
+    for top, bottom, model in zip(axes, axes[-len(models) :], models, strict=False):
+        top.set_title(f"{MODEL_LABELS[model]} model")
+        bottom.set(xlabel=f"Lead ({unit})", xlim=(0, max(table.lead.max(), 1) * scale))
+    kinds = [key("observed", color="grey"), key("simulated", color="grey", linestyle="--")]
+    legend_below(figure, extra=[*(key(label, **look) for label, look in looks.items()), *kinds])
+    figure.suptitle(wrapped(site, 60))
+    return figure
+
+
+def model_comparison(request: Request) -> Figure:
+    table, plot = request.table("model_comparison"), request.plot
+    names, kinds = (
+        plot.indicators or PROBABILITIES,
+        [plot.conditioning] if plot.conditioning else CONDITIONINGS,
+    )
+    figure, axes = grid(
+        len(names) * len(kinds), len(kinds), 0.9 + 0.42 * len(request.sites), sharey=True
+    )
+    for panel, (name, kind) in zip(
+        axes, ((name, kind) for name in names for kind in kinds), strict=True
+    ):
+        rows = table[(table.indicator == name) & (table.conditioning == kind)]
+        by_site_and_model(panel, rows, "rmse", request)
+        panel.set(xlabel=f"RMSE of {name}", xlim=(0, None))
+        panel.xaxis.set_major_locator(MaxNLocator(5))
+        if rows.rmse.isna().all():
+            style.say_empty(panel, "too few origins")
+    for panel, kind in zip(axes, kinds, strict=False):
+        panel.set_title(f"Conditioning: {kind.replace('_', '-')}")
+    legend_below(figure)
+    return figure
+
+
+def autocorrelation(request: Request) -> Figure:
+    table = request.table("autocorrelation")
+    figure, panels = style.site_panels(request, "Lag (h)", "Autocorrelation", sharey=True)
+    for (site, model), own in table.groupby(["site", "model"], sort=False):
+        hours = own.lag * request.results.step_h[site]
+        panels[site].plot(hours, own.simulated, linestyle="--", markevery=12, **model_look(model))
+        panels[site].plot(hours, own.observed, label="record", zorder=1.9, **OBSERVED)
+    legend_below(figure)
+    return figure
+
+
+def state_distribution(request: Request) -> Figure:
+    table = request.table("state_distribution")
+    figure, panels = style.site_panels(request, "State", "Share of time", sharey=True)
+    models = list(table.model.unique())
+    for (site, model), own in table.groupby(["site", "model"], sort=False):
+        state, shift = (
+            own.state + request.first_state,
+            0.15 * (models.index(model) - (len(models) - 1) / 2),
+        )
+        panels[site].bar(state, own.observed, color=style.UNKNOWN, label="record")
+        panels[site].plot(state + shift, own.simulated, linestyle="none", **model_look(model))
+        panels[site].xaxis.set_major_locator(MaxNLocator(integer=True))
+    legend_below(figure)
+    return figure

@@ -1,0 +1,176 @@
+"""The one estimator that is applied alike to a record and to each simulated trajectory."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from windrel.core.arrays import Array, ratio, stretches
+from windrel.core.names import CONDITION_KEYS, CONDITIONINGS
+from windrel.core.states import GAP
+from windrel.models.simulation.compiled import compiled, compiled_index, i64, inlined, u64
+from windrel.models.simulation.vectors import ADD_LANES, add_bytes
+
+PREVIOUS_DURATIONS = 3
+BACKWARD_TIMES = 4
+
+
+class Score(NamedTuple):
+    """Counts by condition. The first two have spare columns at their end."""
+
+    available: Array  # [c, h - 1]: origins that work at lead h
+    switch: Array  # [c, h]: origins whose first failure or repair is at lead h; later ones beyond
+    occupancy: Array  # steps in each state
+
+
+def conditions(size: int) -> pd.DataFrame:
+    """Every condition, in the order of the scorer's rows. Keys that are not used are null."""
+    state, previous, duration = np.indices((size, size, PREVIOUS_DURATIONS)).reshape(3, -1)
+    second = {"state": state, "previous_state": previous, "previous_duration": duration + 1}
+    state, index, backward = np.indices((size, size, BACKWARD_TIMES)).reshape(3, -1)
+    parts = (
+        {"state": np.arange(size)},
+        second,
+        {"state": state, "index": index, "backward": backward},
+    )
+    table = pd.concat(
+        [pd.DataFrame(p).assign(conditioning=c) for c, p in zip(CONDITIONINGS, parts, strict=True)],
+        ignore_index=True,
+    )
+    return table.astype(dict.fromkeys(CONDITION_KEYS, "Int64"))[["conditioning", *CONDITION_KEYS]]
+
+
+class Scorer:
+    """Scores sequences that have the valid steps of one record, cut where its gaps are."""
+
+    def __init__(self, states: Array, working: Array, horizon: int, memory: int) -> None:
+        self.working, self.horizon, self.memory = working, horizon, memory
+        self.bounds = np.append(0, np.cumsum(stretches(states != GAP)[1]))
+        self.conditions = conditions(len(working))
+        self.up = working[self.conditions.state.to_numpy(int)]
+        self._width = -(-(horizon + BACKWARD_TIMES - 1) // ADD_LANES) * ADD_LANES
+        steps = int(self.bounds[-1])
+        self._scratch = (np.zeros(steps + self._width, np.uint8), *np.zeros((2, steps + 2), "i4"))
+
+    def __call__(self, valid_states: Array) -> Score:
+        rows = len(self.conditions) + 1  # the last takes the origins that meet no condition
+        score = Score(
+            np.zeros((rows, self._width), np.int32),
+            np.zeros((rows, self.horizon + BACKWARD_TIMES + 1), np.int32),
+            np.zeros(len(self.working), np.int64),
+        )
+        flags = self.working.astype(np.uint8)
+        _score(valid_states, self.bounds, flags, self.horizon, self.memory, score, *self._scratch)
+        return Score(score.available[:-1], score.switch[:-1], score.occupancy)
+
+    def curves(self, score: Score, rows: Array) -> tuple[Array, Array]:
+        """Origins by condition, and shares over (condition, kind, lead), NaN without origins.
+
+        Kind 0 is availability. Kind 1 is reliability from a working state, maintainability from
+        a failure state.
+        """
+        switched = np.cumsum(score.switch[rows], axis=1)
+        origins, up = switched[:, -1:], self.up[rows, None]
+        switched = switched[:, : self.horizon + 1]
+        counts = np.empty((len(rows), 2, self.horizon + 1))
+        counts[:, 0, :1] = origins * up
+        counts[:, 0, 1:] = score.available[rows, : self.horizon]
+        counts[:, 1] = np.where(up, origins - switched, switched)
+        return origins[:, 0], ratio(counts, origins[:, None])
+
+
+@inlined
+def _count(score: Score, up: Array, row: int, start: int, wait: int) -> None:
+    available, switch, _ = score
+    switch[u64(row), u64(min(wait, switch.shape[1] - 1))] += 1
+    width = available.shape[1]
+    for lead in range(0, width, ADD_LANES):
+        add_bytes(available, row * width + lead, up, start + 1 + lead)
+
+
+@inlined
+def _find_runs(
+    states: Array, begin: int, end: int, working: Array, up: Array, starts: Array, switches: Array
+) -> int:
+    """Note where each run, and each spell of work or failure, starts. Returns the runs' number.
+
+    Both loops write first and advance after, since a branch would often be guessed wrong.
+    """
+    count, last = 0, np.int8(GAP)
+    for step in range(begin, end):
+        state = states[u64(step)]
+        starts[u64(count)] = step
+        count += state != last
+        last = state
+        up[u64(step)] = working[u64(state)]
+    starts[count] = end
+    spells, side = 0, up[begin]
+    for run in range(count):
+        start = starts[u64(run)]
+        switches[u64(spells)] = start
+        spells += up[u64(start)] != side
+        side = up[u64(start)]
+    switches[spells] = end
+    return count
+
+
+@inlined
+def _spread_backward_times(counts: Array, first: int) -> None:
+    """Turn counts by the last backward time reached, with leads from the entry, into counts for
+    each backward time, with leads from there."""
+    for group in range(first, len(counts) - 1, BACKWARD_TIMES):
+        for backward in range(BACKWARD_TIMES - 2, -1, -1):
+            for lead in range(counts.shape[1]):
+                counts[group + backward, lead] += counts[group + backward + 1, lead]
+        for backward in range(1, BACKWARD_TIMES):
+            for lead in range(counts.shape[1]):
+                inside = lead + backward < counts.shape[1]
+                row = group + backward
+                counts[row, lead] = counts[row, lead + backward] if inside else 0
+
+
+@compiled
+def _score(
+    states: Array,
+    bounds: Array,
+    working: Array,
+    horizon: int,
+    memory: int,
+    score: Score,
+    up: Array,
+    starts: Array,
+    switches: Array,
+) -> None:
+    size, nowhere = len(working), len(score.switch) - 1
+    first_indexed = size + size * size * PREVIOUS_DURATIONS
+    for stretch in range(len(bounds) - 1):
+        begin, end = bounds[stretch], bounds[stretch + 1]
+        weighted = elapsed = spell = previous = before = 0
+        for run in range(_find_runs(states, begin, end, working, up, starts, switches)):
+            start = i64(starts[u64(run)])
+            state, duration = i64(states[u64(start)]), starts[u64(run + 1)] - start
+            score.occupancy[u64(state)] += duration
+            room = end - horizon - start  # origins that have a whole horizon before the gap
+            if run == 0 or room <= 0:  # the first run's entry was not seen
+                continue
+            spell += switches[u64(spell)] <= start
+            wait = switches[u64(spell)] - start
+            _count(score, up, state, start, wait)
+            second = size + (state * size + previous) * PREVIOUS_DURATIONS + before - 1
+            # A mask, where the compiler would make a branch of a condition.
+            unused = (before - 1 >> 63) | (PREVIOUS_DURATIONS - before >> 63)
+            _count(score, up, min(second + (unused & nowhere), nowhere), start, wait)
+            if run > memory + 1:
+                index = compiled_index(weighted, elapsed)
+                reached = min(duration, room, BACKWARD_TIMES) - 1
+                row = first_indexed + (state * size + index) * BACKWARD_TIMES + reached
+                _count(score, up, row, start, wait)
+                leaving = starts[u64(run - memory - 1)]
+                length = starts[u64(run - memory)] - leaving
+                weighted -= states[u64(leaving)] * length
+                elapsed -= length
+            weighted += state * duration
+            elapsed += duration
+            previous, before = state, duration
+    _spread_backward_times(score.available, first_indexed)
+    _spread_backward_times(score.switch, first_indexed)

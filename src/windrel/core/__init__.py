@@ -1,0 +1,1 @@
+"""What every layer uses: series, states, sojourns, errors, limits and storage."""

@@ -1,0 +1,23 @@
+"""Names shared by the settings and the science. Importing them costs nothing."""
+
+from typing import Literal, get_args
+
+Method = Literal["mle", "log", "projection", "holding"]
+ModelName = Literal["markov", "first_order", "second_order", "indexed", "seasonal"]
+Conditioning = Literal["entry", "second_order", "indexed"]
+Indicator = Literal[
+    "availability", "reliability", "maintainability", "rocof", "rocor", "roi", "tmr", "rr"
+]
+
+METHODS: tuple[Method, ...] = get_args(Method)
+MODELS: tuple[ModelName, ...] = get_args(ModelName)
+CONDITIONINGS: tuple[Conditioning, ...] = get_args(Conditioning)
+CURVES: tuple[Indicator, ...] = get_args(Indicator)
+PROBABILITIES, RATES = CURVES[:3], CURVES[3:7]
+LONG_RUN = ("availability", *RATES, "mean_up_h", "mean_down_h")
+CONDITION_KEYS = ("state", "previous_state", "previous_duration", "index", "backward")
+
+ALL_SITES = "study"  # in place of a batch, for the jobs that see every site
+FEW_SITES = 24  # up to here each site has its own curve in the figures
+MAX_SPEED = 50.0
+HOURS_PER_YEAR = 8_766.0

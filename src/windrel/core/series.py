@@ -1,0 +1,217 @@
+"""Wind speeds in m/s on a regular time grid, with NaN for gaps."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windrel.core import limits
+from windrel.core.arrays import Array, ratio, runs, stretches
+from windrel.core.errors import InputError, warn
+from windrel.core.names import HOURS_PER_YEAR
+
+SECOND = 1_000_000  # stamps are handled as whole microseconds
+_JITTER = 0.1  # of a step: how far a stamp may lie from the grid and still be moved onto it
+_MOST_OFF_GRID = 0.05
+_STUCK_HOURS = 6
+_STUCK_STEPS = 12
+
+
+@dataclass
+class Record:
+    """A series and the facts about where it came from and what was dropped from it."""
+
+    speed: pd.Series
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+def step_hours(speed: pd.Series) -> float:
+    return float((speed.index[1] - speed.index[0]) / pd.Timedelta(hours=1))
+
+
+def as_timedelta(hours: float | Array) -> Any:
+    """To the second, since a step such as 10 minutes is not exact in hours."""
+    return pd.to_timedelta(np.rint(hours * 3_600).astype(np.int64), "s")
+
+
+def microseconds(times: pd.DatetimeIndex) -> Array:
+    return np.asarray(times.as_unit("us").asi8)
+
+
+def _stamp(value: int) -> str:
+    return str(np.datetime64(int(value), "us").astype("datetime64[s]")).replace("T", " ")
+
+
+def _commonest(values: Array) -> int:
+    if (values == values[0]).all():
+        return int(values[0])
+    found, counts = np.unique(values, return_counts=True)
+    return int(found[counts.argmax()])
+
+
+def _usual_step(stamps: Array) -> int:
+    """The commonest spacing, in whole minutes if a logger's clock merely wobbles around them."""
+    spacing = np.diff(stamps)
+    unit = 60 * SECOND if np.median(spacing) >= 290 * SECOND else SECOND
+    if np.median(spacing) < SECOND:
+        unit = 1
+    exact = _commonest(spacing)
+    if (spacing == exact).mean() > 0.9:
+        return exact
+    rounded = np.rint(spacing / unit).astype(np.int64)
+    return _commonest(rounded[rounded > 0]) * unit
+
+
+def on_steps(first: int, step: int, values: Array, tz: Any) -> pd.Series:
+    """Values that are `step` microseconds apart, from `first` microseconds after 1970."""
+    start = pd.Timestamp(np.datetime64(int(first), "us"), tz=tz)
+    index = pd.date_range(start, periods=len(values), freq=pd.Timedelta(step, "us"), unit="us")
+    return pd.Series(values, index=index.rename("time"), name="speed")
+
+
+def _check_span(stamps: Array, step: int) -> None:
+    span = int(stamps[-1] - stamps[0])
+    steps = span // step
+    mostly_empty = steps > 1_000_000 and steps > 200 * len(stamps)
+    too_old = span > limits.SPAN_YEARS * HOURS_PER_YEAR * 3600 * SECOND * 1.001
+    widest = int(np.diff(stamps).argmax())
+    jump = f"The time jumps from {_stamp(stamps[widest])} to {_stamp(stamps[widest + 1])}"
+    if steps > limits.GRID_STEPS or mostly_empty or too_old:
+        raise InputError(
+            f"{len(stamps):,} rows would span {steps:,} time steps, past the limit "
+            f"({limits.GRID_STEPS:,} steps, {limits.SPAN_YEARS:,} years, or 200 steps a row). "
+            f"{jump}: correct any stray stamp, or set `resample` to a coarser step."
+        )
+    if len(stamps) > 100 and stamps[widest + 1] - stamps[widest] > 0.9 * span:
+        warn(f"{jump}; check that these stamps are right.")
+
+
+def on_grid(times: pd.DatetimeIndex, values: Array) -> tuple[pd.Series, int]:
+    """Put values with rising, distinct stamps on a grid. Also count those that lie off it."""
+    if len(times) < 2:
+        raise InputError("A record needs at least two different time stamps.")
+    stamps = microseconds(times)
+    step = _usual_step(stamps)
+    _check_span(stamps, step)
+    phase = _commonest(stamps % step)
+    slot = (stamps - phase + step // 2) // step
+    keep = np.abs(stamps - phase - slot * step) <= _JITTER * step
+    keep[np.flatnonzero(keep)[1:][np.diff(slot[keep]) == 0]] = False
+    off_grid = int((~keep).sum())
+    if off_grid > max(1, _MOST_OFF_GRID * len(stamps)) or keep.sum() < 2:
+        raise InputError(
+            f"The time step is not regular: it is mostly {step / SECOND / 60:g} minutes, but "
+            f"{off_grid:,} of {len(stamps):,} stamps lie off that grid, the first at "
+            f"{_stamp(stamps[~keep][0])}. Set `resample` (--resample 1h) to average to one step."
+        )
+    slot = slot[keep]
+    filled = np.full(slot[-1] - slot[0] + 1, np.nan)
+    filled[slot - slot[0]] = values[keep]
+    series = on_steps(slot[0] * step + phase, step, filled, times.tz and "UTC")
+    return series, off_grid
+
+
+def averaged(times: pd.DatetimeIndex, values: Array, step: pd.Timedelta) -> pd.Series:
+    """Means over [t, t + step), stamped t. A step with under half its usual values is a gap."""
+    if len(times) < 2:
+        raise InputError("A record needs at least two different time stamps.")
+    stamps, width = microseconds(times), int(step / pd.Timedelta(1, "us"))
+    usual = _usual_step(stamps)
+    if width < usual:
+        raise InputError(
+            f"`resample` is finer than the record's step of {usual / SECOND / 60:g} minutes, and "
+            "nothing is ever interpolated. Choose a coarser step."
+        )
+    _check_span(stamps, width)
+    slot = stamps // width - stamps[0] // width
+    if slot[-1] == 0:
+        raise InputError("`resample` leaves a single value. Choose a finer step.")
+    valid = ~np.isnan(values)
+    count = np.bincount(slot[valid], minlength=slot[-1] + 1)
+    means = ratio(np.bincount(slot[valid], values[valid], minlength=len(count)), count)
+    means[count < np.median(np.unique(slot, return_counts=True)[1]) / 2] = np.nan
+    return on_steps(stamps[0] // width * width, width, means, times.tz and "UTC")
+
+
+def regular(speed: Any) -> pd.Series:
+    """Accept a user's own Series, turning absent rows into gaps."""
+    if not isinstance(speed, pd.Series) or not isinstance(speed.index, pd.DatetimeIndex):
+        raise InputError(
+            "`speed` must be a pandas Series with a DatetimeIndex, as read_series returns. For "
+            "bare values: pd.Series(values, pd.date_range(start, periods=len(values), freq='h'))."
+        )
+    if speed.index.freq is not None and len(speed) > 1 and speed.index.tz is None:
+        spacing = np.diff(speed.index.asi8)
+        if spacing.min() == spacing.max() > 0:
+            return speed.astype(float)
+    if speed.index.has_duplicates or speed.index.hasnans:
+        raise InputError("`speed` has repeated or missing time stamps; keep one row for each time.")
+    ordered = speed.sort_index()
+    series, off_grid = on_grid(ordered.index, ordered.to_numpy(float, na_value=np.nan))
+    if off_grid:
+        warn(f"{off_grid:,} values lie off the regular time grid and were left out.")
+    return series
+
+
+def in_period(times: pd.DatetimeIndex, start: date | None, end: date | None) -> Array:
+    """Which stamps fall on the days from `start` to `end`, both included."""
+    day = microseconds(times) // (86_400 * SECOND) + date(1970, 1, 1).toordinal()
+    inside: Array = (day >= (start or date.min).toordinal()) & (
+        day <= (end or date.max).toordinal()
+    )
+    return inside
+
+
+def screened(values: Array, max_speed: float) -> tuple[Array, int]:
+    """Turn speeds below 0 or above `max_speed` into gaps, and count them."""
+    wrong = (values < 0) | (values > max_speed)
+    if wrong.any():
+        warn(f"{wrong.sum():,} speeds below 0 or above {max_speed:g} m/s were discarded as gaps.")
+    return np.where(wrong, np.nan, values), int(wrong.sum())
+
+
+def at_hub_height(speed: pd.Series, height: float, hub_height: float, shear: float) -> pd.Series:
+    """The power law: speed x (hub_height / height) ^ shear, with heights in metres."""
+    return speed * (hub_height / height) ** shear
+
+
+def quality(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
+    """Coverage, the longest gaps and any stuck stretches. Warns about the last."""
+    values, step_h = speed.to_numpy(), step_hours(speed)
+    gap = np.isnan(values)
+    if gap.all():
+        raise InputError("There is no valid speed at all. Check the column, its unit and `period`.")
+
+    def longest(starts: Array, lengths: Array) -> list[dict[str, Any]]:
+        return [
+            {"start": speed.index[starts[i]].isoformat(), "hours": round(lengths[i] * step_h, 4)}
+            for i in np.argsort(-lengths, kind="stable")[:5]
+        ]
+
+    gap_starts, gap_lengths = stretches(gap)
+    starts, lengths = runs(values)
+    stuck = lengths >= max(_STUCK_STEPS, _STUCK_HOURS / step_h)
+    stuck_stretches = longest(starts[stuck], lengths[stuck])
+    if stuck.any():
+        worst = stuck_stretches[0]
+        warn(
+            f"The speed stays at one value for hours on end, {stuck.sum():,} time(s), longest for "
+            f"{worst['hours']:.1f} h from {worst['start']}. The sensor may be stuck or iced; "
+            "the values were kept."
+        )
+    return {
+        "step_minutes": round(step_h * 60, 9),
+        "start": speed.index[0].isoformat(),
+        "end": speed.index[-1].isoformat(),
+        "n_valid": int((~gap).sum()),
+        "n_missing": max(int(gap.sum()) - n_discarded, 0),
+        "n_discarded": n_discarded,
+        "coverage": float(1 - gap.mean()),
+        "mean": float(values[~gap].mean()),
+        "n_gaps": len(gap_starts),
+        "longest_gaps": longest(gap_starts, gap_lengths),
+        "n_stuck": int(lengths[stuck].sum()),
+        "longest_stuck": stuck_stretches,
+    }

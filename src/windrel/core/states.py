@@ -1,0 +1,123 @@
+"""Wind-speed classes, and which of them let a turbine work."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windrel.core import limits
+from windrel.core.arrays import Array, tally
+from windrel.core.errors import InputError, whole_number
+
+GAP = -1
+
+
+class StateSpace:
+    """Speed intervals [lower, upper) in m/s, numbered from 0; the last is open above.
+
+    Cut-in and cut-out are added to the edges where they are not among them. A state works if it
+    lies within [cut_in, cut_out).
+
+    Args:
+        width: The width of a state in m/s; 2 by default.
+        count: The number of states of that width; 11 by default.
+        cut_in: The turbine works from this speed, in m/s.
+        cut_out: It stops from this speed on. None means that no wind is too strong.
+        edges: The lower edges in m/s, from 0, in place of `width` and `count`.
+
+    Attributes:
+        lower, upper: The edges of each state.
+        working: One flag for each state.
+    """
+
+    def __init__(
+        self,
+        width: float | None = None,
+        count: int | None = None,
+        cut_in: float = 3.0,
+        cut_out: float | None = 25.0,
+        *,
+        edges: Sequence[float] | Array | None = None,
+    ) -> None:
+        if edges is None:
+            width = 2.0 if width is None else width
+            if not 0 < width < np.inf:
+                raise InputError(f"width must be above 0 m/s, not {width}.")
+            count = whole_number("count", 11 if count is None else count, 2, limits.STATES)
+            edges = np.arange(count) * width
+        elif width is not None or count is not None:
+            raise InputError("Give either `edges`, or `width` and `count`, but not both.")
+        lower = np.asarray(edges, float)
+        rising = lower.ndim == 1 and np.isfinite(lower).all() and (np.diff(lower) > 0).all()
+        if not rising or lower.size == 0 or lower[0] != 0:
+            raise InputError("edges must start at 0 and rise, as in [0, 2, 4.5, 8].")
+        if not 0 <= cut_in < np.inf:
+            raise InputError(f"cut_in must be 0 m/s or more, not {cut_in}.")
+        if cut_out is not None and not cut_in < cut_out < np.inf:
+            raise InputError(f"cut_out ({cut_out:g}) must be above cut_in ({cut_in:g}), or null.")
+        if cut_in == 0 and cut_out is None:
+            raise InputError("With cut_in 0 and no cut_out the turbine never stops; set either.")
+
+        # Rounding makes 3 x 0.1 and 0.3 one edge.
+        self.cut_in = round(float(cut_in), 9)
+        self.cut_out = None if cut_out is None else round(float(cut_out), 9)
+        self.lower: Array = np.union1d(lower.round(9), [self.cut_in, self.cut_out or self.cut_in])
+        if len(self.lower) > limits.STATES:
+            raise InputError(
+                f"With cut-in and cut-out there are {len(self.lower)} states, past the limit of "
+                f"{limits.STATES}. Use fewer, wider states."
+            )
+        self.upper: Array = np.append(self.lower[1:], np.inf)
+        self.working: Array = (self.lower >= self.cut_in) & (self.lower < (self.cut_out or np.inf))
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __repr__(self) -> str:
+        return f"StateSpace({', '.join(f'{key}={value}' for key, value in self.to_dict().items())})"
+
+    def encode(self, speed: ArrayLike) -> Array:
+        """The state of each speed, as int8; -1 for a gap or a negative speed."""
+        values = np.asarray(speed, float)
+        states = np.full(values.shape, GAP, np.int8)
+        for edge in self.lower:  # several times faster than a binary search among so few edges
+            states += values >= edge
+        states[np.isinf(values)] = GAP
+        return states
+
+    def to_dict(self) -> dict[str, Any]:
+        """The arguments that rebuild this space."""
+        return {"edges": self.lower.tolist(), "cut_in": self.cut_in, "cut_out": self.cut_out}
+
+
+def count_transitions(
+    states: Array, size: int, group: Array | None = None, groups: int = 1
+) -> Array:
+    """N[i, j] over consecutive valid steps; N[g, i, j] by the `group` of each first step."""
+    # Shifted by one, a gap has a row and a column of its own, which are then cut off.
+    before, after = states[:-1] + 1, states[1:] + 1
+    if group is None:
+        return tally((size + 1, size + 1), before, after)[1:, 1:]
+    return tally((groups, size + 1, size + 1), group[:-1], before, after)[:, 1:, 1:]
+
+
+def occupancy(states: Array, size: int) -> Array:
+    """The number of steps spent in each state."""
+    return np.bincount(states + 1, minlength=size + 1)[1:]
+
+
+def working_mask(working: ArrayLike, size: int) -> Array:
+    """Turn state numbers, or one flag per state, into flags."""
+    given = np.asarray(list(working) if isinstance(working, set | frozenset) else working)
+    if given.dtype == bool and given.shape == (size,):
+        mask = given.copy()
+    elif given.dtype.kind in "iu" and given.ndim == 1 and ((given >= 0) & (given < size)).all():
+        mask = np.isin(np.arange(size), given)
+    else:
+        raise InputError(
+            f"`working` must list state numbers from 0 to {size - 1}, not {working!r}."
+        )
+    if mask.all() or not mask.any():
+        raise InputError("`working` must leave at least one working and one failure state.")
+    return mask

@@ -1,0 +1,32 @@
+"""How a result table is declared. Its Parquet schema and its reference entry are made from this."""
+
+from typing import NamedTuple
+
+FORMAT_VERSION = 1
+
+
+class TableSpec(NamedTuple):
+    """The columns that identify a row, the other columns, and what a reader should know.
+
+    A column is written as `name` for a float, or as `name:type` for int, bool, text or time.
+    """
+
+    keys: str
+    values: str
+    about: str
+
+    def columns(self) -> dict[str, str]:
+        pairs = (column.partition(":") for column in f"{self.keys} {self.values}".split())
+        return {name: kind or "float" for name, _, kind in pairs}
+
+
+NOTES = TableSpec(
+    "site:text step:text",
+    "level:text message:text",
+    "`level` is warning, declined (the record cannot support this step) or failed (bad data).",
+)
+PUBLISHED = TableSpec(
+    "paper:text item:text site:text quantity:text",
+    "published computed tolerance verdict:text source:text note:text",
+    "A paper's printed numbers beside ours: agrees, differs, not comparable or not computed.",
+)

@@ -1,0 +1,207 @@
+"""Four ways from the transitions of a sampled record to a continuous-time generator."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import expm, logm
+
+from windrel.core.arrays import Array, by_rows
+from windrel.core.errors import InputError, NoGeneratorError, listing, warn
+from windrel.core.names import METHODS
+from windrel.models.support import communicating_set
+
+_ADVICE = "Use a finer time step or wider states, or the generator `holding`."
+_SMALLEST_RATE = 1e-30  # per step; keeps every rate alive, since EM cannot revive a zero
+_MOST_CYCLES = 3_000
+_TOO_FEW_TO_REFUSE = 30  # transitions; so few can look unfit for a generator by chance
+
+
+def estimate_generator(counts: ArrayLike, step_h: float = 1.0, method: str = "mle") -> Array:
+    """Estimate the generator Q of a continuous-time chain that was seen at equal steps.
+
+    With N the counts, P the counts by rows and dt the step, the methods are:
+
+    - `mle` maximises sum N log exp(Q dt), by the EM algorithm of Bladt and Sorensen (2005).
+    - `log` is log(P) / dt with negative off-diagonal entries set to 0 and the diagonal reset
+      (Israel, Rosenthal and Wei, 2001).
+    - `projection` is the nearest valid row to each row of log(P) / dt (Kreinin and Sidelnikova,
+      2001).
+    - `holding` is (P - I) / dt.
+
+    Args:
+        counts: N[i, j], the number of steps from state i to state j.
+        step_h: The hours between two observations.
+        method: One of the four names above.
+
+    Returns:
+        Q in rates per hour. States outside the largest communicating set get NaN rows and columns.
+
+    Raises:
+        InputError: If the method has no solution for transitions at this step.
+    """
+    return generator_within(counts, step_h, method, tolerance=1e-10)
+
+
+def fit_generator(counts: Array, step_h: float, method: str) -> tuple[str, Array]:
+    """The method that was used and its generator: the one rule for a method with no solution.
+
+    `mle` stands in for `log` and `projection`. If that fails too, `holding` stands in on a record
+    of under 30 transitions, and a longer record is refused. A stand-in comes with a warning.
+    """
+    refusals: list[NoGeneratorError] = []
+    for each in dict.fromkeys(
+        [method, "mle", *["holding"] * int(counts.sum() < _TOO_FEW_TO_REFUSE)]
+    ):
+        try:
+            generator = estimate_generator(counts, step_h, each)
+        except NoGeneratorError as error:
+            refusals.append(error)
+            continue
+        if refusals:
+            warn(f"`{each}` was used in place of `{method}`. {refusals[0]}")
+        return each, generator
+    raise refusals[-1]
+
+
+def generator_within(counts: ArrayLike, step_h: float, method: str, tolerance: float) -> Array:
+    """`estimate_generator`, with EM stopped once no rate per step moves by `tolerance`."""
+    if method not in METHODS:
+        raise InputError(f"The generator method must be one of {listing(METHODS)}, not {method!r}.")
+    table = np.asarray(counts, float)
+    square = table.ndim == 2 and table.shape[0] == table.shape[1] > 1
+    if not square or not np.isfinite(table).all() or (table < 0).any():
+        raise InputError("`counts` must be a square matrix of finite numbers, none negative.")
+    if not 0 < step_h < np.inf:
+        raise InputError(f"step_h must be above 0 hours, not {step_h}.")
+    kept = np.flatnonzero(communicating_set(table))
+    if len(kept) < 2:
+        raise NoGeneratorError("No generator fits: no two states lead to each other.")
+    inner = table[np.ix_(kept, kept)]
+    if method == "mle":
+        rates = _maximum_likelihood(inner, kept, tolerance)
+    elif method == "holding":
+        rates = by_rows(inner)
+    elif method == "log":
+        rates = np.maximum(_real_logarithm(by_rows(inner)), 0)
+    else:
+        rates = _projected(_real_logarithm(by_rows(inner)))
+    generator = np.full(table.shape, np.nan)
+    generator[np.ix_(kept, kept)] = _with_diagonal(rates) / step_h
+    return generator
+
+
+def fit_quality(counts: Array, generator: Array, step_h: float) -> tuple[float, float]:
+    """sum N log exp(Q dt) and max |exp(Q dt) - P|, over the estimated states."""
+    kept = np.flatnonzero(~np.isnan(np.diag(generator)))
+    inner = counts[np.ix_(kept, kept)]
+    step = expm(generator[np.ix_(kept, kept)] * step_h)
+    return _log_likelihood(inner, step), float(np.abs(step - by_rows(inner)).max())
+
+
+def _log_likelihood(counts: Array, step: Array) -> float:
+    return float((counts * np.log(np.maximum(step, 1e-300))).sum())
+
+
+def _with_diagonal(rates: Array) -> Array:
+    generator = rates.copy()
+    np.fill_diagonal(generator, 0)
+    np.fill_diagonal(generator, -generator.sum(axis=1))
+    return generator
+
+
+def _real_logarithm(transition: Array) -> Array:
+    eigenvalues = np.linalg.eigvals(transition)
+    if np.abs(eigenvalues).min() < 1e-10:
+        problem = "is singular, so it has no logarithm"
+    elif ((eigenvalues.real < 0) & (np.abs(eigenvalues.imag) < 1e-7)).any():
+        problem = "has a negative eigenvalue, so its logarithm is complex"
+    else:
+        # Off the negative axis the principal logarithm is real, up to rounding.
+        return np.asarray(logm(transition).real)
+    raise NoGeneratorError(
+        f"No generator fits this time step: the transition matrix {problem}. {_ADVICE}"
+    )
+
+
+def _projected(logarithm: Array) -> Array:
+    """Shift each row by the amount that makes it sum to 0 once its rates are cut off at 0."""
+    size = len(logarithm)
+    others = logarithm[~np.eye(size, dtype=bool)].reshape(size, size - 1)
+    ordered = np.column_stack([np.diag(logarithm), -np.sort(-others, axis=1)])
+    shift = (np.cumsum(ordered, axis=1) / np.arange(1, size + 1)).max(axis=1, keepdims=True)
+    return np.asarray(np.maximum(logarithm - shift, 0))
+
+
+class _Expectation:
+    """The EM map for a chain seen at unit steps (Bladt and Sorensen's algorithm).
+
+    One exponential of a block matrix (Van Loan's method) gives the expected time in each state
+    and the expected number of jumps along each rate.
+    """
+
+    def __init__(self, counts: Array) -> None:
+        self.counts, self.size = counts, len(counts)
+        self.diagonal = np.arange(self.size)
+        self.block = np.zeros((2 * self.size, 2 * self.size))
+        # A state seen n times cannot tell a chance of staying under 1 / n from none. If it is
+        # never seen to last, its likelihood rises without end, so its exit rate needs a ceiling.
+        visits = counts.sum(axis=1)
+        whole = (counts == counts.round()).all()
+        self.ceiling = np.maximum(3.0, np.log1p(visits)) if whole else np.full(self.size, 15.0)
+
+    def allowed(self, rates: Array) -> Array:
+        rates = np.maximum(rates, _SMALLEST_RATE)
+        rates[self.diagonal, self.diagonal] = 0
+        scaled: Array = rates * np.minimum(1, self.ceiling / rates.sum(axis=1))[:, None]
+        return scaled
+
+    def __call__(self, rates: Array) -> tuple[Array, float]:
+        """The next rates, and the log-likelihood of the given ones."""
+        size, generator = self.size, rates.copy()
+        generator[self.diagonal, self.diagonal] = -rates.sum(axis=1)
+        step = np.maximum(expm(generator), 1e-100)
+        weights = self.counts / step
+        self.block[:size, :size] = self.block[size:, size:] = generator.T
+        self.block[:size, size:] = weights / weights.sum()
+        expected = expm(self.block)[:size, size:]
+        following = self.allowed(rates * expected / expected.diagonal()[:, None])
+        return following, _log_likelihood(self.counts, step)
+
+
+def _maximum_likelihood(counts: Array, labels: Array, tolerance: float) -> Array:
+    """EM from strictly positive rates, sped up by squared extrapolation (SQUAREM)."""
+    improve = _Expectation(counts)
+    rates = improve.allowed(by_rows(counts) + 1e-6)
+    longest = 4.0
+    for _ in range(_MOST_CYCLES):
+        once, likelihood = improve(rates)
+        change = once - rates
+        # A tiny rate that still grows by a steady factor has not converged.
+        if np.abs(change).max() < tolerance and (change <= rates * 1e6 * tolerance).all():
+            break
+        twice, _ = improve(once)
+        bend = twice - once - change
+        stride = np.sqrt(np.vdot(change, change) / max(np.vdot(bend, bend), 1e-300))
+        stride = min(max(stride, 1.0), longest)
+        leap = np.maximum(rates + 2 * stride * change + stride**2 * bend, 0.1 * twice)
+        landed, leap_likelihood = improve(improve.allowed(leap))
+        if leap_likelihood >= likelihood - 1e-13 * abs(likelihood):
+            rates, longest = landed, longest * 2 if stride == longest else longest
+        else:
+            rates, longest = twice, max(longest / 4, 2.0)
+    else:
+        warn("The `mle` generator had not quite converged; its smallest rates are approximate.")
+
+    rates = np.where(once > 1e-14, once, 0)
+    doubled = _log_likelihood(counts, expm(2 * _with_diagonal(rates)))
+    if doubled >= likelihood - 1e-7 * abs(likelihood):
+        raise NoGeneratorError(
+            "No generator fits this time step: the state changes so freely from one step to the "
+            f"next that ever faster rates fit ever better. {_ADVICE}"
+        )
+    unresolved = rates.sum(axis=1) > 3 - 1e-6
+    if unresolved.any():
+        warn(
+            "The time step is too coarse to show how long these states last, so their exit rates "
+            f"are only rough lower bounds: {listing(labels[unresolved])}."
+        )
+    return rates

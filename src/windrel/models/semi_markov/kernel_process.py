@@ -1,0 +1,98 @@
+"""The papers' four models, which differ only in the context of their kernel."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from windrel.core.arrays import Array
+from windrel.core.chain import Chain
+from windrel.core.errors import InputError
+from windrel.models.semi_markov.estimation import choose_memory, fit_kernel
+from windrel.models.semi_markov.kernel import Kernel
+from windrel.models.semi_markov.origins import Origins
+from windrel.models.semi_markov.process import Fit, Options, Process
+from windrel.models.semi_markov.solver import Evolution, RowChain, next_step, unfold
+
+
+@dataclass(frozen=True)
+class KernelProcess(Process):
+    """The papers' models whose context reaches back one sojourn at most. They solve exactly."""
+
+    law: Kernel
+    law_type = Kernel
+
+    @staticmethod
+    def fit(chain: Chain, model: str, options: Options) -> Fit:
+        return Fit(*fit_kernel(chain.states, len(chain.space), model, 0, options.min_count))
+
+    def new_sampler(self) -> Any:
+        from windrel.models.semi_markov.sampler import KernelSampler
+
+        return KernelSampler(self.law)
+
+    @cached_property
+    def rows(self) -> RowChain:
+        return RowChain(self.law, self.working)
+
+    def solve(self, origins: Origins, horizon: int, max_work: int = 0) -> Evolution | None:
+        return self.rows.evolve(origins, horizon)
+
+    def steps_to_switch(self, origin: Origins) -> float | None:
+        return float(self.rows.steps_to_switch(origin)[0])
+
+    def conditioned(
+        self, conditioning: str, memory: int, origins: Origins, horizon: int
+    ) -> Evolution | None:
+        fixed = self.law.law_of.shape[1] == 1 or conditioning == self.law.model
+        return self.solve(origins, horizon) if fixed else None
+
+    def sojourn_law(self, origin: Origins) -> Array:
+        law = int(self.law.laws(origin)[0])
+        return self.law.outcomes(law, self.law.reach(law, remainder=1e-15, most=1_000_000))[0].T
+
+    def caveats(self, origin: Origins, known: int, fitted: bool) -> Iterable[str]:
+        law, backward = self.law, int(origin.backward[0])
+        if law.law_of.shape[1] > 1 and known < law.depth:
+            yield (
+                f"The {law.model} model reads {law.depth} past sojourn(s) and `history` has "
+                f"{known}, so the first-order law stands in until there are enough."
+            )
+        if backward and law.outcomes(int(law.laws(origin)[0]), backward)[1] == 0:
+            if not fitted:
+                raise InputError(
+                    f"No sojourn in state {origin.state[0]} lasts more than {backward} steps."
+                )
+            if law.model != "markov":
+                yield (
+                    f"No like sojourn in the record lasted more than {backward} steps, so the "
+                    "Markov chain's rates stand in until this one ends."
+                )
+
+
+class IndexedProcess(KernelProcess):
+    """The indexed model. Its histories multiply, so it is solved only up to an amount of work."""
+
+    @staticmethod
+    def fit(chain: Chain, model: str, options: Options) -> Fit:
+        states, size = chain.states, len(chain.space)
+        memory = choose_memory(states, size) if options.memory == "auto" else int(options.memory)
+        return Fit(*fit_kernel(states, size, model, memory, options.min_count))
+
+    @property
+    def memory(self) -> int:
+        return self.law.memory
+
+    def solve(self, origins: Origins, horizon: int, max_work: int = 0) -> Evolution | None:
+        single = len(origins.state) == 1
+        return unfold(self.law, self.working, origins, horizon, max_work) if single else None
+
+    def steps_to_switch(self, origin: Origins) -> None:
+        return None
+
+    def conditioned(
+        self, conditioning: str, memory: int, origins: Origins, horizon: int
+    ) -> Evolution | None:
+        # Any past with this index gives the same present law, but not the same later ones.
+        fixed = (conditioning, memory) == ("indexed", self.memory)
+        return next_step(self.law, self.working, origins) if fixed else None

@@ -1,0 +1,92 @@
+"""Penalised logistic regression whose coefficients vary smoothly with the state."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.special import expit
+
+from windrel.core.arrays import Array
+
+_RANK = 6
+_ROUNDS = 8
+_PRIOR_VARIANCE = 0.05
+
+
+def state_basis(size: int) -> Array:
+    """B such that B B' is the prior covariance of one coefficient across `size` states.
+
+    Half of it is common to all states and the rest fades with their distance.
+    """
+    place = np.linspace(0, 1, size)
+    distance = np.abs(place[:, None] - place)
+    values, vectors = np.linalg.eigh(0.5 + 0.5 * np.exp(-((distance / 0.35) ** 1.5)))
+    basis: Array = (vectors * np.sqrt(np.maximum(values, 0)))[:, -_RANK:]
+    return basis
+
+
+def fit_logistic(
+    features: Sequence[Array], outcomes: Sequence[Array], offset: Array, group: Array
+) -> Array:
+    """Coefficients over (state, feature) of logit P(outcome) = offset[state] + features @ beta.
+
+    The lists have one entry per state. The coefficients of each `group` of features share a normal
+    prior around 0, whose variance is chosen by marginal likelihood (MacKay's update). A group that
+    the data do not support is thereby shrunk away, and the model falls back on its offset.
+    """
+    basis = state_basis(len(features))
+    rank, width = basis.shape[1], len(group)
+    member = np.tile(group, rank)
+    variance = np.full(group.max() + 1, _PRIOR_VARIANCE)
+    theta = np.zeros(rank * width)
+
+    def predictors(theta: Array) -> list[Array]:
+        beta = (basis @ theta.reshape(rank, width)).astype(np.float32)
+        return [x @ b + o for x, b, o in zip(features, beta, offset, strict=True)]
+
+    def loss(theta: Array, eta: list[Array]) -> float:
+        misfit = sum(np.logaddexp(0, e).sum() - e @ y for e, y in zip(eta, outcomes, strict=True))
+        return float(misfit + 0.5 * (theta**2 / variance[member]).sum())
+
+    eta = predictors(theta)
+    for round_number in range(_ROUNDS):
+        gradient, curvature = _derivatives(features, outcomes, eta)
+        hessian = np.einsum("sa,sb,sij->aibj", basis, basis, curvature, optimize=True)
+        hessian = hessian.reshape(len(theta), len(theta))
+        target = hessian @ theta + (basis.T @ gradient).ravel()
+        for _ in range(3 if 0 < round_number < _ROUNDS - 2 else 0):
+            variance = _reestimated(variance, member, hessian, target)
+        step = cho_solve(cho_factor(hessian + np.diag(1 / variance[member])), target) - theta
+        current = loss(theta, eta)
+        for _ in range(10):
+            trial = predictors(theta + step)
+            if loss(theta + step, trial) <= current:
+                theta, eta = theta + step, trial
+                break
+            step /= 2
+    coefficients: Array = basis @ theta.reshape(rank, width)
+    return coefficients
+
+
+def _derivatives(
+    features: Sequence[Array], outcomes: Sequence[Array], eta: Sequence[Array]
+) -> tuple[Array, Array]:
+    gradient, curvature = [], []
+    for x, y, predictor in zip(features, outcomes, eta, strict=True):
+        chance = expit(predictor)
+        scaled = x * np.sqrt(chance * (1 - chance)).astype(np.float32)[:, None]
+        gradient.append((y - chance).astype(np.float32) @ x)
+        square = (scaled.T @ scaled).astype(float)
+        # Single precision is twice as fast; the nudge keeps its rounding from breaking Cholesky.
+        curvature.append(square + 1e-5 * np.diag(square.diagonal()))
+    return np.array(gradient, float), np.array(curvature)
+
+
+def _reestimated(variance: Array, member: Array, hessian: Array, target: Array) -> Array:
+    factor, _ = dpotrf(hessian + np.diag(1 / variance[member]), lower=True, clean=True)
+    inverse, _ = dtrtri(factor, lower=True)
+    theta = inverse.T @ (inverse @ target)
+    freedom = np.bincount(member, 1 - (inverse**2).sum(axis=0) / variance[member])
+    updated: Array = np.clip(np.bincount(member, theta**2) / np.maximum(freedom, 1e-9), 1e-7, 4.0)
+    return updated

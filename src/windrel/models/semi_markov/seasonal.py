@@ -1,0 +1,179 @@
+"""The seasonal model: a per-step hazard from the last sojourns, the hour and the time of year.
+
+A step is decided by up to four questions, each a logistic regression: does the wind rise? If
+not, does it fall? Does a rise, or a fall, pass the neighbouring state? A longer jump takes its
+size from the record's own. With all coefficients at 0 this is the Markov chain.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from windrel.core.arrays import Array, by_rows, ratio
+from windrel.core.chain import Chain
+from windrel.core.errors import InputError
+from windrel.core.sojourns import Sojourns
+from windrel.core.states import count_transitions
+from windrel.models.semi_markov import seasonal_terms as terms
+from windrel.models.semi_markov.estimation import scored_steps
+from windrel.models.semi_markov.logistic import fit_logistic
+from windrel.models.semi_markov.process import Fit, Options, Process
+from windrel.models.semi_markov.seasonal_terms import calendar_cells
+
+RISE, FALL, FAR_RISE, FAR_FALL = range(4)
+CERTAIN = 1_000.0  # a logit that no feature can overturn
+_MOST_STEPS = 500_000  # a longer record is thinned to this many steps, to bound time and memory
+_FEWEST_EVENTS = 30
+
+
+@dataclass(frozen=True)
+class SeasonalLaw:
+    """`offset[question, state]` and `coefficients[question, state, feature]` give the logits.
+
+    `far[state, j]` is the law of a jump past the neighbour, summing to 1 in each direction.
+    """
+
+    offset: Array
+    coefficients: Array
+    far: Array
+
+    model, depth = "seasonal", terms.DEPTH
+
+    @property
+    def size(self) -> int:
+        return len(self.far)
+
+    def is_sound(self, estimated: Array) -> bool:
+        """Whether no path can leave the states."""
+        width = terms.sojourn_terms()[1].size + terms.calendar_terms()[1].size + 2 * terms.RECENT
+        ends = self.offset[
+            [RISE, FALL, FAR_RISE, FAR_RISE, FAR_FALL, FAR_FALL], [-1, 0, -1, -2, 0, 1]
+        ]
+        return bool(
+            self.coefficients.shape == (4, self.size, width)
+            and self.far.shape == (self.size, self.size)
+            and np.abs(self.coefficients).max() < CERTAIN / 50
+            and (ends == -CERTAIN).all()
+            and not self.far[:, ~estimated].any()
+        )
+
+
+def _questions(move: Array) -> list[tuple[Array, Array]]:
+    """For each question: the moves that face it, and those that answer yes."""
+    return [
+        (np.ones(move.shape, bool), move > 0),
+        (move <= 0, move < 0),
+        (move > 0, move > 1),
+        (move < 0, move < -1),
+    ]
+
+
+def fit_seasonal(states: Array, cells: Array, size: int) -> tuple[SeasonalLaw, float]:
+    """The law, and its log-likelihood on the record. `cells` is each step's calendar cell."""
+    counts = count_transitions(states, size)
+    jump = np.arange(size) - np.arange(size)[:, None]
+    offset = np.array([_logit(counts * asked, yes) for asked, yes in _questions(jump)])
+    far = np.nan_to_num(by_rows(counts * (jump > 1))) + np.nan_to_num(by_rows(counts * (jump < -1)))
+
+    sojourns = Sojourns.of(states)
+    run, backward, following = scored_steps(sojourns)
+    features = _Features(sojourns, cells)
+    move, used = following - sojourns.state[run], np.unique(sojourns.state)
+    chosen = np.zeros(len(run), bool)
+    chosen[np.random.default_rng(0).permutation(len(run))[:_MOST_STEPS]] = True
+    rows = [np.flatnonzero(chosen & (sojourns.state[run] == state)) for state in used]
+    design = [features(run[at], backward[at]) for at in rows]
+
+    coefficients = np.zeros((len(offset), size, len(features.group)))
+    with threadpool_limits(1):  # sums in a fixed order, whatever the number of cores
+        for question, (asked, yes) in enumerate(_questions(move)):
+            is_open = np.abs(offset[question]) < CERTAIN
+            asked = asked & is_open[sojourns.state[run]]
+            if min((asked & yes).sum(), (asked & ~yes).sum()) >= _FEWEST_EVENTS:
+                coefficients[question, used] = fit_logistic(
+                    [x[asked[at]] for x, at in zip(design, rows, strict=True)],
+                    [yes[at][asked[at]].astype(float) for at in rows],
+                    offset[question, used],
+                    features.group,
+                )
+        law = SeasonalLaw(offset, coefficients, far)
+        return law, _log_likelihood(law, features, run, backward, following)
+
+
+def _logit(counts: Array, yes: Array) -> Array:
+    agreed, refused = (counts * yes).sum(axis=1), (counts * ~yes).sum(axis=1)
+    odds = np.log(ratio(np.maximum(agreed, 1), np.maximum(refused, 1)))
+    return np.where(agreed == 0, -CERTAIN, np.where(refused == 0, CERTAIN, odds))
+
+
+class _Features:
+    """The regression features of any steps of one record."""
+
+    def __init__(self, sojourns: Sojourns, cells: Array) -> None:
+        self.sojourns, self.cells = sojourns, cells
+        previous, duration = sojourns.previous()
+        self.trend = np.where(duration > 0, np.sign(sojourns.state - previous), 0) + 1
+        self.duration = np.minimum(duration, terms.PREVIOUS_DURATIONS)
+        self.recent = terms.recent_terms(sojourns.state, sojourns.duration, sojourns.depth)
+        groups = [terms.sojourn_terms()[1], terms.calendar_terms()[1], terms.recent_groups()]
+        first = np.cumsum([0, *(group.max() + 1 for group in groups)])
+        self.group = np.concatenate([g + shift for g, shift in zip(groups, first, strict=False)])
+
+    def __call__(self, run: Array, backward: Array) -> Array:
+        age, trend = np.minimum(backward, terms.AGES - 1), self.trend[run]
+        cell = self.cells[self.sojourns.start[run] + backward]
+        return np.hstack(
+            [
+                terms.sojourn_terms()[0][trend, self.duration[run], age],
+                terms.calendar_terms()[0][trend, cell],
+                self.recent[run],
+                self.recent[run] * terms.FADE[age, None].astype(np.float32),
+            ]
+        )
+
+
+def _log_likelihood(
+    law: SeasonalLaw, features: _Features, run: Array, backward: Array, following: Array
+) -> float:
+    state = features.sojourns.state[run]
+    far = np.abs(following - state) > 1
+    total = np.log(law.far[state[far], following[far]]).sum()
+    for each in np.unique(state):
+        rows = np.flatnonzero(state == each)
+        for at in np.array_split(rows, len(rows) // 100_000 + 1):
+            logits = law.coefficients[:, each] @ features(run[at], backward[at]).T
+            logits += law.offset[:, each, None]
+            for logit, (asked, yes) in zip(logits, _questions(following[at] - each), strict=True):
+                total -= np.logaddexp(0, np.where(yes, -logit, logit)[asked]).sum()
+    return float(total)
+
+
+class SeasonalProcess(Process):
+    """The seasonal model, whose law changes by the hour. It is always simulated."""
+
+    law_type = SeasonalLaw
+
+    @staticmethod
+    def fit(chain: Chain, model: str, options: Options) -> Fit:
+        return Fit(*fit_seasonal(chain.states, calendar_cells(chain.times), len(chain.space)))
+
+    def new_sampler(self) -> Any:
+        from windrel.models.semi_markov.seasonal_sampler import SeasonalSampler
+
+        return SeasonalSampler(self.law)
+
+    def calendar(self, start: Any, steps: int, lead_in: int = 0) -> Array:
+        try:
+            first = pd.Timestamp(start)
+        except (TypeError, ValueError):
+            first = pd.NaT
+        if first is pd.NaT:
+            raise InputError(
+                f"The seasonal model needs a `start` such as '2030-01-01 06:00', not {start!r}."
+            )
+        step = np.timedelta64(round(self.step_h * 3.6e9), "us")
+        times = first.as_unit("us").to_datetime64() + step * np.arange(-lead_in, steps)
+        return calendar_cells(pd.DatetimeIndex(times))

@@ -1,0 +1,150 @@
+"""Exact solutions of the semi-Markov evolution equations.
+
+The pair (context, backward time) is a Markov chain, so the papers' renewal equations
+(second-order (7), indexed (18)) become one sparse product per step. The indexed model's context
+also holds its last m + 1 sojourns, so its chain is unfolded from the origin as far as needed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+from scipy.sparse.linalg import spsolve
+
+from windrel.core.arrays import Array
+from windrel.models.indicators import flows
+from windrel.models.semi_markov.kernel import Kernel, context_key
+from windrel.models.semi_markov.origins import Origins
+
+
+class Evolution(NamedTuple):
+    """Chances over (origin, lead, ...), with leads from 0 to the horizon."""
+
+    state: Array  # of being in each state
+    unchanged: Array  # of no failure or repair so far
+    flow: Array  # of a failure, a repair or another move in the step after the lead
+
+    def linear_curves(self, working: Array, up: Array, step_h: float) -> Array:
+        """The three probabilities and three rates per hour, for origins that work where `up`."""
+        stays = self.unchanged.clip(0, 1)
+        available = (self.state @ working).clip(0, 1)
+        rates = np.moveaxis(self.flow, -1, 0) / step_h
+        return np.stack([available, stays * up[:, None], 1 - stays * ~up[:, None], *rates])
+
+
+class RowChain:
+    """The chain over the rows of a kernel whose context reaches back one sojourn at most."""
+
+    def __init__(self, kernel: Kernel, working: Array) -> None:
+        self.kernel = kernel
+        rows = np.arange(len(kernel.hazard))
+        state = kernel.law_state[kernel.row_law]
+        backward = rows - kernel.first_row[kernel.row_law]
+        leaving, target = np.nonzero(kernel.hazard)
+        key = context_key(kernel.model, state[leaving], backward[leaving] + 1, target)
+        source = np.append(rows, leaving)
+        arrival = np.append(
+            kernel.row(kernel.row_law, backward + 1), kernel.first_row[kernel.law_of[target, key]]
+        )
+        chance = np.append(kernel.stay, kernel.hazard[leaving, target])
+        same_side = working[state[source]] == working[state[arrival]]
+        self.step, self.inside = (
+            sparse.csr_array((chance[used], (source[used], arrival[used])), (len(rows),) * 2)
+            for used in (chance > 0, (chance > 0) & same_side)
+        )
+        self.flow = flows(kernel.hazard, state, working)
+        self.state = state
+
+    def _rows(self, origins: Origins) -> Array:
+        return self.kernel.row(self.kernel.laws(origins), origins.backward)
+
+    def evolve(self, origins: Origins, horizon: int) -> Evolution:
+        wanted, size = self._rows(origins), self.kernel.size
+        free = np.column_stack([np.eye(size)[self.state], self.flow])
+        unchanged = np.ones(len(free))
+        by_lead = []
+        for _ in range(horizon + 1):
+            by_lead.append(np.column_stack([free[wanted], unchanged[wanted]]))
+            free, unchanged = self.step @ free, self.inside @ unchanged
+        values = np.stack(by_lead, axis=1)
+        return Evolution(values[..., :size], values[..., -1], values[..., size:-1])
+
+    def steps_to_switch(self, origins: Origins) -> Array:
+        """Mean steps to the next failure or repair: (I - T) m = 1, infinite if it is not sure."""
+        trapped = ~self._leads_to(self.flow[:, :2].sum(axis=1) > 0)
+        sure = np.flatnonzero(~self._leads_to(trapped))
+        steps = np.full(len(trapped), np.inf)
+        if sure.size:
+            system = sparse.eye_array(len(sure)) - self.inside[sure][:, sure]
+            steps[sure] = spsolve(system.tocsc(), np.ones(len(sure)))
+        mean: Array = steps[self._rows(origins)]
+        return mean
+
+    def _leads_to(self, goal: Array) -> Array:
+        if not goal.any():
+            return goal
+        distance = csgraph.dijkstra(self.inside.T, indices=np.flatnonzero(goal), min_only=True)
+        return np.asarray(np.isfinite(distance))
+
+
+def unfold(
+    kernel: Kernel, working: Array, origin: Origins, horizon: int, max_work: int
+) -> Evolution | None:
+    """Follow every history from one origin, merging those that meet.
+
+    Gives up, with None, once more than `max_work` histories have been visited.
+    """
+    chance: Array = np.ones(1)
+    nodes, unchanged = origin, chance
+    by_state, stays, flow = [], [], []
+    work = 0
+    for lead in range(horizon + 1):
+        row = kernel.row(kernel.laws(nodes), nodes.backward)
+        moves = kernel.hazard[row]
+        by_state.append(np.bincount(nodes.state, chance, minlength=kernel.size))
+        stays.append(unchanged.sum())
+        flow.append(chance @ flows(moves, nodes.state, working))
+        if lead == horizon:
+            break
+        moves[np.arange(len(row)), nodes.state] = kernel.stay[row]
+        parent, target = np.nonzero(moves)
+        work += len(parent)
+        if work > max_work:
+            return None
+        same_side = working[target] == working[nodes.state[parent]]
+        nodes, group = _merged(_stepped(nodes, parent, target))
+        chance = np.bincount(group, chance[parent] * moves[parent, target])
+        unchanged = np.bincount(group, unchanged[parent] * moves[parent, target] * same_side)
+    return Evolution(np.array([by_state]), np.array([stays]), np.array([flow]))
+
+
+def _stepped(nodes: Origins, parent: Array, target: Array) -> Origins:
+    state, backward, past_state, past_duration, position = (part[parent] for part in nodes)
+    moved = target != state
+    past_state[moved] = np.column_stack([past_state[moved, 1:], state[moved]])
+    past_duration[moved] = np.column_stack([past_duration[moved, 1:], backward[moved] + 1])
+    return Origins(target, np.where(moved, 0, backward + 1), past_state, past_duration, position)
+
+
+def _merged(nodes: Origins) -> tuple[Origins, Array]:
+    """The distinct nodes, and which of them each given node is."""
+    key = np.zeros(len(nodes.state), np.int64)
+    for column in (nodes.state, nodes.backward, *nodes.past_state.T, *nodes.past_duration.T):
+        radix = int(column.max()) + 1
+        if int(key.max()) * radix > 2**61:
+            key = np.unique(key, return_inverse=True)[1]
+        key = key * radix + column
+    _, first, group = np.unique(key, return_index=True, return_inverse=True)
+    return Origins(*(part[first] for part in nodes)), group
+
+
+def next_step(kernel: Kernel, working: Array, origins: Origins) -> Evolution:
+    """The evolution over leads 0 and 1, which the present law alone decides. It has no flows."""
+    row, now = (
+        kernel.row(kernel.laws(origins), origins.backward),
+        np.eye(kernel.size)[origins.state],
+    )
+    state = np.stack([now, kernel.hazard[row] + kernel.stay[row, None] * now], axis=1)
+    unchanged = (state * (working == working[origins.state, None, None])).sum(axis=2)
+    return Evolution(state, unchanged, np.full((len(now), 2, 3), np.nan))

@@ -1,0 +1,1 @@
+"""Compilation, random streams and vector instructions for the simulators."""

@@ -1,0 +1,69 @@
+"""Draw the figures that a study asks for, and write them."""
+
+import shutil
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from windrel.analyses import HOME
+from windrel.analyses.common import style
+from windrel.analyses.common.results import Results
+from windrel.analyses.common.style import Request
+from windrel.core.errors import listing
+from windrel.core.storage import atomic
+from windrel.report.tasks import Presenting
+
+_WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei")
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    installed = set(font_manager.get_font_names())
+    fonts = ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]
+    with mpl.rc_context(style.RC | {"font.family": fonts}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def draw(request: Request) -> Figure:
+    try:
+        figure: Figure = HOME[request.plot.kind].function("figures", request.plot.kind)(request)
+    except style.NothingToDraw:
+        figure = Figure((6.5, 1), layout="constrained")
+        text = "The data give nothing to draw here; the warnings say why."
+        figure.text(0.5, 0.4, text, ha="center", color="#555555")
+    stand_ins = request.results.stand_ins
+    mark = f"STAND-IN DATA: not the {listing(stand_ins)} record" if stand_ins else None
+    if mark or request.plot.title:
+        lines = filter(None, (mark, request.plot.title, figure.get_suptitle()))
+        figure.suptitle("\n".join(lines), color="#a33000" if mark else "black")
+    return figure
+
+
+def save(figure: Figure, path: Path) -> None:
+    kind = path.suffix.lstrip(".").lower()
+    # A run knows its own figures by this mark, and removes those that are outdated.
+    marks: dict[str, Any] = {"png": {"Software": "windrel"}, "pdf": {"CreationDate": None}}
+    if layout := figure.get_layout_engine():  # once, and not again for each file
+        layout.execute(figure)
+        figure.set_layout_engine(None)
+    with atomic(path) as scratch:
+        figure.savefig(scratch, format=kind, dpi=150, metadata=marks.get(kind))
+
+
+def draw_figures(task: Presenting, gallery: Path) -> None:
+    """Write the figures, with a copy of each PNG in the `gallery` of `snakemake --report`."""
+    results, folder = Results(task.folder / "tables", task.tables), task.folder / "figures"
+    gallery.mkdir(parents=True, exist_ok=True)
+    with house_style():
+        for plot in task.plots:
+            figure = draw(Request(results, plot, task.first_state))
+            for ending in task.endings:
+                save(figure, folder / f"{plot.name}.{ending}")
+            shutil.copy(folder / f"{plot.name}.png", gallery)

@@ -1,0 +1,97 @@
+"""Bring the cache up to what a study needs."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+from typing import TypeVar
+
+from windrel.core.errors import InputError, ServiceError
+from windrel.sources.cache import Cache
+from windrel.sources.checks import Piece
+from windrel.sources.grid import Cell
+from windrel.sources.http import SLOTS, Client, Stopped
+from windrel.sources.merra2.login import earthdata_token
+from windrel.sources.products import PRODUCTS, Span
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def download(
+    cache: Cache,
+    cells: Iterable[Cell],
+    span: Span,
+    say: Callable[[str], None],
+    neighbours: Iterable[Cell] = (),
+) -> dict[Cell, str]:
+    """Fetch whatever the cache lacks. Returns the cells whose data were refused, with the cause.
+
+    `neighbours` are the study's other cells, which a source may bring along if they cost nothing.
+    """
+    wanted = [cell for cell in dict.fromkeys(cells) if cache.missing(cell, span)]
+    if not wanted:
+        return {}
+    product = PRODUCTS[cache.source]
+    token = earthdata_token() if product.needs_login else None
+    job = Download(Client(cache, say, token), span)
+    say(f"Downloading {product.label} for {len(wanted):,} cell(s), {span}.")
+    try:
+        import_module(f"windrel.sources.{cache.source}.fetching").fill(job, wanted, neighbours)
+    except ServiceError as error:
+        raise ServiceError(
+            job.client.redacted(f"The download stopped: {error} ")
+            + "What arrived is in the cache, so run again later to resume."
+        ) from None
+    except OSError as error:
+        raise InputError(f"The cache cannot be written ({error}). Set `cache` (--cache).") from None
+    return {cell: job.client.redacted(cause) for cell, cause in job.refused.items()}
+
+
+class Download:
+    """The requests for one span, and the cells whose data were refused."""
+
+    def __init__(self, client: Client, span: Span) -> None:
+        self.client, self.cache, self.span = client, client.cache, span
+        self.refused: dict[Cell, str] = {}
+        self._last_report = 0.0
+
+    def fill(
+        self, cell: Cell, span: Span, fetch: Callable[[Client, Cell, Span], Piece], years: int
+    ) -> None:
+        # Under the lock, another run may already have brought what was missing a moment ago.
+        name = f"{self.cache.source}-{cell.label}" + (f"-{span.start.year}" if years == 1 else "")
+        with self.cache.lock(name):
+            for hole in self.cache.missing(cell, span):
+                for part in hole.by_years(years):
+                    self.cache.add(cell, part, *fetch(self.client, cell, part))
+
+    def in_parallel(
+        self, work: Callable[[Item], Result], items: Sequence[Item], progress: str = ""
+    ) -> list[Result]:
+        """The first failure, or an interrupt, stops the rest."""
+        failures: list[Exception] = []
+
+        def guarded(item: Item) -> Result:
+            try:
+                return work(item)
+            except Exception as error:
+                failures.append(error)
+                self.client.stop.set()
+                raise
+
+        results = []
+        with ThreadPoolExecutor(SLOTS) as pool:
+            try:
+                for result in pool.map(guarded, items):
+                    results.append(result)
+                    self.report(progress, len(results), len(items))
+            except BaseException as error:
+                self.client.stop.set()
+                raise (failures[0] if isinstance(error, Stopped) else error) from None
+        return results
+
+    def report(self, progress: str, done: int, total: int) -> None:
+        if progress and (done == total or time.monotonic() > self._last_report + 2):
+            self._last_report = time.monotonic()
+            self.client.say(progress.format(done, total))

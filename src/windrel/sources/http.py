@@ -1,0 +1,174 @@
+"""Polite, patient requests that keep the token to the service it is meant for."""
+
+import os
+import random
+import re
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
+
+import filelock
+import requests
+
+from windrel import __version__
+from windrel.core.errors import InputError, ServiceError
+from windrel.sources.cache import Cache
+from windrel.sources.merra2.login import REFUSED, LoginError
+
+SLOTS = 4
+ATTEMPTS = 5
+_LONGEST_WAIT_S = 900
+_LARGEST_REPLY = 200_000_000
+Parsed = TypeVar("Parsed")
+
+
+class Garbled(ServiceError):
+    """A reply is cut short or is not what the service sends. Asking again may help."""
+
+
+class Rejected(ServiceError):
+    """The service understood the request and refused it."""
+
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class Stopped(Exception):
+    """Another part of the download has failed, so this one gives up."""
+
+
+class _Session(requests.Session):
+    def rebuild_auth(self, prepared_request: Any, response: Any) -> None:
+        # requests would also add netrc passwords after a redirect.
+        if self.should_strip_auth(response.request.url, prepared_request.url):  # type: ignore[no-untyped-call]
+            prepared_request.headers.pop("Authorization", None)
+
+
+def _seconds(name: str, default: float) -> float:
+    text = os.environ.get(name) or str(default)
+    if not re.fullmatch(r"\d*\.?\d+", text) or float(text) == 0:
+        raise InputError(f"{name} must be a number of seconds above 0, not {text!r}.")
+    return float(text)
+
+
+class Client:
+    """At most SLOTS requests run at once, among all processes that share the cache."""
+
+    def __init__(self, cache: Cache, say: Callable[[str], None], token: str | None = None) -> None:
+        self.cache, self.say, self._token = cache, say, token
+        self.timeout, self.backoff = _seconds("WINDREL_TIMEOUT", 60), _seconds("WINDREL_BACKOFF", 1)
+        self.stop = threading.Event()
+        self._quiet_until = 0.0
+        self._local = threading.local()
+
+    def get(
+        self,
+        url: str,
+        parse: Callable[[requests.Response], Parsed],
+        *,
+        signed: bool = False,
+        **arguments: Any,
+    ) -> Parsed:
+        """Fetch and parse, trying again after timeouts, 429, 5xx and garbled replies."""
+        host = urlsplit(url).netloc
+        for attempt in range(1, ATTEMPTS + 1):
+            wait = self.backoff * 2 ** (attempt - 1) * random.uniform(1, 1.3)
+            try:
+                reply = self._fetch(url, signed, arguments)
+                if reply.status_code != 429 and reply.status_code < 500:
+                    return parse(self._accepted(reply, host, signed))
+                problem, asked = f"status {reply.status_code}", _retry_after(reply)
+                if asked > _LONGEST_WAIT_S:
+                    raise ServiceError(f"{host} asks for a pause of {asked / 60:.0f} minutes.")
+                self._quiet_until = max(self._quiet_until, time.monotonic() + asked)
+                wait = max(wait, asked)
+            except requests.RequestException as error:
+                problem = "a timeout" if "timed out" in str(error) else "a failed connection"
+            except Garbled as error:
+                problem = self.redacted(str(error))
+            if attempt < ATTEMPTS:
+                self.say(f"{host}: {problem}; trying again in {wait:.0f} s.")
+                self._pause(wait)
+        raise ServiceError(f"{host} failed {ATTEMPTS} times, the last with {problem}.")
+
+    def redacted(self, text: str) -> str:
+        return text.replace(self._token, "[token]") if self._token else text
+
+    def _pause(self, seconds: float) -> None:
+        if self.stop.wait(max(seconds, 0)):
+            raise Stopped
+
+    @contextmanager
+    def _slot(self) -> Iterator[None]:
+        while True:
+            self._pause(self._quiet_until - time.monotonic())
+            for number in range(SLOTS):
+                try:
+                    held = self.cache.lock(f"request-{number}").acquire(blocking=False)
+                except filelock.Timeout:
+                    continue
+                with held:
+                    yield
+                return
+            self._pause(0.02)
+
+    def _fetch(self, url: str, signed: bool, arguments: dict[str, Any]) -> requests.Response:
+        def sign(request: requests.PreparedRequest) -> requests.PreparedRequest:
+            # Passed as `auth` even when unsigned, since requests would otherwise consult netrc.
+            if signed:
+                request.headers["Authorization"] = f"Bearer {self._token}"
+            return request
+
+        if not hasattr(self._local, "session"):
+            self._local.session = _Session()
+            self._local.session.headers["User-Agent"] = f"windrel/{__version__}"
+        session: requests.Session = self._local.session
+        with (
+            self._slot(),
+            session.get(url, auth=sign, timeout=self.timeout, stream=True, **arguments) as reply,
+        ):
+            body, deadline = bytearray(), time.monotonic() + 10 * self.timeout
+            for chunk in reply.iter_content(16_384):
+                body += chunk
+                if time.monotonic() > deadline or len(body) > _LARGEST_REPLY:
+                    raise Garbled("a reply that does not end")
+            reply._content = bytes(body)
+        return reply
+
+    def _accepted(self, reply: requests.Response, host: str, signed: bool) -> requests.Response:
+        start = self.redacted(reply.content[:20_000].decode(errors="replace"))
+        is_page = (
+            start.lstrip("\ufeff \t\r\n").lower().startswith(("<!doctype html", "<html", "<head"))
+        )
+        wants_login = is_page and re.search(r"(?i)log ?in|sign ?in|password", start)
+        if signed and (
+            reply.status_code == 401
+            or (reply.status_code == 403 and "eula" in start.lower())
+            or (reply.ok and wants_login)
+        ):
+            raise LoginError(f"{host} asks for a login. {REFUSED}")
+        if not reply.ok:
+            said = "" if is_page else ": " + " ".join(start.split())[:400]
+            raise Rejected(f"{host} answered {reply.status_code}{said}", reply.status_code)
+        if is_page:
+            raise Garbled(
+                "a login page in place of data" if wants_login else "a web page in place of data"
+            )
+        return reply
+
+
+def _retry_after(reply: requests.Response) -> float:
+    """The pause that a reply asks for, in seconds or as a date."""
+    text = reply.headers.get("Retry-After", "").strip()
+    if re.fullmatch(r"\d+(\.\d+)?", text):
+        return float(text)
+    try:
+        return (parsedate_to_datetime(text) - datetime.now(UTC)).total_seconds()
+    except (TypeError, ValueError):
+        return 0

@@ -1,0 +1,1 @@
+"""MERRA-2 from NASA's GES DISC, which needs an Earthdata login."""

@@ -1,0 +1,118 @@
+"""The one interface through which the workflow gets a record, and its two implementations."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from windrel.core.errors import InputError, warn
+from windrel.core.storage import content_hash
+from windrel.sources.cache import Cache, hour_stamps
+from windrel.sources.files.options import ReadOptions, step_seconds
+from windrel.sources.grid import Cell
+from windrel.sources.products import PRODUCTS, Span
+
+if TYPE_CHECKING:
+    from windrel.core.series import Record
+
+
+class Origin(Protocol):
+    """Where one record comes from. It is cheap to make, and plain enough to hand to a job."""
+
+    def key(self) -> object:
+        """All that decides what `read` gives, apart from the download that comes before it."""
+
+    def read(self, max_speed: float) -> Record:
+        """The speeds in m/s, with the facts `source`, `height` and `clock` and those of quality."""
+
+
+@dataclass(frozen=True)
+class FileOrigin:
+    files: list[str]
+    options: ReadOptions
+    period: tuple[date | None, date | None]
+
+    def key(self) -> object:
+        # The time of the last change also shows an edit that put the old date back on the file.
+        stats = [(s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in map(os.stat, self.files)]
+        return self.files, stats, self.options.model_dump(exclude_none=True), self.period
+
+    def read(self, max_speed: float) -> Record:
+        from windrel.sources.files.reader import read_record
+
+        files = [Path(file) for file in self.files]
+        record = read_record(files, self.options, max_speed, self.period)
+        record.facts["sha256"] = content_hash(files)
+        return record
+
+
+@dataclass(frozen=True)
+class CellOrigin:
+    cache: Cache
+    cell: Cell
+    span: Span
+    resample: str | None
+    refusals: Path  # where the download notes the cells whose data it refused, and why
+
+    def key(self) -> object:
+        return (
+            self.cache.source,
+            self.cache.provisional,
+            self.cell.label,
+            str(self.span),
+            self.resample,
+        )
+
+    def version(self) -> object:
+        """What the cache holds for this record, or None while it lacks something."""
+        if self.cache.missing(self.cell, self.span):
+            return None
+        folder, pieces = self.cache.folder(self.cell), self.cache.pieces(self.cell, self.span)
+        return [(name, (folder / name).stat().st_mtime_ns) for _, name in pieces]
+
+    def read(self, max_speed: float) -> Record:
+        from windrel.core import series
+
+        if cause := json.loads(self.refusals.read_bytes()).get(self.cell.label):
+            raise InputError(cause)
+        values, pieces = self.cache.read(self.cell, self.span)
+        values, discarded = series.screened(values, max_speed)
+        first = int(np.datetime64(hour_stamps(self.span)[0], "us").astype(np.int64))
+        speed = series.on_steps(first, 3_600 * series.SECOND, values, "UTC")
+        if self.resample:
+            speed = series.averaged(
+                speed.index, values, timedelta(seconds=step_seconds(self.resample))
+            )
+
+        def distinct(key: str) -> list[str]:
+            return sorted({piece[key] for piece in pieces if piece.get(key)})
+
+        if distinct("provisional"):
+            warn("The latest hours come from GEOS-IT, which POWER later replaces with MERRA-2.")
+        product = PRODUCTS[self.cache.source]
+        facts: dict[str, Any] = {
+            "source": product.label,
+            "cell": [self.cell.lat, self.cell.lon],
+            "clock": "UTC",
+        }
+        facts |= {"height": product.height, "credit": product.citation}
+        more = {key: distinct(key) for key in ("route", "address", "accessed", "api_version")}
+        provisional = {"provisional": bool(distinct("provisional"))}
+        return series.Record(speed, facts | provisional | more | series.quality(speed, discarded))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A site as the first step gets it: its record's origin, and what the study says of it."""
+
+    origin: Origin
+    about: dict[str, Any]
+
+    def key(self) -> object:
+        return self.origin.key(), self.about

@@ -1,0 +1,1 @@
+"""NASA POWER, which needs no account."""

@@ -1,0 +1,27 @@
+"""Fill the cache from POWER, one cell and year at a time."""
+
+from collections.abc import Iterable, Sequence
+
+from windrel.core.errors import InputError
+from windrel.sources.checks import BadData
+from windrel.sources.download import Download
+from windrel.sources.grid import Cell
+from windrel.sources.power import hourly
+from windrel.sources.products import Span
+
+
+def fill(job: Download, cells: Sequence[Cell], neighbours: Iterable[Cell]) -> None:
+    refusals = []
+
+    def one_year(task: tuple[Cell, Span]) -> None:
+        try:
+            job.fill(*task, hourly.fetch, years=1)
+        except BadData as error:
+            job.refused[task[0]] = f"POWER's data were refused: {error}."
+        except InputError as error:  # about this year alone; the others are still worth having
+            refusals.append(error)
+
+    tasks = [(cell, year) for year in job.span.by_years() for cell in cells]
+    job.in_parallel(one_year, tasks, "POWER: {} of {} cell-years")
+    if refusals:
+        raise refusals[0]

@@ -1,1 +1,0 @@
-"""The result tables: their columns, and how they are written and read."""

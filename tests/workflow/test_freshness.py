@@ -1,0 +1,161 @@
+"""Whatever happened before, a run that ends well leaves what a run into an empty folder would."""
+
+import os
+import random
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import pyarrow.parquet as pq
+
+from support.data import ROOT, wind, write_wind
+from support.running import SNAKEMAKE, TABLES_ONLY, WINDREL, analysed, write_study
+
+SEED = int(os.environ.get("FRESHNESS_SEED", "1"))
+MODELS = {"models": ["first_order"], "trajectories": 3, "horizon": 2}
+
+
+def contents(results):
+    """Every file that a user is meant to see. Tables are compared with their metadata."""
+    paths = (
+        p
+        for p in results.rglob("*")
+        if p.is_file() and p.relative_to(results).parts[0] not in ("work", "logs")
+    )
+    return {
+        str(p.relative_to(results)): (pq.read_table(p).to_pydict(), pq.read_schema(p).metadata)
+        if p.suffix == ".parquet"
+        else p.read_bytes()
+        for p in paths
+    }
+
+
+class History:
+    """A study, and the things that may happen to it between two runs."""
+
+    def __init__(self, folder, monkeypatch):
+        self.folder, self.here, self.rng = folder, folder, random.Random(SEED)
+        self.results = folder / "results" / "study"
+        shutil.copytree(ROOT / "src/windrel", folder / "code/windrel")
+        (folder / "code/windrel/bundle").symlink_to(ROOT)
+        monkeypatch.setenv("PYTHONPATH", f"{folder / 'code'}{os.pathsep}{os.environ['PYTHONPATH']}")
+        for number in range(3):
+            write_wind(folder / f"{number}.csv", wind(700, number))
+        self.settings = TABLES_ONLY | {"semi_markov": MODELS, "markov": {"horizon_h": 1}}
+        self.change(
+            sites=[{"file": "0.csv"}, {"file": "1.csv"}],
+            extracts=[{"name": "fit", "kind": "weibull"}],
+        )
+
+    def change(self, **settings):
+        self.settings |= settings
+        write_study(self.folder, **self.settings)
+
+    def command(self, results="results"):
+        study, results = self.folder / "study.yaml", self.folder / results
+        if self.rng.random() < 0.5:
+            return [*WINDREL, "run", str(study), "--results", str(results), "--"]
+        return [*SNAKEMAKE, "--config", f"studies={study}", f"results={results}", "--nolock"]
+
+    def run(self, *words, results="results"):
+        done = subprocess.run(
+            [*self.command(results), *words], cwd=self.here, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout + done.stderr
+
+    def delete_a_file(self):
+        if files := sorted(self.results.glob("[tmw]*/**/*.*")):
+            self.rng.choice(files).unlink()
+
+    def spoil_a_table(self):
+        (self.results / "tables" / "long_run.parquet").write_text("lost")
+
+    def delete_the_work(self):
+        shutil.rmtree(self.results / "work", ignore_errors=True)
+
+    def lose_snakemakes_records(self):
+        shutil.rmtree(self.here / ".snakemake", ignore_errors=True)
+
+    def change_folder(self):
+        self.here = Path(tempfile.mkdtemp(dir=self.folder))
+
+    def change_the_turbine(self):
+        self.change(turbine={"cut_in": self.rng.uniform(2, 5)})
+
+    def change_the_sites(self):
+        self.change(sites=[{"file": f"{n}.csv"} for n in self.rng.sample(range(3), 2)])
+
+    def change_the_analyses(self):
+        fuller = "validation" not in self.settings["analyses"]
+        self.change(
+            analyses=["validation"] * fuller, extracts=[{"name": f"fit{fuller}", "kind": "weibull"}]
+        )
+
+    def change_the_data_but_not_its_size_or_date(self):
+        path = self.folder / self.settings["sites"][0]["file"]
+        before, text = path.stat(), path.read_text()
+        path.write_text(text.replace(",5.", ",X.").replace(",6.", ",5.").replace(",X.", ",6."))
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+    def change_the_code(self):
+        with (self.folder / "code/windrel/analyses/record/describe.py").open("a") as file:
+            file.write("BIN_WIDTH /= 2\n")
+
+    def plan_another_study(self):
+        write_study(self.folder, **self.settings | {"turbine": {"cut_in": 1}})
+        self.run("--dry-run")
+        self.change()
+
+    def interrupt_another_study(self):
+        write_study(self.folder, **self.settings | {"turbine": {"cut_in": 1.5}})
+        start, wanted = time.time(), self.rng.randint(1, 4)
+        process = subprocess.Popen(
+            self.command(), cwd=self.here, start_new_session=True, stderr=subprocess.DEVNULL
+        )
+        while sum(log.stat().st_mtime > start for log in self.results.glob("logs/*/*")) <= wanted:
+            assert process.poll() is None
+            time.sleep(0.05)
+        os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        self.change()
+
+
+def test_random_events_against_a_fresh_run(tmp_path, monkeypatch):
+    history = History(tmp_path, monkeypatch)
+    events = [name for name in vars(History) if "_" in name[1:] and not name.startswith("_")]
+    history.rng.shuffle(events)
+    history.run()
+    for number in range(3):
+        for event in events[number::3]:
+            getattr(history, event)()
+        history.run()
+        history.run(results=f"fresh{number}")
+        assert contents(history.results) == contents(tmp_path / f"fresh{number}" / "study"), events[
+            number::3
+        ]
+    history.lose_snakemakes_records()
+    history.change_folder()
+    assert "Nothing to be done" in history.run()
+
+
+def test_neither_rows_nor_model_files_depend_on_earlier_batches(tmp_path):
+    for number in range(3):
+        write_wind(tmp_path / f"{number}.csv", wind(300, number))
+    sites = [{"name": f"s{n}", "file": f"{n % 3}.csv"} for n in range(26)]
+    settings = {
+        "analyses": ["energy"],
+        "turbine": {"power_curve": {"rated_speed": 9, "rated_power_kw": 1}},
+        "markov": {"horizon_h": 1, "generator": "holding"},
+        "semi_markov": MODELS,
+    }
+    analysed(tmp_path, sites=sites[:3] + sites[4:], **settings)
+    analysed(tmp_path, sites=sites, **settings)
+    grown = contents(tmp_path / "results" / "study")
+    assert len(list(tmp_path.glob("results/study/work/s3-*"))) == 1
+    shutil.rmtree(tmp_path / "results")
+    analysed(tmp_path, sites=sites, **settings)
+    assert grown == contents(tmp_path / "results" / "study")
