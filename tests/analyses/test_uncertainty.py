@@ -5,7 +5,8 @@ import pytest
 from benchmarks.known_wind import coverage
 from support.data import WIDE, wind
 from windrel import InputError, MarkovModel
-from windrel.analyses.uncertainty.compute import blocks, bootstrap
+from windrel.analyses.common.resampling import blocks
+from windrel.analyses.uncertainty.compute import bootstrap
 from windrel.core.chain import Chain
 
 

@@ -39,7 +39,10 @@ wildcard_constraints:
 
 @cache
 def jobs_of(study):
-    return Jobs(PLANS[study])
+    try:
+        return Jobs(PLANS[study])
+    except InputError as error:
+        refuse(error)
 
 
 def job_of(rule, wildcards):

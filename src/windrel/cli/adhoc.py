@@ -13,7 +13,7 @@ from windrel.core.storage import digest, plain_name, write_text
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.paths import expand
 from windrel.study.loading import Config, absolute, load_study, shipped_studies, study_path
-from windrel.study.settings import SiteSpec, Study
+from windrel.study.settings import CURVE_FILES, SiteSpec, Study, Turbine, file_or_point
 from windrel.study.yaml_text import dump_yaml
 
 _MOST_SEPARATE = 200  # files; more are surely the parts of one record
@@ -29,7 +29,7 @@ def studies_to_run(arguments: Namespace, config: Config) -> list[str]:
     """The study files to run. Flags that change a study are written into a copy of it."""
     studies = [name for name in arguments.inputs if is_study(name)]
     files = [name for name in arguments.inputs if name not in studies]
-    options, changes = reading_flags(arguments), _changes(arguments)
+    options, changes = reading_flags(arguments) | _site_keys(arguments), _changes(arguments)
     if studies and (files or arguments.at):
         raise InputError(
             "Give either study files, or data files and --at; add those to the study's `sites`."
@@ -57,7 +57,7 @@ def studies_to_run(arguments: Namespace, config: Config) -> list[str]:
         return studies
     copies = []
     for path in map(study_path, studies):
-        content = load_study(path).model_dump(mode="json", exclude_defaults=True)
+        content = load_study(path).model_dump(mode="json", exclude_unset=True)
         content["sites"] = [
             s | (options if "file" in s else _only(options, "resample")) for s in content["sites"]
         ]
@@ -70,8 +70,21 @@ def _only(options: dict[str, Any], key: str) -> dict[str, Any]:
     return {key: options[key]} if key in options else {}
 
 
+def _site_keys(arguments: Namespace) -> dict[str, Any]:
+    keys = {
+        key: value for key in ("power", "waves", "reference") if (value := getattr(arguments, key))
+    }
+    if "reference" in keys and "file" in (reference := file_or_point(keys["reference"])):
+        keys["reference"] = {"file": [str(absolute(file)) for file in expand(reference["file"])]}
+    return keys
+
+
 def _changes(arguments: Namespace) -> dict[str, Any]:
-    turbine = {key: value for key in ("cut_in", "cut_out") if (value := getattr(arguments, key))}
+    turbine = {
+        key: value for key in Turbine.model_fields if (value := getattr(arguments, key, None))
+    }
+    if (curve := turbine.get("power_curve")) and Path(curve).suffix.lower() in CURVE_FILES:
+        turbine["power_curve"] = str(absolute(expand(curve)[0]))
     if str(turbine.get("cut_out")).lower() in ("none", "null") and "cut_out" in turbine:
         turbine["cut_out"] = None
     changes = {"turbine": turbine, "max_speed": arguments.max_speed}
@@ -96,8 +109,10 @@ def _file_sites(names: list[str], options: dict[str, Any], ceiling: float) -> li
     from windrel.sources.files.reader import read_record
 
     def span(files: list[Path]) -> tuple[Any, Any]:
+        others: dict[str, str] = {key: options[key] for key in ("power", "waves") if key in options}
+        reading = ReadOptions(**{k: v for k, v in options.items() if k in ReadOptions.model_fields})
         with collected_warnings():  # the run reports them
-            times = read_record(files, ReadOptions(**options), ceiling).speed.index.tz_localize(
+            times = read_record(files, reading, ceiling, others=others).speed.index.tz_localize(
                 None
             )
         return times[0], times[-1]

@@ -22,6 +22,17 @@ _EXAMPLES = """examples:
 """
 
 
+_SITE_AND_TURBINE = (
+    ("--restart-above", "V", "after a calm it waits for this speed (cut-in)"),
+    ("--restart-below", "V", "after a storm it waits for less than this (cut-out)"),
+    ("--hub-height", "M", "scale the speeds to this height"),
+    ("--power-curve", "CURVE", "a CSV or IEC JSON file, or a turbine's name such as V90/2000"),
+    ("--power", "COLUMN", "the turbine's own power, to count its real stops"),
+    ("--waves", "COLUMN", "the significant wave height in metres"),
+    ("--reference", "FILE|LAT,LON", "a long record to correct the data file to"),
+)
+
+
 def _reading_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("how to read a data file (needed only if windrel asks)")
     for name, field in ReadOptions.model_fields.items():
@@ -74,6 +85,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     run.add_argument("--cut-in", metavar="V", help="the turbine works from this speed in m/s (3)")
     run.add_argument("--cut-out", metavar="V", help="and stops at this one, or none (25)")
+    for flag, metavar, text in _SITE_AND_TURBINE:
+        run.add_argument(flag, metavar=metavar, help=text)
     run.add_argument("--source", metavar="S", help="merra2, or power, which needs no account")
     run.add_argument("--results", metavar="DIR", help="where results go (results)")
     run.add_argument("--cache", metavar="DIR", help="where downloads are kept (~/.cache/windrel)")
@@ -117,6 +130,10 @@ def build_parser() -> argparse.ArgumentParser:
     simulate.add_argument("--out", required=True, metavar="FILE", help="a .csv or .parquet file")
     simulate.add_argument(
         "--start", metavar="TIME", help="the first stamp (the new year after the record)"
+    )
+
+    simulate.add_argument(
+        "--step", metavar="10min", help="restore 10-minute wind (the record's step)"
     )
 
     check = command("check-routes", "fetch one day from NASA by all three routes, and compare them")

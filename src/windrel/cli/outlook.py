@@ -54,7 +54,8 @@ def execute(arguments: Namespace) -> None:
     table = outlook_table(recent, done.record, models, hours, job, done.seed)
     _draw(table, done.site.name, plot)
     now, speed = recent.last_valid_index(), float(table.speed[0])
-    producing = bool(window_model.space.working[window_model.space.encode(speed)])
+    assert model.space is not None
+    producing = bool(model.working[model.space.encode(recent[:now])[-1]])
     if arguments.json:
         head = {"site": done.site.name, "time": now.isoformat(), "producing": producing}
         print(_as_json(head | {"model": "seasonal", "plot": str(plot), "note": CAVEAT}, table))

@@ -3,16 +3,22 @@
 from argparse import Namespace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from windrel.analyses.common.paths import new_year
+from windrel.analyses.common.results import Results
+from windrel.analyses.common.site import Site
 from windrel.analyses.planning.synthetic import synthetic_series
 from windrel.cli.finished import FinishedSite
 from windrel.core import limits
 from windrel.core.errors import InputError, warn, whole_number
+from windrel.core.series import step_hours
 from windrel.core.storage import atomic
+from windrel.models.restoring import can_restore, looks_modelled, restored
+from windrel.sources.files.options import step_seconds
 
 
 def execute(arguments: Namespace) -> None:
@@ -28,9 +34,11 @@ def execute(arguments: Namespace) -> None:
     if start.year + years > 9_999:
         raise InputError("The series would pass the year 9999. Give an earlier --start.")
     steps = -((start - (start + pd.DateOffset(years=years))) // (record.index[1] - record.index[0]))
-    if steps > limits.GRID_STEPS:
+    fine = _wants_ten_minutes(arguments.step, record)
+    written = round(steps * step_hours(record) * 6) if fine else steps
+    if max(steps, written) > limits.GRID_STEPS:
         raise InputError(
-            f"That is {steps:,} steps, past the limit of {limits.GRID_STEPS:,}. Ask "
+            f"That is {max(steps, written):,} steps, past the limit of {limits.GRID_STEPS:,}. Ask "
             "for fewer --years."
         )
     if record.dropna().index.month.nunique() < 12:
@@ -38,8 +46,39 @@ def execute(arguments: Namespace) -> None:
             "The record does not cover every month, so the seasons of the synthetic "
             "years are partly unfounded."
         )
-    _write(synthetic_series(record, model, start, steps, done.seed), out)
-    print(f"Wrote {steps:,} synthetic speeds for {done.site.name} from {start:%Y-%m-%d} to {out}.")
+    speed = synthetic_series(record, model, start, steps, done.seed)
+    if fine:
+        speed = _restored(speed, done)
+    _write(speed, out)
+    print(
+        f"Wrote {len(speed):,} synthetic speeds for {done.site.name} from {start:%Y-%m-%d} to "
+        f"{out}."
+    )
+
+
+def _wants_ten_minutes(step: str | None, record: pd.Series) -> bool:
+    own = round(step_hours(record) * 3_600)
+    try:
+        seconds = step_seconds(step) if step else own
+    except ValueError:
+        seconds = 0
+    if seconds not in (600, own) or (seconds != own and not can_restore(record)):
+        raise InputError(
+            f"--step can be the record's own {own / 60:g}min, or 10min if the record is hourly or "
+            "finer."
+        )
+    return seconds != own
+
+
+def _restored(speed: pd.Series, done: FinishedSite) -> pd.Series:
+    """As `stops` restores the record itself, so that both stop a turbine about as often."""
+    rng, space, record = np.random.default_rng(done.seed), done.study.space, done.record
+    sites = Results(done.folder / "tables").of("sites", [done.site.name])
+    modelled = sites.kind.iloc[0] == "modelled" if "kind" in sites else looks_modelled(record)
+    measured = Site(done.site.name, done.batch).series("measured")
+    return restored(
+        speed, bool(modelled), space, rng, None if measured is None else (record, measured)
+    )
 
 
 def _start(text: str | None, record: pd.Series) -> pd.Timestamp:

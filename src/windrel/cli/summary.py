@@ -3,10 +3,11 @@
 import pandas as pd
 
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown
-from windrel.analyses.markov.findings import HEADLINES, headlines
+from windrel.analyses.common.wording import shown, span
+from windrel.core.errors import listing
 from windrel.core.names import FEW_SITES
 from windrel.pipeline.plan import Plan
+from windrel.report.headlines import HEADLINES, headlines
 
 _MOST_NOTES = 6
 
@@ -19,20 +20,37 @@ def print_table(headings: list[str], rows: list[list[str]]) -> None:
         print("  ".join([row[0].ljust(widths[0]), *cells[1:]]))
 
 
+def print_headlines(name: str, results: Results) -> None:
+    table = headlines(results)
+    bases = table.dropna(subset="basis").groupby("basis", sort=False).groups
+    if len(table) > FEW_SITES:
+        table = (
+            table[list(HEADLINES)].quantile([0, 0.5, 1]).set_axis(["lowest", "median", "highest"])
+        )
+    if table.empty:
+        return
+    cells = {
+        heading: [shown(value, form) for value in table[key]]
+        for key, (heading, form) in HEADLINES.items()
+        if table[key].notna().any()
+    }
+    if "lower" in table and table.lower.notna().any():
+        cells["95% interval of stops"] = [
+            span(*pair) for pair in zip(table.lower, table.upper, strict=True)
+        ]
+    print(f"\n{name}: how the wind stops the turbine")
+    print_table(
+        ["Site", *cells], [list(row) for row in zip(table.index, *cells.values(), strict=True)]
+    )
+    for basis, sites in bases.items():
+        print(f"Basis{f' at {listing(sites, 4)}' * (len(bases) > 1)}: {basis}.", flush=True)
+
+
 def print_summary(plan: Plan) -> None:
     if not all((plan.folder / name).exists() for name in plan.products()):
         return  # Snakemake was told to stop short
     results = Results(plan.folder / "tables", plan.tables())
-    table = headlines(results, "observed")
-    if len(table) > FEW_SITES:
-        table = table.quantile([0, 0.5, 1]).set_axis(["lowest", "median", "highest"])
-    if len(table):
-        print(f"\n{plan.name}: what the record shows")
-        rows = [
-            [site, *(shown(row[name], form) for name, (*_, form) in HEADLINES.items())]
-            for site, row in table.iterrows()
-        ]
-        print_table(["Site", *(heading for heading, *_ in HEADLINES.values())], rows)
+    print_headlines(plan.name, results)
     notes: pd.DataFrame = results["notes"].query("level != 'failed'")
     notes = notes.sort_values("level", kind="stable")
     for note in notes[:_MOST_NOTES].itertuples():
@@ -43,7 +61,7 @@ def print_summary(plan: Plan) -> None:
             f"{plan.folder / 'tables' / 'notes.parquet'}."
         )
     if "planning" in plan.study.analyses and not plan.curve:
-        print("There is no energy table; `turbine.power_curve` in a study file adds it.")
+        print("There is no energy table; --power-curve or `turbine.power_curve` adds it.")
     print(
         f"Report: {plan.folder / 'report.html'}"
         if plan.study.figures

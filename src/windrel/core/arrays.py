@@ -1,5 +1,6 @@
 """Small array helpers."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -45,3 +46,18 @@ def steps_until(mask: Array) -> Array:
     position = np.arange(len(mask))
     following: Array = np.minimum.accumulate(np.where(mask, position, len(mask))[::-1])[::-1]
     return following - position
+
+
+def bisected(too_high: Callable[[float], bool], low: float, high: float, rounds: int = 10) -> float:
+    """Where a test that fails at `low` begins to pass, for a step function such as a count."""
+    for _ in range(rounds):
+        middle = (low + high) / 2
+        low, high = (low, middle) if too_high(middle) else (middle, high)
+    return (low + high) / 2
+
+
+def latched(on: Array, off: Array) -> Array:
+    """True from each `on` until the next `off`, and False before the first of either."""
+    last = np.maximum.accumulate(np.where(on | off, np.arange(len(on)), 0))
+    held: Array = on[last]
+    return held

@@ -25,6 +25,7 @@ class Record:
 
     speed: pd.Series
     facts: dict[str, Any] = field(default_factory=dict)
+    others: dict[str, pd.Series] = field(default_factory=dict)  # such as power, on the same index
 
 
 def step_hours(speed: pd.Series) -> float:

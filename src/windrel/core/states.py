@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windrel.core import limits
-from windrel.core.arrays import Array, tally
+from windrel.core.arrays import Array, latched, tally
 from windrel.core.errors import InputError, whole_number
 
 GAP = -1
@@ -25,6 +25,10 @@ class StateSpace:
         cut_in: The turbine works from this speed, in m/s.
         cut_out: It stops from this speed on. None means that no wind is too strong.
         edges: The lower edges in m/s, from 0, in place of `width` and `count`.
+        restart_above: After a stop for low wind, the turbine waits for this speed. Until then the
+            record is held in the state just below cut-in.
+        restart_below: After a storm it waits until the wind is below this speed, and the record
+            is held in the state at cut-out.
 
     Attributes:
         lower, upper: The edges of each state.
@@ -39,6 +43,8 @@ class StateSpace:
         cut_out: float | None = 25.0,
         *,
         edges: Sequence[float] | Array | None = None,
+        restart_above: float | None = None,
+        restart_below: float | None = None,
     ) -> None:
         if edges is None:
             width = 2.0 if width is None else width
@@ -59,6 +65,8 @@ class StateSpace:
         if cut_in == 0 and cut_out is None:
             raise InputError("With cut_in 0 and no cut_out the turbine never stops; set either.")
 
+        self.restart_above, self.restart_below = restart_above, restart_below
+        _check_restarts(cut_in, restart_above, restart_below, cut_out)
         # Rounding makes 3 x 0.1 and 0.3 one edge.
         self.cut_in = round(float(cut_in), 9)
         self.cut_out = None if cut_out is None else round(float(cut_out), 9)
@@ -78,17 +86,51 @@ class StateSpace:
         return f"StateSpace({', '.join(f'{key}={value}' for key, value in self.to_dict().items())})"
 
     def encode(self, speed: ArrayLike) -> Array:
-        """The state of each speed, as int8; -1 for a gap or a negative speed."""
+        """The state of each speed, as int8; -1 for a gap or a negative speed.
+
+        With restart speeds the values must be consecutive in time. A gap ends any waiting.
+        """
         values = np.asarray(speed, float)
         states = np.full(values.shape, GAP, np.int8)
         for edge in self.lower:  # several times faster than a binary search among so few edges
             states += values >= edge
         states[np.isinf(values)] = GAP
+        if self.restarts and values.ndim == 1:
+            gap, (first, last) = states == GAP, np.flatnonzero(self.working)[[0, -1]]
+            if self.restart_above:
+                waits = latched(~gap & (states < first), gap | (values >= self.restart_above))
+                states[waits & (states >= first)] = first - 1
+            if self.restart_below:
+                waits = latched(states > last, gap | (values < self.restart_below))
+                states[waits & (states <= last)] = last + 1
         return states
+
+    @property
+    def restarts(self) -> dict[str, float]:
+        """The restart speeds that are set."""
+        speeds = {"restart_above": self.restart_above, "restart_below": self.restart_below}
+        return {key: value for key, value in speeds.items() if value is not None}
 
     def to_dict(self) -> dict[str, Any]:
         """The arguments that rebuild this space."""
-        return {"edges": self.lower.tolist(), "cut_in": self.cut_in, "cut_out": self.cut_out}
+        cuts = {"cut_in": self.cut_in, "cut_out": self.cut_out}
+        return {"edges": self.lower.tolist()} | cuts | self.restarts
+
+
+def _check_restarts(
+    cut_in: float, above: float | None, below: float | None, cut_out: float | None
+) -> None:
+    if above is not None and not 0 < cut_in <= above < (below or cut_out or np.inf):
+        raise InputError(
+            f"restart_above ({above:g}) is the speed at which a becalmed turbine starts again. Put "
+            f"it at or above cut_in ({cut_in:g}, which must not be 0), and below the storm speeds."
+        )
+    if below is not None and not cut_in < below <= (cut_out or 0):
+        raise InputError(
+            f"restart_below ({below:g}) is the speed under which a turbine starts again after a "
+            f"storm. Put it at or below cut_out ({cut_out or 'which is not set'}), and above "
+            "cut_in."
+        )
 
 
 def count_transitions(

@@ -69,7 +69,7 @@ def _provenance(rows: Iterable[dict[str, Any]]) -> dict[str, Any]:
     sites, credits, count = {}, set(), 0
     for row in rows:
         facts, count = json.loads(row["facts"]), count + 1
-        credits.add(facts.get("credit"))
+        credits |= {facts.get("credit"), facts.get("reference", {}).get("credit")}
         if count <= _MOST_IN_METADATA:
             sites[row["site"]] = facts
     listed = {"sites": sites} if count <= _MOST_IN_METADATA else {"see": "provenance.parquet"}

@@ -16,9 +16,10 @@ from windrel.sources import power_curves
 from windrel.sources.cache import Cache
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.grid import Cell
+from windrel.sources.iec_curves import iec_curve
 from windrel.sources.merra2 import login
 from windrel.sources.origins import CellOrigin, Entry, FileOrigin, Origin
-from windrel.sources.products import PRODUCTS, Span, download_span
+from windrel.sources.products import PRODUCTS, Span, download_span, reference_span
 from windrel.study.loading import (
     Config,
     absolute,
@@ -27,7 +28,7 @@ from windrel.study.loading import (
     shipped_studies,
     study_path,
 )
-from windrel.study.settings import SiteSpec
+from windrel.study.settings import Reference, SiteSpec
 
 
 class Plan:
@@ -58,23 +59,39 @@ class Plan:
                 turbine.cut_in, curve.rated_speed, curve.rated_power_kw, turbine.cut_out
             )
         if curve.file:
-            return power_curves.csv_curve(Path(curve.file))
+            is_json = curve.file.lower().endswith(".json")
+            return (iec_curve if is_json else power_curves.csv_curve)(Path(curve.file))
         return power_curves.catalogue_curve(curve.name or "")
 
     def entry(self, site: SiteSpec, batch: str) -> Entry:
-        resample, period = site.resample or self.study.resample, self.study.period
-        origin: Origin
-        if site.file:
-            given = {key: getattr(site, key) for key in ReadOptions.model_fields}
+        resample, columns = (
+            site.resample or self.study.resample,
+            {"power": site.power} if site.power else {},
+        )
+        if site.waves or any(each.reads_waves for each in self.analyses):
+            columns["waves"] = site.waves or ""
+        about = {key: getattr(site, key) for key in ("lat", "lon", "stand_in_for", "note", "kind")}
+        long = site.reference
+        reference = self._origin(long, batch, long.resample, {}) if long else None
+        return Entry(self._origin(site, batch, resample, columns), about, reference)
+
+    def _origin(
+        self, place: Reference, batch: str, resample: str | None, columns: dict[str, str]
+    ) -> Origin:
+        period = self.study.period
+        if place.file:
+            given = {key: getattr(place, key) for key in ReadOptions.model_fields}
             options = ReadOptions.model_construct(**given).model_copy(update={"resample": resample})
-            origin = FileOrigin(site.file, options, (period.start, period.end))
-        else:
-            assert self.span
-            refusals = self.folder / "work" / batch / "download_sites" / "refused.json"
-            cell = Cell.nearest(site.lat or 0, site.lon or 0)
-            origin = CellOrigin(self.cache, cell, self.span, resample, refusals)
-        return Entry(
-            origin, {key: getattr(site, key) for key in ("lat", "lon", "stand_in_for", "note")}
+            return FileOrigin(place.file, options, (period.start, period.end), columns)
+        span = (
+            self.span
+            if isinstance(place, SiteSpec)
+            else reference_span(self.study.source, period.start, period.end, date.today())
+        )
+        assert span
+        refusals = self.folder / "work" / batch / "download_sites" / "refused.json"
+        return CellOrigin(
+            self.cache, Cell.nearest(place.lat or 0, place.lon or 0), span, resample, refusals
         )
 
     @cached_property
@@ -86,11 +103,10 @@ class Plan:
         }
 
     def downloads(self, batch: str) -> list[CellOrigin]:
-        return [
-            each.origin
-            for each in self.entries[batch].values()
-            if isinstance(each.origin, CellOrigin)
-        ]
+        origins = (
+            o for each in self.entries[batch].values() for o in (each.origin, each.reference)
+        )
+        return [origin for origin in origins if isinstance(origin, CellOrigin)]
 
     def check_credentials(self) -> None:
         origins = (origin for batch in self.batches for origin in self.downloads(batch))
@@ -100,7 +116,11 @@ class Plan:
     def settings(self, step: Step) -> Any:
         """Only the settings that a step declares, so that a change reruns only what it affects."""
         turbine = self.study.turbine
-        found = {"curve": self.curve, "shear": turbine.hub_height and turbine.shear}
+        found = {
+            "curve": self.curve,
+            "cuts": self.curve.cuts if self.curve else (),
+            "shear": turbine.hub_height and turbine.shear,
+        }
         names = step.settings._fields
         return step.settings(*(found[n] if n in found else self.study.setting(n) for n in names))
 

@@ -18,10 +18,10 @@ from windrel.analyses import ANALYSES, TABLES, tables_of
 from windrel.analyses.common.choices import Plot
 from windrel.analyses.common.palette import LABELS, MODEL_LABELS, site_look
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import NONE, shown
-from windrel.analyses.markov.findings import HEADLINES, headlines
+from windrel.analyses.common.wording import shown
 from windrel.core.names import CURVES, FEW_SITES
 from windrel.core.storage import write_text
+from windrel.report.headlines import HEADLINES, headlines
 from windrel.report.tasks import Presenting, caption
 
 _HERE = Path(__file__).parent
@@ -100,35 +100,14 @@ def _extra(results: Results) -> list[str]:
 
 
 def _spread(results: Results) -> Grid:
-    table = headlines(results, "observed").quantile([0, 0.5, 1])
-    table.columns = [heading for heading, *_ in HEADLINES.values()]
-    table.insert(0, "Site", ["lowest", "median", "highest"])
-    return Grid.of("What the records show, over all sites.", table, ".3g")
+    return Grid.of(
+        "Over all sites.", headlines(results)[list(HEADLINES)].quantile([0, 0.5, 1]), ".3g"
+    )
 
 
 def _comparison(results: Results) -> Grid:
-    value, lower, upper = (headlines(results, column) for column in ("value", "lower", "upper"))
-    ranked = value.sort_values("producing", ascending=False, kind="stable").index[:_MOST_ROWS]
-    sites, rows = results["sites"].set_index("site").loc[ranked], []
-    columns = [
-        [frame[name][ranked].tolist() for frame in (value, lower, upper)] for name in HEADLINES
-    ]
-    for number, (site, mean) in enumerate(sites["mean"].items()):
-        row = [(site, None), (f"{mean:.2f}", mean)]
-        for (middle, low, high), (*_, form) in zip(columns, HEADLINES.values(), strict=True):
-            within = (
-                f" ({low[number]:{form}}{NONE}{high[number]:{form}})"
-                if pd.notna(low[number])
-                else ""
-            )
-            known = pd.notna(middle[number])
-            row.append((shown(middle[number], form) + within, middle[number] if known else None))
-        rows.append(row)
-    title = "The Markov model's long-run values, with any 95% intervals. Click a heading to sort."
-    if len(value) > len(rows):
-        title += f" These are the {len(rows):,} most available of {len(value):,} sites."
-    return Grid(
-        title, ["Site", "Mean wind (m/s)", *(heading for heading, *_ in HEADLINES.values())], rows
+    return Grid.of(
+        "", headlines(results).sort_values("producing", ascending=False).reset_index(), ".3g"
     )
 
 

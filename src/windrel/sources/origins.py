@@ -37,17 +37,24 @@ class FileOrigin:
     files: list[str]
     options: ReadOptions
     period: tuple[date | None, date | None]
+    columns: dict[str, str]  # the names of further columns to read, by their meaning
 
     def key(self) -> object:
         # The time of the last change also shows an edit that put the old date back on the file.
         stats = [(s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in map(os.stat, self.files)]
-        return self.files, stats, self.options.model_dump(exclude_none=True), self.period
+        return (
+            self.files,
+            stats,
+            self.options.model_dump(exclude_none=True),
+            self.period,
+            self.columns,
+        )
 
     def read(self, max_speed: float) -> Record:
         from windrel.sources.files.reader import read_record
 
         files = [Path(file) for file in self.files]
-        record = read_record(files, self.options, max_speed, self.period)
+        record = read_record(files, self.options, max_speed, self.period, self.columns)
         record.facts["sha256"] = content_hash(files)
         return record
 
@@ -101,7 +108,7 @@ class CellOrigin:
             "cell": [self.cell.lat, self.cell.lon],
             "clock": "UTC",
         }
-        facts |= {"height": product.height, "credit": product.citation}
+        facts |= {"height": product.height, "credit": product.citation, "modelled": True}
         more = {key: distinct(key) for key in ("route", "address", "accessed", "api_version")}
         provisional = {"provisional": bool(distinct("provisional"))}
         return series.Record(speed, facts | provisional | more | series.quality(speed, discarded))
@@ -113,6 +120,7 @@ class Entry:
 
     origin: Origin
     about: dict[str, Any]
+    reference: Origin | None = None
 
     def key(self) -> object:
-        return self.origin.key(), self.about
+        return self.origin.key(), self.about, self.reference and self.reference.key()

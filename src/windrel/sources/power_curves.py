@@ -1,4 +1,4 @@
-"""Power curves: from a CSV, from a turbine's rated figures, or from windpowerlib's catalogue."""
+"""Power curves: from a file, from a turbine's rated figures, or from windpowerlib's catalogue."""
 
 import re
 from difflib import get_close_matches
@@ -18,12 +18,21 @@ _POWER = re.compile(r"power(?!_?coef)|output|^p($|[_(\[])|(?<![a-z])[km]w(?![a-z
 _NO_CUT_OUT = 100.0  # m/s
 
 
+class Cut(NamedTuple):
+    """A stop or a restart, at a speed in m/s that is averaged over some seconds."""
+
+    kind: str
+    speed: float
+    seconds: float
+
+
 class Curve(NamedTuple):
-    """Power in kW at rising speeds in m/s."""
+    """Power in kW at rising speeds in m/s, and any cuts that its file states."""
 
     speed: list[float]
     power_kw: list[float]
     rated_kw: float
+    cuts: tuple[Cut, ...] = ()
 
 
 def rated_curve(cut_in: float, rated_speed: float, rated_kw: float, cut_out: float | None) -> Curve:

@@ -97,3 +97,10 @@ def download_span(source: str, start: date | None, end: date | None, today: date
             "Choose a period within that range."
         )
     return Span(start, end)
+
+
+def reference_span(source: str, start: date | None, end: date | None, today: date) -> Span:
+    """Twenty years up to the last settled month, which a recent measurement may overlap."""
+    end = end or (today - PRODUCTS[source].settled_days * DAY).replace(day=1) - DAY
+    start = start or max(date(max(end.year - 20, 1), 1, 1), PRODUCTS[source].first_day)
+    return download_span(source, start, end, today)

@@ -14,7 +14,8 @@ from windrel.core.messages import validated
 from windrel.core.storage import bundled
 from windrel.sources.files.paths import expand
 from windrel.sources.files.sheets import read_sheet, read_text
-from windrel.study.settings import AnySource, Box, SiteSpec, Study
+from windrel.sources.iec_curves import iec_curve, stated_rule
+from windrel.study.settings import AnySource, Box, SiteSpec, Study, Turbine
 from windrel.study.yaml_text import parse_yaml
 
 SUFFIXES = (".yaml", ".yml")
@@ -81,13 +82,22 @@ def load_study(path: Path, source: str | None = None, record: str | None = None)
             content |= {"source": source} if source else {}
         study = validated(Study, content)
         sites = [_located(site, base, record) for site in study.sites]
-        turbine, curve = study.turbine, study.turbine.power_curve
-        if curve and curve.file:
-            file = str(absolute(expand(curve.file, path.parent)[0]))
-            turbine = turbine.model_copy(
-                update={"power_curve": curve.model_copy(update={"file": file})}
-            )
-        return study.model_copy(update={"sites": sites, "turbine": turbine})
+        return study.model_copy(update={"sites": sites, "turbine": _with_curve(study, base)})
+
+
+def _with_curve(study: Study, base: Path) -> Turbine:
+    """The turbine with its curve's path made absolute, and with the cuts that its file gives.
+
+    A stop and its restart go together: if the study sets either, the file's pair is left out.
+    """
+    turbine = study.turbine
+    if not (turbine.power_curve and turbine.power_curve.file):
+        return turbine
+    file = absolute(expand(turbine.power_curve.file, base)[0])
+    given = turbine.model_dump(exclude_unset=True) | {"power_curve": {"file": str(file)}}
+    for pair in stated_rule(iec_curve(file)) if file.suffix.lower() == ".json" else ():
+        given |= {} if pair.keys() & given.keys() else pair
+    return validated(Turbine, given)
 
 
 def _with_listed_sites(content: dict[str, Any], base: Path) -> dict[str, Any]:
@@ -136,4 +146,13 @@ def _located(site: SiteSpec, base: Path, record: str | None) -> SiteSpec:
     if not site.file:
         return site
     with about(f"Site {site.name!r}"):
-        return site.model_copy(update={"file": [str(absolute(f)) for f in expand(site.file, base)]})
+        update: dict[str, Any] = {"file": _found(site.file, base)}
+        if site.reference and site.reference.file:
+            update["reference"] = site.reference.model_copy(
+                update={"file": _found(site.reference.file, base)}
+            )
+        return site.model_copy(update=update)
+
+
+def _found(names: list[str], base: Path) -> list[str]:
+    return [str(absolute(file)) for file in expand(names, base)]

@@ -1,5 +1,6 @@
 """Every setting of a study, with its default and description."""
 
+import re
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -30,6 +31,7 @@ from windrel.sources.grid import cells_in
 from windrel.sources.products import PRODUCTS
 
 Paper = Literal["mobility", "variability", "second_order", "indexed"]
+CURVE_FILES = (".csv", ".tsv", ".txt", ".json")
 _ALSO_FOR_DOWNLOADS = {"resample"}
 _CHOSEN = [each for each in ANALYSES if each.runs != "needed"][1:]  # the record is no choice
 _SECTIONS = {key: section for each in ANALYSES for key, section in each.sections.items()}
@@ -55,22 +57,70 @@ class StudyExtract(Extract):
 
 
 class _Place(Strict):
-    name: str = Field(
-        "", max_length=200, description="Any text; by default the file's stem or the coordinates."
-    )
     lat: Latitude | None = Field(None, description="Degrees north, -90 to 90.")
     lon: Longitude | None = Field(None, description="Degrees east, -180 to 360.")
     file: Annotated[list[str], OneOrMany, Field(min_length=1)] | None = Field(
         None,
         description="A file, folder, glob or list of files. Without it the site is downloaded.",
     )
+
+
+class Reference(ReadOptions, _Place):
+    """Where a record is, and how to read it."""
+
+    @model_validator(mode="after")
+    def _has_data(self) -> Self:
+        if (self.lat is None) != (self.lon is None) or (self.lat is None and not self.file):
+            raise ValueError("a site needs a `file`, or both `lat` and `lon`")
+        idle = {key for key in ReadOptions.model_fields if getattr(self, key) is not None}
+        if not self.file and idle - _ALSO_FOR_DOWNLOADS:
+            raise ValueError(
+                f"`{min(idle - _ALSO_FOR_DOWNLOADS)}` applies only to a site with a `file`"
+            )
+        return self
+
+
+def file_or_point(value: Any) -> Any:
+    point = re.fullmatch(r"\s*([-+\d.]+)\s*[,; ]\s*([-+\d.]+)\s*", str(value))
+    return (
+        {"lat": point[1], "lon": point[2]}
+        if point
+        else {"file": value}
+        if isinstance(value, str)
+        else value
+    )
+
+
+class _Named(Strict):
+    name: str = Field(
+        "", max_length=200, description="Any text; by default the file's stem or the coordinates."
+    )
+
+
+class SiteSpec(Reference, _Named):
+    power: str | None = Field(
+        None, description="The column of the turbine's own power, to count its real stops."
+    )
+    waves: str | None = Field(
+        None, description="The column of significant wave height in metres, unless it is found."
+    )
+    reference: (
+        Annotated[Reference, BeforeValidator(file_or_point, json_schema_input_type=Reference | str)]
+        | None
+    ) = Field(
+        None, description="A long record, by `file` or by `lat` and `lon`, to correct this one to."
+    )
+    kind: Annotated[Literal["measured", "modelled"], AnyCase] | None = Field(
+        None, description="How the wind was got; by default told from its source or spectrum."
+    )
+    capacity_mw: Positive | None = Field(
+        None, description="The site's weight in a fleet; by default all weigh the same."
+    )
     note: str | None = Field(None, description="A remark shown beside the site's results.")
     stand_in_for: str | None = Field(
         None, description="The record that `file` merely stands in for; results are marked so."
     )
 
-
-class SiteSpec(ReadOptions, _Place):
     @model_validator(mode="before")
     @classmethod
     def _named(cls, given: Any) -> Any:
@@ -82,14 +132,10 @@ class SiteSpec(ReadOptions, _Place):
         return given | {"name": stem if file else f"{given.get('lat')}, {given.get('lon')}"}
 
     @model_validator(mode="after")
-    def _has_data(self) -> Self:
-        if (self.lat is None) != (self.lon is None) or (self.lat is None and not self.file):
-            raise ValueError("a site needs a `file`, or both `lat` and `lon`")
-        idle = {key for key in ReadOptions.model_fields if getattr(self, key) is not None}
-        if not self.file and idle - _ALSO_FOR_DOWNLOADS:
-            raise ValueError(
-                f"`{min(idle - _ALSO_FOR_DOWNLOADS)}` applies only to a site with a `file`"
-            )
+    def _needs_a_file(self) -> Self:
+        for key in ("power", "waves", "reference"):
+            if getattr(self, key) and not self.file:
+                raise ValueError(f"`{key}` applies only to a site with a `file`")
         return self
 
 
@@ -126,7 +172,10 @@ class States(Strict):
 
 
 class PowerCurve(Strict):
-    file: str | None = Field(None, description="A CSV of speed (m/s) and power (kW, W or MW).")
+    file: str | None = Field(
+        None,
+        description="A CSV of speed (m/s) and power (kW, W or MW), or IEC 61400 power-curve JSON.",
+    )
     name: str | None = Field(None, description="A turbine in windpowerlib, such as V90/2000.")
     rated_speed: Positive | None = Field(None, description="m/s, for a cubic rise from cut-in.")
     rated_power_kw: Positive | None = Field(None, description="Goes with `rated_speed`.")
@@ -142,12 +191,18 @@ class PowerCurve(Strict):
 def _file_or_name(value: Any) -> Any:
     if not isinstance(value, str):
         return value
-    return {"file" if value.lower().endswith((".csv", ".tsv", ".txt")) else "name": value}
+    return {"file" if value.lower().endswith(CURVE_FILES) else "name": value}
 
 
 class Turbine(Strict):
     cut_in: Number = Field(3, ge=0, description="The turbine works from this speed, in m/s.")
     cut_out: Positive | None = Field(25, description="It stops from this speed on; null for never.")
+    restart_above: Positive | None = Field(
+        None, description="After a calm it waits for this speed; by default `cut_in`."
+    )
+    restart_below: Positive | None = Field(
+        None, description="After a storm it waits for less than this; by default `cut_out`."
+    )
     hub_height: Positive | None = Field(None, description="Scale speeds to this height in metres.")
     shear: Number = Field(0.143, ge=-1, le=1, description="The exponent of that power law.")
     power_curve: (
@@ -155,7 +210,7 @@ class Turbine(Strict):
             PowerCurve, BeforeValidator(_file_or_name, json_schema_input_type=PowerCurve | str)
         ]
         | None
-    ) = Field(None, description="For `energy`: a CSV's path, a turbine's name, or the keys below.")
+    ) = Field(None, description="For `energy`: a file's path, a turbine's name, or the keys below.")
 
 
 class _Common(Strict):
@@ -263,10 +318,10 @@ class _Common(Strict):
 
     @property
     def space(self) -> StateSpace:
-        turbine = self.turbine
-        return StateSpace(
-            cut_in=turbine.cut_in, cut_out=turbine.cut_out, **self.states.model_dump()
+        rule = self.turbine.model_dump(
+            include={"cut_in", "cut_out", "restart_above", "restart_below"}
         )
+        return StateSpace(**rule, **self.states.model_dump())
 
     @property
     def fitted(self) -> list[str]:

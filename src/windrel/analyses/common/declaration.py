@@ -70,6 +70,7 @@ class Analysis:
     sections: dict[str, type[Strict]] = field(default_factory=dict)
     requires: str | None = None
     brings: tuple[str, ...] = ()  # other analyses
+    reads_waves: bool = False
     models: tuple[ModelName, ...] = ()  # to be fitted, whatever the study chooses
     figures: dict[str, Drawing] = field(default_factory=dict)
     extracts: dict[str, str] = field(default_factory=dict)

@@ -18,3 +18,13 @@ def shown(value: Any, form: str = ".3g") -> str:
     if form.endswith(".1f") and 0 < value < 0.05:  # not nothing
         form = ".1g"
     return f"{value:,.0f}" if form == ".3g" and abs(value) >= 1_000 else format(value, form)
+
+
+def step_in_words(step_h: float) -> str:
+    minutes = round(step_h * 60, 2)
+    named = {60: "hourly", 1_440: "daily"}.get(int(minutes))
+    return named or (f"{minutes:g}-minute" if minutes < 60 else f"{minutes / 60:g}-hourly")
+
+
+def span(lower: float, upper: float, form: str = ",.0f") -> str:
+    return NONE if pd.isna(lower) else f"{shown(lower, form)} to {shown(upper, form)}"

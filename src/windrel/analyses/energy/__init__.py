@@ -28,9 +28,10 @@ ANALYSIS = Analysis(
             {
                 "energy": TableSpec(
                     "site:text model:text",
-                    "capacity_factor annual_mwh p50_mwh p90_mwh std_mwh lost_mwh n_years:int",
+                    "capacity_factor annual_mwh p50_mwh p90_mwh std_mwh lost_mwh n_years:int "
+                    "restart_lost_mwh",
                     "The record itself is the model `observed`. `lost_mwh` is lost each year "
-                    "above cut-out.",
+                    "above cut-out, and `restart_lost_mwh` while waiting for a restart speed.",
                 ),
                 "annual_energy": TableSpec(
                     "site:text model:text year:int",

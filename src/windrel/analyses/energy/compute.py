@@ -5,16 +5,18 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from windrel.analyses.common.paths import SyntheticYears
 from windrel.analyses.common.site import Site, Skip
 from windrel.analyses.energy import Yielding
-from windrel.core.arrays import Array
+from windrel.core.arrays import Array, ratio
 from windrel.core.errors import warn
+from windrel.core.months import hours_by_month, missing_months, month_of, month_weights
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
 from windrel.core.states import StateSpace, occupancy
-from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.sources.power_curves import Curve
 
 _WHOLE_YEAR = 0.9  # of a calendar year must be valid for it to count
@@ -30,65 +32,77 @@ def estimate_energy(site: Site, settings: Yielding) -> None:
     site.tables |= energy_tables(site.speed, space, curve, models, site.seed(seed, "energy"))
 
 
-def power_kw(curve: Curve, space: StateSpace, speeds: Array) -> tuple[Array, Array]:
-    """The power made, and the power lost above cut-out or the curve's end.
+def up_to_cut_out(curve: Curve, space: StateSpace) -> Curve:
+    """Catalogues often end a curve once it is flat. Its last power then holds up to cut-out."""
+    if not space.cut_out or not curve.power_kw[-1] or curve.speed[-1] >= space.cut_out:
+        return curve
+    warn(
+        f"The power curve ends at {curve.speed[-1]:g} m/s with {curve.power_kw[-1]:,.0f} kW, "
+        f"which was held up to the cut-out of {space.cut_out:g} m/s."
+    )
+    return curve._replace(
+        speed=[*curve.speed, space.cut_out], power_kw=[*curve.power_kw, curve.power_kw[-1]]
+    )
+
+
+def power_kw(curve: Curve, space: StateSpace, speeds: Array, up: Array | None = None) -> Array:
+    """The power made, that lost above cut-out or the curve's end, and that lost before a restart.
 
     The curve is linear between its points. What is lost is what the curve would give there, or
-    past its end its last power.
+    past its end its last power. `up` says whether the turbine works, if restart speeds decide it.
     """
     last = int(np.flatnonzero(curve.power_kw)[-1]) + 1
     on_curve = np.interp(speeds, curve.speed, curve.power_kw, left=0, right=0)
     held = np.interp(speeds, curve.speed[:last], curve.power_kw[:last], left=0)
-    made = on_curve * ((speeds >= space.cut_in) & (speeds < (space.cut_out or np.inf)))
-    return made, (held - made) * (speeds >= space.cut_in)
+    in_range = on_curve * ((speeds >= space.cut_in) & (speeds < (space.cut_out or np.inf)))
+    made = in_range if up is None else in_range * up
+    return np.array([made, (held - in_range) * (speeds >= space.cut_in), in_range - made])
 
 
 def energy_tables(
     speed: pd.Series, space: StateSpace, curve: Curve, models: Iterable[SemiMarkovModel], seed: int
 ) -> dict[str, pd.DataFrame]:
-    """`energy`, `annual_energy` and `power_curve`. A year has 8,766 hours.
+    """`energy`, `annual_energy` and `power_curve`. A year has 8,766 hours and twelve equal months.
 
-    A simulated state's speed is drawn from the record's speeds in that state. P90 is the energy
-    that nine years in ten exceed.
+    A simulated state's speed is drawn from the record's speeds in that state. Without
+    every season there are no synthetic years.
     """
-    valid = speed.dropna()
-    if valid.index.month.nunique() < 12:
-        warn("The record does not cover every month, so its annual energy may be far off.")
-    made, lost = power_kw(curve, space, valid.to_numpy())
-    by_year = pd.Series(made).groupby(np.asarray(valid.index.year))
+    curve, valid, states = (
+        up_to_cut_out(curve, space),
+        speed.dropna(),
+        space.encode(speed)[speed.notna()],
+    )
+    kw = power_kw(curve, space, valid.to_numpy(), space.working[states])
+    weight = month_weights(hours_by_month(speed))[month_of(valid.index)] * step_hours(speed)
+    by_year = pd.Series(kw[0]).groupby(np.asarray(valid.index.year))
     whole = by_year.size() * step_hours(speed) >= _WHOLE_YEAR * HOURS_PER_YEAR
-    annual = {"observed": by_year.mean()[whole] * _MWH_PER_KW}
-    means = {"observed": (made.mean(), lost.mean())}
+    annual, means = (
+        {"observed": by_year.mean()[whole] * _MWH_PER_KW},
+        {"observed": (kw * weight).sum(axis=1)},
+    )
 
-    states = space.encode(valid)
-    pool = np.argsort(states, kind="stable")
-    size = occupancy(states, len(space))
+    pool, size = np.argsort(states, kind="stable"), occupancy(states, len(space))
     first = np.cumsum(size) - size
     for model in models:
-        rng, years = np.random.default_rng(seed), SyntheticYears(model, speed, seed)
-        powers = []
+        if missing_months(speed):
+            annual[model.model], means[model.model] = annual["observed"][:0], np.full(3, np.nan)
+            continue
+        rng, years, powers = np.random.default_rng(seed), SyntheticYears(model, speed, seed), []
         for path in years:
             drawn = pool[first[path] + (rng.random(len(path)) * size[path]).astype(int)]
-            powers.append([kw[drawn].reshape(-1, years.year).mean(axis=1) for kw in (made, lost)])
-        yearly, yearly_lost = np.hstack(powers)
-        annual[model.model] = pd.Series(yearly * _MWH_PER_KW, np.arange(len(yearly)) + 1)
-        means[model.model] = (yearly.mean(), yearly_lost.mean())
+            powers.append([each[drawn].reshape(-1, years.year).mean(axis=1) for each in kw])
+        yearly = np.hstack(powers)
+        if not process_of(model).knows_seasons:  # it has the record's mix of months, not a year's
+            yearly *= np.nan_to_num(ratio(means["observed"], kw.mean(axis=1)))[:, None]
+        annual[model.model] = pd.Series(yearly[0] * _MWH_PER_KW, np.arange(yearly.shape[1]) + 1)
+        means[model.model] = yearly.mean(axis=1)
 
-    rows = []
-    for name, (mean_kw, lost_kw) in means.items():
-        spread = annual[name] if len(annual[name]) >= _FEWEST_YEARS else pd.Series([np.nan])
-        rows.append(
-            {
-                "model": name,
-                "capacity_factor": mean_kw / curve.rated_kw,
-                "annual_mwh": mean_kw * _MWH_PER_KW,
-                "p50_mwh": spread.quantile(0.5),
-                "p90_mwh": spread.quantile(0.1),
-                "std_mwh": spread.std(),
-                "lost_mwh": lost_kw * _MWH_PER_KW,
-                "n_years": len(annual[name]),
-            }
-        )
+    rows = [
+        {"model": name, "capacity_factor": mean[0] / curve.rated_kw}
+        | dict(zip(("annual_mwh", "lost_mwh", "restart_lost_mwh"), mean * _MWH_PER_KW, strict=True))
+        | _spread(annual[name], name == "observed")
+        for name, mean in means.items()
+    ]
     corners = np.array([*curve.speed, space.cut_in, space.cut_out or 0])
     speeds = np.union1d([0, corners.max() + 2], np.add.outer(corners, [-1e-6, 0, 1e-6]).clip(0))
     return {
@@ -98,3 +112,16 @@ def energy_tables(
             {"speed": speeds, "power_kw": power_kw(curve, space, speeds)[0]}
         ),
     }
+
+
+def _spread(years: pd.Series, few: bool) -> dict[str, float]:
+    """P90 is the energy that nine new years in ten exceed.
+
+    The lowest tenth of a `few` years would be exceeded less often than that. So theirs is the bound
+    of Student's prediction interval: mean - t(0.9, n - 1) x std x sqrt(1 + 1 / n).
+    """
+    if (n := len(years)) < _FEWEST_YEARS:
+        return {"n_years": n}
+    predicted = years.mean() - stdtrit(n - 1, 0.9) * years.std() * np.sqrt(1 + 1 / n)
+    p90 = max(predicted, 0) if few else years.quantile(0.1)
+    return {"p50_mwh": years.median(), "p90_mwh": p90, "std_mwh": years.std(), "n_years": n}

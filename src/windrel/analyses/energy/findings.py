@@ -16,3 +16,6 @@ def findings(results: Results, site: str) -> Iterator[str]:
         f"The record's wind gives {made} MWh a year before losses, a capacity factor of "
         f"{own.capacity_factor:.1%}; {lost} MWh more is lost above cut-out."
     )
+
+    if own.restart_lost_mwh > 0:
+        yield f"Waiting for the restart speeds costs {shown(own.restart_lost_mwh)} MWh a year."

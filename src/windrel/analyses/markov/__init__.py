@@ -49,9 +49,11 @@ CURVE_TABLES = {
     ),
     "long_run": TableSpec(
         "site:text indicator:text",
-        "value observed lower upper",
+        "value observed lower upper balanced",
         "The model's long-run `value` with its 95% interval, beside the record's own figure, for "
-        "availability, rocof, rocor, roi, tmr, mean_up_h and mean_down_h.",
+        "availability, rocof, rocor, roi, tmr, mean_up_h and mean_down_h. `observed` pools every "
+        "step, as the papers do, and `balanced` weights the calendar months equally. The interval "
+        "leaves out the error of the model itself.",
     ),
 }
 _MATRICES = {

@@ -7,10 +7,12 @@ import pandas as pd
 
 from windrel.analyses.common.site import Site
 from windrel.analyses.markov import Discretising, Estimating, Evaluating
-from windrel.core.arrays import Array, by_rows
+from windrel.core.arrays import Array, by_rows, tally
 from windrel.core.chain import Chain
 from windrel.core.errors import NoGeneratorError, collected_warnings, listing, warn
+from windrel.core.months import month_of, month_weights
 from windrel.core.names import LONG_RUN, METHODS
+from windrel.core.states import count_transitions
 from windrel.models.indicators import observed_long_run
 from windrel.models.markov.generator import estimate_generator, fit_generator, fit_quality
 from windrel.models.markov.model import MarkovModel, curve_arrays, mean_time_arrays
@@ -92,7 +94,11 @@ def evaluate_indicators(site: Site, settings: Evaluating) -> None:
     size, times = len(settings.space), time_grid(settings.horizon_h, settings.step_h)
     chain, generator = site.chain(settings.space), site.table("matrices")["generator"]
     observed = observed_long_run(chain.counts, chain.time, settings.space.working, chain.step_h)
-    long_run = {"indicator": LONG_RUN, "observed": [float(observed[name]) for name in LONG_RUN]}
+    long_run = {
+        "indicator": LONG_RUN,
+        "observed": list(map(float, observed.values())),
+        "balanced": _balanced(chain),
+    }
     curves = {
         "initial_state": np.repeat(np.arange(size), len(times)),
         "time_h": np.tile(times, size),
@@ -103,3 +109,17 @@ def evaluate_indicators(site: Site, settings: Evaluating) -> None:
         long_run["value"] = list(model.long_run().values())
         site.tables["mean_times"] = {"initial_state": np.arange(size)} | mean_time_arrays(model)
     site.tables |= {"indicators": curves, "long_run": long_run}
+
+
+def _balanced(chain: Chain) -> list[float]:
+    """The record's own long-run figures, with every calendar month weighted equally."""
+    month, size = month_of(chain.times), len(chain.space)
+    time = tally((12, size + 1), month, chain.states + 1)[:, 1:]
+    weight = month_weights(time.sum(axis=1) * chain.step_h)
+    counts = np.einsum("m,mij->ij", weight, count_transitions(chain.states, size, month, 12))
+    return list(
+        map(
+            float,
+            observed_long_run(counts, weight @ time, chain.space.working, chain.step_h).values(),
+        )
+    )

@@ -18,7 +18,7 @@ def answer_planning(site: Site, settings: Answering) -> None:
     seasonal = finer = site.model("seasonal")
     site.tables["lulls"] = pd.concat(lull_table(speed, space, site.model(n), seed) for n in names)
     site.tables["synthetic"] = fidelity_table(speed, seasonal, seed)
-    if len(refined) > len(space):
+    if refined.to_dict() != space.to_dict():  # a job knows nothing of restart speeds
         with collected_warnings():  # they would number the states in another way
             finer = SemiMarkovModel.fit(speed, refined, "seasonal")
     site.models[WINDOW_MODEL] = finer

@@ -86,7 +86,7 @@ def outlook_table(
     up, windy = model.working[futures], (window_model.space.lower >= limit)[finer]
     simulated = chances(up.ravel(), windy.ravel(), np.arange(paths) * steps)
 
-    states, now = model.space.encode(record), model.space.encode(recent.iloc[-1])
+    states, now = model.space.encode(record), model.space.encode(recent)[-1]
     alike = np.flatnonzero((states == now) & (steps_until(states == GAP) >= steps))
     observed = chances(model.working[states], record.to_numpy() >= limit, alike)
     columns = {

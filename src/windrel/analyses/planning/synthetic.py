@@ -35,7 +35,7 @@ class SpeedSampler:
     def __init__(self, record: pd.Series, space: StateSpace) -> None:
         self.space = space
         values = record.dropna().to_numpy()
-        states = space.encode(values)
+        states = space.encode(record)[record.notna()]
         self.pools = [np.sort(values[states == state]) for state in range(len(space))]
         self.levels = np.array([pool.mean() if pool.size else 0 for pool in self.pools])
         values, states = values[:_TUNING_STEPS], states[:_TUNING_STEPS]

@@ -26,11 +26,19 @@ ANALYSIS = Analysis(
                     "lat lon start:time end:time step_minutes n_valid:int n_missing:int "
                     "n_discarded:int mean std skewness kurtosis min max weibull_scale "
                     "weibull_shape zero_share height source:text clock:text stand_in_for:text "
-                    "note:text",
+                    "note:text kind:text kind_from:text",
                     "The record as analysed, in m/s, at hub height if one is set. `start` and "
                     "`end` follow `clock`. A discarded value is not also counted as missing. "
                     "`std` uses n - 1, and a normal law has kurtosis 3. The Weibull fit leaves "
-                    "out the zeros.",
+                    "out the zeros. `kind` is measured or modelled, and `kind_from` says how that "
+                    "is known.",
+                ),
+                "long_term": TableSpec(
+                    "site:text",
+                    "overlap_h lag_h correlation short_mean long_mean",
+                    "For each site with a `reference`. The measurement's clock is `lag_h` ahead "
+                    "of the reference's. The means, in m/s, are those of the measurement and of "
+                    "the corrected long record.",
                 ),
                 "histogram": TableSpec(
                     "site:text lower", "upper count:int density", "Speeds in bins."
@@ -43,7 +51,7 @@ ANALYSIS = Analysis(
             },
             Reading,
             needs=(),
-            series=("series",),
+            series=("series", "measured", "power", "waves"),
             seconds=0.5,
             megabytes=1_000,
         )

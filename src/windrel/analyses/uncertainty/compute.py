@@ -3,22 +3,21 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.special import ndtr, stdtrit
 
+from windrel.analyses.common.resampling import block_weights, blocks
 from windrel.analyses.common.site import Site
 from windrel.analyses.uncertainty import Resampling
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
 from windrel.core.errors import NoGeneratorError, NoModelError, collected_warnings
-from windrel.core.names import CURVES, HOURS_PER_YEAR
+from windrel.core.names import CURVES
 from windrel.core.states import count_transitions
 from windrel.models.markov.generator import generator_within
 from windrel.models.markov.model import MarkovModel, curve_arrays
 
 REPLICATES = 300
 _TOLERANCE = 1e-5  # of a rate per step; far below the spread of the replicates
-_FEWEST_DEGREES = 5
 _VALUES_AT_ONCE = 20_000_000
 
 
@@ -69,39 +68,18 @@ class Bootstrap(NamedTuple):
         return dict(zip(CURVES, np.concatenate(parts, axis=-1), strict=True))
 
 
-def blocks(times: pd.DatetimeIndex, valid_hours: float) -> tuple[Array, Array]:
-    """The block of each step, and the calendar month of each block.
-
-    Blocks are whole months; halves for under three years of data, and quarters for under one.
-    """
-    parts = (
-        1 if valid_hours > 2.9 * HOURS_PER_YEAR else 2 if valid_hours > 0.97 * HOURS_PER_YEAR else 4
-    )
-    month = np.asarray((times.year - times.year[0]) * 12 + times.month - 1, np.int64)
-    part = np.asarray((times.day - 1) * parts // times.days_in_month, np.int64)
-    return month * parts + part, np.arange((month[-1] + 1) * parts) // parts % 12
-
-
 def bootstrap(chain: Chain, method: str, seed: int, replicates: int = REPLICATES) -> Bootstrap:
     """Resample each calendar month's blocks among themselves, and refit the generator.
 
-    Of n blocks, n - 1 are drawn and scaled by n / (n - 1), which removes the bias that a plain
-    resample of so few has (Rao and Wu). The tails are widened as Student's t widens the normal's.
+    The tails are widened as Student's t widens the normal's.
     """
     block, month = blocks(chain.times, chain.time.sum() * chain.step_h)
     counts = count_transitions(chain.states, len(chain.space), block, len(month))
     filled = counts.any(axis=(1, 2))
     counts, month = counts[filled], month[filled]
-    degrees = len(month) - len(np.unique(month))
-    if degrees < _FEWEST_DEGREES:
+    if not (drawn := block_weights(month, replicates, seed)):
         raise NoModelError("No intervals: they need about two months of data. Use a longer record.")
-    rng, weights = np.random.default_rng(seed), np.ones((replicates, len(month)))
-    for each in np.unique(month):
-        if (n := (month == each).sum()) > 1:
-            drawn = rng.multinomial(n - 1, np.full(n, 1 / n), replicates)
-            weights[:, month == each] = drawn * n / (n - 1)
-
-    models = []
+    (weights, degrees), models = drawn, []
     with collected_warnings():  # what holds for a resample says nothing about the record
         for resampled in np.rint(np.einsum("rb,bij->rij", weights, counts)):
             try:

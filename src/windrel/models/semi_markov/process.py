@@ -54,6 +54,7 @@ class Process(ABC):
     step_h: float
     usual_state: int
     law_type: ClassVar[type]
+    knows_seasons: ClassVar[bool] = False
 
     @staticmethod
     @abstractmethod

@@ -155,6 +155,7 @@ class SeasonalProcess(Process):
     """The seasonal model, whose law changes by the hour. It is always simulated."""
 
     law_type = SeasonalLaw
+    knows_seasons = True
 
     @staticmethod
     def fit(chain: Chain, model: str, options: Options) -> Fit:

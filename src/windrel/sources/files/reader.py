@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from windrel.sources.files import selection, times
 from windrel.sources.files.columns import Wind, choose_unit, choose_wind
 from windrel.sources.files.formats import members
 from windrel.sources.files.options import ReadOptions, option_hint, step_seconds
+from windrel.sources.files.other_columns import find_other, other_values
 from windrel.sources.files.paths import Paths, expand
 from windrel.sources.files.speeds import cell_values, in_metres_per_second
 from windrel.sources.files.stamps import Stamps, date_order
@@ -92,6 +93,7 @@ class _Part:
     values: Array
     written: pd.Series  # the first time column as it stands, to quote in messages
     facts: dict[str, Any]
+    others: dict[str, Array]
 
 
 def read_record(
@@ -99,11 +101,12 @@ def read_record(
     options: ReadOptions,
     max_speed: float = MAX_SPEED,
     period: tuple[date | None, date | None] = (None, None),
+    others: Mapping[str, str] | None = None,
 ) -> Record:
     """The series of `read_series`, cut to `period`, with the facts of how it was read."""
     parts: list[_Part] = []
     for file in files:
-        parts += _read_file(file, options)
+        parts += _read_file(file, options, others or {})
         if sum(len(part.values) for part in parts) > limits.ROWS:
             raise InputError(f"The files have more than {limits.ROWS:,} rows, the limit.")
     with about(files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")):
@@ -113,12 +116,17 @@ def read_record(
             values = values[series.in_period(values.index, *period)]
             if len(values) < 2:
                 raise InputError(f"It runs from {span}, outside `period`. Change or drop `period`.")
-        speeds, discarded = series.screened(values.to_numpy(), max_speed)
-        if options.resample:
-            step = pd.Timedelta(seconds=step_seconds(options.resample))
-            speed, off_grid = series.averaged(values.index, speeds, step), 0
-        else:
-            speed, off_grid = series.on_grid(values.index, speeds)
+        speeds, discarded = series.screened(values.speed.to_numpy(), max_speed)
+
+        def gridded(column: Array) -> tuple[pd.Series, int]:
+            if options.resample:
+                return series.averaged(
+                    values.index, column, timedelta(seconds=step_seconds(options.resample))
+                ), 0
+            return series.on_grid(values.index, column)
+
+        speed, off_grid = gridded(speeds)
+        beside = {key: gridded(values[key].to_numpy())[0] for key in values.columns.drop("speed")}
         if off_grid:
             warn(f"{off_grid:,} rows lie off the regular time grid and were left out.")
         quality = series.quality(speed, discarded)
@@ -126,10 +134,10 @@ def read_record(
             quality["n_missing"] = len(speed) - quality["n_valid"]
     names = [file.name for file in files]
     facts |= {"n_off_grid": off_grid, "resample": options.resample}
-    return Record(speed, {"source": "file", "files": names} | facts | quality)
+    return Record(speed, {"source": "file", "files": names} | facts | quality, beside)
 
 
-def _read_file(file: Path, options: ReadOptions) -> list[_Part]:
+def _read_file(file: Path, options: ReadOptions, others: Mapping[str, str]) -> list[_Part]:
     with about(file.name):
         found = members(file, options)
     parts, skipped = [], {}
@@ -137,7 +145,7 @@ def _read_file(file: Path, options: ReadOptions) -> list[_Part]:
         label = f"{file.name} ({name})" if len(found) > 1 else file.name
         try:
             with about(label):
-                parts.append(_read_table(opener(), label, options))
+                parts.append(_read_table(opener(), label, options, others))
         except NoWindError as error:
             skipped[name] = error
     if not parts:
@@ -159,17 +167,20 @@ def _name_bare_values(table: Table) -> None:
         table.details[1] = " ".join(entries.values())
 
 
-def _read_table(table: Table, label: str, options: ReadOptions) -> _Part:
+def _read_table(table: Table, label: str, options: ReadOptions, others: Mapping[str, str]) -> _Part:
     _name_bare_values(table)
     roles = times.find_time(table, options)
     wind = choose_wind(table, options, list(roles.values()))
     used, rows = [*roles.values(), *wind.columns], selection.chosen_rows(table, options)
-    columns = [column[rows].reset_index(drop=True) for column in table.load(used)]
+    beside = {key: at for key in others if (at := find_other(table, key, others[key])) is not None}
+    columns = [
+        column[rows].reset_index(drop=True) for column in table.load([*used, *beside.values()])
+    ]
     stamps = times.read_stamps(dict(zip(roles, columns, strict=False)), options.date_format)
     # Repeated headers and footers have no time; their words are no fault of the speed column.
     timeless = np.isnan(stamps.seconds)
     speeds = []
-    for at, column in zip(wind.columns, columns[len(roles) :], strict=True):
+    for at, column in zip(wind.columns, columns[len(roles) :], strict=False):
         values, unit = cell_values(column.mask(timeless), table.names[at])
         unit = options.unit or unit or choose_unit(table, at, options)
         signed = wind.role != "speed"
@@ -191,10 +202,17 @@ def _read_table(table: Table, label: str, options: ReadOptions) -> _Part:
         "where": options.where,
         "clock": times.stated_clock(table, list(roles.values())),
     }
-    return _Part(label, wind, stamps, values, columns[0], facts)
+    found = {
+        key: other_values(
+            table, at, column[~timeless].reindex(column.index), key, options.missing or []
+        )
+        for (key, at), column in zip(beside.items(), columns[len(used) :], strict=True)
+    }
+    facts |= {f"{key}_column": table.names[at] for key, at in beside.items()}
+    return _Part(label, wind, stamps, values, columns[0], facts, found)
 
 
-def _timed(part: _Part, order: str, options: ReadOptions) -> tuple[pd.Series, int]:
+def _timed(part: _Part, order: str, options: ReadOptions) -> tuple[pd.DataFrame, int]:
     """A part's values by time, and how many of them have no readable time."""
     index = times.as_index(part.stamps.resolved(order), part.stamps.offset, options.timezone)
     lost = index.isna() & ~np.isnan(part.values)
@@ -208,10 +226,10 @@ def _timed(part: _Part, order: str, options: ReadOptions) -> tuple[pd.Series, in
             hint = option_hint("date_format", "%d/%m/%Y %H:%M")
             raise InputError(f"{told}. Name the column with `time` (--time), or set {hint}.")
         warn(f"{told}; they were left out.")
-    return pd.Series(part.values, index)[~index.isna()], int(lost.sum())
+    return pd.DataFrame({"speed": part.values} | part.others, index)[~index.isna()], int(lost.sum())
 
 
-def _joined(parts: list[_Part], options: ReadOptions) -> tuple[pd.Series, dict[str, Any]]:
+def _joined(parts: list[_Part], options: ReadOptions) -> tuple[pd.DataFrame, dict[str, Any]]:
     for key in ("height", "speed_column"):
         found = list(dict.fromkeys(p.facts[key] for p in parts if p.facts[key] is not None))
         if len(found) > 1 and key == "height":
@@ -226,7 +244,7 @@ def _joined(parts: list[_Part], options: ReadOptions) -> tuple[pd.Series, dict[s
         hint = option_hint("timezone", "UTC")
         raise InputError(f"Only some files have UTC offsets. Give the others' zone with {hint}.")
 
-    by_role: dict[str, list[pd.Series]] = {}
+    by_role: dict[str, list[pd.DataFrame]] = {}
     for part, values in zip(parts, timed, strict=True):
         by_role.setdefault(part.wind.role.replace("components", "speed"), []).append(values)
     single = {
@@ -246,4 +264,5 @@ def _joined(parts: list[_Part], options: ReadOptions) -> tuple[pd.Series, dict[s
             f"{option_hint('speed', facts['speed_column'])}."
         )
     facts["speed_column"] = ", ".join(sorted({part.facts["speed_column"] for part in parts}))
-    return np.hypot(*single["u"][0].align(single["v"][0])), facts
+    east, north = single["u"][0].align(single["v"][0])
+    return east.combine_first(north).assign(speed=np.hypot(east.speed, north.speed)), facts

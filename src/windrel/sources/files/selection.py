@@ -81,21 +81,23 @@ def refuse_stacked(
         )
 
 
-def one_per_time(values: pd.Series, options: ReadOptions, tables: int) -> tuple[pd.Series, int]:
+def one_per_time(
+    values: pd.DataFrame, options: ReadOptions, tables: int
+) -> tuple[pd.DataFrame, int]:
     """Sort by time and collapse repeats; also count the rows that went. Conflicts need a rule."""
     if not values.index.is_monotonic_increasing:
         values = values.sort_index(kind="stable")
     if values.index.is_unique:
         return values, 0
     groups = values.groupby(level=0)
-    conflict = groups.max() - groups.min() > 1e-9
+    conflict = groups.speed.max() - groups.speed.min() > 1e-9
     if conflict.any() and not options.repeated:
-        raise InputError(_conflict_message(values, conflict[conflict].index, tables))
+        raise InputError(_conflict_message(values.speed, conflict[conflict].index, tables))
     if conflict.any():
         warn(
             f"{conflict.sum():,} times have several speeds; the rule '{options.repeated}' applied."
         )
-    single = groups.first().mask(conflict) if options.repeated == "drop" else None
+    single = groups.first().mask(conflict, axis=0) if options.repeated == "drop" else None
     if single is None:
         single = groups.agg(options.repeated or "first")
     return single, len(values) - len(single)

@@ -1,0 +1,53 @@
+"""The stops that a real turbine makes."""
+
+from typing import NamedTuple
+
+from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.core.states import StateSpace
+from windrel.core.tables import TableSpec
+from windrel.sources.power_curves import Cut
+
+CAUSES = ("any", "low_wind", "storm")
+LEAST_HOURS = (0, 1, 3, 6, 12, 24)
+
+
+class Counting(NamedTuple):
+    space: StateSpace
+    cuts: tuple[Cut, ...]
+    seed: int
+
+
+_TABLES = {
+    "stops": TableSpec(
+        "site:text basis:text cause:text min_duration_h",
+        "per_year mean_h share lower upper",
+        "Stops that last at least `min_duration_h`, with every month weighted equally. `lower` "
+        "and `upper` bound `per_year`. [Counting stops](stops.md) explains each `basis`.",
+    ),
+    "stop_bases": TableSpec(
+        "site:text basis:text",
+        "best:bool label:text rests_on:text cut_in restart_above cut_out restart_below",
+        "Each basis in a few words and in full, with the speeds of its rule. For `fitted` these "
+        "are the learnt ones. The summary and the report lead with the `best`.",
+    ),
+    "stop_months": TableSpec(
+        "site:text month:int",
+        "per_month share",
+        "The stops in a twelfth of a year, and the share of time stopped, on the best basis.",
+    ),
+}
+ANALYSIS = Analysis(
+    __name__,
+    "stops",
+    "Stops",
+    runs="default",
+    steps=[Step("count_stops", _TABLES, Counting, seconds=2)],
+    figures={
+        "stops": Drawing(
+            "Stops at {site}. Left: how many last at least so long, on each basis, with the "
+            "interval of the best. Right: when in the year they come.",
+            one_site=True,
+        )
+    },
+    shown={"stop_bases": "What each count of stops rests on."},
+)

@@ -1,0 +1,34 @@
+"""The stops on the best basis at hand, in numbers and in plain words."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from windrel.analyses.common.results import Results
+from windrel.analyses.common.wording import shown
+
+
+def best_stops(results: Results) -> pd.DataFrame:
+    """For each site, the row of all its stops on its best basis, with that basis's words."""
+    every = results["stops"].query("cause == 'any' and min_duration_h == 0")
+    return every.merge(results["stop_bases"].query("best")).set_index("site")
+
+
+def findings(results: Results, site: str) -> Iterator[str]:
+    if site not in (best := best_stops(results)).index:
+        return
+    row, stops = best.loc[site], results.of("stops", [site])
+    within = f" (95% interval {row.lower:,.0f} to {row.upper:,.0f})" * pd.notna(row.lower)
+    length = f", for {shown(row.mean_h, ',.1f')} h on average" * pd.notna(row.mean_h)
+    yield (
+        f"The wind stops the turbine {row.per_year:,.0f} times a year{within}{length}, which is "
+        f"{row.share:.1%} of the time. Basis: {row.label}."
+    )
+    own = stops[stops.basis == row.basis].set_index(["cause", "min_duration_h"]).per_year
+    if row.per_year:
+        yield (
+            f"Of those stops, {own['any', 6]:,.0f} last 6 hours or more, and "
+            f"{own['storm', 0]:,.0f} are for storms."
+        )
+    yield row.rests_on
+    yield from results.of("stop_bases", [site]).query("basis == 'fitted'").rests_on
