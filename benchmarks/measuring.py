@@ -1,6 +1,9 @@
 """Timing side by side, and figures with their targets."""
 
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,8 +11,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 import windrel
+from windrel.analyses.skill.compute import skill_tables, training_fits
 from windrel.core.errors import collected_warnings
 from windrel.core.storage import bundled
+from windrel.models.semi_markov.options import Options
 
 WIDE = windrel.StateSpace(2, 11, cut_in=4, cut_out=18)
 NARROW = windrel.StateSpace(1, 8, cut_in=2, cut_out=None)
@@ -48,3 +53,18 @@ def time_ratio(one: Callable[[], object], other: Callable[[], object], rounds: i
 def sample(name: str) -> pd.Series:
     with collected_warnings():
         return windrel.read_series(bundled("resources", "samples", f"{name}.parquet"))
+
+
+def scored(speed, space, names):
+    return skill_tables(speed, space, training_fits(speed, space, names, Options()), 0)
+
+
+def peer_output(requirement: str, program: str, *frames: pd.DataFrame) -> str:
+    """The last line that a program prints in an environment of its own, given these as files."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = [f"{folder}/{number}.parquet" for number in range(len(frames))]
+        for frame, file in zip(frames, files, strict=True):
+            frame.to_parquet(file)
+        uv = [sys.executable, "-m", "uv", "run", "--quiet", "--isolated", "--no-project"]
+        command = [*uv, "--with", requirement, "--with", "pyarrow", "python", "-c", program, *files]
+        return subprocess.check_output(command, text=True, cwd=folder).splitlines()[-1]

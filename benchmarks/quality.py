@@ -6,11 +6,10 @@ WINDREL_BENCH_RECORDS names a folder or glob of more wind files.
 import os
 from collections.abc import Iterator
 
-from benchmarks.measuring import WIDE, Figure, sample
+from benchmarks.measuring import WIDE, Figure, sample, scored
 from windrel import SemiMarkovModel, read_series
 from windrel.analyses.planning.synthetic import fidelity_table
 from windrel.analyses.planning.windows import window_table
-from windrel.analyses.skill.compute import skill_tables
 from windrel.core.errors import collected_warnings
 from windrel.core.names import MODELS
 from windrel.sources.files.paths import expand
@@ -24,9 +23,7 @@ def measure() -> Iterator[Figure]:
     with collected_warnings():
         records |= {path.name[:28]: read_series(path) for path in (expand(more) if more else ())}
         for name, speed in records.items():
-            for row in skill_tables(speed, WIDE, MODELS, "auto", 0)["skill_pooled"][
-                1:
-            ].itertuples():
+            for row in scored(speed, WIDE, MODELS)["skill_pooled"][1:].itertuples():
                 floor = SKILL_FLOORS.get(name) if row.model == "seasonal" else None
                 yield Figure(f"{name}: pooled skill of {row.model}", row.skill, floor)
             model = SemiMarkovModel.fit(speed, WIDE, "seasonal")

@@ -7,7 +7,7 @@ sites:
   - name: Sample mast (stand-in data)
     file: ../../resources/samples/mast.parquet
     stand_in_for: Lastem
-states: {width: 1, count: 8}
+states: {width: 1, count: 8, closed: upper} # the top state is "> 7"
 turbine:
   cut_in: 2
   cut_out: null
@@ -17,6 +17,8 @@ semi_markov:
   models: [markov, first_order, second_order, indexed]
   horizon: 10
   trajectories: 500
+  min_count: 1 # the papers pool no rare contexts
+  duration_cap: 144 # previous durations are told apart up to a whole day
 first_state: 1 # in the figures; the conditions below count from 0, as tables do
 
 plots:

@@ -6,13 +6,16 @@ period: {start: 2005-01-01, end: 2022-12-31}
 states: {width: 2, count: 11}
 turbine: {cut_in: 4, cut_out: 18}
 analyses: [markov]
-markov: {generator: log, horizon_h: 72}
+markov: {generator: log, horizon_h: 72} # both are our guesses: the paper names neither
 first_state: 1 # in the figures; `initial_state` below counts from 0, as tables do
 
 plots:
   - {name: fig01, kind: map, caption: The eight wind farms in Sardinia.}
-  - {name: fig02, kind: histograms}
-  - {name: fig03, kind: matrices, matrix: embedded}
+  - {name: fig02, kind: histograms, bin_width: 2}
+  - name: fig03
+    kind: matrices
+    matrix: embedded
+    caption: Where the wind goes when it leaves a state. The paper may mean the hourly matrix of figure 4, which its authors also call embedded.
   - {name: fig04, kind: matrices, matrix: transition}
   - name: fig05
     kind: indicators

@@ -31,7 +31,9 @@ def test_observed_windows_by_brute_force():
             waits += [wait] * (not np.isnan(values[step : step + wait]).any())
     assert table.observed_probability[1] == pytest.approx(np.mean(starts))
     assert table.observed_wait_mean_h[1] == pytest.approx(np.mean(waits))
-    assert table.loc[4:, "probability":].isna().all(axis=None)  # months that the record lacks
+    assert (
+        table.loc[4:, "probability":].select_dtypes("number").isna().all(axis=None)
+    )  # months that the record lacks
 
 
 def test_modelled_windows_of_a_two_state_chain_in_closed_form():
@@ -66,10 +68,14 @@ def test_the_records_energy_equals_windpowerlibs():
     tables = energy_tables(speed, space, curve, [fitted("merra2-ne", "markov", space=space)], 0)
     observed, markov = tables["energy"].itertuples()
     power = power_curve(speed, np.array(curve.speed), np.array(curve.power_kw))
-    assert observed.annual_mwh == pytest.approx(power.mean() * 8.766)
-    assert observed.capacity_factor == pytest.approx(power.mean() / 4_200)
+    mean = power.groupby(power.index.month).mean().mean()
+    assert observed.annual_mwh == pytest.approx(mean * 8.766)
+    assert observed.capacity_factor == pytest.approx(mean / 4_200)
     years = power.groupby(power.index.year).mean()[:-1] * 8.766  # 2017 is half a year
-    assert (observed.n_years, observed.p90_mwh) == (17, pytest.approx(years.quantile(0.1)))
+    assert (observed.n_years, observed.p90_mwh) == (
+        17,
+        pytest.approx(years.mean() - 1.336757 * years.std() * (18 / 17) ** 0.5),
+    )
     assert markov.annual_mwh == pytest.approx(observed.annual_mwh, rel=0.015)
 
 
@@ -181,5 +187,5 @@ def test_a_daily_record_cannot_tell_of_a_six_hour_window():
     model = SemiMarkovModel.fit(speed, WIDE, "markov")
     with pytest.warns(WindrelWarning, match="none for jobs of 6 h"):
         table = window_table(speed, model, [10], [6, 24], 0).set_index("duration_h")
-    assert table.loc[6, "probability":].isna().all(axis=None)
+    assert table.loc[6, "probability":].select_dtypes("number").isna().all(axis=None)
     assert table.loc[24, "probability":].notna().all(axis=None)

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from support.data import WIDE, hourly, record, wind
+from support.data import WIDE, hourly, record, scored, wind
 from windrel import InputError, SemiMarkovModel
-from windrel.analyses import skill
+from windrel.analyses.skill.compute import skill_tables, training_fits
 from windrel.core.errors import NoModelError
 from windrel.core.names import MODELS
 from windrel.core.sojourns import Sojourns
+from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import origins_in
 
 
@@ -14,7 +15,7 @@ from windrel.models.semi_markov.origins import origins_in
     ("site", "floor"), [("merra2-ne", 0.033), ("mast", 0.155), ("sistan", 0.17), ("colorado", 0.12)]
 )
 def test_the_seasonal_model_is_level_with_boosted_trees(site, floor):
-    tables = skill.skill_tables(record(site), WIDE, ["seasonal"], "auto", 0)
+    tables = scored(record(site), WIDE, ["seasonal"])
     markov, seasonal = tables["skill_pooled"].itertuples()
     assert seasonal.skill >= floor
     assert 0 < seasonal.lower < seasonal.skill < seasonal.upper
@@ -27,7 +28,7 @@ def test_the_seasonal_model_is_level_with_boosted_trees(site, floor):
 
 def test_the_held_out_part_never_reaches_a_model(tmp_path):
     def saved(speed):
-        for name, model in skill.training_fits(speed, WIDE, MODELS, "auto").items():
+        for name, model in training_fits(speed, WIDE, MODELS, Options()).items():
             model.save(tmp_path / name)
         return [(tmp_path / name).read_bytes() for name in MODELS]
 
@@ -61,7 +62,7 @@ def test_the_markov_scores_by_hand():
     available = (np.linalg.matrix_power(step, 6) @ up)[states[origins]]
     unchanged = np.linalg.matrix_power(step * (up[:, None] == up), 6).sum(axis=1)[states[origins]]
     stayed = [len(set(up[states[t : t + 7]])) == 1 for t in origins]
-    rows = skill.skill_tables(speed, space, [], "auto", 0)["skill"].query("lead == 6")
+    rows = scored(speed, space, [])["skill"].query("lead == 6")
     assert rows.n.tolist() == [len(origins)] * 2
     expected = [
         ((available - up[states[origins + 6]]) ** 2).mean(),
@@ -70,23 +71,22 @@ def test_the_markov_scores_by_hand():
     np.testing.assert_allclose(rows.brier, expected)
 
 
-def test_the_noise_of_simulated_forecasts_is_removed(monkeypatch):
+def test_the_noise_of_simulated_forecasts_is_removed():
     """With no context of its own, `indexed` is the Markov chain, but is forecast by simulation."""
     speed = wind(40_000)
     fits = {
         name: SemiMarkovModel.fit(speed, WIDE, name, 0, min_count=10**6)
         for name in ("markov", "indexed")
     }
-    monkeypatch.setattr(skill, "training_fits", lambda *_: fits)
-    pooled = skill.skill_tables(speed, WIDE, [], 0, 0)["skill_pooled"]
+    pooled = skill_tables(speed, WIDE, fits, 0)["skill_pooled"]
     assert abs(pooled.skill[1]) < 0.004  # uncorrected, it would be -1 / 64
 
 
 def test_a_short_record_is_declined():
     with pytest.raises(InputError, match="longer record"):
-        skill.skill_tables(wind(300), WIDE, ["first_order"], "auto", 0)
+        scored(wind(300), WIDE, ["first_order"])
 
 
 def test_a_record_too_short_to_split_is_declined_and_is_no_bad_data():
     with pytest.raises(NoModelError, match="first 75%"):
-        skill.skill_tables(hourly([1, 5]), WIDE, ["markov"], "auto", 0)
+        scored(hourly([1, 5]), WIDE, ["markov"])

@@ -118,3 +118,29 @@ def test_a_stray_nul_and_a_terminal_without_accents(tmp_path):
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     printed = subprocess.check_output([*WINDREL, "inspect", tmp_path / "Île.csv"], env=environment)
     assert b"1.500 m/s" in printed
+
+
+def test_what_a_recent_file_says_of_itself_wins(folder):
+    settings = folder / "results/old/settings.yaml"
+    site = "  file: [a.csv]\n  unit: km/h\n  height: 50\n"
+    settings.write_text(settings.read_text().replace("- name: Point\n", f"- name: Point\n{site}"))
+    for heading, expected in (
+        ("speed_m/s", 9),
+        ("speed", 2.5),
+        ("wind_speed_10m (m/s)", 9 * 5**0.143),
+    ):
+        hourly([*RECENT, 9]).rename(heading).rename_axis("time").to_csv(folder / "recent.csv")
+        answer = windrel(folder, "outlook", "old", "--recent", "recent.csv", "--json").stdout
+        assert json.loads(answer)["speed"] == pytest.approx(expected)
+
+
+def test_synthetic_wind_every_ten_minutes(folder):
+    for flags in (["--out", "hourly.parquet"], ["--out", "fine.parquet", "--step", "10min"]):
+        windrel(folder, "simulate", "old", *flags)
+    coarse, fine = (read_series(folder / f"{name}.parquet") for name in ("hourly", "fine"))
+    assert len(fine) == 6 * len(coarse) and fine.mean() == pytest.approx(coarse.mean(), rel=0.01)
+    assert (fine < 5).diff().sum() > 2 * (coarse < 5).diff().sum()
+    assert (
+        "or 10min"
+        in windrel(folder, "simulate", "old", "--out", "a.csv", "--step", "7min", status=2).stderr
+    )

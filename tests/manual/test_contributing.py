@@ -7,7 +7,7 @@ import shutil
 import numpy as np
 
 from support.data import ROOT, wind, write_wind
-from support.running import jobs, table, write_study
+from support.running import jobs, snakemake, table, write_study
 
 
 def test_one_folder_and_one_line_add_an_analysis(tmp_path, monkeypatch):

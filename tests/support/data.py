@@ -10,6 +10,8 @@ import pytest
 from scipy.signal import lfilter
 
 import windrel
+from windrel.analyses.skill.compute import skill_tables, training_fits
+from windrel.models.semi_markov.options import Options
 
 ROOT = Path(__file__).parents[2]
 FORMAT_1 = ROOT / "tests" / "compatibility" / "format-1"
@@ -69,3 +71,7 @@ def wind(steps, seed=0, scale=1.0, step="h"):
 def write_wind(path, series):
     series.rename("speed_m/s").rename_axis("time").to_csv(path)
     return path
+
+
+def scored(speed, space, names):
+    return skill_tables(speed, space, training_fits(speed, space, names, Options()), 0)

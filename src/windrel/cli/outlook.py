@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -95,14 +96,18 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
         include=set(ReadOptions.model_fields) - {"resample"}, exclude_none=True
     )
     ceiling = max_speed(arguments, done.study.max_speed)
-    try:
-        record = read_record(files, ReadOptions(**own | flags), ceiling)
-    except InputError:
-        if not own:
-            raise
-        # The file is not laid out as the site's own is.
-        kept = {key: own[key] for key in ("timezone", "height") if key in own}
-        record = read_record(files, ReadOptions(**kept | flags), ceiling)
+    # What the new file says of itself wins. The site's settings only fill in what it leaves open.
+    unit, height = own.pop("unit", "m/s"), {"height": own.pop("height")} if "height" in own else {}
+    bare = {key: own[key] for key in own.keys() & {"timezone"}}
+    *tries, last = (
+        ReadOptions(**given | flags) for given in (own, own | height, bare, bare | height)
+    )
+    for options in tries:
+        with suppress(InputError):
+            record = read_record(files, options, ceiling, usual_unit=unit)
+            break
+    else:
+        record = read_record(files, last, ceiling, usual_unit=unit)
     speed, step = record.speed, series.as_timedelta(step_h)
     if series.step_hours(speed) > step_h * 1.001:
         raise InputError(

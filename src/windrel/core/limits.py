@@ -11,5 +11,6 @@ CURVE_POINTS = 20_000  # horizon_h over step_h
 TRAJECTORIES = 100_000
 SIMULATED_STEPS = 4_000_000_000  # held in memory at once, one byte each
 MEMORY = 30  # m of the indexed model
+PREVIOUS_DURATIONS = 200  # previous durations that the second-order model tells apart
 SITES = 250_000
 STUDY_BYTES = 50_000_000

@@ -39,7 +39,7 @@ def month_weights(hours: Array) -> Array:
 
 def missing_months(speed: pd.Series) -> str:
     """The names of the months that a record has not seen, or nothing."""
-    unseen = np.flatnonzero(hours_by_month(speed) < FEWEST_HOURS - 1e-6)
+    unseen = np.flatnonzero(hours_by_month(speed) < FEWEST_HOURS - 1e-6).tolist()
     return (
         "every month" if len(unseen) == 12 else listing(calendar.month_abbr[m + 1] for m in unseen)
     )

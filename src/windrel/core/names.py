@@ -19,5 +19,8 @@ CONDITION_KEYS = ("state", "previous_state", "previous_duration", "index", "back
 
 ALL_SITES = "study"  # in place of a batch, for the jobs that see every site
 FEW_SITES = 24  # up to here each site has its own curve in the figures
+MIN_COUNT = 20  # completed sojourns that a context needs for a law of its own
+# Previous sojourns of this many steps or more share one context. Caps of 6 and 8 forecast worse.
+DURATION_CAP = 4
 MAX_SPEED = 50.0
 HOURS_PER_YEAR = 8_766.0

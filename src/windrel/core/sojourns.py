@@ -67,6 +67,6 @@ def rounded_index(weighted: Any, elapsed: Any) -> Any:
 
     `weighted` sums state x duration and `elapsed` the durations, as numbers or arrays. A tie is
     exact in floating point. The compiled loops call this very function. D'Amico, Petroni and
-    Prattico (2013), indexed semi-Markov paper, equation (4).
+    Prattico (2015), indexed semi-Markov paper, equation (4).
     """
     return np.int64(weighted / elapsed + 0.5)

@@ -29,6 +29,8 @@ class StateSpace:
             record is held in the state just below cut-in.
         restart_below: After a storm it waits until the wind is below this speed, and the record
             is held in the state at cut-out.
+        closed: "upper" makes the intervals (lower, upper], so that a speed on an edge belongs to
+            the state below it.
 
     Attributes:
         lower, upper: The edges of each state.
@@ -45,6 +47,7 @@ class StateSpace:
         edges: Sequence[float] | Array | None = None,
         restart_above: float | None = None,
         restart_below: float | None = None,
+        closed: str = "lower",
     ) -> None:
         if edges is None:
             width = 2.0 if width is None else width
@@ -65,7 +68,9 @@ class StateSpace:
         if cut_in == 0 and cut_out is None:
             raise InputError("With cut_in 0 and no cut_out the turbine never stops; set either.")
 
-        self.restart_above, self.restart_below = restart_above, restart_below
+        if closed not in ("lower", "upper"):
+            raise InputError(f"closed must be 'lower' or 'upper', not {closed!r}.")
+        self.restart_above, self.restart_below, self.closed = restart_above, restart_below, closed
         _check_restarts(cut_in, restart_above, restart_below, cut_out)
         # Rounding makes 3 x 0.1 and 0.3 one edge.
         self.cut_in = round(float(cut_in), 9)
@@ -93,7 +98,7 @@ class StateSpace:
         values = np.asarray(speed, float)
         states = np.full(values.shape, GAP, np.int8)
         for edge in self.lower:  # several times faster than a binary search among so few edges
-            states += values >= edge
+            states += values > edge if edge and self.closed == "upper" else values >= edge
         states[np.isinf(values)] = GAP
         if self.restarts and values.ndim == 1:
             gap, (first, last) = states == GAP, np.flatnonzero(self.working)[[0, -1]]
@@ -114,7 +119,12 @@ class StateSpace:
     def to_dict(self) -> dict[str, Any]:
         """The arguments that rebuild this space."""
         cuts = {"cut_in": self.cut_in, "cut_out": self.cut_out}
-        return {"edges": self.lower.tolist()} | cuts | self.restarts
+        return (
+            {"edges": self.lower.tolist()}
+            | cuts
+            | self.restarts
+            | ({"closed": "upper"} if self.closed == "upper" else {})
+        )
 
 
 def _check_restarts(

@@ -78,8 +78,10 @@ def plain(value: Any) -> Any:
 def code_hash(presenting: bool) -> str:
     """A hash of the code, which Snakemake cannot see. Computing ignores the code that presents."""
     skipped = {"cli", "bundle", "__pycache__", *(() if presenting else _PRESENTING)}
-    files = [p for p in PACKAGE.rglob("*.*") if skipped.isdisjoint(p.relative_to(PACKAGE).parts)]
-    files += bundled("scripts").glob("*.py")
+    files = sorted(
+        p for p in PACKAGE.rglob("*.*") if skipped.isdisjoint(p.relative_to(PACKAGE).parts)
+    )
+    files += sorted(bundled("scripts").glob("*.py"))
     for pattern in ("published/*.csv", "coastline/*.parquet") if presenting else ():
-        files += bundled("resources").glob(pattern)
-    return content_hash(sorted(files))
+        files += sorted(bundled("resources").glob(pattern))
+    return content_hash(files)

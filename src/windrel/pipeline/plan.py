@@ -129,9 +129,9 @@ class Plan:
         keys = {"period", "resample", *(("source", "allow_geos_it") if self.span else ())}
         made = self.study.model_dump(mode="json", include=keys)
         made |= {"span": list(map(str, self.span))} if self.span else {}
-        return made | {
-            k: v for step in upstream(steps) for k, v in plain(self.settings(step)).items()
-        }
+        made |= {k: v for step in upstream(steps) for k, v in plain(self.settings(step)).items()}
+        options: dict[str, Any] = made.pop("options", {})
+        return made | options
 
     def tables(self, analyses: Iterable[Analysis] | None = None) -> list[str]:
         """The tables of some analyses, or else all of the study's."""

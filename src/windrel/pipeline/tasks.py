@@ -1,13 +1,17 @@
 """What each kind of job is given."""
 
+from __future__ import annotations
+
 import uuid
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from windrel.core.storage import digest
 from windrel.sources.grid import Cell
-from windrel.sources.origins import CellOrigin, Entry
+
+if TYPE_CHECKING:  # the short jobs must not pay for these imports
+    from windrel.sources.origins import CellOrigin, Entry
 
 SAVED_MODELS = "models/*/*-??????.*.json"
 

@@ -1,5 +1,6 @@
 """The papers' printed numbers beside ours. They are used for this comparison and nothing else."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,24 +12,34 @@ from windrel.analyses.validation.extracts import under
 from windrel.core.storage import bundled
 
 _ALL_SITES = "all"
+CELLS = "mobility_cells"
 
 
 def published_table(results: Results, paper: str) -> pd.DataFrame:
     """Each `quantity` is a column of a result table, then the keys of its row as key=value."""
-    printed = pd.read_csv(bundled("resources", "published", f"{paper}.csv"))
+    printed = pd.read_csv(
+        bundled("resources", "published", f"{'mobility' if paper == CELLS else paper}.csv")
+    )
     sites = results["sites"].set_index("site")
     shown = {row.stand_in_for: name for name, row in sites.iterrows() if pd.notna(row.stand_in_for)}
+    if paper == CELLS:
+        printed = _for_each_cell(printed, results.sites)
     rows = []
     for row in printed.to_dict("records"):
         site = shown.get(row["site"], row["site"])
         computed = _computed(results, row["table"], site, row["quantity"])
-        if row["site"] in shown:
+        least = row["tolerance"] == "or more"
+        row["tolerance"] = np.nan if least else float(row["tolerance"])
+        if row["site"] in shown or paper == CELLS:
             verdict = "not comparable"
         elif np.isnan(computed):
             verdict = "not computed"
         else:
+            excess = computed - row["published"]
             verdict = (
-                "agrees" if abs(computed - row["published"]) <= row["tolerance"] else "differs"
+                "agrees"
+                if (excess >= 0 if least else abs(excess) <= row["tolerance"])
+                else "differs"
             )
         about = sites.loc[site] if site in sites.index else {}
         notes = [str(text) for text in (row["note"], about.get("note")) if pd.notna(text)]
@@ -38,6 +49,26 @@ def published_table(results: Results, paper: str) -> pd.DataFrame:
             | {"source": about.get("source"), "note": " ".join(notes) or None}
         )
     return pd.DataFrame(rows)
+
+
+def _for_each_cell(printed: pd.DataFrame, cells: Sequence[str]) -> pd.DataFrame:
+    """The farms' Weibull laws, once for each of their cells, which are named "Farm, direction"."""
+    farms = pd.DataFrame({"cell": cells, "site": [name.rpartition(",")[0] for name in cells]})
+    rows = farms.merge(printed[printed.quantity.str.startswith("weibull")])
+    return rows.assign(
+        site=rows.cell, note="A cell that is picked by this table cannot confirm it."
+    )
+
+
+def _balance_h(curve: pd.DataFrame) -> float:
+    apart = curve.time_h[~((curve.rr - 1).abs() <= 0.1)]
+    return float(apart.max()) if curve.rocor.notna().any() else np.nan
+
+
+_DERIVED: dict[str, Callable[[pd.DataFrame], float]] = {
+    "rocor_start": lambda curve: float(curve.rocor.head(1).max() / curve.rocor.max()),
+    "balance_h": _balance_h,
+}
 
 
 def _computed(results: Results, table: str, site: str, quantity: str) -> float:
@@ -53,5 +84,7 @@ def _computed(results: Results, table: str, site: str, quantity: str) -> float:
         rows = under(rows, Condition(**condition))
     for key, value in keys.items():
         rows = rows[rows[key].astype(str) == value]
+    if column in _DERIVED:
+        return _DERIVED[column](rows)
     # Several rows are a curve, of which the paper gives the peak.
     return float(rows[column].max())

@@ -30,7 +30,7 @@ from windrel.sources.files.options import ReadOptions, TimeStep
 from windrel.sources.grid import cells_in
 from windrel.sources.products import PRODUCTS
 
-Paper = Literal["mobility", "variability", "second_order", "indexed"]
+Paper = Literal["mobility", "variability", "second_order", "indexed", "mobility_cells"]
 CURVE_FILES = (".csv", ".tsv", ".txt", ".json")
 _ALSO_FOR_DOWNLOADS = {"resample"}
 _CHOSEN = [each for each in ANALYSES if each.runs != "needed"][1:]  # the record is no choice
@@ -168,6 +168,10 @@ class States(Strict):
     )
     edges: list[Number] | None = Field(
         None, description="Lower edges in m/s, from 0, in place of `width` and `count`."
+    )
+
+    closed: Annotated[Literal["lower", "upper"], AnyCase] = Field(
+        "lower", description="The edge that belongs to a state; upper gives (lower, upper]."
     )
 
 

@@ -52,6 +52,9 @@ class Plot(_Choice):
     hours: float | None = Field(
         None, gt=0, description="For `indicators`: where the time axis ends."
     )
+    bin_width: float | None = Field(
+        None, gt=0, description="For `histograms`, in whole m/s.", multiple_of=1
+    )
     matrix: Annotated[Literal["transition", "embedded", "generator"], AnyCase] = Field(
         "transition", description="For `matrices`."
     )

@@ -27,14 +27,19 @@ def new_year(record: pd.Series) -> pd.Timestamp:
 
 
 class SyntheticYears:
-    """Paths of whole years and `spare_h` hours more: 256 years in all, fewer at fine steps."""
+    """Paths of whole years and `spare_h` hours more: `most` years in all, fewer at fine steps."""
 
     def __init__(
-        self, model: SemiMarkovModel, record: pd.Series, seed: int, spare_h: float = 0
+        self,
+        model: SemiMarkovModel,
+        record: pd.Series,
+        seed: int,
+        spare_h: float = 0,
+        most: int = _YEARS,
     ) -> None:
         self.process, self.seed = process_of(model), seed
         self.year = max(round(HOURS_PER_YEAR / model.step_h), 1)
-        years = int(np.clip(_MOST_STEPS // self.year, 8, _YEARS))
+        years = int(np.clip(_MOST_STEPS // self.year, 8, most))
         self.count = years // _YEARS_IN_A_PATH
         self.counted = _YEARS_IN_A_PATH * self.year
         steps = self.counted + int(spare_h / model.step_h)

@@ -11,7 +11,7 @@ from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, count_transitions
 from windrel.models.indicators import observed_long_run
 from windrel.models.semi_markov.model import fit_chain, only_estimated, process_of
-from windrel.models.semi_markov.process import Options
+from windrel.models.semi_markov.options import Options
 
 LAGS = (2, 3, 6, 12, 24, 48)
 _SIMULATIONS = 39  # a true chain then exceeds them all once in 40 times, on each of two measures

@@ -115,6 +115,12 @@ ANALYSIS = Analysis(
             "evaluate_indicators",
             CURVE_TABLES
             | {
+                "observed_curves": TableSpec(
+                    "site:text initial_state:int time_h",
+                    "n_origins:int availability reliability maintainability",
+                    "The record's own curves, at multiples of its step, counted from every step "
+                    "in that state that no gap follows so soon.",
+                ),
                 "mean_times": TableSpec(
                     "site:text initial_state:int",
                     "mttf_h mttr_h",
@@ -134,7 +140,9 @@ ANALYSIS = Analysis(
             variants=lambda _: [{"name": f"matrix-{each}", "matrix": each} for each in _MATRICES],
         ),
         "indicators": Drawing(
-            "The indicators over time, starting from state {state}. Any bands are 95% intervals.",
+            "The indicators over time, starting from state {state}. Lines are the Markov model "
+            "and dots are counted in the record; for a rate, the dot is the record's long-run "
+            "value. Any bands are 95% intervals, which leave out the model's own error.",
             variants=_telling_states,
         ),
         "surfaces": Drawing(
@@ -144,12 +152,13 @@ ANALYSIS = Analysis(
             standard="never",
         ),
         "long_run": Drawing(
-            "The model's long-run values beside the record's own. Any bars are 95% "
-            "intervals. The record cannot show crossings within a time step, so its rates "
-            "are a floor for the model's."
+            "The model's long-run values beside the record's own, on the record's step. The "
+            "model's rates grow as the states get narrower, and are no count of real stops. Any "
+            "bars are 95% intervals, which leave out the model's own error."
         ),
         "long_run_maps": Drawing(
-            "Long-run availability, rate of stops (ROCOF) and restlessness (TMR) of all sites.",
+            "The records' own availability, rate of stops (ROCOF) and restlessness (TMR), on "
+            "their own step.",
             standard="many",
         ),
     },

@@ -7,15 +7,14 @@ import pandas as pd
 
 from windrel.analyses.common.site import Site
 from windrel.analyses.markov import Discretising, Estimating, Evaluating
-from windrel.core.arrays import Array, by_rows, tally
+from windrel.analyses.markov.observed import balanced_long_run, observed_curves, say_rounding
+from windrel.core.arrays import Array, by_rows
 from windrel.core.chain import Chain
 from windrel.core.errors import NoGeneratorError, collected_warnings, listing, warn
-from windrel.core.months import month_of, month_weights
 from windrel.core.names import LONG_RUN, METHODS
-from windrel.core.states import count_transitions
 from windrel.models.indicators import observed_long_run
 from windrel.models.markov.generator import estimate_generator, fit_generator, fit_quality
-from windrel.models.markov.model import MarkovModel, curve_arrays, mean_time_arrays
+from windrel.models.markov.model import MarkovModel, check_shares, curve_arrays, mean_time_arrays
 from windrel.models.support import communicating_set, estimable_states
 
 RARE_ENTRIES = 30
@@ -31,6 +30,7 @@ def discretise(site: Site, settings: Discretising) -> None:
     """Sort the speeds into states, and count the steps in each and the entries into it."""
     chain, space = Chain.of(site.speed, settings.space), settings.space
     entries = chain.counts.sum(axis=0) - chain.counts.diagonal()
+    say_rounding(site.speed, space)
     site.kept["sequence"] = pd.Series(chain.states, chain.times)
     site.tables["states"] = {
         "state": np.arange(len(space)),
@@ -67,6 +67,7 @@ def estimate_generators(site: Site, settings: Estimating) -> None:
     try:
         used, generator = fit_generator(chain.counts, chain.step_h, settings.generator)
         matrices["generator"] = generator.ravel()
+        check_shares(MarkovModel(generator, settings.space.working), chain, used)
     finally:
         rows = [_compared(chain, each, generator if each == used else None) for each in METHODS]
         site.tables["generators"] = {name: [row.get(name) for row in rows] for name in _COMPARED}
@@ -97,7 +98,7 @@ def evaluate_indicators(site: Site, settings: Evaluating) -> None:
     long_run = {
         "indicator": LONG_RUN,
         "observed": list(map(float, observed.values())),
-        "balanced": _balanced(chain),
+        "balanced": balanced_long_run(chain),
     }
     curves = {
         "initial_state": np.repeat(np.arange(size), len(times)),
@@ -108,18 +109,8 @@ def evaluate_indicators(site: Site, settings: Evaluating) -> None:
         curves |= {name: curve.ravel() for name, curve in curve_arrays(model, times).items()}
         long_run["value"] = list(model.long_run().values())
         site.tables["mean_times"] = {"initial_state": np.arange(size)} | mean_time_arrays(model)
-    site.tables |= {"indicators": curves, "long_run": long_run}
-
-
-def _balanced(chain: Chain) -> list[float]:
-    """The record's own long-run figures, with every calendar month weighted equally."""
-    month, size = month_of(chain.times), len(chain.space)
-    time = tally((12, size + 1), month, chain.states + 1)[:, 1:]
-    weight = month_weights(time.sum(axis=1) * chain.step_h)
-    counts = np.einsum("m,mij->ij", weight, count_transitions(chain.states, size, month, 12))
-    return list(
-        map(
-            float,
-            observed_long_run(counts, weight @ time, chain.space.working, chain.step_h).values(),
-        )
-    )
+    site.tables |= {
+        "indicators": curves,
+        "long_run": long_run,
+        "observed_curves": observed_curves(chain, settings.horizon_h),
+    }

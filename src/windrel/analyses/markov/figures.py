@@ -30,7 +30,38 @@ _MATRIX_LABELS = {
     "generator": "Rate (1/h)",
 }
 _SMALLEST_SHOWN = 1e-4
+_DOTS: dict[str, Any] = {
+    "marker": "o",
+    "linestyle": "none",
+    "markerfacecolor": "white",
+    "clip_on": False,
+}
 _MAPPED = ("availability", "rocof", "tmr")
+
+
+def _named(request: Request, site: str) -> str:
+    """A site's name, with its generator where that is not the one that the study asked for."""
+    used = request.results["generators"].query("used").set_index("site").method
+    asked = request.results.about("generators")["settings"]["generator"]
+    return site if used.get(site, asked) == asked else f"{site} ({used[site]} in place of {asked})"
+
+
+def _counted(request: Request, site: str, name: str, hours: float) -> tuple[Any, Any]:
+    """A dozen points of the record's own curve, or for a rate its long-run value at the end."""
+    if name in PROBABILITIES:
+        rows = request.results["observed_curves"]
+        rows = rows[
+            (rows.site == site)
+            & (rows.initial_state == request.plot.initial_state)
+            & (rows.time_h <= hours)
+        ]
+        rows = rows.iloc[
+            np.unique(np.rint(np.linspace(0, 1, 13) ** 1.5 * (len(rows) - 1)).astype(int))
+        ]
+        return rows.time_h, rows[name]
+    rows = request.results["long_run"]
+    rate = rows.observed[(rows.site == site) & (rows.indicator == name)]
+    return [hours] * len(rate), rate
 
 
 def matrices(request: Request) -> Figure:
@@ -43,6 +74,8 @@ def matrices(request: Request) -> Figure:
     colours = colormaps["YlGnBu"].with_extremes(bad=style.UNKNOWN, under="white")
     norm = LogNorm(_SMALLEST_SHOWN, top)
     for site, panel in panels.items():
+        if name == "generator":
+            panel.set_title(wrapped(_named(request, site), 30 if len(panels) > 1 else 80))
         values = table[name][table.site == site].to_numpy().reshape(size, size)
         edges = np.arange(size + 1) + first - 0.5
         mesh = panel.pcolormesh(edges, edges, values.clip(1e-12), cmap=colours, norm=norm)
@@ -65,7 +98,7 @@ def matrices(request: Request) -> Figure:
                     color=ink,
                     fontsize=7,
                 )
-    label = f"{_MATRIX_LABELS[name]}; grey: never observed or no estimate"
+    label = f"{_MATRIX_LABELS[name]}\n(grey: no estimate)"
     bar = figure.colorbar(
         mesh, ax=list(panels.values()), label=label, extend="min", aspect=45, shrink=0.8
     )
@@ -94,12 +127,17 @@ def indicators(request: Request) -> Figure:
             continue
         keys.append(
             key(
-                wrapped(site + " (rarely entered)" * bool(start.rare[site]), 40),
+                wrapped(_named(request, site) + " (rarely entered)" * bool(start.rare[site]), 40),
                 **request.line(site),
             )
         )
         for panel, name in zip(axes, names, strict=True):
             panel.plot(own.time_h, own[name], **request.line(site))
+            panel.plot(
+                *_counted(request, site, name, own.time_h.max()),
+                color=request.colour(site),
+                **_DOTS,
+            )
             if f"{name}_lower" in own:
                 bounds = own[f"{name}_lower"], own[f"{name}_upper"]
                 panel.fill_between(
@@ -118,7 +156,7 @@ def indicators(request: Request) -> Figure:
         else:
             panel.set_ylim(bottom=0)
     figure.suptitle(f"Starting from {request.state_label(plot.initial_state)}")
-    legend_below(figure, extra=keys)
+    legend_below(figure, extra=[*keys, key("counted in the record", color="grey", **_DOTS)])
     return figure
 
 
@@ -150,7 +188,7 @@ def surfaces(request: Request) -> Figure:
     remark = (
         f"\nStates never observed, or with no estimate: {listing(unknown)}" if unknown.size else ""
     )
-    figure.suptitle(wrapped(site, 80) + remark)
+    figure.suptitle(wrapped(_named(request, site), 80) + remark)
     return figure
 
 
@@ -167,7 +205,7 @@ def long_run(request: Request) -> Figure:
         panel.plot(rows.observed, place, zorder=4, **record)
         panel.set(xlabel=axis_label(name), ylim=(len(sites) - 0.5, -0.5))
         panel.xaxis.set_major_locator(MaxNLocator(3))
-        panel.set_yticks(place, [wrapped(site, 26) for site in sites])
+        panel.set_yticks(place, [wrapped(_named(request, site), 26) for site in sites])
     legend_below(figure, extra=[key("model", marker="o", color="grey"), key("record", **record)])
     return figure
 
@@ -175,7 +213,7 @@ def long_run(request: Request) -> Figure:
 def long_run_maps(request: Request) -> Figure:
     """Maps of many sites; without coordinates, the spread of the values instead."""
     sites = located_sites(request).set_index("site")
-    values = request.table("long_run").pivot(index="site", columns="indicator", values="value")
+    values = request.table("long_run").pivot(index="site", columns="indicator", values="observed")
     if values.isna().all(axis=None):
         raise NothingToDraw
     if sites.empty:

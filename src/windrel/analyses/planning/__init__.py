@@ -47,8 +47,19 @@ ANALYSIS = Analysis(
                 "windows": TableSpec(
                     "site:text month:int limit duration_h",
                     "probability observed_probability wait_mean_h wait_p50_h wait_p90_h "
-                    "observed_wait_mean_h",
-                    "Weather windows from the seasonal model, beside the record's.",
+                    "observed_wait_mean_h observed_wait_p50_h observed_wait_p90_h "
+                    "best_probability probability_lower probability_upper probability_from:text "
+                    "best_wait_mean_h wait_lower wait_upper wait_from:text",
+                    "Weather windows for the wind alone, from the seasonal model and as "
+                    "`observed` in the record. The `best` values come from whichever won in "
+                    "`window_skill`, or else from the count. Their 95% intervals come from the "
+                    "spread of the record's years.",
+                ),
+                "window_skill": TableSpec(
+                    "site:text quantity:text",
+                    "training_years n_months:int model_error count_error lower upper winner:text",
+                    "The model against plain counting, on the months after the first 75% of the "
+                    "record. `lower` and `upper` bound the model's error less the count's.",
                 ),
                 "lulls": TableSpec(
                     "site:text model:text kind:text lower_h",
@@ -72,15 +83,16 @@ ANALYSIS = Analysis(
                 ),
             },
             Answering,
-            needs=("fit_semi_markov",),
+            needs=("fit_semi_markov", "score_skill"),
             seconds=14,
             megabytes=1_200,
         )
     ],
     figures={
         "windows": Drawing(
-            "Weather windows at {site}: the chance that one starts now, and the mean wait "
-            "for it. Lines are the seasonal model and dots the record.",
+            "Weather windows at {site}, for the wind alone: the chance that one starts now, and "
+            "the mean wait for it. Lines are the seasonal model and dots the record. The bands "
+            "are 95% intervals around whichever did better on held-out months.",
             one_site=True,
         ),
         "lulls": Drawing("Stops per year by their length, in the record (bars) and in each model."),
@@ -95,5 +107,8 @@ ANALYSIS = Analysis(
             one_site=True,
         ),
     },
-    shown={"windows": "Weather windows and waits, from the seasonal model and from the record."},
+    shown={
+        "windows": "Weather windows and waits, from the seasonal model and from the record.",
+        "window_skill": "The model and plain counting, on months that neither has seen.",
+    },
 )

@@ -1,14 +1,18 @@
 """The step that answers a planner's questions."""
 
+from contextlib import suppress
+from itertools import product
+
 import pandas as pd
 
-from windrel.analyses.common.site import Site
+from windrel.analyses.common.site import Site, Skip
 from windrel.analyses.planning import WINDOW_MODEL, Answering
 from windrel.analyses.planning.lulls import lull_table
 from windrel.analyses.planning.outlook import HOURS, outlook_table, usual_job
 from windrel.analyses.planning.synthetic import fidelity_table
-from windrel.analyses.planning.windows import window_table, with_limits
-from windrel.core.errors import collected_warnings
+from windrel.analyses.planning.windows import window_skill, window_table, with_limits
+from windrel.analyses.skill import HELD_OUT_SEASONAL, training_steps
+from windrel.core.errors import InputError, collected_warnings
 from windrel.models.semi_markov.model import SemiMarkovModel
 
 
@@ -22,7 +26,18 @@ def answer_planning(site: Site, settings: Answering) -> None:
         with collected_warnings():  # they would number the states in another way
             finer = SemiMarkovModel.fit(speed, refined, "seasonal")
     site.models[WINDOW_MODEL] = finer
-    site.tables["windows"] = window_table(speed, finer, limits, durations, seed)
+    split, trained = training_steps(speed), None
+    with suppress(Skip, InputError), collected_warnings():
+        trained = (
+            site.model(HELD_OUT_SEASONAL)
+            if finer is seasonal
+            else SemiMarkovModel.fit(speed.iloc[:split], refined, "seasonal")
+        )
+    scores = site.tables["window_skill"] = window_skill(
+        speed, trained, split, list(product(limits, durations)), seed
+    )
+    winners = scores.set_index("quantity").get("winner", pd.Series()).dropna().to_dict()
+    site.tables["windows"] = window_table(speed, finer, limits, durations, seed, winners)
     job = usual_job(limits, durations, seasonal.step_h)
     with collected_warnings():  # they are about `windrel outlook`'s recent observations
         table = outlook_table(speed, speed, (seasonal, finer), HOURS, job, study_seed)

@@ -39,6 +39,8 @@ def windows(request: Request) -> Figure:
             for panel, column in ((chance, "probability"), (wait, "wait_mean_h")):
                 panel.plot(own.month, own[column], color=colour)
                 panel.plot(own.month, own[f"observed_{column}"], marker, color=colour)
+                bounds = (own[f"{column.partition('_')[0]}_{side}"] for side in ("lower", "upper"))
+                panel.fill_between(own.month, *bounds, color=colour, alpha=0.12, linewidth=0)
                 panel.set_title(f"Below {limit:g} m/s")
         chance.set(ylabel="Chance of a window now", ylim=(0, 1.02))
         wait.set(ylabel="Mean wait (h)", ylim=(0, None))

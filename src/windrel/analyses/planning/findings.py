@@ -1,29 +1,48 @@
 """The weather windows, in plain words."""
 
+import calendar
 from collections.abc import Iterator
 
 import pandas as pd
 
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown
+from windrel.analyses.common.wording import shown, span
+
+_SOURCES = {"model": "the seasonal model", "count": "plain counting"}
 
 
 def findings(results: Results, site: str) -> Iterator[str]:
-    rows = results.of("windows", [site])
-    if rows.empty or rows.probability.isna().all():
+    rows = results.of("windows", [site]).dropna(subset="best_probability")
+    if rows.empty:
         return
     duration = rows.duration_h.iloc[(rows.duration_h - 24).abs().argmin()]
-    rows = rows[(rows.limit == rows.limit.min()) & (rows.duration_h == duration)].dropna(
-        subset="probability"
+    rows = rows[(rows.limit == rows.limit.min()) & (rows.duration_h == duration)]
+    best, worst = (
+        rows.iloc[rows.best_probability.argmax()],
+        rows.iloc[rows.best_probability.argmin()],
     )
-    best, worst = rows.iloc[rows.probability.argmax()], rows.iloc[rows.probability.argmin()]
 
     def chance(row: pd.Series) -> str:
-        month = pd.Timestamp(2001, int(row.month), 1).month_name()
-        observed = shown(row.observed_probability, ".0%")
-        return f"{row.probability:.0%} of the time in {month} (record: {observed})"
+        within = f" ({span(row.probability_lower, row.probability_upper, '.0%')})" * pd.notna(
+            row.probability_lower
+        )
+        return f"{row.best_probability:.0%} of the time in {calendar.month_name[row.month]}{within}"
 
     yield (
         f"A {duration:g} h job that needs wind below {best.limit:g} m/s can start at once "
-        f"{chance(best)}, and {chance(worst)}."
+        f"{chance(best)}, and {chance(worst)}. This knows the wind alone, and no waves."
     )
+    if pd.notna(worst.best_wait_mean_h):
+        within = f" ({span(worst.wait_lower, worst.wait_upper)})" * pd.notna(worst.wait_lower)
+        yield (
+            f"In {calendar.month_name[worst.month]} it waits {worst.best_wait_mean_h:,.0f} h on "
+            f"average{within}. In the record, nine waits in ten were over within "
+            f"{shown(worst.observed_wait_p90_h, ',.0f')} h."
+        )
+    if results.of("window_skill", [site]).winner.isna().all():
+        yield "These are counted in the record, which is too short to judge the model against them."
+    else:
+        yield (
+            f"The chances come from {_SOURCES[best.probability_from]} and the mean wait from "
+            f"{_SOURCES[best.wait_from]}, which did better on held-out months."
+        )

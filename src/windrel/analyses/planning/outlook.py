@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.planning.windows import steps_in
+from windrel.analyses.common.waiting import steps_in
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.errors import NoModelError, listing, warn
 from windrel.core.series import as_timedelta

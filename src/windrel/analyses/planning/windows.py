@@ -1,22 +1,30 @@
 """Weather windows: the chance that a job can start now, and the wait until it can."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from windrel.analyses.common.paths import SyntheticYears
-from windrel.core.arrays import Array, ratio, steps_until
+from windrel.analyses.common.waiting import each_month, half_width, monthly, steps_in, waits
+from windrel.core.arrays import Array
 from windrel.core.errors import listing, warn
+from windrel.core.months import FEWEST_HOURS, hours_by_month, missing_months, month_of
+from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
-from windrel.core.states import StateSpace
+from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel
 
 _LOOK_AHEAD_H = 270 * 24  # simulated past the last origin, so that its wait can end
-_MOST_UNKNOWN = 0.2  # of the record's waits; those cut short by gaps are the longest
+
+
 _MOST_UNKNOWN_SIMULATED = 0.01
-_FEWEST_HOURS = 7 * 24
+_FEWEST_HELD_OUT = 6  # months
+_REPLICATES = 1_000
+_COLUMNS = {"zero": "probability", "mean": "wait_mean_h", "p50": "wait_p50_h", "p90": "wait_p90_h"}
+
+Case = tuple[float, float]  # a limit in m/s, and a job's hours
 
 
 def with_limits(space: StateSpace, limits: Sequence[float]) -> StateSpace:
@@ -24,41 +32,76 @@ def with_limits(space: StateSpace, limits: Sequence[float]) -> StateSpace:
     return StateSpace(cut_in=space.cut_in, cut_out=space.cut_out, edges=edges)
 
 
-def steps_in(duration_h: float, step_h: float) -> int:
-    """A job that ends within a step needs all of that step."""
-    return max(math.ceil(duration_h / step_h - 1e-9), 1)
+def _counted(speed: pd.Series, case: Case) -> Array:
+    values = speed.to_numpy()
+    return waits(values < round(case[0], 9), np.isnan(values), steps_in(case[1], step_hours(speed)))
 
 
-class _Tally:
-    """Origins, starts and the lengths of waits, by month."""
+def _modelled(
+    model: SemiMarkovModel, speed: pd.Series, cases: Sequence[Case], seed: int, most_years: int
+) -> dict[Case, pd.DataFrame]:
+    assert model.space is not None
+    years = SyntheticYears(model, speed, seed, _LOOK_AHEAD_H, most_years)
+    # End to end, with a gap after each path. Only the whole years of a path are origins.
+    states = np.pad(list(years), ((0, 0), (0, 1)), constant_values=GAP)
+    month = np.tile(month_of(years.times[: years.counted]), len(states))
+    found = {}
+    for limit, hours in cases:
+        fine = (states >= 0) & (states < np.searchsorted(model.space.lower, round(limit, 9)))
+        wait = waits(fine.ravel(), states.ravel() == GAP, steps_in(hours, model.step_h))
+        found[limit, hours] = monthly(
+            wait.reshape(states.shape)[:, : years.counted].ravel(), month, _MOST_UNKNOWN_SIMULATED
+        )
+    return found
 
-    def __init__(self, longest: int) -> None:
-        self.origins, self.starts = np.zeros((2, 12))
-        self.waits = np.zeros((12, longest + 1), np.int32)  # by steps; the last is unknown
-        self.total = np.zeros(12)
 
-    def add(self, calm: Array, clear: Array, steps: int, month: Array) -> None:
-        """`calm` and `clear` count the steps to the next too windy one and to the next gap."""
-        count = len(month)
-        wait, clear = steps_until(calm >= steps)[:count], clear[:count]
-        counted = clear >= steps
-        wait, month, known = wait[counted], month[counted], (wait < clear)[counted]
-        self.origins += np.bincount(month, minlength=12)
-        self.starts += np.bincount(month[wait == 0], minlength=12)
-        self.total += np.bincount(month[known], wait[known], minlength=12)
-        last = self.waits.shape[1] - 1
-        flat = month * (last + 1) + np.where(known, np.minimum(wait, last - 1), last)
-        self.waits += np.bincount(flat, minlength=self.waits.size).reshape(12, -1)
+def window_skill(
+    speed: pd.Series, trained: SemiMarkovModel | None, split: int, cases: Sequence[Case], seed: int
+) -> pd.DataFrame:
+    """Judge the model against plain counting, when both know only the record before `split`.
 
-    def mean_wait(self, most_unknown: float) -> Array:
-        unknown = self.waits[:, -1]
-        mean = ratio(self.total, self.origins - unknown)
-        return np.where(unknown <= most_unknown * self.origins, mean, np.nan)
-
-    def wait_quantile(self, share: float) -> Array:
-        reached = np.cumsum(self.waits, axis=1) >= share * self.origins[:, None]
-        steps = reached.argmax(axis=1)
-        return np.where((steps < self.waits.shape[1] - 2) & (self.origins > 0), steps, np.nan)
+    The error is the root mean square difference from what each later month showed, over all jobs.
+    The interval of the model's error less the count's comes from resampling those months.
+    """
+    step_h, training = step_hours(speed), speed.iloc[:split]
+    table = pd.DataFrame(
+        {
+            "quantity": ["probability", "wait_mean_h", "wait_p90_h"],
+            "training_years": training.count() * step_h / HOURS_PER_YEAR,
+        }
+    )
+    cases = [case for case in cases if case[1] >= step_h - 1e-9]
+    if trained is None or not cases or missing_months(training):
+        return table.assign(n_months=0)
+    made, parts = _modelled(trained, training, cases, seed, 64), []
+    for case in cases:
+        later = each_month(_counted(speed.iloc[split:], case), speed.index[split:])
+        guesses = {
+            "model": made[case],
+            "count": monthly(_counted(training, case), month_of(training.index)),
+        }
+        errors = {
+            name: (guess.loc[later.month].set_axis(later.index) - later) ** 2
+            for name, guess in guesses.items()
+        }
+        parts.append(pd.concat(errors, axis=1).swaplevel(axis=1))
+    squares, rng, rows = pd.concat(parts), np.random.default_rng(seed), []
+    for column in ("zero", "mean", "p90"):
+        months = squares[column].dropna().groupby(level=0).mean().to_numpy()
+        rows.append({"n_months": len(months)})
+        if len(months) >= _FEWEST_HELD_OUT:
+            scale = 1 if column == "zero" else step_h
+            model, count = np.sqrt(months.mean(axis=0)) * scale
+            drawn = np.sqrt(rng.choice(months, (_REPLICATES, len(months))).mean(axis=1)) * scale
+            lower, upper = np.quantile(drawn[:, 0] - drawn[:, 1], [0.025, 0.975])
+            rows[-1] |= {
+                "model_error": model,
+                "count_error": count,
+                "lower": lower,
+                "upper": upper,
+                "winner": "model" if model < count else "count",
+            }
+    return table.join(pd.DataFrame(rows))
 
 
 def window_table(
@@ -67,57 +110,43 @@ def window_table(
     limits: Sequence[float],
     durations_h: Sequence[float],
     seed: int,
+    winners: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """The `windows` table. The model's states must have every limit among their edges.
 
     A window starts at a step if that step and those after it, `duration_h` in all, are below the
-    limit. The wait is the time from a step to the next such start.
+    limit. The wait is the time from a step to the next such start. `winners` says for which
+    quantities the model leads; for the others the count does.
     """
-    assert model.space is not None
-    step_h, values = step_hours(speed), speed.to_numpy()
-    years = SyntheticYears(model, speed, seed, _LOOK_AHEAD_H)
-    cases = [(limit, duration) for limit in limits for duration in durations_h]
-    observed = {case: _Tally(2) for case in cases}
-    simulated = {case: _Tally(int(_LOOK_AHEAD_H / step_h) + 2) for case in cases}
-
-    def count(tallies: dict[tuple[float, float], _Tally], speeds: Array, month: Array) -> None:
-        clear = steps_until(np.isnan(speeds))
-        for limit in limits:
-            calm = steps_until(~(speeds < round(limit, 9)))
-            for duration in durations_h:
-                tallies[limit, duration].add(calm, clear, steps_in(duration, step_h), month)
-
-    record_month = np.asarray(speed.index.month - 1, np.int64)
-    count(observed, values, record_month)
-    month = np.asarray(years.times.month - 1, np.int64)[: years.counted]
-    for path in years:
-        count(simulated, model.space.lower[path], month)
-
-    hours = np.bincount(record_month[~np.isnan(values)], minlength=12) * step_h
-    seen = np.where(hours >= _FEWEST_HOURS, 1, np.nan)
-    if np.isnan(seen).any():
-        lacking = listing(np.flatnonzero(np.isnan(seen)) + 1)
-        warn(
-            "The record has under a week of data in these months, so they have no "
-            f"windows: {lacking}."
-        )
+    step_h, cases = step_hours(speed), list(product(limits, durations_h))
+    seen = np.where(hours_by_month(speed) >= FEWEST_HOURS, 1, np.nan)
     if brief := [duration for duration in durations_h if duration < step_h - 1e-9]:
         warn(
             f"A step of {step_h:g} h cannot show shorter windows, so there are none for jobs of "
             f"{listing(f'{duration:g}' for duration in brief)} h."
         )
     parts = []
-    for limit, duration in cases:
-        real, made = observed[limit, duration], simulated[limit, duration]
-        columns = {
-            "probability": ratio(made.starts, made.origins),
-            "observed_probability": ratio(real.starts, real.origins),
-            "wait_mean_h": made.mean_wait(_MOST_UNKNOWN_SIMULATED) * step_h,
-            "wait_p50_h": made.wait_quantile(0.5) * step_h,
-            "wait_p90_h": made.wait_quantile(0.9) * step_h,
-            "observed_wait_mean_h": real.mean_wait(_MOST_UNKNOWN) * step_h,
-        }
-        told = seen * np.nan if duration in brief else seen
-        keys = {"month": np.arange(1, 13), "limit": limit, "duration_h": duration}
-        parts.append(pd.DataFrame(keys | {name: value * told for name, value in columns.items()}))
+    for (limit, duration), made in _modelled(model, speed, cases, seed, 256).items():
+        wait, told = (
+            _counted(speed, (limit, duration)),
+            seen * np.nan if duration in brief else seen,
+        )
+        real, by_year = monthly(wait, month_of(speed.index)), each_month(wait, speed.index)
+        rows = pd.DataFrame({"month": np.arange(1, 13), "limit": limit, "duration_h": duration})
+        for key, name in _COLUMNS.items():
+            scale = told * (1 if key == "zero" else step_h)
+            rows[name], rows[f"observed_{name}"] = made[key] * scale, real[key] * scale
+        for key, name, top in (("zero", "probability", 1), ("mean", "wait_mean_h", None)):
+            leader = (winners or {}).get(name, "count")
+            best, half = (
+                rows[name if leader == "model" else f"observed_{name}"],
+                half_width(by_year, key) * (top or step_h),
+            )
+            short = name.partition("_")[0]
+            rows[f"best_{name}"], rows[f"{short}_from"] = best, leader
+            rows[f"{short}_lower"], rows[f"{short}_upper"] = (
+                (best - half).clip(0),
+                (best + half).clip(0, top),
+            )
+        parts.append(rows)
     return pd.concat(parts)

@@ -37,9 +37,8 @@ def compute_speeds(site: Site, settings: Reading) -> None:
         with errors.about("Its `reference`"):
             reference = site.entry.reference.read(settings.max_speed)
         long = corrected(speed, reference.speed)
-        for name, values in (record.others | {"measured": speed}).items():
-            times = (values.index.tz_localize(None) - long.lag).tz_localize(long.speed.index.tz)
-            site.kept[name] = values.set_axis(times)
+        own = record.others | {"measured": speed}
+        site.kept = {name: long.on_its_clock(values) for name, values in own.items()}
         speed, site.tables["long_term"] = long.speed, pd.DataFrame([long.row])
         with collected_warnings():  # the reference's own reading has given them
             facts = (
@@ -62,7 +61,8 @@ def compute_speeds(site: Site, settings: Reading) -> None:
     row["height"] = facts.get("hub_height", facts["height"])
     if lacking := missing_months(speed):
         warn(
-            f'Seasons are missing: the record has under a week of data in {lacking}. Figures "a year" describe only the seasons that it covers.'
+            f"Seasons are missing: the record has under a week of data in {lacking}. Yearly "
+            "figures describe only the seasons that it covers."
         )
     site.kept["series"] = speed
     site.tables["sites"] = {key: [value] for key, value in row.items()}

@@ -17,6 +17,13 @@ _LABEL_POINTS = 13  # the room that a site's number takes
 def histograms(request: Request) -> Figure:
     figure, panels = style.site_panels(request, "Wind speed (m/s)", "Density (s/m)", sharex=True)
     bins, sites = request.table("histogram"), request.table("sites").set_index("site")
+    if width := request.plot.bin_width:
+        share = bins.assign(
+            density=bins.density * (bins.upper - bins.lower) / width,
+            lower=bins.lower // width * width,
+        )
+        bins = share.groupby(["site", "lower"], as_index=False).density.sum()
+        bins["upper"] = bins.lower + width
     top = bins.upper[bins.density > 2e-4].max()
     for site, panel in panels.items():
         own = bins[bins.site == site]

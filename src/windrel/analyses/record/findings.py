@@ -13,7 +13,7 @@ def findings(results: Results, site: str) -> Iterator[str]:
             "The file gives no unit, so m/s was assumed. If that is wrong, so is every number here."
         )
     notes = results.of("notes", [site]).message
-    yield from notes[notes.str.startswith("Seasons are missing")]
+    yield from notes[notes.str.startswith(("Seasons are missing", "The speeds are rounded"))]
     for row in results.of("long_term", [site]).itertuples():
         yield (
             f"The measurement's mean of {row.short_mean:.2f} m/s becomes {row.long_mean:.2f} m/s "

@@ -17,11 +17,15 @@ _WIDEST_LAG_H = 15  # past every time zone
 
 
 class Corrected(NamedTuple):
-    """The long record as the site would have measured it, and the measurement on its clock."""
+    """The long record as the site would have measured it, and how far the site's clock is ahead."""
 
     speed: pd.Series
     lag: pd.Timedelta
     row: dict[str, float]
+
+    def on_its_clock(self, measured: pd.Series) -> pd.Series:
+        times = measured.index.tz_localize(None) - self.lag
+        return measured.set_axis(times.tz_localize(self.speed.index.tz))
 
 
 def corrected(measured: pd.Series, reference: pd.Series) -> Corrected:

@@ -7,9 +7,10 @@ from pydantic import Field
 from windrel.analyses.common.declaration import Analysis, Step
 from windrel.core import limits
 from windrel.core.fields import AnyCase, AutoOrNumber, Distinct, OneOrMany, Strict
-from windrel.core.names import MODELS, ModelName
+from windrel.core.names import DURATION_CAP, MIN_COUNT, MODELS, ModelName
 from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
+from windrel.models.semi_markov.options import Options
 
 
 class SemiMarkov(Strict):
@@ -31,11 +32,25 @@ class SemiMarkov(Strict):
         500, ge=1, le=limits.TRAJECTORIES, description="Simulated records for each model."
     )
 
+    min_count: int = Field(
+        MIN_COUNT, ge=1, description="A context with fewer sojourns uses a simpler model's law."
+    )
+    duration_cap: int = Field(
+        DURATION_CAP,
+        ge=1,
+        le=limits.PREVIOUS_DURATIONS,
+        description="`second_order` pools the previous durations from this many steps up.",
+    )
+
+    @property
+    def options(self) -> Options:
+        return Options(**self.model_dump(include=set(Options._fields)))
+
 
 class Fitting(NamedTuple):
     space: StateSpace
     fitted: list[ModelName]
-    memory: int | Literal["auto"]
+    options: Options
 
 
 ANALYSIS = Analysis(

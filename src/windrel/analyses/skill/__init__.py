@@ -1,17 +1,26 @@
 """Held-out skill: how well each model forecasts data that it has not seen."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Sized
+from typing import NamedTuple
 
 from windrel.analyses.common.declaration import Analysis, Drawing, Step
 from windrel.core.names import ModelName
 from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
+from windrel.models.semi_markov.options import Options
+
+HELD_OUT_SEASONAL = "seasonal-training"  # kept, so that other analyses need not fit it again
+
+
+def training_steps(record: Sized) -> int:
+    """Models are fitted on this many first steps, and judged on the rest."""
+    return int(0.75 * len(record))
 
 
 class Scoring(NamedTuple):
     space: StateSpace
-    models: list[ModelName]
-    memory: int | Literal["auto"]
+    fitted: list[ModelName]
+    options: Options
     seed: int
 
 

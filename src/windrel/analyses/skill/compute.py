@@ -1,22 +1,22 @@
 """Held-out skill: fit on the first 75% of a record and forecast the rest."""
 
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from windrel.analyses.common.site import Site
-from windrel.analyses.skill import Scoring
+from windrel.analyses.skill import HELD_OUT_SEASONAL, Scoring, training_steps
 from windrel.core.arrays import Array, ratio, steps_until, tally
+from windrel.core.chain import Chain
 from windrel.core.errors import InputError, NoModelError, collected_warnings
 from windrel.core.series import step_hours
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, StateSpace
-from windrel.models.semi_markov.model import SemiMarkovModel, only_estimated, process_of
+from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, only_estimated, process_of
+from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import origins_in
 
-TRAINING_SHARE = 0.75
 LEADS = np.array([1, 3, 6, 12, 24])
 EVENTS = ("available", "unchanged")
 _PATHS = 64
@@ -29,19 +29,22 @@ _BINS = 10
 
 
 def score_skill(site: Site, settings: Scoring) -> None:
-    space, models, memory, seed = settings
-    site.tables |= skill_tables(site.speed, space, models, memory, site.seed(seed, "skill"))
+    space, names, options, seed = settings
+    models = training_fits(site.speed, space, names, options)
+    if "seasonal" in models:
+        site.models[HELD_OUT_SEASONAL] = models["seasonal"]
+    site.tables |= skill_tables(site.speed, space, models, site.seed(seed, "skill"))
 
 
 def training_fits(
-    speed: pd.Series, space: StateSpace, names: Sequence[str], memory: int | Literal["auto"]
+    speed: pd.Series, space: StateSpace, names: Sequence[str], options: Options
 ) -> dict[str, SemiMarkovModel]:
     """Each model, and `markov` as the baseline, fitted on the training part alone."""
-    training = speed.iloc[: int(TRAINING_SHARE * len(speed))]
+    training = Chain.of(speed.iloc[: max(training_steps(speed), 2)], space)
     try:
         with collected_warnings():  # the whole record's own fit reports on its states
             return {
-                name: SemiMarkovModel.fit(training, space, name, memory)
+                name: fit_chain(training, name, options)
                 for name in dict.fromkeys(["markov", *names])
             }
     except InputError as error:
@@ -51,17 +54,15 @@ def training_fits(
 def skill_tables(
     speed: pd.Series,
     space: StateSpace,
-    names: Sequence[str],
-    memory: int | Literal["auto"],
+    models: Mapping[str, SemiMarkovModel],
     seed: int,
 ) -> dict[str, pd.DataFrame]:
     """The tables `skill`, `skill_pooled` and `calibration`. skill = 1 - brier / Markov's brier."""
-    models = training_fits(speed, space, names, memory)
     states = space.encode(speed)
     known = only_estimated(states, process_of(models["markov"]).estimated)
     clear = steps_until(states == GAP) > LEADS[-1]
     steps = np.flatnonzero(clear & (known != GAP))
-    steps = steps[steps >= int(TRAINING_SHARE * len(states))]
+    steps = steps[steps >= training_steps(states)]
     if len(steps) < _FEWEST_ORIGINS:
         raise NoModelError(
             f"No skill scores: the last quarter of the record has {len(steps)} moments followed by "

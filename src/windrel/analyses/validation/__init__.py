@@ -1,17 +1,18 @@
 """Monte Carlo validation: does a model's simulated wind behave as the record does?"""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from windrel.analyses.common.declaration import Analysis, Drawing, Step
 from windrel.core.names import ModelName
 from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
+from windrel.models.semi_markov.options import Options
 
 
 class Validating(NamedTuple):
     space: StateSpace
     models: list[ModelName]
-    memory: int | Literal["auto"]
+    options: Options
     horizon: int
     trajectories: int
     seed: int

@@ -16,7 +16,7 @@ from windrel.core.names import CONDITION_KEYS, CONDITIONINGS
 from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, process_of
 from windrel.models.semi_markov.origins import Origins
-from windrel.models.semi_markov.process import Options, Process
+from windrel.models.semi_markov.process import Process
 
 FEWEST_ORIGINS = 100  # of a condition that counts in the comparison of models
 CORRELATED_TRAJECTORIES = 20  # the autocorrelation is dear, and this many settle its mean
@@ -25,7 +25,7 @@ CORRELATED_TRAJECTORIES = 20  # the autocorrelation is dear, and this many settl
 def validate_by_monte_carlo(site: Site, settings: Validating) -> None:
     models, total = {name: site.model(name) for name in settings.models}, settings.trajectories
     indexed = models.get("indexed") or fit_chain(
-        site.chain(settings.space), "indexed", Options(settings.memory)
+        site.chain(settings.space), "indexed", settings.options
     )
     validation, parts = (
         Validation(site.speed, settings.space, settings.horizon, indexed.memory or 0),

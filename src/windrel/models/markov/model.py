@@ -1,5 +1,6 @@
 """The continuous-time Markov model of the mobility and variability papers."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,12 +11,12 @@ from scipy.linalg import expm
 
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
-from windrel.core.errors import InputError, NoModelError
+from windrel.core.errors import InputError, NoModelError, warn
 from windrel.core.series import regular
 from windrel.core.states import StateSpace, working_mask
 from windrel.models import saving
 from windrel.models.indicators import flows, long_run_values, named_curves
-from windrel.models.markov.generator import fit_generator
+from windrel.models.markov.generator import estimate_generator, fit_generator
 from windrel.models.support import estimable_states, reachable
 
 if TYPE_CHECKING:
@@ -65,7 +66,9 @@ class MarkovModel:
         """
         chain = Chain.of(regular(speed), space)
         estimable_states(chain)
-        return cls(fit_generator(chain.counts, chain.step_h, generator)[1], space.working)
+        method, rates = fit_generator(chain.counts, chain.step_h, generator)
+        check_shares(model := cls(rates, space.working), chain, method)
+        return model
 
     def indicators(self, time_h: ArrayLike, initial: ArrayLike | None = None) -> "xr.Dataset":
         """Every indicator over (initial_state, time_h), or over time_h from the law `initial`.
@@ -182,7 +185,7 @@ class MarkovModel:
         trapped = ~(reach @ (self._flows[:, :2].sum(axis=1) > 0))
         sure = ~(reach @ trapped)
         hours = np.full(len(inside), np.inf)
-        hours[sure] = np.linalg.solve(-inside[np.ix_(sure, sure)], np.ones(sure.sum()))
+        hours[sure] = _hours_to_leave(inside[np.ix_(sure, sure)], self._flows[sure, :2].sum(axis=1))
         return {
             "mttf_h": self._spread(np.where(self._up, hours, 0)),
             "mttr_h": self._spread(np.where(self._up, 0, hours)),
@@ -205,6 +208,43 @@ def curve_arrays(model: MarkovModel, times: Array) -> dict[str, Array]:
 def mean_time_arrays(model: MarkovModel) -> dict[str, Array]:
     """`model.mean_times` as bare arrays."""
     return model._hours_to_switch()
+
+
+def check_shares(model: MarkovModel, chain: Chain, method: str) -> None:
+    """Warn if a generator, having lost negative rates, misses the time spent in the states."""
+    own = MarkovModel(estimate_generator(chain.counts, chain.step_h, "holding"), model.working)
+    with suppress(NoModelError):
+        theirs, ours = (np.nan_to_num(each.stationary()) for each in (model, own))
+        misplaced = np.abs(theirs - ours).sum() / 2
+        if abs((theirs - ours) @ model.working) > 0.01 or misplaced > 0.03:
+            warn(
+                f"The `{method}` generator misses the record's shares of time: it puts "
+                f"{misplaced:.1%} in the wrong states, and gives an availability of "
+                f"{theirs @ model.working:.3f} for {ours @ model.working:.3f}. Prefer "
+                f"`{'holding' if method == 'mle' else 'mle'}`."
+            )
+
+
+def _hours_to_leave(rates: Array, exits: Array) -> Array:
+    """Mean hours until one of the `exits` is taken, from states with these rates among them.
+
+    As in `stationary`, states are eliminated without a subtraction: the diagonal is never read.
+    """
+    rates, exits, hours, total = (
+        rates.copy(),
+        exits.copy(),
+        np.ones(len(exits)),
+        np.zeros(len(exits)),
+    )
+    for last in range(len(exits) - 1, -1, -1):
+        total[last] = rates[last, :last].sum() + exits[last]
+        through = rates[:last, last] / total[last]
+        rates[:last, :last] += np.outer(through, rates[last, :last])
+        exits[:last] += through * exits[last]
+        hours[:last] += through * hours[last]
+    for state in range(len(exits)):
+        hours[state] = (hours[state] + rates[state, :state] @ hours[:state]) / total[state]
+    return hours
 
 
 def _check_generator(rates: Array) -> None:

@@ -5,9 +5,9 @@ import numpy as np
 from windrel.core.arrays import Array, by_rows, tally
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import count_transitions
-from windrel.models.semi_markov.kernel import DURATION_CAP, Kernel, key_count, keys_in, stacked
+from windrel.models.semi_markov.kernel import Kernel, key_count, keys_in, stacked
+from windrel.models.semi_markov.options import Options
 
-MIN_COUNT = 20  # completed sojourns that a context needs for a law of its own
 MEMORIES = (0, 1, 2, 3, 4, 5, 7, 10, 14, 20, 30)
 _FOLDS = 4
 _LONGEST_SCORED = 12
@@ -15,7 +15,7 @@ _PSEUDO_COUNTS = 30
 
 
 def fit_kernel(
-    states: Array, size: int, model: str, memory: int, min_count: int
+    states: Array, size: int, model: str, memory: int, options: Options
 ) -> tuple[Kernel, float, float]:
     """The kernel, its log-likelihood, and the share of sojourns that fall back to a simpler model.
 
@@ -24,18 +24,18 @@ def fit_kernel(
     that occurs in `states` must have an observed way out.
     """
     sojourns = Sojourns.of(states)
-    keys = keys_in(sojourns, model, memory)
+    keys = keys_in(sojourns, model, memory, cap := options.duration_cap)
     chain = by_rows(count_transitions(states, size))
     np.fill_diagonal(chain, 0)
     whole = sojourns.depth >= 0
     laws: list[Array] = []
-    law_of = np.full((size, key_count(model, size)), -1)
+    law_of = np.full((size, key_count(model, size, cap)), -1)
     served = np.zeros(len(keys), bool)
     # The second-order solver reads a sojourn's length from its row, so rows must reach the cap.
-    least_rows = DURATION_CAP if model == "second_order" else 1
+    least_rows = cap if model == "second_order" else 1
 
     def enough(runs: Array) -> bool:
-        return bool((sojourns.following[runs] >= 0).sum() >= min_count)
+        return bool((sojourns.following[runs] >= 0).sum() >= options.min_count)
 
     def add(runs: Array, state: int) -> int:
         durations, following = sojourns.duration[runs], sojourns.following[runs]
@@ -53,7 +53,7 @@ def fit_kernel(
                 law_of[state, key] = add(alike, state)
                 served[alike] = True
     fallback = float(1 - served[whole].mean()) if whole.any() else float(model != "markov")
-    kernel = stacked(model, memory, laws, law_of)
+    kernel = stacked(model, memory, laws, law_of, cap)
     return kernel, log_likelihood(kernel, states), fallback
 
 
@@ -86,7 +86,7 @@ def log_likelihood(kernel: Kernel, states: Array) -> float:
     """The log-probability of a record's sojourns, censored ones included."""
     sojourns = Sojourns.of(states)
     run, backward, following = scored_steps(sojourns)
-    law = kernel.law_of[sojourns.state, keys_in(sojourns, kernel.model, kernel.memory)]
+    law = kernel.law_of[sojourns.state, keys_in(sojourns, kernel.model, kernel.memory, kernel.cap)]
     row = kernel.row(law[run], backward)
     stayed = following == sojourns.state[run]
     return float(np.log(np.where(stayed, kernel.stay[row], kernel.hazard[row, following])).sum())

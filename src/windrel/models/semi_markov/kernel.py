@@ -12,11 +12,9 @@ import numpy as np
 from windrel.core import limits
 from windrel.core.arrays import Array, ratio
 from windrel.core.errors import InputError
+from windrel.core.names import DURATION_CAP
 from windrel.core.sojourns import Sojourns, rounded_index
 from windrel.models.semi_markov.origins import Origins
-
-# Previous sojourns of this many steps or more share one context. Caps of 6 and 8 forecast worse.
-DURATION_CAP = 4
 
 
 @dataclass(frozen=True)
@@ -33,6 +31,7 @@ class Kernel:
     hazard: Array
     first_row: Array
     law_of: Array
+    cap: int = DURATION_CAP
 
     @property
     def size(self) -> int:
@@ -65,7 +64,7 @@ class Kernel:
         laws = self.law_of[estimated]
         return bool(
             0 <= self.memory <= limits.MEMORY
-            and self.law_of.shape[1] == key_count(self.model, self.size)
+            and self.law_of.shape[1] == key_count(self.model, self.size, self.cap)
             and self.hazard.shape == (self.first_row[-1], self.size)
             and self.first_row[0] == 0 < np.diff(self.first_row).min()
             and 0 <= laws.min() <= laws.max() < len(self.first_row) - 1
@@ -83,7 +82,7 @@ class Kernel:
         index = np.where(
             durations[:, 0] > 0, rounded_index((states * durations).sum(axis=1), elapsed), -1
         )
-        key = context_key(self.model, states[:, -1], durations[:, -1], index)
+        key = context_key(self.model, self.cap, states[:, -1], durations[:, -1], index)
         law: Array = self.law_of[origins.state, key]
         return law
 
@@ -102,21 +101,19 @@ class Kernel:
         return rows + min(int(np.log(remainder / left) / np.log(stay)) + 1, most)
 
 
-def key_count(model: str, size: int) -> int:
-    return 1 + {"second_order": size * DURATION_CAP, "indexed": size}.get(model, 0)
+def key_count(model: str, size: int, cap: int) -> int:
+    return 1 + {"second_order": size * cap, "indexed": size}.get(model, 0)
 
 
-def context_key(model: str, previous: Array, duration: Array, index: Array) -> Array:
+def context_key(model: str, cap: int, previous: Array, duration: Array, index: Array) -> Array:
     """The key from the previous sojourn (duration 0 if unknown) and the index (-1 if unknown)."""
     if model == "second_order":
-        return np.where(
-            duration > 0, previous * DURATION_CAP + np.minimum(duration, DURATION_CAP), 0
-        )
+        return np.where(duration > 0, previous * cap + np.minimum(duration, cap), 0)
     return index + 1 if model == "indexed" else np.zeros_like(index)
 
 
-def keys_in(sojourns: Sojourns, model: str, memory: int) -> Array:
-    return context_key(model, *sojourns.previous(), sojourns.index(memory))
+def keys_in(sojourns: Sojourns, model: str, memory: int, cap: int) -> Array:
+    return context_key(model, cap, *sojourns.previous(), sojourns.index(memory))
 
 
 def written_kernel(q: Array) -> Kernel:
@@ -141,6 +138,8 @@ def written_kernel(q: Array) -> Kernel:
     return stacked("first_order", 0, laws, np.arange(size)[:, None])
 
 
-def stacked(model: str, memory: int, laws: list[Array], law_of: Array) -> Kernel:
+def stacked(
+    model: str, memory: int, laws: list[Array], law_of: Array, cap: int = DURATION_CAP
+) -> Kernel:
     first_row = np.cumsum([0, *map(len, laws)])
-    return Kernel(model, memory, np.concatenate(laws), first_row, law_of.astype(np.int64))
+    return Kernel(model, memory, np.concatenate(laws), first_row, law_of.astype(np.int64), cap)

@@ -10,8 +10,9 @@ from windrel.core.chain import Chain
 from windrel.core.errors import InputError
 from windrel.models.semi_markov.estimation import choose_memory, fit_kernel
 from windrel.models.semi_markov.kernel import Kernel
+from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import Origins
-from windrel.models.semi_markov.process import Fit, Options, Process
+from windrel.models.semi_markov.process import Fit, Process
 from windrel.models.semi_markov.solver import Evolution, RowChain, next_step, unfold
 
 
@@ -24,7 +25,7 @@ class KernelProcess(Process):
 
     @staticmethod
     def fit(chain: Chain, model: str, options: Options) -> Fit:
-        return Fit(*fit_kernel(chain.states, len(chain.space), model, 0, options.min_count))
+        return Fit(*fit_kernel(chain.states, len(chain.space), model, 0, options))
 
     def new_sampler(self) -> Any:
         from windrel.models.semi_markov.sampler import KernelSampler
@@ -77,7 +78,7 @@ class IndexedProcess(KernelProcess):
     def fit(chain: Chain, model: str, options: Options) -> Fit:
         states, size = chain.states, len(chain.space)
         memory = choose_memory(states, size) if options.memory == "auto" else int(options.memory)
-        return Fit(*fit_kernel(states, size, model, memory, options.min_count))
+        return Fit(*fit_kernel(states, size, model, memory, options))
 
     @property
     def memory(self) -> int:

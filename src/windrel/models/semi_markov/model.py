@@ -13,15 +13,15 @@ from windrel.core import limits
 from windrel.core.arrays import Array, ratio
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError, listing, warn, whole_number
-from windrel.core.names import MODELS, PROBABILITIES, RATES
+from windrel.core.names import DURATION_CAP, MIN_COUNT, MODELS, PROBABILITIES, RATES
 from windrel.core.series import regular
 from windrel.core.states import GAP, StateSpace, working_mask
 from windrel.models import saving
 from windrel.models.indicators import named_curves
-from windrel.models.semi_markov import estimation
 from windrel.models.semi_markov.kernel import written_kernel
+from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import History, Origins, single_origin
-from windrel.models.semi_markov.process import BURN_IN, Options, Process
+from windrel.models.semi_markov.process import BURN_IN, Process
 from windrel.models.semi_markov.solver import Evolution
 from windrel.models.support import estimable_states
 
@@ -69,7 +69,8 @@ class SemiMarkovModel:
         model: str = "first_order",
         memory: int | Literal["auto"] = "auto",
         *,
-        min_count: int = estimation.MIN_COUNT,
+        min_count: int = MIN_COUNT,
+        duration_cap: int = DURATION_CAP,
     ) -> "SemiMarkovModel":
         """Fit a model to a record. Nothing is counted across a gap; a run cut by one is censored.
 
@@ -83,6 +84,7 @@ class SemiMarkovModel:
                 see docs/papers.md). "seasonal" uses all of these, the hour and the time of year.
             memory: The m of "indexed", or "auto" to pick it by held-out likelihood.
             min_count: A context with fewer completed sojourns uses the next simpler model's law.
+            duration_cap: "second_order" pools the previous durations from this many steps up.
 
         Raises:
             InputError: If the record never both stops and restarts.
@@ -92,7 +94,10 @@ class SemiMarkovModel:
         if memory != "auto":
             whole_number('memory, unless it is "auto",', memory, 0, limits.MEMORY)
         whole_number("min_count", min_count, 1, limits.GRID_STEPS)
-        return fit_chain(Chain.of(regular(speed), space), model, Options(memory, min_count))
+        whole_number("duration_cap", duration_cap, 1, limits.PREVIOUS_DURATIONS)
+        return fit_chain(
+            Chain.of(regular(speed), space), model, Options(memory, min_count, duration_cap)
+        )
 
     @classmethod
     def from_kernel(

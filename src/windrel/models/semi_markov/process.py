@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from windrel.core.arrays import Array, tally
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError, whole_number
 from windrel.models.indicators import flows
-from windrel.models.semi_markov.estimation import MIN_COUNT
+from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import Origins, single_origin
 from windrel.models.semi_markov.solver import Evolution
 
@@ -23,13 +23,6 @@ _BATCH_STEPS = 16_000_000
 def random_key(seed: int) -> np.uint64:
     sequence = np.random.SeedSequence(whole_number("seed", seed, 0, 2**64 - 1))
     return np.uint64(sequence.generate_state(1, np.uint64)[0])
-
-
-class Options(NamedTuple):
-    """How to fit. Each kind of model reads what applies to it."""
-
-    memory: int | Literal["auto"] = "auto"
-    min_count: int = MIN_COUNT
 
 
 class Fit(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from windrel.core.arrays import Array
 from windrel.core.limits import MEMORY
-from windrel.models.semi_markov.kernel import DURATION_CAP, Kernel, context_key
+from windrel.models.semi_markov.kernel import Kernel, context_key
 from windrel.models.semi_markov.origins import Origins
 from windrel.models.simulation.compiled import compiled, compiled_index, i64, inlined, u64
 from windrel.models.simulation.streams import (
@@ -43,7 +43,7 @@ class Tables(NamedTuple):
     address: Array  # by (state, key)
     first_row: Array
     cumulative: Array  # hazards summed over next states
-    second_order: bool
+    cap: int  # of the previous duration; 0 if the context has none
     window: int  # sojourns in the index; 0 without one
 
 
@@ -58,7 +58,7 @@ class KernelSampler:
         alias = np.zeros((offset[-1], 3), np.uint64)
         for law, (chance, state, duration) in enumerate(laws):
             before = np.full_like(state, kernel.law_state[law])
-            key = context_key(kernel.model, before, duration, np.full_like(state, -1))
+            key = context_key(kernel.model, kernel.cap, before, duration, np.full_like(state, -1))
             target = np.where(duration >= _LONGER, law, address[state, key])
             words = duration | state << _STATE_SHIFT | target << _ADDRESS_SHIFT
             _fill_alias(alias[offset[law] : offset[law + 1]], chance, words.astype(np.uint64))
@@ -70,7 +70,7 @@ class KernelSampler:
             address.astype(np.uint64),
             kernel.first_row,
             cumulative,
-            kernel.model == "second_order",
+            kernel.cap * (kernel.model == "second_order"),
             kernel.depth if kernel.model == "indexed" else 0,
         )
         self.kernel = kernel
@@ -205,8 +205,8 @@ def _draw_paths(
                         following, duration = _walk(
                             tables, streams, number, i64(address), duration - _LONGER, steps - time
                         )
-                        context = state * DURATION_CAP + min(duration, DURATION_CAP)
-                        address = tables.address[following, context * tables.second_order]
+                        context = state * tables.cap + min(duration, tables.cap)
+                        address = tables.address[following, context]
                     for step in range(max(time, 0), min(time + duration, steps)):
                         out[u64(first + number), u64(step)] = state
                     running -= time + duration >= steps

@@ -20,7 +20,8 @@ from windrel.core.states import count_transitions
 from windrel.models.semi_markov import seasonal_terms as terms
 from windrel.models.semi_markov.estimation import scored_steps
 from windrel.models.semi_markov.logistic import fit_logistic
-from windrel.models.semi_markov.process import Fit, Options, Process
+from windrel.models.semi_markov.options import Options
+from windrel.models.semi_markov.process import Fit, Process
 from windrel.models.semi_markov.seasonal_terms import calendar_cells
 
 RISE, FALL, FAR_RISE, FAR_FALL = range(4)

@@ -42,7 +42,7 @@ class RowChain:
         state = kernel.law_state[kernel.row_law]
         backward = rows - kernel.first_row[kernel.row_law]
         leaving, target = np.nonzero(kernel.hazard)
-        key = context_key(kernel.model, state[leaving], backward[leaving] + 1, target)
+        key = context_key(kernel.model, kernel.cap, state[leaving], backward[leaving] + 1, target)
         source = np.append(rows, leaving)
         arrival = np.append(
             kernel.row(kernel.row_law, backward + 1), kernel.first_row[kernel.law_of[target, key]]

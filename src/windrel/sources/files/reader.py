@@ -102,6 +102,7 @@ def read_record(
     max_speed: float = MAX_SPEED,
     period: tuple[date | None, date | None] = (None, None),
     others: Mapping[str, str] | None = None,
+    usual_unit: str = "m/s",
 ) -> Record:
     """The series of `read_series`, cut to `period`, with the facts of how it was read."""
     parts: list[_Part] = []

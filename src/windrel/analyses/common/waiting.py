@@ -1,0 +1,70 @@
+"""Waits for a job to start, and their statistics by calendar month."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from windrel.core.arrays import Array, ratio, steps_until
+from windrel.core.months import FEWEST_HOURS, month_of
+
+_MOST_UNKNOWN = 0.2  # of a month's waits; those that gaps cut short tend to be the longest
+_FEWEST_YEARS = 3
+
+
+def steps_in(duration_h: float, step_h: float) -> int:
+    """A job that ends within a step needs all of that step."""
+    return max(math.ceil(duration_h / step_h - 1e-9), 1)
+
+
+def waits(fine: Array, gap: Array, steps: int, allowed: Array | bool = True) -> Array:
+    """Steps from each step to the next allowed start of `steps` fine ones in a row.
+
+    A wait is infinite if a gap or the end comes first. It is NaN if one comes so soon that the job
+    could not have been seen to start at once.
+    """
+    wait, clear = steps_until((steps_until(~fine) >= steps) & allowed), steps_until(gap)
+    return np.where(clear < steps, np.nan, np.where(wait < clear, wait, np.inf))
+
+
+def monthly(values: Array, month: Array, most_unknown: float = _MOST_UNKNOWN) -> pd.DataFrame:
+    """For each group of whole numbers: their count, share of zeros, mean, P50 and P90.
+
+    NaN is no value, and infinity an unknown one. Unknown values are left out of the last three,
+    which are null if there are too many of them.
+    """
+    size = max(int(month.max()) + 1, 12)
+    there, known = ~np.isnan(values), np.isfinite(values)
+    count, group, whole = (
+        np.bincount(month[there], minlength=size),
+        month[known],
+        values[known].astype(np.int64),
+    )
+    found = np.bincount(group, minlength=size)
+    columns = {"n": count, "zero": ratio(np.bincount(group[whole == 0], minlength=size), count)}
+    told = np.where((found >= (1 - most_unknown) * count) & (found > 0), 1, np.nan)
+    columns["mean"] = ratio(np.bincount(group, whole, size), found) * told
+    span = int(whole.max(initial=0)) + 1
+    ordered = np.append(np.sort(group * span + whole) % span, 0)
+    for name, share in (("p50", 0.5), ("p90", 0.9)):
+        columns[name] = (
+            ordered[np.cumsum(found) - found + np.ceil(share * found - 1).clip(0).astype(int)]
+            * told
+        )
+    return pd.DataFrame(columns)
+
+
+def each_month(values: Array, times: pd.DatetimeIndex) -> pd.DataFrame:
+    """`monthly` for every month of every year that has a week of values, with its `month`."""
+    month = month_of(times)
+    number = np.cumsum(np.diff(month, prepend=month[0]) % 12) + month[0]
+    table = monthly(values, number).assign(month=lambda rows: rows.index % 12)
+    return table[table.n * ((times[1] - times[0]) / pd.Timedelta(hours=1)) >= FEWEST_HOURS]
+
+
+def half_width(by_year: pd.DataFrame, column: str) -> Array:
+    """Of Student's 95% interval for each calendar month's mean over the years; NaN under three."""
+    groups = by_year.groupby("month")[column].agg(["std", "count"]).reindex(range(12))
+    years = groups["count"].where(groups["count"] >= _FEWEST_YEARS)
+    return np.asarray(stdtrit(years - 1, 0.975) * groups["std"] / np.sqrt(years))

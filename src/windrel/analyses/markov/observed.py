@@ -1,0 +1,98 @@
+"""What the record itself shows of the things that the model computes."""
+
+import numpy as np
+import pandas as pd
+
+from windrel.core import limits
+from windrel.core.arrays import Array, ratio, runs, stretches, tally
+from windrel.core.chain import Chain
+from windrel.core.errors import warn
+from windrel.core.months import month_of, month_weights
+from windrel.core.states import GAP, StateSpace, count_transitions
+from windrel.models.indicators import observed_long_run
+
+_COARSE = 0.2  # m/s between the values that a record can take
+_VALUES_AT_ONCE = 4_000_000
+
+
+def balanced_long_run(chain: Chain) -> list[float]:
+    """The record's own long-run figures, with every calendar month weighted equally."""
+    month, size = month_of(chain.times), len(chain.space)
+    time = tally((12, size + 1), month, chain.states + 1)[:, 1:]
+    weight = month_weights(time.sum(axis=1) * chain.step_h)
+    counts = np.einsum("m,mij->ij", weight, count_transitions(chain.states, size, month, 12))
+    return list(
+        map(
+            float,
+            observed_long_run(counts, weight @ time, chain.space.working, chain.step_h).values(),
+        )
+    )
+
+
+def observed_curves(chain: Chain, horizon_h: float) -> dict[str, Array]:
+    """The three probabilities at each multiple of the step, counted from every step in a state.
+
+    An origin counts at a time if no gap comes until then.
+    """
+    states, working = chain.states, chain.space.working
+    size, leads = len(working), min(int(horizon_h / chain.step_h + 1e-9), limits.CURVE_POINTS) + 1
+    starts, lengths = runs(np.append(working, GAP).astype(np.int8)[states])
+    valid = states[starts] != GAP
+    first, length = stretches(states != GAP)
+    spells = starts[valid], (starts + lengths)[valid]
+    before = first[np.searchsorted(first, spells[0], "right") - 1]
+
+    def by_lead(positions: Array, earliest: Array) -> Array:
+        """[state, k]: how often the 1 to k steps before the positions are in that state."""
+        counts, back = np.zeros((size + 1, leads), np.int64), np.arange(leads)
+        for part in np.array_split(
+            np.arange(len(positions)), len(positions) * leads // _VALUES_AT_ONCE + 1
+        ):
+            at = positions[part, None] - back
+            found = np.where(
+                (at >= earliest[part, None]) & (back > 0), states.take(at, mode="clip") + 1, 0
+            )
+            counts += np.bincount(
+                (found.astype(np.int64) * leads + back).ravel(), minlength=counts.size
+            ).reshape(counts.shape)
+        return np.cumsum(counts[1:], axis=1)
+
+    # One more step of lead shifts the origins of each spell back by one: only its ends change.
+    up, time = working[states[spells[0]]], chain.time[:, None]
+    origins, unchanged = time - by_lead(first + length, first), time - by_lead(spells[1], spells[0])
+    available = (
+        time * working[:, None]
+        + by_lead(spells[0][up], before[up])
+        - by_lead(spells[1][up], before[up])
+    )
+    stays = ratio(unchanged, origins)
+    values = {
+        "n_origins": origins,
+        "availability": ratio(available, origins),
+        "reliability": stays * working[:, None],
+        "maintainability": 1 - stays * ~working[:, None],
+    }
+    state, lead = np.indices((size, leads)).reshape(2, -1)
+    return {"initial_state": state, "time_h": (lead * chain.step_h).round(9)} | {
+        name: value.ravel() for name, value in values.items()
+    }
+
+
+def say_rounding(speed: pd.Series, space: StateSpace) -> None:
+    """Warn if the speeds are rounded so coarsely that it moves the share of time producing."""
+    sample = speed.to_numpy()[:: len(speed) // 5_000 + 1]
+    values = np.unique(sample[~np.isnan(sample)])
+    if not 2 < len(values) < len(sample) / 5 or (unit := np.median(np.diff(values))) < _COARSE:
+        return
+    values = speed.dropna().to_numpy()
+    low, high = space.cut_in, space.cut_out or np.inf
+    counted = space.working[space.encode(values[:, None])].mean()  # as a column, with no waiting
+    spread = (
+        np.clip(values + unit / 2, low, high) - np.clip(values - unit / 2, low, high)
+    ).mean() / unit
+    if abs(counted - spread) >= 0.005:
+        warn(
+            f"The speeds are rounded to steps of {unit:.2g} m/s. As written they are in the "
+            f"working range {counted:.1%} of the time, and unrounded it would be about "
+            f"{spread:.1%}. A cut-in halfway between two such values has no such error."
+        )
