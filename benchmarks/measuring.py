@@ -11,10 +11,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 import windrel
+from windrel.analyses.skill import training_steps
 from windrel.analyses.skill.compute import skill_tables, training_fits
 from windrel.core.errors import collected_warnings
 from windrel.core.storage import bundled
 from windrel.models.semi_markov.options import Options
+from windrel.models.speed.model import SpeedModel
 
 WIDE = windrel.StateSpace(2, 11, cut_in=4, cut_out=18)
 NARROW = windrel.StateSpace(1, 8, cut_in=2, cut_out=None)
@@ -56,7 +58,9 @@ def sample(name: str) -> pd.Series:
 
 
 def scored(speed, space, names):
-    return skill_tables(speed, space, training_fits(speed, space, names, Options()), 0)
+    models = training_fits(speed, space, [name for name in names if name != "speed"], Options())
+    of_speed = SpeedModel.fit(speed[: training_steps(speed)]) if "speed" in names else None
+    return skill_tables(speed, space, models, 0, of_speed)
 
 
 def peer_output(requirement: str, program: str, *frames: pd.DataFrame) -> str:

@@ -10,9 +10,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from benchmarks.measuring import peer_output, sample
+from benchmarks.measuring import Figure, peer_output, sample
 from windrel.analyses.record.long_term import corrected
 from windrel.analyses.stops.counting import Tally, under_rule
 from windrel.analyses.stops.turbine import learnt_space, own_stops
@@ -48,7 +47,8 @@ def other_half(speed: pd.Series, reference: pd.Series) -> Iterator[tuple[pd.Seri
     """The measurement on each half, and what a correction on the other half says of it."""
     halves, rng = (speed[: len(speed) // 2], speed[len(speed) // 2 :]), np.random.default_rng(0)
     for known, unseen in (halves, halves[::-1]):
-        long = corrected(known, reference)
+        with collected_warnings():
+            long = corrected(known, reference)
         made = restored(long.speed, True, SPACE, rng, (long.speed, long.on_its_clock(known)))
         unseen = long.on_its_clock(unseen)
         made = made.reindex(unseen.index)
@@ -149,6 +149,7 @@ def _brightwind(speed: pd.Series, reference: pd.Series) -> float:
     program = """
 import sys, brightwind, pandas
 mast, node = (pandas.read_parquet(path).speed for path in sys.argv[1:])
+mast, node = (each.set_axis(each.index.as_unit("ns")).dropna() for each in (mast, node))
 fit = brightwind.Correl.OrdinaryLeastSquares(node, mast, averaging_prd="1D")
 fit.run(show_params=False)
 print(fit.params["slope"] * node.mean() + fit.params["offset"])

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
 from windrel.analyses import ANALYSES, STEPS, TABLES, tables_of
-from windrel.core.fields import as_list
+from windrel.core.fields import as_list, number_list
 from windrel.core.messages import nested_model
 from windrel.core.storage import bundled
 from windrel.study.loading import Config, load_config
@@ -23,7 +23,7 @@ class Lenient(GenerateJsonSchema):
 
     def function_before_schema(self, schema: Any) -> dict[str, Any]:
         plain = super().function_before_schema(schema)
-        one_too = schema["function"]["function"] is as_list
+        one_too = schema["function"]["function"] in (as_list, number_list)
         return {"anyOf": [plain, plain["items"]]} if one_too else plain
 
 

@@ -58,8 +58,8 @@ def test_the_masts_own_reliability_after_a_day():
 
 def test_yearly_energy_weights_the_months_equally():
     speed = record("sistan")["2020-04":"2021-09"]
-    row = energy_tables(speed, WIDE, rated_curve(4, 13, 2_400, 18), [], 0)["energy"].iloc[0]
-    assert row.annual_mwh == pytest.approx(5_793, rel=0.003)
+    row = energy_tables(speed, StateSpace(), rated_curve(3, 13, 2_400, 25), [], 0)["energy"].iloc[0]
+    assert row.annual_mwh == pytest.approx(5_793, abs=1)
 
 
 def test_one_season_gives_no_p90():
@@ -144,12 +144,8 @@ def test_the_records_own_waits_in_january():
         january.observed_wait_p90_h == 234
         and january.observed_wait_p50_h < january.best_wait_mean_h
     )
-    assert (
-        january.wait_lower
-        < january.best_wait_mean_h
-        == pytest.approx(79.64, abs=0.01)
-        < january.wait_upper
-    )
+    assert january.best_wait_mean_h == pytest.approx(79.64, abs=0.01)
+    assert january.wait_lower < january.best_wait_mean_h < january.wait_upper
 
 
 def test_monthly_percentiles_against_numpy():
@@ -167,7 +163,7 @@ def test_the_model_wins_where_it_is_true_and_the_count_where_seasons_rule():
 
     speed = in_states(fitted("merra2-ne", "markov").simulate(60_000)[0]) * 2
     assert winner(speed) == "model"
-    assert winner(speed * (1 + 0.5 * np.cos(speed.index.dayofyear / 58.1))) == "count"
+    assert winner(speed * (1 + 0.5 * np.cos(speed.index.day_of_year / 58.1))) == "count"
 
 
 def test_classes_closed_above_and_every_previous_duration():

@@ -46,7 +46,10 @@ def load(tmp_path):
         (SITE + "turbine: {cut_in: 30}", r"cut_out \(25\) must be above cut_in"),
         (SITE + "turbine: {cut_in: .nan}", "`turbine.cut_in` must be"),
         (SITE + "states: {width: 1, edges: [0, 1]}", "not both"),
-        (SITE + "period: {start: 01/02/2020}", "`period.start` must be a date written as"),
+        (
+            SITE + "period: {start: 01/02/2020}",
+            "`period.start`: 01/02/2020 may be 2020-01-02 or 2020-02-01",
+        ),
         (SITE + "period: {start: 2021-01-01, end: 2020-01-01}", "must not be after"),
         (SITE + "seed: 1\nseed: 2", "set twice, again at line 3"),
         (SITE + "turbine: 3", "`turbine` must be a mapping with keys among: cut_in"),
@@ -192,3 +195,60 @@ def test_large_batches_are_not_kept_for_heavy_analyses():
     ledger = {name: [site.name for site in members] for name, members in light.items()}
     assert {len(batch) for batch in light.values()} == {250}
     assert {len(batch) for batch in make_batches(Study(sites=sites), ledger).values()} == {10}
+
+
+def study_of(tmp_path, text):
+    (tmp_path / "study.yaml").write_text(text, "utf-8")
+    return load_study(tmp_path / "study.yaml")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "turbine: {power_curve: {rated_speed: 12, rated_power_kw: 2,400}}",
+        "turbine:\n  hub_height: 1,200",
+        "planning:\n  limits: 10,12",
+        "planning: {durations_h: 6,12}",
+    ],
+)
+def test_a_comma_is_never_guessed_at(tmp_path, text):
+    with pytest.raises(InputError, match=r"may be .*; write"):
+        study_of(tmp_path, SITE + text)
+
+
+@pytest.mark.parametrize(
+    "day", ["25/04/2020", "25.04.2020", "25 Apr 2020", "4/25/2020", "April 25th, 2020"]
+)
+def test_what_can_mean_only_one_thing_is_read(tmp_path, day):
+    study = study_of(
+        tmp_path,
+        f"{SITE}period:\n  end: {day}\nplanning:\n  limits: 10, 12,5\n  durations_h: 6,12,24",
+    )
+    assert (str(study.period.end), study.planning.limits, study.planning.durations_h) == (
+        "2020-04-25",
+        [10, 12.5],
+        [6, 12, 24],
+    )
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("Ульяновск Адыгея", "cp1251"),
+        ("酒泉风电场 达坂城", "gbk"),
+        ("郡山布引高原 青山高原", "cp932"),
+        ("태기산 강원풍력", "cp949"),
+        ("Île Müritz", "cp1252"),
+    ],
+)
+def test_a_sheets_code_page_its_units_and_its_total(tmp_path, names, encoding):
+    rows = ["name,lat,lon", ",deg N,deg E", *(f"{name},1,2" for name in names.split()), "Total,2,4"]
+    (tmp_path / "sites.csv").write_text("\n".join(rows), encoding)
+    with pytest.warns(WindrelWarning, match="Line 5 of sites.csv is a row of totals"):
+        assert [site.name for site in study_of(tmp_path, "sites: sites.csv").sites] == names.split()
+
+
+def test_one_stray_byte_does_not_garble_utf_8(tmp_path):
+    (tmp_path / "sites.csv").write_bytes("name,lat,lon,note\nÎle Ré,1,2,5".encode() + b"\xb0\n")
+    (site,) = study_of(tmp_path, "sites: sites.csv").sites
+    assert (site.name, site.note) == ("Île Ré", "5°")

@@ -10,8 +10,10 @@ import pytest
 from scipy.signal import lfilter
 
 import windrel
+from windrel.analyses.skill import training_steps
 from windrel.analyses.skill.compute import skill_tables, training_fits
 from windrel.models.semi_markov.options import Options
+from windrel.models.speed.model import SpeedModel
 
 ROOT = Path(__file__).parents[2]
 FORMAT_1 = ROOT / "tests" / "compatibility" / "format-1"
@@ -74,4 +76,6 @@ def write_wind(path, series):
 
 
 def scored(speed, space, names):
-    return skill_tables(speed, space, training_fits(speed, space, names, Options()), 0)
+    models = training_fits(speed, space, [name for name in names if name != "speed"], Options())
+    of_speed = SpeedModel.fit(speed[: training_steps(speed)]) if "speed" in names else None
+    return skill_tables(speed, space, models, 0, of_speed)

@@ -23,7 +23,7 @@ def execute(arguments: Namespace) -> None:
 
 
 def _lines(facts: dict[str, Any]) -> dict[str, str]:
-    form = [facts["format"]]
+    form = [facts.get("recognised_as") or facts["format"]]
     if "delimiter" in facts:
         form += [facts["encoding"], f"separated by {facts['delimiter']!r}"]
     unit = facts["unit"] + " (assumed)" * facts["unit_assumed"]

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from numbers import Integral
+from typing import Any
 
 
 class InputError(ValueError):
@@ -16,6 +17,22 @@ class NoModelError(InputError):
 
 class NoGeneratorError(NoModelError):
     """No continuous-time chain reproduces the transitions seen at this time step."""
+
+
+class Question(InputError):
+    """A file can be read in several ways. Each of the `answers` is a set of options that may help.
+
+    The reader tries them, and puts the first that works in the place of `{}` in the `offer`.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        answers: Iterable[dict[str, Any]] = (),
+        offer: str = "Choose one with {}.",
+    ) -> None:
+        super().__init__(message)
+        self.answers, self.offer = list(answers), offer
 
 
 class ServiceError(RuntimeError):
@@ -55,7 +72,8 @@ def about(subject: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{subject}: {error}") from None
+        error.args = (f"{subject}: {error}",)
+        raise
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:

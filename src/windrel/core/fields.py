@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -19,10 +21,27 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _decimal_comma(value: Any) -> Any:
+def _decimal_comma(value: Any, could_be_large: bool = True) -> Any:
     if isinstance(value, bool):
         raise ValueError("must be a number")
+    if could_be_large and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", str(value).strip()):
+        raise ValueError(
+            f"{value} may be thousands or decimals; write {value.replace(',', '')} or "
+            f"{value.replace(',', '.')}"
+        )
     return value.replace(",", ".").replace("\u2212", "-") if isinstance(value, str) else value
+
+
+def number_list(value: Any) -> Any:
+    """One number or several. A comma parts them only where it cannot be a decimal one."""
+    if isinstance(value, str) and re.search(r";|,\s|,-|,.*,|\..*,|,.*\.", value):
+        return re.split(r"\s*;\s*|,\s+" if re.search(r";|,\s", value) else ",", value.strip())
+    if isinstance(value, str) and re.fullmatch(r"-?[1-9]\d*,\d+", value.strip()):
+        raise ValueError(
+            f"{value} may be one number or two; write {value.replace(',', '.')} or "
+            f"[{value.replace(',', ', ')}]"
+        )
+    return as_list(value)
 
 
 Number = Annotated[float, BeforeValidator(_decimal_comma)]
@@ -45,10 +64,29 @@ def _choice(value: Any) -> Any:
 
 
 def _day(value: Any) -> Any:
-    try:
-        return date.fromisoformat(value.replace("/", "-")) if isinstance(value, str) else value
-    except ValueError:
-        raise ValueError("must be a date written as 2016-01-31") from None
+    if not isinstance(value, str):
+        return value
+    with suppress(ValueError):
+        return date.fromisoformat(value)
+    text, days = re.sub(r"(?<=\d)(st|nd|rd|th)|[-/., ]+", " ", value).strip(), set()
+    for order in (
+        "%Y %m %d",
+        "%d %m %Y",
+        "%m %d %Y",
+        "%d %b %Y",
+        "%d %B %Y",
+        "%b %d %Y",
+        "%B %d %Y",
+    ):
+        with suppress(ValueError):
+            days.add(datetime.strptime(text, order).date())
+    if len(days) > 1:
+        raise ValueError(
+            f"{value} may be {' or '.join(map(str, sorted(days)))}; write one of these"
+        )
+    if not days:
+        raise ValueError("must be a date written as 2016-01-31")
+    return days.pop()
 
 
 def _memory(value: Any) -> Any:
@@ -59,6 +97,7 @@ def _memory(value: Any) -> Any:
 
 
 AnyCase = BeforeValidator(_choice)
+Numbers = BeforeValidator(number_list)
 OneOrMany = BeforeValidator(as_list)
 Distinct = AfterValidator(lambda items: list(dict.fromkeys(items)))
 AutoOrNumber = BeforeValidator(_memory)
@@ -75,8 +114,9 @@ def _within(low: int, high: int) -> AfterValidator:
     return AfterValidator(check)
 
 
-Latitude = Annotated[Number, _within(-90, 90)]
-Longitude = Annotated[Number, _within(-180, 360)]
+_Degrees = Annotated[float, BeforeValidator(partial(_decimal_comma, could_be_large=False))]
+Latitude = Annotated[_Degrees, _within(-90, 90)]
+Longitude = Annotated[_Degrees, _within(-180, 360)]
 
 
 def one_of(names: Iterable[str], spelling: Any = AnyCase) -> Any:

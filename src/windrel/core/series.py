@@ -9,12 +9,19 @@ import pandas as pd
 
 from windrel.core import limits
 from windrel.core.arrays import Array, ratio, runs, stretches
-from windrel.core.errors import InputError, warn
+from windrel.core.errors import InputError, Question, warn
 from windrel.core.names import HOURS_PER_YEAR
 
 SECOND = 1_000_000  # stamps are handled as whole microseconds
 _JITTER = 0.1  # of a step: how far a stamp may lie from the grid and still be moved onto it
 _MOST_OFF_GRID = 0.05
+_MOST_MOVED = 3_600 * SECOND  # and never further than a change of the clocks would put it
+_MONTH = 28 * 86_400 * SECOND
+_RESAMPLE = "Average it to one step with {}."
+TOO_COARSE = (
+    "Its time step is a month or more, which is too coarse to show a single stop. Get daily "
+    "values at least, and hourly ones if you can."
+)
 _STUCK_HOURS = 6
 _STUCK_STEPS = 12
 
@@ -53,16 +60,52 @@ def _commonest(values: Array) -> int:
 
 
 def _usual_step(stamps: Array) -> int:
-    """The commonest spacing, in whole minutes if a logger's clock merely wobbles around them."""
+    """The commonest spacing, in whole minutes if a logger's clock merely wobbles around them.
+
+    If no spacing is common, most rows may be missing, and the step is what divides them all.
+    """
     spacing = np.diff(stamps)
+    exact = _commonest(spacing)
+    share = (spacing == exact).mean()
+    if spacing.min() >= _MONTH and len(spacing) > 1:
+        raise InputError(TOO_COARSE)
+    if share > 0.9:
+        return exact
+    if share < 0.3 and (divisor := int(np.gcd.reduce(spacing))) >= 300 * SECOND:
+        return divisor
     unit = 60 * SECOND if np.median(spacing) >= 290 * SECOND else SECOND
     if np.median(spacing) < SECOND:
         unit = 1
-    exact = _commonest(spacing)
-    if (spacing == exact).mean() > 0.9:
-        return exact
     rounded = np.rint(spacing / unit).astype(np.int64)
     return _commonest(rounded[rounded > 0]) * unit
+
+
+def _coarser(step: int) -> list[dict[str, str]]:
+    """Steps to average to, from this one up."""
+    steps = {"10min": 600, "30min": 1_800, "1h": 3_600, "3h": 10_800, "6h": 21_600, "1d": 86_400}
+    return [{"resample": name} for name, seconds in steps.items() if seconds * SECOND >= step]
+
+
+def _check_one_step(stamps: Array) -> None:
+    """Refuse a record that keeps to one step for long, and then to another."""
+    spacing = np.diff(stamps)
+    starts, lengths = runs(spacing)
+    starts, lengths = starts[lengths >= 12], lengths[lengths >= 12]
+    steps, group = np.unique(spacing[starts], return_inverse=True)
+    rows = np.bincount(group, lengths, len(steps))
+    lasting = (rows >= 24) & (
+        (rows * steps > 0.02 * (stamps[-1] - stamps[0])) | (rows > 0.05 * len(stamps))
+    )
+    if lasting.sum() > 1:
+        kept = starts[lasting[group]]
+        change = kept[spacing[kept] != spacing[kept[0]]][0]
+        before, after = spacing[[kept[0], change]] / SECOND / 60
+        raise Question(
+            f"The time step changes from {before:g} to {after:g} minutes at "
+            f"{_stamp(stamps[change])}.",
+            _coarser(steps[lasting].max()),
+            _RESAMPLE,
+        )
 
 
 def on_steps(first: int, step: int, values: Array, tz: Any) -> pd.Series:
@@ -96,16 +139,25 @@ def on_grid(times: pd.DatetimeIndex, values: Array) -> tuple[pd.Series, int]:
     stamps = microseconds(times)
     step = _usual_step(stamps)
     _check_span(stamps, step)
+    _check_one_step(stamps)
     phase = _commonest(stamps % step)
     slot = (stamps - phase + step // 2) // step
-    keep = np.abs(stamps - phase - slot * step) <= _JITTER * step
+    moved = np.abs(stamps - phase - slot * step)
+    keep = moved <= min(_JITTER * step, _MOST_MOVED)
     keep[np.flatnonzero(keep)[1:][np.diff(slot[keep]) == 0]] = False
     off_grid = int((~keep).sum())
     if off_grid > max(1, _MOST_OFF_GRID * len(stamps)) or keep.sum() < 2:
-        raise InputError(
+        raise Question(
             f"The time step is not regular: it is mostly {step / SECOND / 60:g} minutes, but "
             f"{off_grid:,} of {len(stamps):,} stamps lie off that grid, the first at "
-            f"{_stamp(stamps[~keep][0])}. Set `resample` (--resample 1h) to average to one step."
+            f"{_stamp(stamps[~keep][0])}.",
+            _coarser(max(step, 3_600 * SECOND)),
+            _RESAMPLE,
+        )
+    if (far := moved[keep] >= 60 * SECOND).any():
+        warn(
+            f"{far.sum():,} stamps lie up to {moved[keep].max() / SECOND / 60:.0f} minutes off "
+            "the regular grid, and stand for their nearest step."
         )
     slot = slot[keep]
     filled = np.full(slot[-1] - slot[0] + 1, np.nan)
@@ -121,9 +173,11 @@ def averaged(times: pd.DatetimeIndex, values: Array, step: pd.Timedelta) -> pd.S
     stamps, width = microseconds(times), int(step / pd.Timedelta(1, "us"))
     usual = _usual_step(stamps)
     if width < usual:
-        raise InputError(
+        raise Question(
             f"`resample` is finer than the record's step of {usual / SECOND / 60:g} minutes, and "
-            "nothing is ever interpolated. Choose a coarser step."
+            "nothing is ever interpolated.",
+            _coarser(usual),
+            "Choose a coarser step with {}.",
         )
     _check_span(stamps, width)
     slot = stamps // width - stamps[0] // width
@@ -132,7 +186,14 @@ def averaged(times: pd.DatetimeIndex, values: Array, step: pd.Timedelta) -> pd.S
     valid = ~np.isnan(values)
     count = np.bincount(slot[valid], minlength=slot[-1] + 1)
     means = ratio(np.bincount(slot[valid], values[valid], minlength=len(count)), count)
-    means[count < np.median(np.unique(slot, return_counts=True)[1]) / 2] = np.nan
+    rows = np.bincount(slot)
+    usual_rows = pd.Series(rows[rows > 0])
+    if usual_rows[1:-1].nunique() > 1:  # the step may change, so the usual number is that nearby
+        nearby = [usual_rows[::way].rolling(25, min_periods=9).median()[::way] for way in (1, -1)]
+        rows[rows > 0] = pd.concat(nearby, axis=1).min(axis=1).fillna(usual_rows.median())
+    else:
+        rows[:] = usual_rows.median()
+    means[count < rows / 2] = np.nan
     return on_steps(stamps[0] // width * width, width, means, times.tz and "UTC")
 
 
@@ -150,7 +211,10 @@ def regular(speed: Any) -> pd.Series:
     if speed.index.has_duplicates or speed.index.hasnans:
         raise InputError("`speed` has repeated or missing time stamps; keep one row for each time.")
     ordered = speed.sort_index()
-    series, off_grid = on_grid(ordered.index, ordered.to_numpy(float, na_value=np.nan))
+    try:
+        series, off_grid = on_grid(ordered.index, ordered.to_numpy(float, na_value=np.nan))
+    except Question as question:
+        raise InputError(f"{question} Resample it to one step first.") from None
     if off_grid:
         warn(f"{off_grid:,} values lie off the regular time grid and were left out.")
     return series
@@ -191,6 +255,11 @@ def quality(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
             for i in np.argsort(-lengths, kind="stable")[:5]
         ]
 
+    if gap.mean() > 0.8 and len(gap) > 100:
+        warn(
+            f"Only {1 - gap.mean():.0%} of the time steps have a value; `resample` may fill more "
+            "of them."
+        )
     gap_starts, gap_lengths = stretches(gap)
     starts, lengths = runs(values)
     stuck = lengths >= max(_STUCK_STEPS, _STUCK_HOURS / step_h)

@@ -27,6 +27,7 @@ MISSING_FROM_MODELS = 0.4
 _MODELS_RESOLVE_H = 16  # a reanalysis has half of the variance at this period, and less below
 _BURST_H, _BURSTINESS = 6, 0.5  # fluctuations come in spells; this is the spread of their log size
 _ROUGH = 1.5  # measured records give 1.85 to 2.35, and reanalyses 0.3 to 1.2
+_FITTED_DRAWS = 4
 _FEWEST_STOPS = 50
 _QUANTILES = np.linspace(0, 1, 201)
 
@@ -71,7 +72,7 @@ def restored(
     if pair is None or not can_restore(pair[1]):
         return from_modelled(hourly, rng) if modelled else from_measured(speed, rng)
     size, to_measured = fit_to_measured(pair[0], from_measured(pair[1], rng), space, rng)
-    smooth, noise = _smooth_and_missing(hourly, rng)
+    smooth, noise = _smooth_and_missing(hourly, rng, hourly)
     return to_measured(_stamped(hourly, smooth + size * noise))
 
 
@@ -101,7 +102,7 @@ def from_modelled(
 
     This is the idea of the spectral correction of Larsen and others (2012).
     """
-    smooth, noise = _smooth_and_missing(speed, rng)
+    smooth, noise = _smooth_and_missing(speed, rng, speed)
     fine = _stamped(speed, smooth + size * noise)
     return quantile_map(fine, speed)(fine)
 
@@ -114,10 +115,15 @@ def fit_to_measured(
     The size is that at which both stop the turbine equally often where they overlap. If the
     measurement has few stops, its lightest fifth of the time stands in for them.
     """
-    smooth, noise = (_stamped(speed, part) for part in _smooth_and_missing(speed, rng))
-    real = measured.reindex(smooth.index, method="nearest", tolerance=STEP / 2).dropna()
-    real = real[smooth[real.index].notna()]
-    base, extra = smooth[real.index], noise[real.index]
+    overlap = speed[measured.index[0] : measured.index[-1]]
+    draws = []
+    for _ in range(_FITTED_DRAWS):
+        smooth, noise = (
+            _stamped(overlap, part) for part in _smooth_and_missing(overlap, rng, speed)
+        )
+        own = measured.reindex(smooth.index, method="nearest", tolerance=STEP / 2)
+        draws.append(pd.concat([smooth, noise, own], axis=1, ignore_index=True).dropna())
+    base, extra, real = (pd.concat(draws)[column] for column in range(3))
 
     def stops(values: pd.Series) -> int:
         return int(np.diff(space.working[space.encode(values)]).sum()) // 2
@@ -143,7 +149,10 @@ def quantile_map(source: ArrayLike, target: ArrayLike) -> Callable[[pd.Series], 
     return lambda speed: pd.Series(np.interp(speed, old, new), speed.index, name="speed")
 
 
-def _smooth_and_missing(speed: pd.Series, rng: np.random.Generator) -> tuple[Array, Array]:
+def _smooth_and_missing(
+    speed: pd.Series, rng: np.random.Generator, whole: pd.Series
+) -> tuple[Array, Array]:
+    """Both over (step, part). The noise has its scale from the `whole` record."""
     values, parts, step_h = _bridged(speed), _parts(speed), step_hours(speed)
     smooth, per_hour = _smooth(values, parts), parts / step_h
 
@@ -155,9 +164,9 @@ def _smooth_and_missing(speed: pd.Series, rng: np.random.Generator) -> tuple[Arr
         _BURSTINESS
         * _noise(rng, smooth.size, lambda f: 1 / (1 + (f * per_hour * _BURST_H * 4) ** 2))
     )
-    day = min(round(24 / step_h), len(values) - 1)
-    daily = np.nan_to_num((speed.diff(day) ** 2).mean()) ** 0.5
-    growth = np.sqrt(0.5 + 0.5 * smooth.clip(0) / max(speed.mean(), 1e-9))
+    day = min(round(24 / step_h), len(whole) - 1)
+    daily = np.nan_to_num((whole.diff(day) ** 2).mean()) ** 0.5
+    growth = np.sqrt(0.5 + 0.5 * smooth.clip(0) / max(whole.mean(), 1e-9))
     return smooth, noise.reshape(smooth.shape) / noise.std() * daily * growth
 
 

@@ -1,6 +1,7 @@
 """From a study's name or path to its checked settings, with every path made absolute."""
 
 import os
+import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from pathlib import Path
@@ -127,6 +128,11 @@ def _sheet_sites(sheet: Path, base: Path) -> list[SiteSpec]:
     if idle:
         warn(f"These columns of {sheet.name} are no settings and were ignored: {listing(idle)}.")
     for line, row in rows:
+        if what := _not_a_site(
+            {_HEADINGS.get(key, key): cell for key, cell in row.items()}, line == rows[0][0]
+        ):
+            warn(f"Line {line} of {sheet.name} is a row of {what}, and was skipped.")
+            continue
         file = row.get("file", "")
         if file and not (base / file).exists() and (sheet.parent / file).exists():
             row["file"] = str(sheet.parent / file)  # beside the sheet, if not beside the study
@@ -138,6 +144,21 @@ def _sheet_sites(sheet: Path, base: Path) -> list[SiteSpec]:
             "It lists no site. It needs a header such as name,lat,lon or name,file, and rows."
         )
     return sites
+
+
+def _not_a_site(row: dict[str, str], first: bool) -> str | None:
+    label = row.get("name") or next(iter(row.values()))
+    if not row.get("file") and re.fullmatch(
+        r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|average|mean)\W*", label
+    ):
+        return "totals"
+    units = r"(?i)[\[( ]*(°.{0,6}|(dec\w*\.? )?deg\w*.{0,8}|m|mw|m/s|-|text|[ne]|wgs ?84)[\]) ]*"
+    measured = [row[key] for key in ("lat", "lon", "height", "capacity_mw") if key in row]
+    return (
+        "units"
+        if first and measured and all(re.fullmatch(units, cell) for cell in measured)
+        else None
+    )
 
 
 def _located(site: SiteSpec, base: Path, record: str | None) -> SiteSpec:

@@ -74,7 +74,7 @@ class _Builder:
             if key == "<<" and isinstance(value, dict):
                 merged |= value
             elif value is None and key.isdecimal() and re.fullmatch(r"-?\d+", str(own.get(last))):
-                own[last] += f".{key}"  # {lat: 53,885} reads as two entries
+                own[last] += f",{key}"  # {lat: 53,885} reads as two entries
             elif key in own:
                 raise InputError(
                     f"`{key}` is set twice, again at line {key_node.start_mark.line + 1}. Keep one."

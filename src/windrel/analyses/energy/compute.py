@@ -121,7 +121,7 @@ def _spread(years: pd.Series, few: bool) -> dict[str, float]:
     of Student's prediction interval: mean - t(0.9, n - 1) x std x sqrt(1 + 1 / n).
     """
     if (n := len(years)) < _FEWEST_YEARS:
-        return {"n_years": n}
+        return dict.fromkeys(("p50_mwh", "p90_mwh", "std_mwh"), np.nan) | {"n_years": n}
     predicted = years.mean() - stdtrit(n - 1, 0.9) * years.std() * np.sqrt(1 + 1 / n)
     p90 = max(predicted, 0) if few else years.quantile(0.1)
     return {"p50_mwh": years.median(), "p90_mwh": p90, "std_mwh": years.std(), "n_years": n}

@@ -5,7 +5,8 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from windrel.analyses.common.declaration import Analysis, Drawing, Step
-from windrel.core.fields import Distinct, OneOrMany, Positive, Strict
+from windrel.core.fields import Distinct, Numbers, Positive, Strict
+from windrel.core.fields import OneOrMany as OneOrMany
 from windrel.core.names import ModelName
 from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
@@ -16,10 +17,10 @@ WINDOW_MODEL = "windows"  # the seasonal model with the planning limits among it
 class Planning(Strict):
     """Weather windows."""
 
-    limits: Annotated[list[Positive], OneOrMany, Distinct] = Field(
+    limits: Annotated[list[Positive], Numbers, Distinct] = Field(
         [10, 12], min_length=1, max_length=12, description="Wind limits for work, in m/s."
     )
-    durations_h: Annotated[list[Annotated[Positive, Field(le=720)]], OneOrMany, Distinct] = Field(
+    durations_h: Annotated[list[Annotated[Positive, Field(le=720)]], Numbers, Distinct] = Field(
         [6, 12, 24, 48], min_length=1, max_length=12, description="Lengths of a job, in hours."
     )
 

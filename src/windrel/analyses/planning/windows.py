@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -85,7 +86,7 @@ def window_skill(
             for name, guess in guesses.items()
         }
         parts.append(pd.concat(errors, axis=1).swaplevel(axis=1))
-    squares, rng, rows = pd.concat(parts), np.random.default_rng(seed), []
+    squares, rng, rows = pd.concat(parts), np.random.default_rng(seed), list[dict[str, Any]]()
     for column in ("zero", "mean", "p90"):
         months = squares[column].dropna().groupby(level=0).mean().to_numpy()
         rows.append({"n_months": len(months)})

@@ -1,12 +1,14 @@
 """Held-out skill: fit on the first 75% of a record and forecast the rest."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from windrel.analyses.common.site import Site
 from windrel.analyses.skill import HELD_OUT_SEASONAL, Scoring, training_steps
+from windrel.analyses.skill.speed_scores import event_chances, speed_scores
 from windrel.core.arrays import Array, ratio, steps_until, tally
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError, NoModelError, collected_warnings
@@ -16,6 +18,7 @@ from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, only_estimated, process_of
 from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import origins_in
+from windrel.models.speed.model import SpeedModel
 
 LEADS = np.array([1, 3, 6, 12, 24])
 EVENTS = ("available", "unchanged")
@@ -33,7 +36,10 @@ def score_skill(site: Site, settings: Scoring) -> None:
     models = training_fits(site.speed, space, names, options)
     if "seasonal" in models:
         site.models[HELD_OUT_SEASONAL] = models["seasonal"]
-    site.tables |= skill_tables(site.speed, space, models, site.seed(seed, "skill"))
+    of_speed = None
+    with suppress(NoModelError):
+        of_speed = SpeedModel.fit(site.speed.iloc[: training_steps(site.speed)])
+    site.tables |= skill_tables(site.speed, space, models, site.seed(seed, "skill"), of_speed)
 
 
 def training_fits(
@@ -56,6 +62,7 @@ def skill_tables(
     space: StateSpace,
     models: Mapping[str, SemiMarkovModel],
     seed: int,
+    of_speed: SpeedModel | None = None,
 ) -> dict[str, pd.DataFrame]:
     """The tables `skill`, `skill_pooled` and `calibration`. skill = 1 - brier / Markov's brier."""
     states = space.encode(speed)
@@ -78,12 +85,20 @@ def skill_tables(
     block = np.unique((steps - steps[0]) // block_steps, return_inverse=True)[1]
     sojourns = Sojourns.of(known)
     scores, calibration = {}, []
-    for name, model in models.items():
-        forecast, noise = _forecast(model, sojourns, steps, speed.index[0], seed)
+    forecasts = {
+        name: _forecast(model, sojourns, steps, speed.index[0], seed)
+        for name, model in models.items()
+    }
+    if of_speed:
+        forecasts["speed"] = event_chances(of_speed, speed, space, steps, LEADS), np.zeros(1)
+    for name, (forecast, noise) in forecasts.items():
         error = (forecast - happened) ** 2 - noise
         scores[name] = np.add.reduceat(error, np.flatnonzero(np.diff(block, prepend=-1)))
         calibration.append(_calibration(forecast, happened).assign(model=name))
-    return _score_tables(scores, len(steps), rng) | {"calibration": pd.concat(calibration)}
+    tables = _score_tables(scores, len(steps), rng) | {"calibration": pd.concat(calibration)}
+    return tables | (
+        {"speed_skill": speed_scores(of_speed, speed, steps, LEADS)} if of_speed else {}
+    )
 
 
 def _events(paths: Array, working: Array) -> Array:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windrel.core.errors import InputError, listing, warn
-from windrel.sources.files.options import ReadOptions, option_hint
+from windrel.core.errors import InputError, Question, listing, warn
+from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.table import NoWindError, Table, is_numeric, numbers, squashed, words
 from windrel.sources.files.units import units_in
 
@@ -21,11 +21,12 @@ _OTHER_WORDS = {
     *("gst", "fx", "fn", "peak", "hi", "high", "highest", "low", "lowest", "boe", "boen", "racha"),
     *("dir", "wd", "wdir", "dd", "deg", "degt", "degree", "degrees", "w", "vert", "rpm", "fan"),
     *("qc", "qn", "flag", "count", "samples", "run", "ratio", "gen", "yaw", "pitch", "ship"),
+    *("q", "qual", "code", "source", "cnt", "num", "nobs", "valid", "conf", "flg", "ind", "se"),
 }
 _OTHER_STEMS = re.compile(
     "max|std|gust|deviation|varian|turbul|direc|richt|rajada|rafale|rafaga|raffica|spitze|vertical"
     "|rotor|generator|gearbox|shaft|chill|status|quality|availab|shear|current|wave|sound|temp"
-    "|friction|setpoint"
+    "|friction|setpoint|uncert|dispersion|zwind|dopp|broad|attrib|mxspd|sustained|confiden|number"
 )
 _GENERIC = {"value", "values", "data", "v", "u", "x", "y", "obs", "f", "wert", "valeur", "valor"}
 _EAST_TO_NORTH = {
@@ -58,7 +59,7 @@ class Wind(NamedTuple):
     height: float | None
 
 
-def _statistic_of_something_else(text: str) -> bool:
+def names_something_else(text: str) -> bool:
     # In '10-min mean' the word is a duration, not a minimum.
     text = re.sub(r"(?i)(?<![\d.])(1|2|3|5|10|15|30|60)[ -]?min(ute)?s?(?![a-z])", " ", text)
     joined = squashed(text)
@@ -90,7 +91,7 @@ def _component(name: str) -> tuple[str, str] | None:
     return None
 
 
-def _height(name: str, details: str) -> float | None:
+def height_in(name: str, details: str) -> float | None:
     metres = r"(?i)(?<![\d.])(\d{1,3}(?:\.\d+)?)[ _-]?m(?:et(?:er|re)s?)?(?!in|/|p[hs]|[ _]?s-1)"
     found = (
         re.search(metres, name)
@@ -104,7 +105,7 @@ def _height(name: str, details: str) -> float | None:
 def _candidates(names: list[str], details: list[str]) -> list[Wind]:
     speeds, parts = [], {}
     for at, (name, detail) in enumerate(zip(names, details, strict=True)):
-        if _statistic_of_something_else(name) or _statistic_of_something_else(detail):
+        if names_something_else(name) or names_something_else(detail):
             continue
         if part := _component(name):
             parts[part] = at
@@ -120,11 +121,18 @@ def _candidates(names: list[str], details: list[str]) -> list[Wind]:
         if role == "u" and ("v", key) in parts
     ]
     paired = {at for pair in pairs for at in pair}
+    strays = {role: at for (role, _), at in parts.items() if at not in paired}
+    if len(strays) == 2 and not speeds and not pairs:
+        raise InputError(
+            f"{names[strays['u']]!r} and {names[strays['v']]!r} are components of the wind at two "
+            "heights. Export both at one height."
+        )
     # Mast exports often call a speed v80; alone, V50M and its like stay components.
     speeds += [
         at
         for (role, _), at in parts.items()
         if at not in paired
+        and "u" not in strays
         and _bare(names[at]) == ["v"]
         and not _says_component(names[at], details[at])
     ]
@@ -134,10 +142,12 @@ def _candidates(names: list[str], details: list[str]) -> list[Wind]:
     plain = [squashed(name) for name in names]
     if not speeds and "f" in plain and "d" in plain:  # DWD's hourly files
         speeds = [plain.index("f")]
-    found = [Wind("speed", [at], _height(names[at], details[at])) for at in sorted(speeds)]
-    found += [Wind("components", pair, _height(names[pair[0]], details[pair[0]])) for pair in pairs]
+    found = [Wind("speed", [at], height_in(names[at], details[at])) for at in sorted(speeds)]
+    found += [
+        Wind("components", pair, height_in(names[pair[0]], details[pair[0]])) for pair in pairs
+    ]
     lone = [
-        Wind(role, [at], _height(names[at], details[at]))
+        Wind(role, [at], height_in(names[at], details[at]))
         for (role, _), at in parts.items()
         if _says_component(names[at], details[at])
     ]
@@ -165,7 +175,7 @@ def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> 
         table.find(name, key) for key in ("speed", "u", "v") if (name := getattr(options, key))
     ]
     if asked:
-        heights = {_height(table.names[at], table.details[at]) for at in asked}
+        heights = {height_in(table.names[at], table.details[at]) for at in asked}
         if len(heights - {None}) > 1 or len(set(asked)) < len(asked):
             raise InputError("`u` and `v` must be two columns from the same height.")
         return Wind("speed" if options.speed else "components", asked, heights.pop())
@@ -181,7 +191,14 @@ def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> 
     heights = {wind.height for wind in speeds}
     if speeds:  # components at the height of a speed column add no choice
         winds = speeds + [w for w in winds if w not in speeds and w.height not in (None, *heights)]
+    if [wind.role for wind in winds] == ["speed", "components"] and _same_wind(table, *winds):
+        return winds[0]._replace(height=winds[0].height or winds[1].height)
     return winds[0] if len(winds) == 1 else _one_of_several(table, winds)
+
+
+def _same_wind(table: Table, speed: Wind, components: Wind) -> bool:
+    own, east, north = (numbers(table.head[at]) for at in (*speed.columns, *components.columns))
+    return bool(np.isclose(own, np.hypot(east, north), atol=0.02).mean() > 0.9)
 
 
 def _one_of_several(table: Table, winds: list[Wind]) -> Wind:
@@ -203,11 +220,13 @@ def _one_of_several(table: Table, winds: list[Wind]) -> Wind:
         return top
     if np.count_nonzero(distinct) == 1:
         return winds[int(np.argmax(distinct))]
-    name = table.names[top.columns[0]]
-    hint = (
-        option_hint("speed", name) if top.role == "speed" else "`speed`, or `u` and `v` (--u, --v)"
+    ranked = sorted(winds, key=lambda wind: -(wind.height or 0))
+    keys = {"speed": ["speed"], "components": ["u", "v"]}
+    answers = (
+        dict(zip(keys.get(wind.role, []), (table.names[at] for at in wind.columns), strict=False))
+        for wind in ranked
     )
-    raise InputError(f"It has several wind speeds: {listing(labels, 30)}. Choose one with {hint}.")
+    raise Question(f"It has several wind speeds: {listing(labels, 30)}.", filter(None, answers))
 
 
 def _only_number(table: Table, others: list[int]) -> Wind:
@@ -218,7 +237,7 @@ def _only_number(table: Table, others: list[int]) -> Wind:
     raise NoWindError(
         "No column looks like a mean wind speed. Its columns: "
         f"{listing(map(repr, table.names), 30)}. "
-        f"If one is, name it with {option_hint('speed', 'NAME')}; else export the wind speed too."
+        "If one is, name it with `speed` (--speed); else export the wind speed too."
     )
 
 
@@ -232,14 +251,19 @@ def choose_unit(table: Table, column: int, options: ReadOptions) -> str | None:
     # A short form such as 'mS' may be a south boom, so a spelled-out unit overrides it.
     clear = units_in(name, short=False) | stated
     lines = [line for line in table.preamble if about.search(line)]
+    # In a legend, such as 'wdsp: mean wind speed (kt)', a short form in brackets is a unit too.
+    legend = [
+        re.findall(r"[(\[](.*?)[)\]]", line) for line in lines if about.match(line.lstrip("# "))
+    ]
     for found in (
         clear or named,
+        units_in(" ; ".join(legend[0]), short=True) if legend else set(),
         *(units_in("\n".join(part), short=False) for part in (lines[:1], lines, table.preamble)),
     ):
         if len(found) > 1:
-            raise InputError(
-                f"The unit of {name!r} could be {listing(sorted(found))}. "
-                f"Choose one with {option_hint('unit', min(found))}."
+            raise Question(
+                f"The unit of {name!r} could be {listing(sorted(found))}.",
+                ({"unit": unit} for unit in sorted(found)),
             )
         if found:
             return found.pop()

@@ -21,7 +21,18 @@ from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table
 from windrel.sources.files.text import text_table
 
 Member = tuple[str, Callable[[], Table]]  # a sheet or an archived file, and how to open it
-_DAMAGED = (OSError, EOFError, ValueError, KeyError, RuntimeError, zipfile.BadZipFile, zlib.error)
+_DAMAGED = (
+    OSError,
+    EOFError,
+    ValueError,
+    LookupError,
+    RuntimeError,
+    OverflowError,
+    SyntaxError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+_KEPT_UNMEASURED = 2**26  # bytes
 _TOO_LARGE = f"larger than {limits.FILE_BYTES / 1e9:g} GB, the limit. Split it or drop columns."
 
 
@@ -85,14 +96,16 @@ def _unpack(data: bytes, name: str, options: ReadOptions, depth: int) -> Iterato
 
 
 def _gunzipped(data: bytes) -> bytes:
-    parts, size = [], 0
+    """A large one is measured before it is kept, so that refusing it takes no memory."""
     with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-        while part := stream.read(2**24):
-            size += len(part)
-            if size > limits.FILE_BYTES:
-                raise InputError(f"Unpacked, it is {_TOO_LARGE}")
-            parts.append(part)
-    return b"".join(parts)
+        start = stream.read(_KEPT_UNMEASURED)
+        if len(start) < min(_KEPT_UNMEASURED, limits.FILE_BYTES):
+            return start
+        while stream.tell() <= limits.FILE_BYTES and stream.read(2**24):
+            pass
+        if stream.tell() > limits.FILE_BYTES:
+            raise InputError(f"Unpacked, it is {_TOO_LARGE}")
+    return gzip.decompress(data)
 
 
 def _parquet_table(data: bytes) -> Table:
@@ -144,7 +157,9 @@ def _sheet_table(sheet: Any) -> Table:
             for at in columns
         ]
 
-    return Table(*heading(sample, layout), load(range(width), HEAD_ROWS), load, {"format": "xlsx"})
+    table = Table(*heading(sample, layout), load(range(width), HEAD_ROWS), load, {"format": "xlsx"})
+    table.serial_days = (sheet.parent.epoch - datetime(1899, 12, 30)).days
+    return table
 
 
 def _cell_text(cell: Any) -> str:

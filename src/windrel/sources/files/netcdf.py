@@ -1,30 +1,37 @@
 """netCDF: one point of a grid, as a table."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from itertools import islice, product
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from windrel.core import limits
-from windrel.core.errors import InputError, listing
+from windrel.core.errors import InputError, Question, listing, warn
+from windrel.sources.files import cf
 from windrel.sources.files.columns import wind_columns
-from windrel.sources.files.options import ReadOptions, option_hint
+from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.selection import canonical, matches
-from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table
-
-_LEVELS = ("height", "heights", "z", "level", "altitude")
+from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table, numbers
 
 
-def open_netcdf(data: bytes) -> xr.Dataset:
+def open_netcdf(data: bytes, decode: bool = True) -> xr.Dataset:
     engine = "scipy" if data.startswith(b"CDF") else "h5netcdf"
-    return xr.open_dataset(io.BytesIO(data), engine=engine, decode_timedelta=False)
+    return xr.open_dataset(
+        io.BytesIO(data),
+        engine=engine,
+        decode_timedelta=False,
+        decode_times=decode,
+        mask_and_scale=decode,
+    )
 
 
 def netcdf_table(data: bytes, options: ReadOptions) -> Table:
-    dataset = open_netcdf(data)
-    clocks = [name for name, item in dataset.variables.items() if item.dtype.kind == "M"]
+    dataset = open_netcdf(data, decode=False)
+    clocks = [name for name in dataset.variables if cf.is_time(dataset[name])]
     clocks = sorted(
         (name for name in clocks if dataset[name].ndim == 1),
         key=lambda name: (
@@ -34,16 +41,15 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
         ),
     )
     if not clocks:
-        raise NoWindError(
-            "It has no time axis on the standard calendar, with units such as 'hours since 2020'."
-        )
+        raise NoWindError("It has no time axis, with units such as 'hours since 2020'.")
     clock, axis = clocks[0], dataset[clocks[0]].dims[0]
     if dataset.sizes[axis] > limits.ROWS:
         raise InputError(f"It has more than {limits.ROWS:,} times, the limit. Split or thin it.")
-    for name, wanted in (options.where or {}).items():
+    dataset, where = _nearest_point(dataset, options.where or {})
+    for name, wanted in where.items():
         dataset = _select(dataset, name, wanted)
-    for level in _LEVELS:
-        if options.height and level in dataset.dims and level in dataset.coords:
+    for level in [str(name) for name in dataset.dims if name in dataset.coords]:
+        if options.height and cf.is_height(dataset[level]):
             dataset = _select(dataset, level, str(options.height))
 
     names = [
@@ -54,6 +60,7 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
     chosen = {str(name).casefold() for name in (options.speed, options.u, options.v)}
     windy = {names[at] for at in wind_columns(labels, details)}
     windy |= {name for name in names if str(name).casefold() in chosen}
+    windy = windy or set(names)  # it may hold waves
 
     def several(name: object) -> list[str]:
         sizes = dataset[name].sizes
@@ -62,15 +69,24 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
     open_dims = list(dict.fromkeys(dim for name in names if name in windy for dim in several(name)))
     if open_dims:
         choices = "; ".join(f"{dim}: {listing(_values(dataset, dim))}" for dim in open_dims)
-        example = ";".join(f"{dim}={_values(dataset, dim)[0]}" for dim in open_dims)
-        raise InputError(
-            f"It holds several points ({choices}). Choose one with {option_hint('where', example)}."
+        points = product(*(_values(dataset, dim) for dim in open_dims))
+        answers = (
+            {"where": ";".join(map("{}={}".format, open_dims, point))}
+            for point in islice(points, 3)
         )
+        raise Question(f"It holds several points ({choices}).", answers)
     usable = [at for at, name in enumerate(names) if not several(name)]
     columns = [clock, *(names[at] for at in usable)]
 
+    stamps = cf.times(dataset[clock])
+    if cf.states_an_offset(dataset[clock]) and options.timezone:  # or it would be shifted again
+        stamps = stamps.dt.tz_localize("UTC")
+
     def load(wanted: Sequence[int], most: int | None = None) -> list[pd.Series]:
-        return [_series(dataset[columns[at]].isel({axis: slice(most)}), axis) for at in wanted]
+        return [
+            _series(dataset[columns[at]].isel({axis: slice(most)}), axis) if at else stamps[:most]
+            for at in wanted
+        ]
 
     return Table(
         [str(name) for name in columns],
@@ -78,14 +94,15 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
         [],
         load(range(len(columns)), HEAD_ROWS),
         load,
-        {"format": "netCDF", "selected": True},
+        {"format": "netCDF"},
+        selected=True,
     )
 
 
 def _details(variable: xr.DataArray) -> str:
     text = [str(variable.attrs.get(key, "")) for key in ("long_name", "standard_name", "units")]
-    for level in (variable[name] for name in _LEVELS if name in variable.coords):
-        if level.size == 1 and level.attrs.get("units", "m") == "m":
+    for level in variable.coords.values():
+        if level.size == 1 and cf.is_height(level):
             text.append(f"at {level.item():g} m")
     return " ".join(text).strip()
 
@@ -93,6 +110,27 @@ def _details(variable: xr.DataArray) -> str:
 def _values(dataset: xr.Dataset, dim: str) -> list[str]:
     values = dataset[dim].to_numpy()
     return [f"{value:.7g}" if values.dtype.kind == "f" else str(value) for value in values]
+
+
+def _nearest_point(dataset: xr.Dataset, where: dict[str, str]) -> tuple[xr.Dataset, dict[str, str]]:
+    """Apply `lat` and `lon` together where they are no axes: on a rotated grid, or of stations."""
+    asked = {canonical(name): name for name in where}
+    places = {canonical(str(name)): dataset[name] for name in dataset.variables}
+    if not {"lat", "lon"} <= asked.keys() & places.keys() or not set(places["lat"].dims) & set(
+        places["lon"].dims
+    ):
+        return dataset, where
+    lat, lon = numbers(pd.Series([where[asked["lat"]], where[asked["lon"]]]))
+    east = ((places["lon"] - lon + 180) % 360 - 180) * np.cos(np.radians(lat))
+    degrees = ((places["lat"] - lat) ** 2 + east**2) ** 0.5
+    if not degrees.min() < 2:
+        raise InputError(f"`where` finds no point within 2 degrees of {lat:g}, {lon:g}.")
+    dataset = dataset.isel(cast(dict[Hashable, Any], degrees.argmin(...)))
+    found = ", ".join(f"{dataset[places[key].name].item():.6g}" for key in ("lat", "lon"))
+    warn(f"The nearest point to {lat:g}, {lon:g} was read: {found}.")
+    return dataset, {
+        name: value for name, value in where.items() if canonical(name) not in ("lat", "lon")
+    }
 
 
 def _select(dataset: xr.Dataset, name: str, wanted: str) -> xr.Dataset:
@@ -110,5 +148,5 @@ def _select(dataset: xr.Dataset, name: str, wanted: str) -> xr.Dataset:
 
 def _series(variable: xr.DataArray, axis: object) -> pd.Series:
     """ERA5 splits one series over `expver`, final data first; take whichever has a value."""
-    values = variable.transpose(axis, ...).to_numpy().reshape(variable.sizes[axis], -1)
+    values = cf.values(variable.transpose(axis, ...)).reshape(variable.sizes[axis], -1)
     return pd.DataFrame(values).bfill(axis=1)[0] if values.shape[1] > 1 else pd.Series(values[:, 0])

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections.abc import Mapping
 from datetime import timedelta, timezone
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
@@ -9,7 +10,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from windrel.core.errors import listing
-from windrel.core.fields import Number, Strict, as_list
+from windrel.core.fields import Number, Numbers, Strict, as_list
 from windrel.sources.files.units import UNITS, named_unit
 
 _SECONDS = {"s": 1, "sec": 1, "min": 60, "minute": 60, "h": 3_600, "hour": 3_600}
@@ -96,7 +97,7 @@ class ReadOptions(Strict):
     height: Annotated[Number, Field(gt=0, le=5_000)] | None = Field(
         None, description="The height of the measurement in metres. It also picks among columns."
     )
-    missing: Annotated[list[Number], BeforeValidator(as_list)] | None = Field(
+    missing: Annotated[list[Number], Numbers] | None = Field(
         None, description="Further numbers that mean 'no value'."
     )
     repeated: Literal["first", "last", "mean", "drop"] | None = Field(
@@ -107,6 +108,9 @@ class ReadOptions(Strict):
     encoding: str | None = Field(None, description="The text's encoding, such as cp1250.")
 
 
-def option_hint(name: str, value: object) -> str:
-    """How to give an option, for the end of a message."""
-    return f"`{name}` (--{name.replace('_', '-')} {shlex.quote(str(value))})"
+def option_hint(answer: Mapping[str, Any]) -> str:
+    """How to give some options, for the end of a message."""
+    flags = (
+        f"--{name.replace('_', '-')} {shlex.quote(str(value))}" for name, value in answer.items()
+    )
+    return f"{' and '.join(f'`{name}`' for name in answer)} ({' '.join(flags)})"

@@ -4,11 +4,18 @@ import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array
-from windrel.core.errors import InputError, listing, warn
-from windrel.sources.files.options import ReadOptions, option_hint
+from windrel.core.errors import InputError, Question, listing, warn
+from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.table import Table, numbers, squashed, texts
 
 _ALIASES = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon"}
+_CLOCK_CHANGES = (
+    "Europe/Berlin",
+    "Europe/London",
+    "Europe/Athens",
+    "America/New_York",
+    "Australia/Sydney",
+)
 _IDENTIFIERS = ("turbine", "station", "stn", "site", "wtg", "mast", "title", "name", "height")
 
 
@@ -24,6 +31,12 @@ def matches(column: pd.Series, name: str, wanted: str) -> Array:
         if canonical(name) == "lon":
             distance = (distance + 180) % 360 - 180
         found = np.abs(distance) < 1e-4
+        if not found.any() and canonical(name) in ("lat", "lon") and np.isfinite(distance).any():
+            points = np.unique(distance[np.isfinite(distance)])
+            nearest = points[np.abs(points).argmin()]
+            if abs(nearest) <= (np.diff(points).min() if len(points) > 1 else 0.5):
+                found = distance == nearest
+                warn(f"The nearest {name} to {wanted} was read: {texts(column[found]).iloc[0]}.")
     if not found.any():
         raise InputError(
             f"`where` finds no {name} of {wanted!r}. It has: {listing(texts(column).unique())}."
@@ -32,7 +45,7 @@ def matches(column: pd.Series, name: str, wanted: str) -> Array:
 
 
 def chosen_rows(table: Table, options: ReadOptions) -> Array | slice:
-    if not options.where or table.facts.get("selected"):
+    if not options.where or table.selected:
         return slice(None)
     spelled = {canonical(name): name for name in table.names}
     columns = [table.find(spelled.get(canonical(name), name), "where") for name in options.where]
@@ -43,7 +56,7 @@ def chosen_rows(table: Table, options: ReadOptions) -> Array | slice:
     return keep
 
 
-def _identifying_columns(table: Table) -> list[int]:
+def identifying_columns(table: Table) -> list[int]:
     """Columns whose names say that they tell points or turbines apart."""
     return [
         number
@@ -61,7 +74,7 @@ def refuse_stacked(
     repeats = frame.duplicated().sum()
     if repeats < len(frame) / 20 or not repeats:
         return
-    named = _identifying_columns(table)
+    named = identifying_columns(table)
     others = sorted(set(range(len(table.names))) - set(used), key=lambda at: at not in named)
     keys = []
     for number, column in zip(others, table.load(others), strict=True):
@@ -69,15 +82,16 @@ def refuse_stacked(
         # An identifier removes repeats, and has about as many values as there are series.
         left, kinds = frame.assign(key=values).duplicated().sum(), len(pd.unique(values))
         few = kinds <= 2 * len(frame) / (len(frame) - repeats) and left <= 0.8 * repeats
+        few = few and kinds <= 2 * (len(frame) - repeats)  # or it is itself a measurement
         if left < repeats and (few or (number in named and kinds <= len(frame) / 2)):
             frame[number], repeats = values, left
             keys.append(table.names[number])
     if keys:
         points = frame.iloc[:, 1:].drop_duplicates().to_numpy()
         choices = [";".join(f"{k}={v}" for k, v in zip(keys, row, strict=True)) for row in points]
-        raise InputError(
-            f"It stacks {len(choices):,} series: {listing(choices)}. "
-            f"Choose one with {option_hint('where', choices[0])}."
+        raise Question(
+            f"It stacks {len(choices):,} series: {listing(choices)}.",
+            ({"where": choice} for choice in choices),
         )
 
 
@@ -92,7 +106,7 @@ def one_per_time(
     groups = values.groupby(level=0)
     conflict = groups.speed.max() - groups.speed.min() > 1e-9
     if conflict.any() and not options.repeated:
-        raise InputError(_conflict_message(values.speed, conflict[conflict].index, tables))
+        raise _conflict(values.speed, conflict[conflict].index, tables)
     if conflict.any():
         warn(
             f"{conflict.sum():,} times have several speeds; the rule '{options.repeated}' applied."
@@ -100,20 +114,41 @@ def one_per_time(
     single = groups.first().mask(conflict, axis=0) if options.repeated == "drop" else None
     if single is None:
         single = groups.agg(options.repeated or "first")
+    distinct = len(values.speed.dropna().reset_index().drop_duplicates()) if conflict.any() else 0
+    if options.repeated != "mean" and distinct > 20 and single.speed.count() < 0.45 * distinct:
+        raise Question(
+            f"The rule '{options.repeated}' would keep {single.speed.count():,} of {distinct:,} "
+            "speeds, so the stamps lack their hours or minutes, or several series are mixed. "
+            "Name every column of the time with `time` (--time).",
+            [{"repeated": "mean"}],
+            "Or average the rows of each stamp with {}.",
+        )
     return single, len(values) - len(single)
 
 
-def _conflict_message(values: pd.Series, times: pd.DatetimeIndex, tables: int) -> str:
+def _conflict(values: pd.Series, times: pd.DatetimeIndex, tables: int) -> Question:
     speeds = listing(f"{value:g}" for value in values[times[0]].dropna().unique())
     text = (
         f"{len(times):,} repeated time stamps have different speeds, the first at "
-        f"{times[0]:%Y-%m-%d %H:%M} ({speeds} m/s). "
+        f"{times[0]:%Y-%m-%d %H:%M} ({speeds} m/s)."
     )
     hours = set(values.index.hour)
     if len(hours) == 12 and max(hours) <= 12:
-        text += "The hours stop at 12, so AM and PM were lost: export it with a 24-hour clock. "
-    elif times.tz is None and times.hour.max() <= 3 and times.month.isin([3, 4, 9, 10, 11]).all():
-        text += f"If clocks went back then, set {option_hint('timezone', 'Europe/Berlin')}. "
-    elif tables > 1:
-        text += "If the files or sheets are different sites, read each alone (`sheet`, --sheet). "
-    return text + f"Or set {option_hint('repeated', 'drop')} to first, last, mean or drop."
+        return Question(
+            f"{text} The hours stop at 12, so AM and PM were lost: export it with a 24-hour clock."
+        )
+    rules = [{"repeated": rule} for rule in ["drop", "mean"][len(times) > len(values) / 10 :]]
+    if times.tz is None and times.hour.max() <= 3 and times.month.isin([3, 4, 9, 10, 11]).all():
+        zones = [{"timezone": zone} for zone in _CLOCK_CHANGES]
+        return Question(
+            f"{text} The clocks may have gone back then.",
+            zones + rules,
+            "Give its zone, or a rule for `repeated`, as in {}.",
+        )
+    if tables > 1:
+        text += " If the files or sheets are different sites, read each alone (`sheet`, --sheet)."
+    return Question(
+        text,
+        rules,
+        "Say whether to keep the first, the last or the mean, or to drop them, as in {}.",
+    )

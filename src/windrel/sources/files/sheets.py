@@ -2,13 +2,14 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable
 from pathlib import Path
 
 from windrel.core import limits
 from windrel.core.errors import InputError, warn
 from windrel.core.fields import key_of
-from windrel.sources.files.decoding import GUESSED, decode
+from windrel.sources.files.decoding import decode
 
 
 def read_text(path: Path) -> str:
@@ -18,9 +19,9 @@ def read_text(path: Path) -> str:
         text, encoding = decode(path.read_bytes())
     except OSError as error:
         raise InputError(f"It cannot be opened: {error.strerror}.") from None
-    if encoding == GUESSED:
+    if not re.fullmatch(r"utf-\d+(-[lb]e)?", encoding):
         warn(
-            f"{path.name} is not UTF-8 and was read as {GUESSED}; if names look wrong, "
+            f"{path.name} is not UTF-8 and was read as {encoding}; if names look wrong, "
             "save it as UTF-8."
         )
     return text

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array
-from windrel.core.errors import InputError, warn
-from windrel.sources.files.options import DATE_ORDERS, option_hint
+from windrel.core.errors import InputError, Question, warn
+from windrel.core.series import TOO_COARSE
+from windrel.sources.files.options import DATE_ORDERS
 from windrel.sources.files.table import unaccented
 
 DAY = 86_400.0
@@ -104,7 +105,7 @@ def _day(text: str, order: str) -> float:
             int(value["y"]) if len(value["y"]) == 4 else int(full_year(np.array(int(value["y"]))))
         )
         return (date(year, month, int(value["d"])) - date(1970, 1, 1)).days
-    except ValueError:
+    except (ValueError, re.error):
         return np.nan
 
 
@@ -157,9 +158,11 @@ def date_order(parts: Sequence[Stamps], option: str | None) -> str:
     best = next(iter(left))
     if fewest > readable.sum() / 50:
         odd = dates[np.flatnonzero(readable & np.isnan(left[best]))[0]]
-        raise InputError(
+        raise Question(
             f"No one day-month order reads all its dates; {odd!r} differs from the rest. Correct "
-            f"them, or set {option_hint('date_format', 'day-first')} to drop those that do not fit."
+            "them.",
+            ({"date_format": name} for name in DATE_ORDERS),
+            "Or drop those that do not fit with {}.",
         )
     if len(left) == 1:
         return best
@@ -176,8 +179,15 @@ def date_order(parts: Sequence[Stamps], option: str | None) -> str:
             "`date_format` overrides this."
         )
         return best
+    if (
+        any((np.diff(np.unique(days[readable])) >= 28).all() for days in left.values())
+        and len(dates) > 12
+    ):
+        raise InputError(TOO_COARSE)
     example = next(text for text in dates if _day(text, best) != _day(text, second))
-    raise InputError(
+    raise Question(
         f"Dates such as {example!r} could be {' or '.join(names[order] for order in left)}, and "
-        f"nothing in the file decides. Choose with {option_hint('date_format', names[best])}."
+        "nothing in the file decides.",
+        ({"date_format": names[order]} for order in (best, second)),
+        "Choose with {}.",
     )

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from windrel.core.arrays import Array
 from windrel.core.errors import InputError, listing
 
 HEAD_ROWS = 500
-NUMBER = r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?"
+NUMBER = r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?"
 BLANKS = frozenset(
     {"", "-", "--", "---", "?", "*", ".", "/", "//", "///", "m", "mm", "na", "n/a", "#n/a"}
     | {"nan", "-nan", "nat", "null", "none", "nil", "missing", "nodata", "no data", "inf", "-inf"}
@@ -35,6 +35,8 @@ class Table:
     head: list[pd.Series]  # the first rows of each column
     load: Callable[[Sequence[int]], list[pd.Series]]
     facts: dict[str, object] = field(default_factory=dict)
+    selected: bool = False  # whether `where` has been applied already
+    serial_days: int = 0  # by which its serial dates start later than a usual spreadsheet's
 
     def __post_init__(self) -> None:
         self.names = _distinct(self.names, self.details)
@@ -47,12 +49,23 @@ class Table:
             found = [i for i, each in enumerate(self.names) if wanted and simplify(each) == wanted]
             if len(found) == 1:
                 return found[0]
-        if text.isdecimal() and 1 <= int(text) <= len(self.names):
+        if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= len(self.names):
             return int(text) - 1
         raise InputError(
             f"`{option}` asks for {text!r}, but no one column has that name. "
             f"The columns are: {listing(map(repr, self.names), 40)}."
         )
+
+    def only(self, rows: Array) -> "Table":
+        """The same table with these of its rows."""
+
+        def load(columns: Sequence[int]) -> list[pd.Series]:
+            return [column[rows].reset_index(drop=True) for column in self.load(columns)]
+
+        head = [column[rows[: len(column)]].reset_index(drop=True) for column in self.head]
+        if len(head[0]) < min(rows.sum(), 20):
+            head = [column[:HEAD_ROWS] for column in load(range(len(self.names)))]
+        return replace(self, head=head, load=load)
 
 
 def _distinct(names: list[str], details: list[str]) -> list[str]:

@@ -10,6 +10,7 @@ import pandas as pd
 from windrel.core import limits
 from windrel.core.errors import InputError, warn
 from windrel.sources.files.decoding import decode
+from windrel.sources.files.known import recognised
 from windrel.sources.files.layout import SAMPLE_ROWS, Layout, Row, find_layout, heading
 from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table
 
@@ -24,12 +25,14 @@ def split(line: str, delimiter: str) -> Row:
     if '"' not in line:
         cells = line.split() if delimiter == _SPACES else line.split(delimiter)
     else:
-        cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
+        cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
     return [" ".join(cell.replace("\u200b", "").split()) for cell in cells]
 
 
 def text_table(data: bytes, encoding: str | None) -> Table:
     text, encoding = decode(data, encoding)
+    if (known := recognised(text)) and known.as_table:
+        text = known.as_table(text)
     if text.count("\n") > limits.ROWS:
         raise InputError(f"It has more than {limits.ROWS:,} rows, the limit. Split or thin it.")
     lines = text[:_SAMPLE_CHARACTERS].split("\n")[:SAMPLE_ROWS]
@@ -56,7 +59,7 @@ def text_table(data: bytes, encoding: str | None) -> Table:
             frame = pd.read_csv(
                 io.BytesIO(body), dtype="str", na_filter=False, skipinitialspace=True, **options
             ).iloc[1:]
-        except pd.errors.ParserError:
+        except (pd.errors.ParserError, pd.errors.EmptyDataError):
             raise InputError("A quotation mark opens a cell and never closes. Remove it.") from None
         overlong = frame[width].str.strip() != ""
         if overlong.mean() > 0.05 and overlong.sum() > 2:
@@ -72,7 +75,12 @@ def text_table(data: bytes, encoding: str | None) -> Table:
     if delimiter == "," and 0 < named < sum(map(bool, rows[layout.first_data_row])) and names[0]:
         _refuse_split_decimals(names, rows[layout.first_data_row :][:50])
     preamble = [line.strip() for line in lines[: layout.header_row] if line.strip()]
-    facts: dict[str, object] = {"format": "text", "encoding": encoding, "delimiter": delimiter}
+    facts: dict[str, object] = {
+        "format": "text",
+        "encoding": encoding,
+        "delimiter": delimiter,
+        "known": known,
+    }
     return Table(names, details, preamble, read(range(width), HEAD_ROWS), read, facts)
 
 

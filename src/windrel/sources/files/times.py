@@ -9,19 +9,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windrel.core.arrays import Array
-from windrel.core.errors import InputError, listing
-from windrel.core.series import SECOND, microseconds
-from windrel.sources.files.options import ReadOptions, option_hint, time_zone
+from windrel.core.errors import InputError, Question, listing, warn
+from windrel.core.series import SECOND, TOO_COARSE, microseconds
+from windrel.sources.files.options import ReadOptions, time_zone
+from windrel.sources.files.selection import identifying_columns
 from windrel.sources.files.stamps import DAY, Stamps, full_year, looks_like_date, written_stamps
 from windrel.sources.files.table import NoWindError, Table, numbers, squashed, texts, words
 
+NOMINAL_YEAR = 2001
 Roles = dict[str, int]  # the column of each part of the time
 
 _PARTS = {
     "year": "year yr yy yyyy y jahr annee ano anno jaar",
     "month": "month mo mon mm m monat mois mes mese maand",
     "day": "day dy dd d tag jour dia giorno dag",
-    "yearday": "doy jday julianday dayofyear",
+    "yearday": "doy jday julianday dayofyear yday julian dayofyr",
     "hour": "hour hr hh h hhmm hrmn stunde heure hora ora uur",
     "minute": "minute min mi mn mm minuto",
     "second": "second sec ss",
@@ -47,17 +49,64 @@ def find_time(table: Table, options: ReadOptions) -> Roles:
     timed = [at for at in full if _has_time_of_day(table.head[at])]
     if timed and (table.head[timed[0]].nunique() > 1 or timed == full):
         return {"date": timed[0]}
-    clock = _clock_roles(table, parts, full)
+    days = _day_roles(table, parts)
+    clock = _clock_roles(table, parts, full) or _unnamed_hour(
+        table, full[:1] or list(days.values())
+    )
     if full:
         return {"date": full[0]} | clock
-    if "year" in parts and ("yearday" in parts or {"month", "day"} <= parts.keys()):
-        return {
-            role: parts[role] for role in ("year", "month", "day", "yearday") if role in parts
-        } | clock
+    if days:
+        return days | clock
+    if {"year", "month"} <= parts.keys():
+        raise InputError(TOO_COARSE)
     raise NoWindError(
         f"No column looks like a time. Its columns: {listing(map(repr, table.names), 30)}. "
-        f"Name it with {option_hint('time', 'NAME')}, and if need be set `date_format`."
+        "Name it with `time` (--time), and if need be set `date_format`."
     )
+
+
+def _day_roles(table: Table, parts: Roles) -> Roles:
+    """The columns that together give the day. A typical year may have no year among them."""
+    if "year" in parts and "day" in parts and not parts.keys() & {"month", "yearday"}:
+        parts = (
+            parts | {"yearday": parts["day"]} if _is_yearday(table.head[parts["day"]]) else parts
+        )
+    by_month = {"month", "day"} <= parts.keys()
+    if not by_month and not {"year", "yearday"} <= parts.keys():
+        return {}
+    return {
+        role: parts[role]
+        for role in ("year", *(("month", "day") if by_month else ("yearday",)))
+        if role in parts
+    }
+
+
+def _is_yearday(column: pd.Series) -> bool:
+    return bool(31 < np.nanmax(numbers(column), initial=0) <= 366)
+
+
+def _unnamed_hour(table: Table, days: list[int]) -> Roles:
+    """Where each day has many rows: a column that runs through the hours of the day, or HHMM."""
+    if not days:
+        return {}
+    day = pd.DataFrame({at: texts(table.head[at]) for at in days}).groupby(days).ngroup().to_numpy()
+    if len(set(day)) > len(day) / 2:
+        return {}
+    others = set(range(len(table.names))) - {*days, *identifying_columns(table)}
+    for at in sorted(others, key=lambda at: (at < days[-1], at)):
+        values = numbers(table.head[at])
+        steps = np.sign(np.diff(values))[np.diff(day) == 0]
+        if (
+            not _mostly(values % 1 == 0)
+            or not (steps != 0).any()
+            or abs(steps[steps != 0].mean()) < 0.95
+        ):
+            continue
+        hours = np.nanmin(values) <= 3 and 18 <= np.nanmax(values) <= 24
+        if hours or (100 <= np.nanmax(values) <= 2_400 and not (values % 100 >= 60).any()):
+            warn(f"The column {table.names[at]!r} was taken as the time of day.")
+            return {"hour": at}
+    return {}
 
 
 def _given_roles(table: Table, names: list[str]) -> Roles:
@@ -67,7 +116,16 @@ def _given_roles(table: Table, names: list[str]) -> Roles:
     if len(columns) > 6:
         raise InputError("`time` takes at most six columns, from the year down to the second.")
     first = numbers(table.head[columns[0]])
-    if len(columns) < 3 or not (first[np.isfinite(first)] < 10_000).any():
+    named = _parts([table.names[at] for at in columns])
+    if named.get("month") == 0 and len(columns) > 1:
+        roles = ["month", "day", "hour", "minute", "second"]
+    elif (
+        len(columns) > 1
+        and (first < 10_000).any()
+        and (named.get("yearday") == 1 or _is_yearday(table.head[columns[1]]))
+    ):
+        roles = ["year", "yearday", "hour", "minute", "second"]
+    elif len(columns) < 3 or not (first[np.isfinite(first)] < 10_000).any():
         roles = ["date", "hour", "minute", "second"]
     else:
         roles = ["year", "month", "day", "hour", "minute", "second"]
@@ -93,7 +151,11 @@ def _clock_roles(table: Table, parts: Roles, dates: list[int]) -> Roles:
     if "hour" in parts:
         later = ("hour", "minute", "second")
         return {role: parts[role] for role in later if parts.get(role, -1) >= parts["hour"]}
-    named = (at for at, name in enumerate(table.names) if at not in dates and names_a_time(name))
+    named = (
+        at
+        for at, name in enumerate(table.names)
+        if at not in (*dates, *parts.values()) and names_a_time(name)
+    )
     return next(
         ({"hour": at} for at in named if _mostly(texts(table.head[at]).str.match(r"\d"))), {}
     )
@@ -155,7 +217,9 @@ def _single_column(column: pd.Series) -> Stamps:
         return written_stamps(*(texts(pc.struct_field(parts, at).to_pandas()) for at in (0, 1)))
 
 
-def read_stamps(columns: dict[str, pd.Series], date_format: str | None) -> Stamps:
+def read_stamps(
+    columns: dict[str, pd.Series], date_format: str | None, serial_days: int = 0
+) -> Stamps:
     """The stamps of the columns that `find_time` chose."""
     if date_format and "%" in date_format and "date" in columns:
         if not re.search("%[HI]", date_format):
@@ -172,8 +236,18 @@ def read_stamps(columns: dict[str, pd.Series], date_format: str | None) -> Stamp
             except (ValueError, re.error) as error:
                 raise InputError(f"`date_format` is not a valid pattern: {error}.") from None
     if "date" in columns:
-        return _with_clock(_single_column(columns["date"]), columns)
-    year = full_year(numbers(columns["year"]))
+        stamps = _single_column(columns["date"])
+        if serial_days:
+            stamps.seconds = stamps.seconds + serial_days * DAY * (
+                numbers(columns["date"]) < 80_000
+            )
+        return _with_clock(stamps, columns)
+    if "year" in columns:
+        year = full_year(numbers(columns["year"]))
+    else:
+        leap = ((numbers(columns["month"]) == 2) & (numbers(columns["day"]) == 29)).any()
+        year = np.full(len(columns["month"]), NOMINAL_YEAR - leap, float)
+        warn(f"It gives no year, so it was read as the nominal year {NOMINAL_YEAR - leap}.")
     by_month = "month" in columns and "day" in columns
     month = numbers(columns["month"]) if by_month else np.ones(len(year))
     day = numbers(columns["day" if by_month else "yearday"])
@@ -192,7 +266,9 @@ def _with_clock(stamps: Stamps, columns: dict[str, pd.Series]) -> Stamps:
     if not _mostly(np.isfinite(hours)):
         clock = written_stamps(text.str[:0], text)
         seconds, stamps.offset = np.where(text == "", np.nan, clock.seconds), clock.offset
-    elif _mostly((hours > 24) | text.str.fullmatch(r"\d{4}")):  # written as hhmm
+    elif (
+        _mostly((hours > 24) | text.str.fullmatch(r"\d{4}")) or (hours >= 100).mean() > 0.2
+    ):  # written as hhmm
         seconds = np.where(hours <= 2_400, hours // 100 * 3_600 + hours % 100 * 60, np.nan)
     elif not (hours > 1).any() and (hours % 1 > 0).any():  # a fraction of a day
         seconds = np.rint(hours * DAY / 60) * 60
@@ -217,9 +293,10 @@ def as_index(seconds: Array, offset: Array | None, zone: str | None) -> pd.Datet
 
     if marked and offset is not None and unmarked is not None:
         if unmarked.mean() > 0.05 and not zone:
-            raise InputError(
-                "Some stamps have a UTC offset and others have none. Give the zone of those with "
-                f"{option_hint('timezone', 'UTC')}."
+            raise Question(
+                "Some stamps have a UTC offset and others have none.",
+                [{"timezone": "UTC"}],
+                "Give the zone of those with {}.",
             )
         exact = index(seconds - offset).tz_localize("UTC")
         return exact.where(~unmarked, as_index(seconds, None, zone)) if zone else exact
@@ -239,8 +316,11 @@ def stated_clock(table: Table, columns: Sequence[int]) -> str:
     own = " ".join(f"{table.names[at]} {table.details[at]}" for at in columns).replace("_", " ")
     about = [line for line in table.preamble if re.search(r"(?i)time|zone|date|utc|gmt", line)]
     for text in (own, "\n".join(about), "\n".join(table.preamble)):
-        if re.search(r"\bLST\b|(?i:local solar)", text):
-            return "local solar time"
+        if re.search(r"\bLST\b|(?i:local solar)", text):  # NASA alone means solar time by LST
+            solar = re.search(
+                "POWER|(?i:local solar|solar time)", "\n".join([own, *table.preamble])
+            )
+            return "local solar time" if solar else "local standard time"
         if found := re.search(r"(?i)\b(?<!/)(?:UTC|GMT) ?([+-]\d\d?(?::\d\d)?)", text):
             return f"UTC{found[1]}"
         if re.search(r"\b(UTC?|GMT|utc)\b", text):
@@ -248,3 +328,32 @@ def stated_clock(table: Table, columns: Sequence[int]) -> str:
         if re.search(r"(?i)\blocal\b", own):
             return "local time"
     return "not stated"
+
+
+def on_one_year(seconds: Array) -> Array:
+    """A typical year takes each month from another year. Lay such stamps on one nominal year."""
+    known = np.flatnonzero(np.abs(seconds) < 3e11)
+    jumps = np.abs(np.diff(seconds[known])) > 300 * DAY
+    if not jumps.any():
+        return seconds
+    times = pd.DatetimeIndex(seconds[known].astype("M8[s]"))
+    leap = ((times.month == 2) & (times.day == 29) & (times.hour > 0)).any()
+    month = np.datetime64(f"{NOMINAL_YEAR - leap}-01") + (times.month.to_numpy() - 1).astype(
+        "m8[M]"
+    )
+    nominal = (
+        month.astype("M8[s]").astype(float)
+        + (times.day.to_numpy() - 1) * DAY
+        + seconds[known] % DAY
+    )
+    nominal[-1] += (365 + leap) * DAY * (nominal[-1] < nominal[0] + DAY)  # hour 24 of the last day
+    steps = np.diff(nominal)
+    if (steps <= 0).any() or (steps[jumps] > DAY).any() or (times.day[1:][jumps] > 1).any():
+        return seconds
+    warn(
+        "Its months come from different years, so it was read as one typical year, laid on "
+        f"{NOMINAL_YEAR - leap}."
+    )
+    laid = np.full(len(seconds), np.nan)
+    laid[known] = nominal
+    return laid

@@ -1,0 +1,1 @@
+"""The forecast of the speed itself."""

@@ -1,0 +1,123 @@
+"""The CF conventions: calendars, missing values and heights."""
+
+import re
+import warnings
+
+import cftime
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, warn
+from windrel.core.series import TOO_COARSE
+from windrel.sources.files.stamps import DAY
+
+_UNIT_SECONDS = {"d": DAY, "h": 3_600, "mi": 60, "s": 1, "mill": 1e-3, "mic": 1e-6, "n": 1e-9}
+_YEAR_DAYS = {"noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366, "360_day": 360}
+# What the netCDF library writes where no value was given.
+_DEFAULT_FILL = {
+    "i2": -32_767,
+    "u2": 65_535,
+    "i4": -2_147_483_647,
+    "f4": 9.969209968386869e36,
+    "f8": 9.969209968386869e36,
+}
+_METRES = ("m", "meter", "meters", "metre", "metres")
+
+
+def is_time(variable: xr.DataArray) -> bool:
+    return variable.dtype.kind in "iuf" and " since " in str(variable.attrs.get("units"))
+
+
+def states_an_offset(variable: xr.DataArray) -> bool:
+    return bool(re.search(r"(?i):\d\d(\.\d*)? ?([+-]\d|z$|utc$)", variable.attrs["units"].strip()))
+
+
+def times(variable: xr.DataArray) -> pd.Series:
+    """In UTC. A model's calendar is laid on the real one, whose spare days are gaps."""
+    unit, calendar = (
+        variable.attrs["units"].strip().lower(),
+        str(variable.attrs.get("calendar", "standard")).lower(),
+    )
+    if unit.startswith(("month", "year")):
+        raise InputError(TOO_COARSE)
+    size = next(
+        (
+            _UNIT_SECONDS[key]
+            for key in sorted(_UNIT_SECONDS, key=len)[::-1]
+            if unit.startswith(key)
+        ),
+        None,
+    )
+    if size is None:
+        raise InputError(f"Its time is in an unknown unit, {unit!r}. Use days, hours or seconds.")
+    counts = values(variable).ravel()
+    known, since = (
+        np.isfinite(counts),
+        "seconds since" + variable.attrs["units"].partition(" since")[2],
+    )
+    seconds = (
+        np.where(known, counts, np.nanmin(counts, initial=np.inf) if known.any() else 0) * size
+    )
+    first = cftime.num2date(round(seconds.min(initial=np.inf)), since, calendar)
+    since_new_year = (
+        (first.dayofyr - 1) * DAY + first.hour * 3_600 + first.minute * 60 + first.second
+    )
+    # Fractions of a day seldom come out at a whole second.
+    seconds = np.round(seconds - round(seconds.min()), 0 if size > 1 else 3) + since_new_year
+    year = np.datetime64(f"{first.year:04}", "Y")
+    if length := _YEAR_DAYS.get(calendar):
+        years, (day, seconds) = seconds // (length * DAY), np.divmod(seconds % (length * DAY), DAY)
+        year = year + years.astype("m8[Y]")
+        real = ((year + np.timedelta64(1, "Y")).astype("M8[D]") - year.astype("M8[D]")).astype(int)
+        known &= (length <= real) | (day != 59)
+        day = day * real // 360 if length == 360 else day + (real - length) * (day >= 59)
+        seconds += day * DAY
+        warn(f"Its {calendar} calendar was laid on the real one; the days that it lacks are gaps.")
+    stamps = year.astype("M8[us]") + np.rint(seconds * 1e6).astype("m8[us]")
+    return pd.Series(stamps).where(known)
+
+
+def values(variable: xr.DataArray) -> Array:
+    """Unpacked, with NaN for fill values and for whatever lies outside the valid range."""
+    raw, attrs = variable.to_numpy(), variable.attrs
+    if raw.dtype.kind not in "iuf":
+        return raw
+    packing = {
+        key: attrs[key]
+        for key in ("_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned")
+        if key in attrs
+    }
+    with warnings.catch_warnings(action="ignore"):  # that there are several fill values
+        unpacked: Array = (
+            xr.decode_cf(xr.Dataset({"x": ("n", raw.ravel(), packing)}))
+            .x.to_numpy()
+            .reshape(raw.shape)
+        )
+    low, high = attrs.get(
+        "valid_range", (attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf))
+    )
+    # The range is in packed units, unless it is written in floats for packed integers.
+    in_floats = any(
+        np.isfinite(bound) and np.asarray(bound).dtype.kind == "f" for bound in (low, high)
+    )
+    judged = unpacked if in_floats and raw.dtype.kind != "f" else raw
+    wrong = (judged < low) | (judged > high)
+    if "_FillValue" not in attrs and (fill := _DEFAULT_FILL.get(raw.dtype.str[1:])):
+        wrong |= raw == raw.dtype.type(fill)
+    return np.where(wrong, np.nan, unpacked.astype(float))
+
+
+def is_height(coordinate: xr.DataArray) -> bool:
+    """Whether it is a height above the ground in metres: no altitude, pressure or model level."""
+    name, attrs = str(coordinate.name).lower(), coordinate.attrs
+    if attrs.get("units", "m" if name.startswith("height") else "") not in _METRES:
+        return False
+    if "standard_name" in attrs:
+        return bool(attrs["standard_name"] == "height")
+    about = f"{name} {attrs.get('long_name', '')}".lower()
+    elsewhere = re.search("altitude|elevation|sea level|msl|geopot|depth|orog", about)
+    return not elsewhere and bool(
+        re.search(r"height|above (the )?(ground|surface)|^(z|level) ", about)
+    )

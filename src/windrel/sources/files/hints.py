@@ -1,0 +1,57 @@
+"""A hint is a promise: an option is offered only after it has been tried."""
+
+from collections.abc import Callable
+from typing import Any
+
+from windrel.core.errors import InputError, Question, collected_warnings
+from windrel.core.messages import validated
+from windrel.sources.files.options import ReadOptions, option_hint
+
+_MOST_TRIES = 40  # readings in all, for one message
+_MOST_ANSWERS = 8  # to one question
+
+
+def with_tried_hint(
+    question: Question, options: ReadOptions, read: Callable[[ReadOptions], object]
+) -> InputError:
+    """The question with the first answer that leads on.
+
+    That is to a record, at once or after more answers, or to a question that no option answers.
+    If none does, the message says what stands in the way instead.
+    """
+    tries, obstacles = iter(range(_MOST_TRIES)), list[InputError]()
+
+    def first_answer(
+        asked: Question, options: ReadOptions, given: frozenset[str]
+    ) -> dict[str, Any] | None:
+        for answer in asked.answers[:_MOST_ANSWERS]:
+            if "where" in answer and options.where:
+                answer = {
+                    "where": ";".join([*map("=".join, options.where.items()), answer["where"]])
+                }
+            elif given & answer.keys():
+                continue
+            if next(tries, None) is None:
+                return None
+            try:
+                read(answered := validated(ReadOptions, options.model_dump() | answer))
+            except Question as further:
+                obstacles.append(further)
+                if further.answers and not first_answer(further, answered, given | answer.keys()):
+                    continue
+            except InputError as error:
+                obstacles.append(error)
+                continue
+            return answer
+        return None
+
+    with collected_warnings():
+        answer = first_answer(question, options, frozenset())
+    if answer:
+        return InputError(f"{question} {question.offer.format(option_hint(answer))}")
+    final = [error for error in obstacles if not isinstance(error, Question)] or obstacles
+    return InputError(
+        f"{question} No option settles that, since this follows: {final[0]}"
+        if final
+        else str(question)
+    )

@@ -1,0 +1,82 @@
+"""Whether a reading, taken as a whole, can be wind."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, Question, listing
+from windrel.core.names import MAX_SPEED
+from windrel.sources.files.units import UNITS
+
+_FEWEST = 12  # values; fewer say nothing as a whole
+_MOST_WRONG = 0.05
+# The windiest known place, Cape Denison, averages 19 m/s. Hardly any other site passes 13.
+_HIGHEST_MEAN, _HIGHEST_UNSTATED_MEAN, _HIGHEST_STORM_MEAN, _LOWEST_MEAN = 22, 15, 35, 0.2
+_USUAL_MEAN = 5
+
+
+def check_is_wind(speed: pd.Series, facts: Mapping[str, Any], max_speed: float) -> None:
+    """Raise, naming the likely cause, if the column or the unit must be wrong."""
+    values, name, unit = speed.dropna().to_numpy(), facts["speed_column"], facts["unit"]
+    if len(values) < _FEWEST:
+        return
+
+    def many(wrong: Array) -> bool:  # one or two values that recur are codes for "no value"
+        return bool(
+            wrong.mean() > _MOST_WRONG and wrong.sum() > 3 and len(np.unique(values[wrong])) > 2
+        )
+
+    if many(values < -0.5):
+        raise InputError(
+            f"{(values < 0).mean():.0%} of {name!r} is negative, so it is likely a component of "
+            "the wind or another element. Name the speed's column with `speed`, or both "
+            "components with `u` and `v`."
+        )
+    high = values > max(max_speed, MAX_SPEED)
+    mean = (
+        values[(values >= 0) & (many(high) | ~high)].mean()
+        if ((values >= 0) & (many(high) | ~high)).any()
+        else _USUAL_MEAN
+    )
+    lasting = speed.index[-1] - speed.index[0] >= pd.Timedelta(days=7)
+    top = (
+        _HIGHEST_STORM_MEAN
+        if not lasting
+        else _HIGHEST_UNSTATED_MEAN
+        if facts["unit_assumed"]
+        else _HIGHEST_MEAN
+    )
+    if not many(high) and (
+        max_speed > MAX_SPEED or (_LOWEST_MEAN * lasting * (mean > 0) <= mean <= top)
+    ):
+        return
+    text = (
+        f"Read in {unit}, {name!r} has a mean of {mean:.3g} m/s"
+        + f", with {high.mean():.0%} above {max(max_speed, MAX_SPEED):g}" * many(high)
+        + ", which no site has."
+    )
+    written = values / UNITS[unit]
+    if 330 < np.quantile(written, 0.99) <= 360 and np.median(written) > 100:
+        raise InputError(f"{text} It looks like a direction. Name the speed's column with `speed`.")
+    # The usual units come first, so that an odd one is offered only where none of them fits.
+    fitting = [
+        each
+        for each in UNITS
+        if 1.5 < mean * UNITS[each] / UNITS[unit] < _HIGHEST_UNSTATED_MEAN and each != unit
+    ]
+    fitting.sort(
+        key=lambda each: (
+            each in ("ft/s", "0.1 knots"),
+            abs(np.log(mean * UNITS[each] / UNITS[unit] / _USUAL_MEAN)),
+        )
+    )
+    if not fitting:
+        raise InputError(f"{text} The column is likely wrong: name the speed's with `speed`.")
+    raise Question(
+        f"{text} The unit is likely wrong, or else the column. It could be {listing(fitting)}.",
+        ({"unit": each} for each in fitting),
+        "Look it up, and give it as in {}.",
+    )
