@@ -5,7 +5,17 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("simulation", "markov", "reading", "quality", "stops", "coverage", "jobs", "scale")
+NAMES = (
+    "simulation",
+    "markov",
+    "reading",
+    "quality",
+    "stops",
+    "forecasts",
+    "coverage",
+    "jobs",
+    "scale",
+)
 
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -1,5 +1,6 @@
 """Timing side by side, and figures with their targets."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from windrel.core.errors import collected_warnings
 from windrel.core.storage import bundled
 from windrel.models.semi_markov.options import Options
 from windrel.models.speed.model import SpeedModel
+from windrel.sources.files.paths import expand
 
 WIDE = windrel.StateSpace(2, 11, cut_in=4, cut_out=18)
 NARROW = windrel.StateSpace(1, 8, cut_in=2, cut_out=None)
@@ -72,3 +74,10 @@ def peer_output(requirement: str, program: str, *frames: pd.DataFrame) -> str:
         uv = [sys.executable, "-m", "uv", "run", "--quiet", "--isolated", "--no-project"]
         command = [*uv, "--with", requirement, "--with", "pyarrow", "python", "-c", program, *files]
         return subprocess.check_output(command, text=True, cwd=folder).splitlines()[-1]
+
+
+def records() -> dict[str, pd.Series]:
+    """Two samples, and the files that WINDREL_BENCH_RECORDS names."""
+    more = os.environ.get("WINDREL_BENCH_RECORDS")
+    found = {path.name[:28]: windrel.read_series(path) for path in (expand(more) if more else ())}
+    return {name: sample(name) for name in ("merra2-ne", "mast")} | found

@@ -3,26 +3,23 @@
 WINDREL_BENCH_RECORDS names a folder or glob of more wind files.
 """
 
-import os
 from collections.abc import Iterator
+from itertools import product
 
-from benchmarks.measuring import WIDE, Figure, sample, scored
-from windrel import SemiMarkovModel, read_series
+from benchmarks.measuring import WIDE, Figure, records, scored
+from windrel import SemiMarkovModel
 from windrel.analyses.planning.synthetic import fidelity_table
-from windrel.analyses.planning.windows import window_table
+from windrel.analyses.planning.windows import window_skill, window_table
+from windrel.analyses.skill import training_steps
 from windrel.core.errors import collected_warnings
 from windrel.core.names import MODELS
-from windrel.sources.files.paths import expand
 
 SKILL_FLOORS = {"merra2-ne": 0.033, "mast": 0.155}
 
 
 def measure() -> Iterator[Figure]:
-    records = {name: sample(name) for name in SKILL_FLOORS}
-    more = os.environ.get("WINDREL_BENCH_RECORDS")
     with collected_warnings():
-        records |= {path.name[:28]: read_series(path) for path in (expand(more) if more else ())}
-        for name, speed in records.items():
+        for name, speed in records().items():
             for row in scored(speed, WIDE, MODELS)["skill_pooled"][1:].itertuples():
                 floor = SKILL_FLOORS.get(name) if row.model == "seasonal" else None
                 yield Figure(f"{name}: pooled skill of {row.model}", row.skill, floor)
@@ -34,6 +31,20 @@ def measure() -> Iterator[Figure]:
                 error,
                 at_most=0.03 if name == "merra2-ne" else None,
             )
+            trained, split = (
+                SemiMarkovModel.fit(speed[: training_steps(speed)], WIDE, "seasonal"),
+                training_steps(speed),
+            )
+            for row in (
+                window_skill(speed, trained, split, list(product([10, 12], [6, 12, 24, 48])), 0)
+                .dropna()
+                .itertuples()
+            ):
+                if row.n_months:
+                    yield Figure(
+                        f"{name}: held-out {row.quantity}, model's error over the count's",
+                        row.model_error / row.count_error,
+                    )
             table = fidelity_table(speed, model, 0)
             for aspect, error in (
                 (table.simulated - table.observed).abs().groupby(table.aspect).mean().items()

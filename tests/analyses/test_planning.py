@@ -6,7 +6,7 @@ from support.data import NARROW, WIDE, fitted, hourly, in_states, record, unit_s
 from windrel import InputError, SemiMarkovModel, StateSpace, WindrelWarning
 from windrel.analyses.energy.compute import energy_tables
 from windrel.analyses.planning.lulls import lull_table
-from windrel.analyses.planning.outlook import outlook_table
+from windrel.analyses.planning.outlook import Forecasters, outlook_table
 from windrel.analyses.planning.synthetic import fidelity_table
 from windrel.analyses.planning.windows import window_table, with_limits
 from windrel.sources.power_curves import Curve, catalogue_curve, csv_curve, rated_curve
@@ -145,7 +145,9 @@ def test_synthetic_speeds_keep_the_records_character(site, space, loose):
 def test_the_outlook_meets_the_exact_curves():
     model = fitted("merra2-ne", "second_order")
     recent = hourly([9, 7, 7, 5, 5, 3, 3])
-    table = outlook_table(recent, record("merra2-ne"), (model, model), 12, (4, 1), 0)
+    table = outlook_table(
+        recent, record("merra2-ne"), Forecasters(WIDE, model, model), 12, (4, 1), 0
+    )
     exact = model.indicators([(2, 2)], state=1, backward=1, horizon=12).isel(lead=slice(1, None))
     np.testing.assert_allclose(table.producing, exact.availability, atol=0.012)
     np.testing.assert_allclose(table.restart, exact.maintainability, atol=0.012)
@@ -156,7 +158,7 @@ def test_the_outlook_meets_the_exact_curves():
 
 def test_the_outlooks_observed_side_by_brute_force():
     model, speed = fitted("merra2-ne", "markov"), wind(1_500).mask(lambda s: s.index.day == 9)
-    table = outlook_table(hourly([7, 5]), speed, (model, model), 5, (10, 3), 0)
+    table = outlook_table(hourly([7, 5]), speed, Forecasters(WIDE, model, model), 5, (10, 3), 0)
     futures = np.lib.stride_tricks.sliding_window_view(speed.to_numpy(), 8)
     futures = futures[(futures[:, 0] // 2 == 2) & ~np.isnan(futures).any(axis=1)]
     up = (futures >= 4) & (futures < 18)
@@ -166,7 +168,9 @@ def test_the_outlooks_observed_side_by_brute_force():
         assert row.observed_no_stop == up[:, : lead + 1].all(axis=1).mean()
         assert row.observed_restart == (up[:, 1 : lead + 1] > up[:, :lead]).any(axis=1).mean()
         assert row.observed_window == (futures[:, lead : lead + 3] < 10).all(axis=1).mean()
-    unseen = outlook_table(hourly([7, 5]), speed * 0, (model, model), 5, (10, 3), 0)
+    unseen = outlook_table(
+        hourly([7, 5]), speed * 0, Forecasters(WIDE, model, model), 5, (10, 3), 0
+    )
     assert unseen.observed_window.isna().all()
 
 

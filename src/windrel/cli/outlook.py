@@ -9,20 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.palette import outlook_labels
+from windrel.analyses.common.palette import MODEL_LABELS, outlook_labels
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown
+from windrel.analyses.common.site import model_file
+from windrel.analyses.common.wording import shown, span
 from windrel.analyses.planning import WINDOW_MODEL
-from windrel.analyses.planning.outlook import outlook_table, usual_job
+from windrel.analyses.planning.outlook import Forecasters, outlook_table, usual_job
 from windrel.cli.finished import FinishedSite
 from windrel.cli.flags import max_speed, reading_flags
 from windrel.cli.summary import print_table
 from windrel.core import series
 from windrel.core.errors import InputError, listing, warn, whole_number
 from windrel.core.storage import slug
+from windrel.models.speed.model import SpeedModel
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.paths import expand
 from windrel.sources.files.reader import read_record
+from windrel.sources.power_curves import Curve
 
 CAVEAT = "This outlook is statistical: it rests on the site's past and knows no weather forecast."
 _LONGEST_H = 336
@@ -33,33 +36,41 @@ def execute(arguments: Namespace) -> None:
     plot = Path(arguments.plot or done.folder / "outlook" / f"{slug(done.site.name)}.png")
     if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError("--plot must end in .png, .pdf or .svg.")
-    model, study = done.model("seasonal"), done.study
-    window_model = done.model(WINDOW_MODEL) if "planning" in done.study.analyses else model
-    assert window_model.space is not None
-    limit, duration = usual_job(study.setting("limits"), study.setting("durations_h"), model.step_h)
+    study, step_h, (models, curve) = done.study, series.step_hours(done.record), _forecasters(done)
+    limit, duration = usual_job(study.setting("limits"), study.setting("durations_h"), step_h)
     limit = limit if arguments.limit is None else arguments.limit
     duration = duration if arguments.duration is None else arguments.duration
-    if not np.isclose(window_model.space.lower[1:], limit).any():
-        edges = listing((f"{edge:g}" for edge in window_model.space.lower[1:]), 64)
+    if not 0 < limit < np.inf:
+        raise InputError("--limit must be a speed above 0 m/s.")
+    if (edges := models.windows and models.windows.space) and not np.isclose(
+        edges.lower[1:], limit
+    ).any():
         raise InputError(
-            f"--limit must be one of {edges}. For another, add it to `planning.limits` "
-            "and run again."
+            f"--limit must be one of {listing((f'{edge:g}' for edge in edges.lower[1:]), 64)}. "
+            "For another, add it to `planning.limits` and run again."
         )
-    if not model.step_h - 1e-9 <= duration <= _LONGEST_H:
+    if not step_h - 1e-9 <= duration <= _LONGEST_H:
         raise InputError(
-            f"--duration must be from {model.step_h:g} hours, the record's step, to {_LONGEST_H}."
+            f"--duration must be from {step_h:g} hours, the record's step, to {_LONGEST_H}."
         )
 
-    recent = _recent(arguments, done, model.step_h) if arguments.recent else done.record
-    models, job = (model, window_model), (limit, duration)
-    table = outlook_table(recent, done.record, models, hours, job, done.seed)
+    recent = _recent(arguments, done, step_h) if arguments.recent else done.record
+    job = limit, duration
+    table = outlook_table(
+        recent,
+        done.record,
+        models,
+        hours,
+        job,
+        whole_number("seed", done.seed, 0, 2**64 - 1),
+        curve,
+    )
     _draw(table, done.site.name, plot)
     now, speed = recent.last_valid_index(), float(table.speed[0])
-    assert model.space is not None
-    producing = bool(model.working[model.space.encode(recent[:now])[-1]])
+    producing = bool(models.space.working[models.space.encode(recent[:now])[-1]])
     if arguments.json:
         head = {"site": done.site.name, "time": now.isoformat(), "producing": producing}
-        print(_as_json(head | {"model": "seasonal", "plot": str(plot), "note": CAVEAT}, table))
+        print(_as_json(head | {"plot": str(plot), "note": CAVEAT}, table))
     else:
         status = "producing" if producing else "stopped"
         print(f"{done.site.name} at {now:%Y-%m-%d %H:%M}: {speed:.1f} m/s, {status}")
@@ -67,10 +78,30 @@ def execute(arguments: Namespace) -> None:
         print(f"{CAVEAT}\nPlot: {plot}")
 
 
+def _forecasters(done: FinishedSite) -> tuple[Forecasters, Curve | None]:
+    """What the study's own outlook used. The first release had only the seasonal model."""
+    results, site = Results(done.folder / "tables"), [done.site.name]
+    stored = results.of("outlook", site) if "outlook" in results else pd.DataFrame()
+    name, curve = next(iter(stored.get("model", ())), "seasonal"), None
+    path = done.batch.find(model_file(done.site.name, "speed"))
+    of_speed, states = (
+        SpeedModel.load(path) if path else None,
+        None if name == "speed" else done.model(name),
+    )
+    windows = states
+    if states and "planning" in done.study.analyses:
+        windows = done.model(WINDOW_MODEL)
+        if windows.space and windows.space.to_dict() == done.study.space.to_dict():
+            windows = states
+    if "power_curve" in results and len(rows := results.of("power_curve", site)):
+        curve = Curve(list(rows.speed), list(rows.power_kw), rows.power_kw.max())
+    return Forecasters(done.study.space, states, windows, of_speed), curve
+
+
 def _as_json(head: dict[str, Any], table: pd.DataFrame) -> str:
     table = table.assign(time=[time.isoformat() for time in table.time])
     rows = json.loads(table.to_json(orient="records"))  # with null for NaN
-    once = ("speed", "limit", "duration_h", "n_paths", "n_observed")
+    once = ("speed", "limit", "duration_h", "n_paths", "n_observed", "model", "cut_in", "cut_out")
     hourly = [{key: row[key] for key in row if key not in once} for row in rows]
     return json.dumps(head | {key: rows[0][key] for key in once} | {"outlook": hourly}, indent=2)
 
@@ -83,9 +114,21 @@ def _print_brief(table: pd.DataFrame, labels: dict[str, str]) -> None:
         + [f"{row[key]:.0%} ({shown(row[f'observed_{key}'], '.0%')})" for key in labels]
         for _, row in table[brief].iterrows()
     ]
-    print_table(["Time", "Hours", *labels.values()], rows)
+    headings, last = ["Time", "Hours", *labels.values()], table.iloc[-1]
+    if table.speed_p50.notna().any():
+        headings.append("Wind, 80% band")
+        for cells, row in zip(rows, table[brief].itertuples(), strict=True):
+            cells.append(span(row.speed_p10, row.speed_p90, ".1f"))
+    print_table(headings, rows)
+    if pd.notna(last.energy_mwh):
+        band, own = span(last.energy_p10, last.energy_p90, ".3g"), shown(last.observed_energy_mwh)
+        print(
+            f"Energy in {last.lead_h:g} h: {shown(last.energy_mwh)} MWh ({own}), with an 80% band "
+            f"of {band}."
+        )
     print(
-        f"In brackets: what followed this state at {table.n_observed[0]:,} moments of the record."
+        f"By the {MODEL_LABELS[last.model]} model. In brackets: what followed {last.n_observed:,} "
+        "like moments of the record."
     )
 
 

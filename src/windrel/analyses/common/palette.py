@@ -21,6 +21,7 @@ MODEL_LABELS = {
     "second_order": "second-order",
     "indexed": "indexed",
     "seasonal": "seasonal",
+    "speed": "speed",
     "observed": "record",
 }
 

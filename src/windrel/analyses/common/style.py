@@ -16,7 +16,6 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from windrel.analyses.common.choices import Plot
 from windrel.analyses.common.palette import COLOURS, LABELS, MODEL_LABELS, site_look
 from windrel.analyses.common.results import Results
-from windrel.core.names import MODELS
 
 RC: dict[Any, Any] = {
     "font.size": 9,
@@ -91,7 +90,7 @@ class Request:
 
 
 def model_look(model: Any) -> dict[str, Any]:
-    number = MODELS.index(model)
+    number = list(MODEL_LABELS).index(model)
     return {"color": COLOURS[number], "marker": _MARKERS[number], "label": MODEL_LABELS[model]}
 
 

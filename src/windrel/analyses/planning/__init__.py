@@ -10,6 +10,7 @@ from windrel.core.fields import OneOrMany as OneOrMany
 from windrel.core.names import ModelName
 from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
+from windrel.sources.power_curves import Curve
 
 WINDOW_MODEL = "windows"  # the seasonal model with the planning limits among its edges
 
@@ -30,9 +31,22 @@ class Answering(NamedTuple):
     models: list[ModelName]
     limits: list[float]
     durations_h: list[float]
+    curve: Curve | None
     seed: int
 
 
+_FORECAST = (
+    "producing no_stop restart window speed_p10 speed_p50 speed_p90 energy_mwh energy_p10 "
+    "energy_p90"
+)
+OUTLOOK = TableSpec(
+    "site:text lead_h",
+    "time:time speed limit duration_h n_paths:int n_observed:int model:text cut_in cut_out "
+    f"{_FORECAST} observed_" + _FORECAST.replace(" ", " observed_"),
+    "The day after the record's last `speed`, by the `model` that scored best on held-out data, "
+    "beside what followed `n_observed` like moments of the record. The speed, and the energy from "
+    "now until then, come from the speed model.",
+)
 ANALYSIS = Analysis(
     __name__,
     "planning",
@@ -40,7 +54,7 @@ ANALYSIS = Analysis(
     runs="default",
     sections={"planning": Planning},
     brings=("energy",),
-    models=("seasonal",),
+    models=("markov", "seasonal"),
     steps=[
         Step(
             "answer_planning",
@@ -68,14 +82,7 @@ ANALYSIS = Analysis(
                     "Stops of `kind` low_wind or storm that last more than `lower_h` and up to "
                     "`upper_h`.",
                 ),
-                "outlook": TableSpec(
-                    "site:text lead_h",
-                    "time:time speed limit duration_h n_paths:int n_observed:int producing "
-                    "no_stop restart window observed_producing observed_no_stop observed_restart "
-                    "observed_window",
-                    "The chances for the day after the record's last `speed`, beside what "
-                    "followed that state at `n_observed` moments of the record.",
-                ),
+                "outlook": OUTLOOK,
                 "synthetic": TableSpec(
                     "site:text aspect:text position",
                     "observed simulated",
@@ -98,9 +105,9 @@ ANALYSIS = Analysis(
         ),
         "lulls": Drawing("Stops per year by their length, in the record (bars) and in each model."),
         "outlook": Drawing(
-            "The day after the record's end at {site}, by the seasonal model (solid). "
-            "Dashed: what followed the same state in the record, at any hour and season. "
-            "`windrel outlook` gives this for your latest observations.",
+            "The day after the record's end at {site}. Solid lines and the 80% bands are the "
+            "forecast; dashed is what followed like moments in the record, at any hour and "
+            "season. `windrel outlook` gives this for your latest observations.",
             one_site=True,
         ),
         "synthetic": Drawing(

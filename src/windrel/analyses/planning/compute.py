@@ -5,19 +5,21 @@ from itertools import product
 
 import pandas as pd
 
+from windrel.analyses.common.power import up_to_cut_out
 from windrel.analyses.common.site import Site, Skip
 from windrel.analyses.planning import WINDOW_MODEL, Answering
 from windrel.analyses.planning.lulls import lull_table
-from windrel.analyses.planning.outlook import HOURS, outlook_table, usual_job
+from windrel.analyses.planning.outlook import HOURS, Forecasters, outlook_table, usual_job
 from windrel.analyses.planning.synthetic import fidelity_table
 from windrel.analyses.planning.windows import window_skill, window_table, with_limits
 from windrel.analyses.skill import HELD_OUT_SEASONAL, training_steps
-from windrel.core.errors import InputError, collected_warnings
+from windrel.core.errors import InputError, NoModelError, collected_warnings
 from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.speed.model import SpeedModel
 
 
 def answer_planning(site: Site, settings: Answering) -> None:
-    space, names, limits, durations, study_seed = settings
+    space, names, limits, durations, curve, study_seed = settings
     speed, seed, refined = site.speed, site.seed(study_seed, "planning"), with_limits(space, limits)
     seasonal = finer = site.model("seasonal")
     site.tables["lulls"] = pd.concat(lull_table(speed, space, site.model(n), seed) for n in names)
@@ -38,7 +40,21 @@ def answer_planning(site: Site, settings: Answering) -> None:
     )
     winners = scores.set_index("quantity").get("winner", pd.Series()).dropna().to_dict()
     site.tables["windows"] = window_table(speed, finer, limits, durations, seed, winners)
-    job = usual_job(limits, durations, seasonal.step_h)
+    best = "markov"  # the safest, where no model could be scored
+    with suppress(Skip):
+        pooled = site.table("skill_pooled")
+        best = pooled["model"][pooled["best"]][0]
+    with suppress(NoModelError):
+        site.models["speed"] = SpeedModel.fit(speed)
+    states, job = (
+        None if best == "speed" else site.model(best),
+        usual_job(limits, durations, seasonal.step_h),
+    )
+    models = Forecasters(
+        space, states, states if finer is seasonal else finer, site.models.get("speed")
+    )
     with collected_warnings():  # they are about `windrel outlook`'s recent observations
-        table = outlook_table(speed, speed, (seasonal, finer), HOURS, job, study_seed)
+        table = outlook_table(
+            speed, speed, models, HOURS, job, study_seed, curve and up_to_cut_out(curve, space)
+        )
     site.tables["outlook"] = table.assign(time=table.time.dt.tz_localize(None))

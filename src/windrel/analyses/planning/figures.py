@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from windrel.analyses.common import style
-from windrel.analyses.common.palette import COLOURS, outlook_labels
+from windrel.analyses.common.palette import COLOURS, MODEL_LABELS, outlook_labels
 from windrel.analyses.common.style import (
     OBSERVED,
     Request,
@@ -103,16 +103,40 @@ def outlook(request: Request) -> Figure:
 
 
 def outlook_figure(table: pd.DataFrame, site: str) -> Figure:
-    figure, (panel,) = grid(1, 1, 3.6)
-    first = table.iloc[0]
+    first, lead = table.iloc[0], table.lead_h
+    bands = {
+        "Wind speed (m/s)": ("speed_p50", "speed_p10", "speed_p90"),
+        "Energy from now (MWh)": ("energy_mwh", "energy_p10", "energy_p90"),
+    }
+    bands = {label: columns for label, columns in bands.items() if table[columns[0]].notna().any()}
+    figure, (*others, chances) = grid(1 + len(bands), 3, 3.2, sharex=True)
+    for panel, (label, (middle, low, high)) in zip(others, bands.items(), strict=True):
+        panel.fill_between(lead, table[low], table[high], color=COLOURS[5], alpha=0.3, linewidth=0)
+        panel.plot(lead, table[middle], color="black")
+        panel.plot(
+            lead,
+            table[[f"observed_{column}" for column in (middle, low, high)]],
+            "--",
+            color="grey",
+            linewidth=1,
+        )
+        panel.set(xlabel="Hours ahead", ylabel=label, ylim=(0, None))
+    for name, speed in (("cut-in", first.cut_in), ("cut-out", first.cut_out)):
+        if others and pd.notna(speed):
+            others[0].axhline(speed, color=COLOURS[1], linewidth=0.8)
+            others[0].annotate(
+                name, (lead.iloc[-1], speed), ha="right", va="bottom", color=COLOURS[1]
+            )
+            others[0].set_ylim(top=max(others[0].get_ylim()[1], 1.1 * speed))
     labels = outlook_labels(first.limit, first.duration_h)
     for (column, label), colour, marker in zip(labels.items(), COLOURS, "os^D", strict=False):
-        panel.plot(table.lead_h, table[column], color=colour, marker=marker, label=label)
-        panel.plot(table.lead_h, table[f"observed_{column}"], "--", color=colour, linewidth=1)
-    panel.set(xlabel="Hours ahead", ylabel="Probability", ylim=(-0.02, 1.02), xlim=(0, None))
+        chances.plot(lead, table[column], color=colour, marker=marker, label=label)
+        chances.plot(lead, table[f"observed_{column}"], "--", color=colour, linewidth=1)
+    chances.set(xlabel="Hours ahead", ylabel="Probability", ylim=(-0.02, 1.02), xlim=(0, None))
     now = first.time - as_timedelta(first.lead_h)
     title = wrapped(f"{site} at {now:%Y-%m-%d %H:%M}: {first.speed:.1f} m/s", 70)
-    panel.set_title(f"{title}\nStatistical: it knows no weather forecast")
-    record = key("record, after the same state", color="grey", linestyle="--")
-    legend_below(figure, columns=3, extra=[record])
+    figure.suptitle(
+        f"{title}\nBy the {MODEL_LABELS[first.model]} model, which knows no weather forecast"
+    )
+    legend_below(figure, extra=[key("record, after like moments", color="grey", linestyle="--")])
     return figure

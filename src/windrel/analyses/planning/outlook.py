@@ -1,21 +1,28 @@
 """The coming hours, given the latest observations."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.common.power import power_kw
 from windrel.analyses.common.waiting import steps_in
+from windrel.analyses.planning import OUTLOOK
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.errors import NoModelError, listing, warn
-from windrel.core.series import as_timedelta
+from windrel.core.series import as_timedelta, step_hours
 from windrel.core.sojourns import Sojourns
-from windrel.core.states import GAP
+from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel, only_estimated, process_of
 from windrel.models.semi_markov.origins import origins_in
+from windrel.models.speed.model import SpeedModel
+from windrel.sources.power_curves import Curve
 
 PATHS, _FEWEST_PATHS = 20_000, 1_000
 _MOST_STEPS = 8_000_000  # of all paths together
+_SPEED_PATHS = 6_000
+_ALIKE = 0.25  # m/s from the present speed
 HOURS = 24
 
 
@@ -47,55 +54,123 @@ def _futures(model: SemiMarkovModel, recent: pd.Series, paths: int, steps: int, 
     return process.paths(origin, paths, steps, seed, process.calendar(recent.index[-1], steps))
 
 
+class Forecasters(NamedTuple):
+    """The model whose chances are given, or None for `of_speed`, which also gives the fan.
+
+    `windows` is a model of states that has the job's limit among its edges.
+    """
+
+    space: StateSpace
+    states: SemiMarkovModel | None
+    windows: SemiMarkovModel | None
+    of_speed: SpeedModel | None = None
+
+
+def _speed_paths(
+    model: SpeedModel, space: StateSpace, recent: pd.Series, steps: int, seed: int
+) -> tuple[Array, Array]:
+    """Speeds over (path, step), and whether the turbine works, given any waiting that has begun."""
+    speeds = model.paths(
+        recent, int(np.clip(_MOST_STEPS // 8 // steps, _FEWEST_PATHS, _SPEED_PATHS)), steps, seed
+    )
+    if recent.iloc[-48:].count() < 24:
+        warn("The speed model reads the last days of wind; more observations would sharpen this.")
+    state = space.encode(recent)[-1]
+    ended = np.pad(speeds, ((0, 0), (0, 1)), constant_values=np.nan)
+    ended[:, 0] = (space.lower[state] + min(space.upper[state], space.lower[state] + 1)) / 2
+    return speeds, space.working[space.encode(ended.ravel())].reshape(ended.shape)[:, :-1]
+
+
 def outlook_table(
     recent: pd.Series,
     record: pd.Series,
-    models: tuple[SemiMarkovModel, SemiMarkovModel],
+    models: Forecasters,
     hours: int,
     window: tuple[float, float],
     seed: int,
+    curve: Curve | None = None,
 ) -> pd.DataFrame:
-    """For each coming hour, the chance of `producing`, of `no_stop` until then, of a `restart`
-    by then, and that a `window` (limit in m/s, hours) starts then.
+    """For each coming hour: the speed, the energy so far, and the chance of `producing`, of
+    `no_stop` until then, of a `restart` by then, and that a `window` (m/s, hours) starts then.
 
-    A restart is any move from stopped to producing. The second of the `models` has the limit among
-    its edges. `observed_X` is how often X followed the present state in the `record`.
+    A restart is any move from stopped to producing. `observed_X` is what followed like moments of
+    the `record`: those with a like speed for the speed model, and else those in the same state.
     """
-    model, window_model = models
-    assert model.space is not None and window_model.space is not None
-    recent = recent[: recent.last_valid_index()]
-    leads = np.unique(np.rint(np.arange(1, hours + 1) / model.step_h).astype(int).clip(1))
-    limit, length = round(window[0], 9), steps_in(window[1], model.step_h)
-    steps = int(leads[-1]) + length
+    space, step_h, recent = models.space, step_hours(record), recent[: recent.last_valid_index()]
+    leads = np.unique(np.rint(np.arange(1, hours + 1) / step_h).astype(int).clip(1))
+    limit, length = round(window[0], 9), steps_in(window[1], step_h)
+    steps, now = int(leads[-1]) + length, float(recent.iloc[-1])
 
-    def chances(up: Array, windy: Array, origins: Array) -> dict[str, Array]:
-        """How often each event follows these positions in sequences that are laid end to end."""
-        running, calm = steps_until(~up)[origins], steps_until(windy)
-        waiting = steps_until(up[1:] & ~up[:-1])[origins]
-        counts = {
-            "producing": [up[origins + lead].sum() for lead in leads],
-            "no_stop": [(running > lead).sum() for lead in leads],
-            "restart": [(waiting < lead).sum() for lead in leads],
-            "window": [(calm[origins + lead] >= length).sum() for lead in leads],
+    def chances(up: Array, windy: Array) -> dict[str, Array]:
+        restarted = np.logical_or.accumulate(up[:, 1:] & ~up[:, :-1], axis=1)
+        blown = np.pad(np.cumsum(windy, axis=1, dtype=np.int32), ((0, 0), (1, 0)))
+        events = {
+            "producing": up[:, leads],
+            "no_stop": np.logical_and.accumulate(up, axis=1)[:, leads],
+            "restart": restarted[:, leads - 1],
+            "window": blown[:, leads + length] == blown[:, leads],
         }
-        return {name: ratio(count, len(origins)) for name, count in counts.items()}
+        return {name: ratio(event.sum(axis=0), len(event)) for name, event in events.items()}
 
-    paths = int(np.clip(_MOST_STEPS // steps, _FEWEST_PATHS, PATHS))
-    futures = _futures(model, recent, paths, steps, seed)
-    finer = futures if window_model is model else _futures(window_model, recent, paths, steps, seed)
-    up, windy = model.working[futures], (window_model.space.lower >= limit)[finer]
-    simulated = chances(up.ravel(), windy.ravel(), np.arange(paths) * steps)
+    def amounts(speeds: Array, up: Array) -> dict[str, Array]:
+        if not len(speeds):
+            return {}
+        found = dict(
+            zip(
+                ("speed_p10", "speed_p50", "speed_p90"),
+                np.quantile(speeds[:, leads], [0.1, 0.5, 0.9], axis=0),
+                strict=True,
+            )
+        )
+        if curve:
+            kw = power_kw(curve, space, speeds[:, 1:], up[:, 1:])[0]
+            mwh = np.cumsum(kw, axis=1)[:, leads - 1] * step_h / 1_000
+            found |= {
+                "energy_mwh": mwh.mean(axis=0),
+                "energy_p10": np.quantile(mwh, 0.1, axis=0),
+                "energy_p90": np.quantile(mwh, 0.9, axis=0),
+            }
+        return found
 
-    states, now = model.space.encode(record), model.space.encode(recent)[-1]
-    alike = np.flatnonzero((states == now) & (steps_until(states == GAP) >= steps))
-    observed = chances(model.working[states], record.to_numpy() >= limit, alike)
+    made, states = {}, space.encode(record)
+    alike, state = steps_until(states == GAP) >= steps, space.encode(recent)[-1]
+    if models.of_speed:
+        speeds, up = _speed_paths(models.of_speed, space, recent, steps, seed)
+        made, windy = amounts(speeds, up), speeds >= limit
+    if models.states and models.windows and models.windows.space:
+        paths = int(np.clip(_MOST_STEPS // steps, _FEWEST_PATHS, PATHS))
+        futures = _futures(models.states, recent, paths, steps, seed)
+        finer = (
+            futures
+            if models.windows is models.states
+            else _futures(models.windows, recent, paths, steps, seed)
+        )
+        up, windy, alike = (
+            space.working[futures],
+            (models.windows.space.lower >= limit)[finer],
+            alike & (states == state),
+        )
+    else:
+        alike &= (np.abs(record.to_numpy() - now) <= _ALIKE) & (
+            space.working[states] == space.working[state]
+        )
+    moments = np.flatnonzero(alike)
+    after = moments[:: len(moments) * steps // _MOST_STEPS + 1, None] + np.arange(steps)
+    real, real_up = record.to_numpy()[after], space.working[states[after]]
+    observed = chances(real_up, real >= limit) | amounts(real, real_up)
     columns = {
-        "lead_h": (leads * model.step_h).round(6),
-        "time": recent.index[-1] + as_timedelta(leads * model.step_h),
-        "speed": float(recent.iloc[-1]),
+        "lead_h": (leads * step_h).round(6),
+        "time": recent.index[-1] + as_timedelta(leads * step_h),
+        "speed": now,
         "limit": window[0],
         "duration_h": window[1],
-        "n_paths": paths,
-        "n_observed": len(alike),
+        "n_paths": len(up),
+        "n_observed": len(after),
+        "model": models.states.model if models.states else "speed",
+        "cut_in": space.cut_in,
+        "cut_out": space.cut_out or np.nan,
     }
-    return pd.DataFrame(columns | simulated | {f"observed_{k}": v for k, v in observed.items()})
+    table = pd.DataFrame(
+        columns | chances(up, windy) | made | {f"observed_{k}": v for k, v in observed.items()}
+    )
+    return table.reindex(columns=list(OUTLOOK.columns())[1:])

@@ -45,6 +45,13 @@ ANALYSIS = Analysis(
                     "Over both events and all leads. `beaten` means that the `best` model is "
                     "clearly better.",
                 ),
+                "speed_skill": TableSpec(
+                    "site:text lead:int",
+                    "n:int crps persistence_crps climatology_crps in_band",
+                    "The speed model's forecast of the speed itself: its mean error in m/s as a "
+                    "distribution (CRPS), beside that of two plain forecasts, and the share of "
+                    "speeds in its 80% band.",
+                ),
                 "calibration": TableSpec(
                     "site:text model:text event:text bin:int",
                     "n:int forecast observed",
@@ -67,5 +74,8 @@ ANALYSIS = Analysis(
             "left out."
         ),
     },
-    shown={"skill_pooled": "Pooled skill, with its 95% interval."},
+    shown={
+        "skill_pooled": "Pooled skill, with its 95% interval.",
+        "speed_skill": "The error in m/s of forecasts of the speed itself.",
+    },
 )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from windrel.core.arrays import Array
+from windrel.core.arrays import Array, ratio
 from windrel.core.states import StateSpace
 from windrel.models.simulation.compiled import compiled
 from windrel.models.speed.features import LEADS as STEPS
@@ -51,7 +51,7 @@ def event_chances(
         _count_events(
             counts[part], mean, spread, level, errors, status[part], bounds, scratch[0], scratch[1]
         )
-    return counts[:, :, leads - 1] / errors.shape[2]
+    return ratio(counts[:, :, leads - 1], errors.shape[2])
 
 
 @compiled

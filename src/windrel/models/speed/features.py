@@ -11,7 +11,7 @@ import numpy as np
 from windrel.core.arrays import Array
 
 LEADS = 24  # steps forecast at once
-_MEANS = (3, 6, 12, 24, 48, 120, 360)  # steps
+_MEANS = (3, 6, 12, 24, 48, 120, 360, 1_440)  # steps
 _DAYS = 10  # in the recent daily profile
 _KNOTS = np.array([-1.6, -0.9, -0.3, 0.4, 1.1])
 
@@ -43,19 +43,22 @@ def features(
 ) -> tuple[Array, Array]:
     """The columns for the mean and for the spread of what follows the steps `at` of the scores.
 
-    `scores` is over (step) or (step, path), and `hours` since 1970 go with `at`.
+    `scores` is over (step), or over (step, path) with a single `at`. The `hours` since 1970 go
+    with `at`.
     """
     first = int(at.min()) - reach(day)
     scores, at = scores[first : at.max() + 1], at - first
-    sums = np.cumsum(scores[-(len(scores) - at.min() + _MEANS[-1]) :], axis=0, dtype=float)
-    there = at - (len(scores) - len(sums))
 
     def back(steps: int) -> Array:
-        return scores[at - steps].ravel()
+        return np.ravel(scores[at - steps])
 
     now, lags = back(0), [back(steps) for steps in range(LEADS + 2)]
     changes = [later - earlier for later, earlier in pairwise(lags)]
-    means = [((sums[there] - sums[there - n]) / n).astype(np.float32).ravel() for n in _MEANS]
+    if scores.ndim == 1:
+        sums = np.cumsum(scores, dtype=float)
+        means = [((sums[at] - sums[at - n]) / n).astype(np.float32) for n in _MEANS]
+    else:
+        means = [scores[-n:].mean(axis=0) for n in _MEANS]
     sizes = np.cumsum(np.abs(changes), axis=0)
     rough = [np.sqrt(sizes[n - 1] / n) for n in (1, 3, 8, 24)]
     bends = [np.abs(changes[0] - changes[1]) ** 0.5]
@@ -67,7 +70,7 @@ def features(
     yearly = _waves(hours / 8_765.82 % 1, 3) if seasons else []
     calendar = [*daily, *yearly, *_crossed(daily[:10], yearly[:4])]
 
-    ahead = range(0, LEADS + 1, 1) if day >= LEADS else range(0)
+    ahead = range(LEADS + 1) if day >= LEADS else range(0)
     profile = [sum(back(k * day - lead) for k in range(1, _DAYS + 1)) / _DAYS for lead in ahead]
     profile = [each - profile[0] for each in profile[1:]]
     push = [changes[0] * 3, changes[1] * 3, now - means[3], means[3]]

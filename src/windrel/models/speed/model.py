@@ -2,8 +2,8 @@
 
 Speeds become normal scores. A ridge regression for each of the next 24 steps gives the mean of the
 score, and a second its spread. A path adds to these a whole run of 24 standardised errors that the
-regressions made on the record, at a like speed and on data that they had not seen. Longer paths go
-on in the same way from their own ends.
+regressions made on the record, after a like forecast and on data that they had not seen. Longer
+paths go on in the same way from their own ends.
 """
 
 from dataclasses import dataclass, fields, replace
@@ -26,9 +26,10 @@ from windrel.models.speed.features import LEADS, features, filled, reach
 _FORMAT = "windrel speed model"
 _FEWEST_ORIGINS = 200
 _MOST_ORIGINS = 60_000
+_COARSE = 0.2  # m/s between the values of a record
 _FOLDS = 5
 _PENALTIES = 10 ** np.arange(0, 5.1, 0.5)
-_LEVELS, _RUNS = 8, 400  # classes of the present score, and the runs of errors kept for each
+_LEVELS, _RUNS = 8, 400  # classes of forecast, and the runs of errors kept for each
 _SHARES = ndtr(np.linspace(-3.6, 3.6, 145))
 
 
@@ -61,7 +62,9 @@ class SpeedModel:
         at = np.sort(np.random.default_rng(0).permutation(at)[:_MOST_ORIGINS])
         seasons = not missing_months(speed)
         # Calms and rounding repeat one speed over many shares. It takes their middle score.
-        speeds, group = np.unique(np.nanquantile(values, _SHARES), return_inverse=True)
+        speeds, group = np.unique(
+            np.nanquantile(values, _SHARES, method="nearest"), return_inverse=True
+        )
         scores = ndtri(np.bincount(group, _SHARES) / np.bincount(group))
         empty = np.empty(0)
         model = cls(step_h, seasons, speeds, scores, empty, empty, empty, empty)
@@ -69,11 +72,12 @@ class SpeedModel:
         with threadpool_limits(1):  # sums in a fixed order, whatever the number of cores
             x, s = features(past, at + start, hours_of(speed.index)[at], model.day, seasons)
             now = x[:, 1:2]
-            mean, fitted = _ridge(x, past[(at + start)[:, None] + np.arange(1, LEADS + 1)] - now, 2)
-            errors = past[(at + start)[:, None] + np.arange(1, LEADS + 1)] - now - fitted
+            changes = past[(at + start)[:, None] + np.arange(1, LEADS + 1)] - now
+            mean, fitted = _ridge(x, changes, 2)
+            errors = changes - fitted
             spread, sizes = _ridge(s, np.abs(errors), 1)
         least = 0.3 * np.abs(errors).mean(axis=0) + 1e-6
-        errors, level = errors / np.maximum(sizes, least), _level(now[:, 0])
+        errors, level = errors / np.maximum(sizes, least), _level(now + fitted)
         kept = [
             _typical(errors[level == each] if (level == each).sum() >= _RUNS else errors)
             for each in range(_LEVELS)
@@ -90,6 +94,11 @@ class SpeedModel:
         return np.asarray(np.interp(np.asarray(speed), self.speeds, self.scores))
 
     def speed(self, score: ArrayLike) -> Array:
+        """A coarsely rounded record gets speeds that it could hold itself."""
+        if np.median(np.diff(self.speeds)) >= _COARSE and len(self.speeds) < len(_SHARES) / 2:
+            return np.asarray(
+                self.speeds[np.searchsorted((self.scores[1:] + self.scores[:-1]) / 2, score)]
+            )
         return np.asarray(np.interp(np.asarray(score), self.scores, self.speeds))
 
     def past(self, speed: pd.Series) -> tuple[Array, int]:
@@ -104,7 +113,7 @@ class SpeedModel:
                 x[:, 1:2] + x @ self.mean.astype(np.float32),
                 s @ self.spread.astype(np.float32),
             )
-        return mean, np.maximum(spread, self.least_spread, dtype=np.float32) / 100, _level(x[:, 1])
+        return mean, np.maximum(spread, self.least_spread, dtype=np.float32) / 100, _level(mean)
 
     def paths(self, recent: pd.Series, count: int, steps: int, seed: int) -> Array:
         """Speeds in m/s over (path, step), whose first step is the last of `recent`."""
@@ -134,8 +143,9 @@ def hours_of(times: pd.DatetimeIndex) -> Array:
     return microseconds(times) / (3_600 * SECOND)
 
 
-def _level(score: Array) -> Array:
-    return np.searchsorted(ndtri(np.arange(1, _LEVELS) / _LEVELS), score)
+def _level(mean: Array) -> Array:
+    """The class of each forecast, by its mean score over the leads."""
+    return np.digitize(mean.mean(axis=1), np.linspace(-0.9, 0.9, _LEVELS - 1))
 
 
 def _typical(errors: Array) -> Array:

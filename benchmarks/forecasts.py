@@ -1,0 +1,120 @@
+"""The speed model against boosted trees and plain forecasts, on short records and over long runs.
+
+WINDREL_BENCH_RECORDS names a folder or glob of more wind files.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from sklearn.ensemble import HistGradientBoostingClassifier
+
+from benchmarks.measuring import WIDE, Figure, records, scored
+from windrel.analyses.common.paths import calendar_from
+from windrel.analyses.common.waiting import monthly, steps_in, waits
+from windrel.analyses.planning.windows import window_table
+from windrel.analyses.skill import training_steps
+from windrel.analyses.skill.compute import EVENTS, LEADS
+from windrel.core.arrays import steps_until
+from windrel.core.errors import InputError, collected_warnings
+from windrel.core.months import month_of
+from windrel.core.names import HOURS_PER_YEAR, MODELS
+from windrel.core.series import step_hours
+from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.speed.model import SpeedModel
+
+TARGETS = {"merra2-ne": 0.141, "mast": 0.205, "sistan": 0.256, "colorado": 0.180}
+
+
+def tree_brier(speed: pd.Series) -> float:
+    """The summed Brier score of one classifier for each event and lead, on the same origins."""
+    up, times, split = (
+        pd.Series(WIDE.working[WIDE.encode(speed)], speed.index),
+        speed.index,
+        training_steps(speed),
+    )
+    columns = [
+        speed,
+        *(speed.diff(n) for n in (1, 2, 3, 6, 12)),
+        speed.diff().abs().rolling(12, 1).mean(),
+    ]
+    columns += [speed.rolling(n, 1).mean() for n in (6, 24, 96, 480)]
+    known = np.column_stack([*columns, times.hour, times.day_of_year])
+    whole = np.flatnonzero(steps_until(speed.isna().to_numpy()) > LEADS[-1])
+    train, test, total = whole[whole < split - LEADS[-1]], whole[whole >= split], 0.0
+    for event, lead in product(EVENTS, LEADS):
+        x = np.column_stack([known, speed.shift(round(24 / step_hours(speed)) - lead)])
+        y = (
+            (up if event == "available" else up.rolling(lead + 1).std() < 1e-6)
+            .shift(-lead, fill_value=False)
+            .to_numpy()
+        )
+        trees = HistGradientBoostingClassifier(
+            learning_rate=0.05, max_iter=300, max_depth=5, min_samples_leaf=100, random_state=0
+        )
+        total += (
+            (trees.fit(x[train], y[train]).predict_proba(x[test])[:, 1] - y[test]) ** 2
+        ).mean()
+    return total
+
+
+def worst_short_piece(speed: pd.Series, most: int = 12) -> float:
+    """The outlook's model, chosen and fitted on two months, scored on the 20 days after them."""
+    size, skills = round(60 * 24 / step_hours(speed)), []
+    for first in np.linspace(0, len(speed) - size * 4 // 3, most).astype(int):
+        with suppress(InputError):
+            piece = scored(speed[first : first + size], WIDE, [*MODELS, "speed"])["skill_pooled"]
+            best = piece.model[piece.best].item()
+            later = scored(speed[first : first + size * 4 // 3], WIDE, [best])["skill_pooled"]
+            skills.append(later.set_index("model").skill[best])
+    return min(skills)
+
+
+def long_run_errors(speed: pd.Series) -> tuple[float, float]:
+    """Of the monthly chance of 24 hours below 10 m/s: the speed model's, and the seasonal's."""
+    step_h, seasonal = step_hours(speed), SemiMarkovModel.fit(speed, WIDE, "seasonal")
+    table, steps = window_table(speed, seasonal, [10], [24], 0), round(HOURS_PER_YEAR / step_h)
+    paths = SpeedModel.fit(speed).paths(
+        speed.dropna().asfreq(speed.index.freq), 128, steps + steps // 4, 0
+    )
+    month = month_of(calendar_from(speed.last_valid_index(), paths.shape[1], step_h))
+    starts = np.array([waits(path < 10, np.isnan(path), steps_in(24, step_h)) for path in paths])
+    made = monthly(starts[:, -steps:].ravel(), np.tile(month[-steps:], len(paths))).zero
+    return (made - table.observed_probability).abs().mean(), (
+        table.probability - table.observed_probability
+    ).abs().mean()
+
+
+def measure() -> Iterator[Figure]:
+    with collected_warnings():
+        for name, speed in records().items():
+            tables, target = (
+                scored(speed, WIDE, ["speed"]),
+                next((v for key, v in TARGETS.items() if key in name), None),
+            )
+            yield Figure(f"{name}: pooled skill of speed", tables["skill_pooled"].skill[1], target)
+            yield Figure(
+                f"{name}: pooled skill of boosted trees",
+                1 - tree_brier(speed) / tables["skill"].query("model == 'markov'").brier.sum(),
+            )
+            bins, scores = (
+                tables["calibration"].query("model == 'speed' and n >= 500"),
+                tables["speed_skill"],
+            )
+            yield Figure(
+                f"{name}: worst tenth's calibration error",
+                (bins.forecast - bins.observed).abs().max(),
+                at_most=0.04,
+            )
+            yield Figure(f"{name}: share in the 80% band", scores.in_band.mean(), 0.77, 0.83)
+            for plain in ("persistence", "climatology"):
+                yield Figure(
+                    f"{name}: CRPS over that of {plain}",
+                    scores.crps.sum() / scores[f"{plain}_crps"].sum(),
+                    at_most=1,
+                )
+            yield Figure(f"{name}: worst skill after two months", worst_short_piece(speed), -0.05)
+            for model, error in zip(("speed", "seasonal"), long_run_errors(speed), strict=True):
+                yield Figure(f"{name}: error of 24 h windows from {model}", error)

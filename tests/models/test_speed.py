@@ -1,0 +1,92 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+from support.data import WIDE, hourly, record, scored, wind
+from support.running import analysed, windrel
+from windrel.analyses.planning.outlook import Forecasters, outlook_table
+from windrel.analyses.skill.compute import LEADS
+from windrel.analyses.skill.speed_scores import event_chances
+from windrel.core.states import StateSpace
+from windrel.models.speed.model import SpeedModel
+
+
+@pytest.mark.parametrize(
+    ("site", "target"),
+    [("merra2-ne", 0.141), ("mast", 0.205), ("sistan", 0.256), ("colorado", 0.180)],
+)
+def test_it_beats_boosted_trees_and_its_band_holds(site, target):
+    tables = scored(record(site), WIDE, ["speed"])
+    scores = tables["speed_skill"]
+    assert tables["skill_pooled"].skill[1] >= target and scores.in_band.between(0.77, 0.83).all()
+    assert (scores.crps < scores[["persistence_crps", "climatology_crps"]].min(axis=1)).all()
+
+
+def test_a_normal_autoregression_in_closed_form():
+    speed = hourly(10 + lfilter([0.6], [1, -0.9], np.random.default_rng(0).standard_normal(40_000)))
+    model, recent, lead = SpeedModel.fit(speed), speed[:9_000], np.arange(60)
+    paths = model.paths(recent, 5_000, 60, 0)
+    np.testing.assert_allclose(
+        paths.mean(axis=0), 10 + (recent.iloc[-1] - 10) * 0.9**lead, atol=0.2
+    )
+    np.testing.assert_allclose(
+        paths.std(axis=0), 0.6 * np.sqrt((1 - 0.81**lead) / 0.19), rtol=0.08, atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("digits", [2, 0])
+def test_the_scored_chances_are_those_of_its_paths_and_know_no_future(digits, tmp_path):
+    speed = wind(9_000).round(digits).mask(lambda s: s.index.day == 9)
+    space = StateSpace(cut_in=4, restart_above=6, restart_below=9, cut_out=12)
+    SpeedModel.fit(speed[:6_000]).save(tmp_path / "model.json")
+    model, origins = SpeedModel.load(tmp_path / "model.json"), np.arange(7_000, 7_600, 60)
+    origins = origins[speed.notna().iloc[origins]]
+    for origin, chances in zip(
+        origins, event_chances(model, speed, space, origins, LEADS), strict=True
+    ):
+        table = outlook_table(
+            speed[: origin + 1], speed, Forecasters(space, None, None, model), 24, (10, 1), 0
+        ).iloc[LEADS - 1]
+        np.testing.assert_allclose(table.producing, chances[0], atol=0.03)
+        np.testing.assert_allclose(
+            table.no_stop if table.no_stop.any() else 1 - table.restart, chances[1], atol=0.03
+        )
+
+
+def test_the_outlook_sees_the_speed_within_a_state():
+    speed = record("merra2-ne")
+    model, values = SpeedModel.fit(speed), speed.to_numpy()
+    for low, high, expected in ((3.8, 4, 0.40), (2, 2.2, 0.003)):
+        origins = np.flatnonzero((values >= low) & (values < high))
+        assert event_chances(model, speed, WIDE, origins, LEADS)[:, 0, 0].mean() == pytest.approx(
+            expected, abs=0.04
+        )
+
+
+def test_the_command_names_the_best_model_and_gives_the_energy(tmp_path):
+    turbine, speed = (
+        {"power_curve": {"rated_speed": 12, "rated_power_kw": 1_000}},
+        record("merra2-ne")[:5_000],
+    )
+    tables = analysed(
+        tmp_path,
+        speed,
+        turbine=turbine,
+        analyses=["planning"],
+        semi_markov={"models": ["markov"]},
+        planning={"limits": [10], "durations_h": [6]},
+    )
+    answer = json.loads(windrel(tmp_path, "outlook", "study", "--json", "--limit", "7.3").stdout)
+    assert answer["model"] == "speed" == tables["skill_pooled"].query("best").model.item()
+    rows, stored = pd.DataFrame(answer["outlook"]), tables["outlook"]
+    np.testing.assert_allclose(
+        rows[["producing", "energy_mwh"]], stored[["producing", "energy_mwh"]], atol=1e-3
+    )
+    assert 0 < rows.energy_p10.iloc[-1] < rows.energy_mwh.iloc[-1] < rows.energy_p90.iloc[-1] <= 24
+    assert rows.energy_mwh[0] == pytest.approx(
+        (rows.speed_p50.clip(3, 12)[0] ** 3 - 27) / 1_701, rel=0.1
+    )
+    assert "By the speed model" in windrel(tmp_path, "outlook", "study").stdout
