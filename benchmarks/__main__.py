@@ -12,6 +12,7 @@ NAMES = (
     "quality",
     "stops",
     "forecasts",
+    "access",
     "coverage",
     "jobs",
     "scale",

@@ -22,10 +22,10 @@ RECORDS = 20
 TIMES = pd.date_range("2005", "2022-12-31 23:00", freq="h", name="time")
 
 
-def study(folder: Path, sites: int) -> list[str]:
+def study(folder: Path, sites: int, analysis: str = "markov") -> list[str]:
     rows = [f"s{n},{n % RECORDS}.parquet,{n // 100 * 0.5},{n % 100 * 0.625}" for n in range(sites)]
     (folder / f"{sites}.csv").write_text("\n".join(["name,file,lat,lon", *rows]))
-    settings = "turbine: {cut_in: 4, cut_out: 18}\nanalyses: [markov]\n"
+    settings = f"turbine: {{cut_in: 4, cut_out: 18}}\nanalyses: [{analysis}]\n"
     (folder / f"{sites}.yaml").write_text(f"sites: {sites}.csv\n{settings}")
     return ["--config", f"studies={sites}.yaml"]
 
@@ -76,3 +76,15 @@ def measure() -> Iterator[Figure]:
         for part in ("tables", "work"):
             files = (folder / "results" / "1000" / part).rglob("*")
             yield Figure(f"{part}, MB a site", sum(file.stat().st_size for file in files) / 1e9)
+
+        fleets = [
+            next(
+                job
+                for job in watched(folder, *study(folder, n, "fleet"))[1]
+                if job.log == "pool_fleet"
+            )
+            for n in (100, 1_000)
+        ]
+        yield Figure("a fleet of 1,000 sites, s", fleets[1].seconds)
+        yield Figure("its time over that of 100", fleets[1].seconds / fleets[0].seconds, at_most=11)
+        yield Figure("its peak memory, MB", fleets[1].megabytes, at_most=2_000)

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import Figure, peer_output, sample
+from windrel.analyses.common.counting import Tally, under_rule
 from windrel.analyses.record.long_term import corrected
-from windrel.analyses.stops.counting import Tally, under_rule
 from windrel.analyses.stops.turbine import learnt_space, own_stops
 from windrel.core.errors import collected_warnings
 from windrel.core.states import GAP, StateSpace

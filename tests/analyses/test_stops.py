@@ -9,8 +9,8 @@ from benchmarks.stops import SPACE, counted, from_hourly, next_year, other_half,
 from support.data import ROOT, hourly, outside, record, wind, write_wind
 from support.nasa import true_speed
 from support.running import analysed, windrel
+from windrel.analyses.common.counting import Tally, under_rule
 from windrel.analyses.record.long_term import corrected
-from windrel.analyses.stops.counting import Tally, under_rule
 from windrel.analyses.stops.turbine import learnt_space, own_stops
 from windrel.core.errors import InputError
 from windrel.core.states import StateSpace

@@ -16,7 +16,9 @@ _FOLDERS = (
     "validation",
     "skill",
     "planning",
+    "access",
     "energy",
+    "fleet",
 )
 
 ANALYSES: list[Analysis] = [import_module(f"{__name__}.{name}").ANALYSIS for name in _FOLDERS]

@@ -1,5 +1,7 @@
 """The headline numbers at the end of a run."""
 
+import textwrap
+
 import pandas as pd
 
 from windrel.analyses.common.results import Results
@@ -7,7 +9,7 @@ from windrel.analyses.common.wording import shown, span
 from windrel.core.errors import listing
 from windrel.core.names import FEW_SITES
 from windrel.pipeline.plan import Plan
-from windrel.report.headlines import HEADLINES, headlines
+from windrel.report.headlines import HEADLINES, headlines, said_by
 
 _MOST_NOTES = 6
 
@@ -51,6 +53,10 @@ def print_summary(plan: Plan) -> None:
         return  # Snakemake was told to stop short
     results = Results(plan.folder / "tables", plan.tables())
     print_headlines(plan.name, results)
+    for site in ["", *results.sites[:1] * (len(results.sites) == 1)]:
+        for analysis in (each for each in plan.analyses if each.in_summary):
+            for sentence in said_by(analysis, results, site):
+                print(textwrap.fill(sentence, 100))
     notes: pd.DataFrame = results["notes"].query("level != 'failed'")
     notes = notes.sort_values("level", kind="stable")
     for note in notes[:_MOST_NOTES].itertuples():

@@ -22,5 +22,7 @@ FEW_SITES = 24  # up to here each site has its own curve in the figures
 MIN_COUNT = 20  # completed sojourns that a context needs for a law of its own
 # Previous sojourns of this many steps or more share one context. Caps of 6 and 8 forecast worse.
 DURATION_CAP = 4
+CAUSES = ("any", "low_wind", "storm")
+LEAST_HOURS = (0, 1, 3, 6, 12, 24)
 MAX_SPEED = 50.0
 HOURS_PER_YEAR = 8_766.0

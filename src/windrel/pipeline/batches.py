@@ -47,7 +47,7 @@ def make_batches(study: Study, recorded: dict[str, list[str]]) -> dict[str, list
     """
     position = {site.name: number for number, site in enumerate(study.sites)}
     left, groups = set(position), []
-    light = all(each.runs == "always" for each in study.running())
+    light = all(step.seconds < 1 for each in study.running() for step in each.steps)
     for _, batch in sorted(recorded.items(), key=lambda item: (-len(item[1]), item[0])):
         if left.issuperset(batch) and (light or len(batch) <= _HEAVY_BATCH):
             groups.append(sorted(position[name] for name in batch))

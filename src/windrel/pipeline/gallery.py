@@ -12,7 +12,10 @@ def plots_of(study: Study) -> list[Plot]:
     if not study.figures or study.plots is not None:
         return list(study.plots or ()) if study.figures else []
     located = any(site.lat is not None for site in study.sites)
-    wanted = ["many"] if len(study.sites) > FEW_SITES else ["few", *["located"] * located]
+    wanted = [
+        "any",
+        *(["many"] if len(study.sites) > FEW_SITES else ["few", *["located"] * located]),
+    ]
     specs: list[dict[str, Any]] = []
     for kind, drawing in (item for each in study.running() for item in each.figures.items()):
         name = kind.replace("_", "-")

@@ -70,7 +70,10 @@ class Plan:
         )
         if site.waves or any(each.reads_waves for each in self.analyses):
             columns["waves"] = site.waves or ""
-        about = {key: getattr(site, key) for key in ("lat", "lon", "stand_in_for", "note", "kind")}
+        about = {
+            key: getattr(site, key)
+            for key in ("lat", "lon", "stand_in_for", "note", "kind", "timezone")
+        }
         long = site.reference
         reference = self._origin(long, batch, long.resample, {}) if long else None
         return Entry(self._origin(site, batch, resample, columns), about, reference)

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from windrel.analyses import tables_of
+from windrel.analyses.common.declaration import Analysis
 from windrel.analyses.common.results import Results
 from windrel.analyses.common.wording import step_in_words
 from windrel.analyses.stops.findings import best_stops
@@ -56,3 +58,10 @@ def headlines(results: Results) -> pd.DataFrame:
         coarse, table.basis.astype(str) + "; a turbine stops more often"
     )
     return table.reindex(columns=[*HEADLINES, "lower", "upper", "basis"])
+
+
+def said_by(analysis: Analysis, results: Results, site: str) -> list[str]:
+    """An analysis's findings on a site, or with no site those across sites."""
+    ran = results.names & set(tables_of(analysis)) and analysis.steps[-1].across_sites != bool(site)
+    tell = ran and analysis.function("findings", "findings")
+    return list(tell(results, site)) if tell else []

@@ -14,14 +14,14 @@ import yaml
 from PIL import Image
 
 from windrel import __version__
-from windrel.analyses import ANALYSES, TABLES, tables_of
+from windrel.analyses import ANALYSES, TABLES
 from windrel.analyses.common.choices import Plot
 from windrel.analyses.common.palette import LABELS, MODEL_LABELS, site_look
 from windrel.analyses.common.results import Results
 from windrel.analyses.common.wording import shown
 from windrel.core.names import CURVES, FEW_SITES
 from windrel.core.storage import write_text
-from windrel.report.headlines import HEADLINES, headlines
+from windrel.report.headlines import HEADLINES, headlines, said_by
 from windrel.report.tasks import Presenting, caption
 
 _HERE = Path(__file__).parent
@@ -163,9 +163,10 @@ def _sections(
 
 
 def _findings(results: Results, site: str) -> dict[str, Any]:
-    ran = (each for each in ANALYSES if results.names & set(tables_of(each)))
-    tellers = filter(None, (each.function("findings", "findings") for each in ran))
-    return {"site": site, "sentences": [text for tell in tellers for text in tell(results, site)]}
+    return {
+        "site": site,
+        "sentences": [text for each in ANALYSES for text in said_by(each, results, site)],
+    }
 
 
 def _embedded(path: Path) -> str:

@@ -32,7 +32,7 @@ from windrel.sources.products import PRODUCTS
 
 Paper = Literal["mobility", "variability", "second_order", "indexed", "mobility_cells"]
 CURVE_FILES = (".csv", ".tsv", ".txt", ".json")
-_ALSO_FOR_DOWNLOADS = {"resample"}
+_ALSO_FOR_DOWNLOADS = {"resample", "timezone"}
 _CHOSEN = [each for each in ANALYSES if each.runs != "needed"][1:]  # the record is no choice
 _SECTIONS = {key: section for each in ANALYSES for key, section in each.sections.items()}
 
@@ -243,9 +243,10 @@ class _Common(Strict):
     )
     turbine: Turbine = Field(Turbine.model_construct(), description="When the turbine works.")
     analyses: Annotated[list[AnalysisName], OneOrMany, Distinct] = Field(
-        [each.name for each in _CHOSEN if each.runs != "request"],
+        [each.name for each in _CHOSEN if each.runs == "default" or each.name == "markov"],
         description="What to compute. markov always runs; validation brings diagnostics, "
-        "and planning energy.",
+        "and planning skill and energy. access runs when there are jobs, and fleet only on "
+        "request.",
     )
     figures: bool = Field(True, description="Whether to draw the figures and write the report.")
     seed: int = Field(0, ge=0, description="The same seed gives the same results.")
@@ -296,6 +297,11 @@ class _Common(Strict):
             raise ValueError(
                 "`turbine.power_curve.rated_speed` must lie between cut-in and cut-out"
             )
+        for each in ANALYSES:
+            if each.runs == "always" and each.name in self.analyses and each not in self.running():
+                raise ValueError(f"`analyses` has {each.name}, which needs `{each.requires}`")
+        for each in self.running():
+            each.check(self)
         chosen: list[Plot | Extract] = [*(self.plots or []), *self.extracts]
         names = {site.name for site in self.sites}
         for choice in chosen:
@@ -332,6 +338,10 @@ class _Common(Strict):
         """The discrete-time models to fit: those chosen, and those that an analysis needs."""
         needed = [name for each in self.running() for name in each.models]
         return list(dict.fromkeys([*self.setting("models"), *needed]))
+
+    @property
+    def capacities(self) -> dict[str, float]:
+        return {site.name: site.capacity_mw for site in self.sites if site.capacity_mw}
 
     def setting(self, name: str) -> Any:
         """The value of a key, at the top of the study or in one of its sections."""

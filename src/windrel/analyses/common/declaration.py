@@ -48,7 +48,7 @@ class Drawing(NamedTuple):
 
     caption: str | Callable[[Plot], str]
     one_site: bool = False
-    standard: Literal["few", "located", "many", "never"] = "few"
+    standard: Literal["few", "located", "many", "any", "never"] = "few"
     variants: Callable[[StateSpace], list[dict[str, Any]]] = lambda _: [{}]
 
 
@@ -59,7 +59,8 @@ class Analysis:
     `runs` says when: always, by default, on request, or only where another analysis needs it.
     `sections` are its groups of keys in a study file, and it runs only if the key `requires` is
     set. `extracts` gives the captions of the functions in extracts.py, and `shown` those of the
-    tables that the report prints. With a findings.py, `findings(results, site)` gives sentences.
+    tables that the report prints. With a findings.py, `findings(results, site)` gives sentences;
+    an analysis across sites is asked once, with no site.
     """
 
     package: str
@@ -70,7 +71,9 @@ class Analysis:
     sections: dict[str, type[Strict]] = field(default_factory=dict)
     requires: str | None = None
     brings: tuple[str, ...] = ()  # other analyses
+    in_summary: bool = False  # whether the command prints its findings, if they are few
     reads_waves: bool = False
+    check: Callable[[Any], None] = lambda study: None  # raises ValueError if a study cannot have it
     models: tuple[ModelName, ...] = ()  # to be fitted, whatever the study chooses
     figures: dict[str, Drawing] = field(default_factory=dict)
     extracts: dict[str, str] = field(default_factory=dict)

@@ -76,6 +76,10 @@ class Site:
         rows = table.filter(pc.equal(table["site"], self.name)).drop_columns("site")
         return {column: rows[column].to_numpy() for column in _needed(rows or None).column_names}
 
+    def row(self, name: str) -> dict[str, Any]:
+        """The same, for a table with one row for each site."""
+        return {column: values[0] for column, values in self.table(name).items()}
+
     def model(self, name: str) -> "SemiMarkovModel":
         from windrel.models.semi_markov.model import SemiMarkovModel
 

@@ -1,11 +1,12 @@
 """A planner's answers: weather windows, lulls, the outlook and synthetic wind."""
 
-from typing import Annotated, NamedTuple
+import re
+from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from windrel.analyses.common.declaration import Analysis, Drawing, Step
-from windrel.core.fields import Distinct, Numbers, Positive, Strict
+from windrel.core.fields import Distinct, Number, Numbers, Positive, Strict
 from windrel.core.fields import OneOrMany as OneOrMany
 from windrel.core.names import ModelName
 from windrel.core.states import StateSpace
@@ -15,8 +16,44 @@ from windrel.sources.power_curves import Curve
 WINDOW_MODEL = "windows"  # the seasonal model with the planning limits among its edges
 
 
+def _clock_hours(value: Any) -> Any:
+    found = re.fullmatch(r"(\d\d?):([0-5]\d)", str(value))
+    return int(found[1]) + int(found[2]) / 60 if found else value
+
+
+class JobSpec(Strict):
+    name: str = Field(min_length=1, max_length=200, description="Any text.")
+    duration_h: Positive = Field(le=5_000, description="The hours of work that it takes.")
+    max_wind: Positive | None = Field(None, description="It needs less wind than this, in m/s.")
+    max_wave: Positive | None = Field(
+        None, description="And a lower significant wave height than this, in m."
+    )
+    hours: (
+        Annotated[
+            list[Annotated[Number, BeforeValidator(_clock_hours), Field(ge=0, le=24)]], Numbers
+        ]
+        | None
+    ) = Field(
+        None,
+        min_length=2,
+        max_length=2,
+        description="Work begins and ends at these hours of the site's local clock.",
+    )
+    pause: bool = Field(False, description="Whether it may stop for the weather and go on later.")
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if not (self.max_wind or self.max_wave):
+            raise ValueError("a job needs `max_wind`, `max_wave` or both")
+        if self.hours and self.hours[0] == self.hours[1]:
+            raise ValueError(
+                "`hours` must differ, as in [7, 19]; leave it out for work round the clock"
+            )
+        return self
+
+
 class Planning(Strict):
-    """Weather windows."""
+    """Weather windows and jobs."""
 
     limits: Annotated[list[Positive], Numbers, Distinct] = Field(
         [10, 12], min_length=1, max_length=12, description="Wind limits for work, in m/s."
@@ -24,6 +61,16 @@ class Planning(Strict):
     durations_h: Annotated[list[Annotated[Positive, Field(le=720)]], Numbers, Distinct] = Field(
         [6, 12, 24, 48], min_length=1, max_length=12, description="Lengths of a job, in hours."
     )
+    jobs: list[JobSpec] = Field(
+        [], max_length=50, description="Jobs with limits on wind and waves, for `access`."
+    )
+
+    @field_validator("jobs")
+    @classmethod
+    def _distinct_names(cls, jobs: list[JobSpec]) -> list[JobSpec]:
+        if len({job.name for job in jobs}) < len(jobs):
+            raise ValueError("each job needs its own `name`")
+        return jobs
 
 
 class Answering(NamedTuple):

@@ -7,9 +7,6 @@ from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
 from windrel.sources.power_curves import Cut
 
-CAUSES = ("any", "low_wind", "storm")
-LEAST_HOURS = (0, 1, 3, 6, 12, 24)
-
 
 class Counting(NamedTuple):
     space: StateSpace

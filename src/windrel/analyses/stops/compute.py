@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.common.counting import Tally, under_rule
 from windrel.analyses.common.site import Site
 from windrel.analyses.common.wording import step_in_words
 from windrel.analyses.stops import Counting
-from windrel.analyses.stops.counting import Tally, under_rule
 from windrel.analyses.stops.turbine import learnt_space, own_stops
 from windrel.core.errors import listing, warn
 from windrel.core.names import HOURS_PER_YEAR
@@ -51,10 +51,9 @@ def count_stops(site: Site, settings: Counting) -> None:
         f"The turbine's rule on the record's own {step} values.{coarse}",
         settings.space,
     )
-    sites = {key: value[0] for key, value in site.table("sites").items()}
     bases = {
         "record": record,
-        "ten_minute": _ten_minute(speed, measured, sites, settings.space, seed),
+        "ten_minute": _ten_minute(speed, measured, site.row("sites"), settings.space, seed),
     } | own
     tallies = {name: Tally(basis.draws) for name, basis in bases.items() if basis.draws}
     best = next(name for name in ("turbine", "ten_minute", "record") if name in tallies)

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from windrel.analyses.common.palette import COLOURS
 from windrel.analyses.common.style import Request, grid, legend_below, wrapped
-from windrel.analyses.stops import LEAST_HOURS
+from windrel.core.names import LEAST_HOURS
 
 
 def stops(request: Request) -> Figure:

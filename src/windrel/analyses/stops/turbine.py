@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.stops.counting import LOW_WIND, RUNNING, STORM
+from windrel.analyses.common.counting import LOW_WIND, RUNNING, STORM
 from windrel.core.arrays import Array, bisected, latched, stretches
 from windrel.core.errors import InputError
 from windrel.core.states import GAP, StateSpace

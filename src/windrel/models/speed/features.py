@@ -40,8 +40,8 @@ def _crossed(first: Sequence[Array], second: Sequence[Array]) -> list[Array]:
 
 def features(
     scores: Array, at: Array, hours: Array, day: int, seasons: bool
-) -> tuple[Array, Array]:
-    """The columns for the mean and for the spread of what follows the steps `at` of the scores.
+) -> tuple[Array, Array, Array]:
+    """The score, and the columns for the mean and the spread of what follows, at the steps `at`.
 
     `scores` is over (step), or over (step, path) with a single `at`. The `hours` since 1970 go
     with `at`.
@@ -59,6 +59,10 @@ def features(
         means = [((sums[at] - sums[at - n]) / n).astype(np.float32) for n in _MEANS]
     else:
         means = [scores[-n:].mean(axis=0) for n in _MEANS]
+    # The seasons that a short record lacks may have quite another level. So its model sees the
+    # scores only against their recent mean, and never pulls them back to the record's own.
+    level = 0 if seasons else means[5]
+    score, now, means = now, now - level, [mean - level for mean in means[: None if seasons else 6]]
     sizes = np.cumsum(np.abs(changes), axis=0)
     rough = [np.sqrt(sizes[n - 1] / n) for n in (1, 3, 8, 24)]
     bends = [np.abs(changes[0] - changes[1]) ** 0.5]
@@ -74,7 +78,16 @@ def features(
     profile = [sum(back(k * day - lead) for k in range(1, _DAYS + 1)) / _DAYS for lead in ahead]
     profile = [each - profile[0] for each in profile[1:]]
     push = [changes[0] * 3, changes[1] * 3, now - means[3], means[3]]
-    columns = [now, *hats, *(3 * each for each in changes), *means, *profile, *calendar, *rough]
+    columns = [
+        now,
+        10 * (now - means[5]),
+        *hats,
+        *(3 * each for each in changes),
+        *means,
+        *profile,
+        *calendar,
+        *rough,
+    ]
     columns += _crossed(
         push, [*daily[:8], *yearly[:2], *_crossed(daily[:4], yearly[:2]), *hats, rough[0], rough[2]]
     )
@@ -93,4 +106,4 @@ def features(
         *_crossed(daily[:4], [*yearly[:2], now]),
     ]
     one = np.ones_like(now)
-    return np.array([one, *columns]).T, np.array([one, *spread]).T
+    return score[:, None], np.array([one, *columns]).T, np.array([one, *spread]).T

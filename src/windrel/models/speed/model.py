@@ -1,6 +1,6 @@
 """The model `speed`: a probabilistic forecast of the wind speed, as whole paths.
 
-Speeds become normal scores. A ridge regression for each of the next 24 steps gives the mean of the
+Speeds become scores with a nearly normal law. A ridge regression for each of the next 24 steps gives the mean of the
 score, and a second its spread. A path adds to these a whole run of 24 standardised errors that the
 regressions made on the record, after a like forecast and on data that they had not seen. Longer
 paths go on in the same way from their own ends.
@@ -28,7 +28,7 @@ _FEWEST_ORIGINS = 200
 _MOST_ORIGINS = 60_000
 _COARSE = 0.2  # m/s between the values of a record
 _FOLDS = 5
-_PENALTIES = 10 ** np.arange(0, 5.1, 0.5)
+_PENALTIES = 10 ** np.arange(1, 5.1, 0.5)
 _LEVELS, _RUNS = 8, 400  # classes of forecast, and the runs of errors kept for each
 _SHARES = ndtr(np.linspace(-3.6, 3.6, 145))
 
@@ -55,7 +55,7 @@ class SpeedModel:
         """Fit to a regular series in m/s. The penalties are chosen over five consecutive folds."""
         values, step_h = speed.to_numpy(), step_hours(speed)
         at = np.flatnonzero(steps_until(np.isnan(values)) > LEADS)
-        if len(at) < _FEWEST_ORIGINS or np.nanmin(values) == np.nanmax(values):
+        if len(at) < _FEWEST_ORIGINS:
             raise NoModelError(
                 f"The speed model needs {_FEWEST_ORIGINS} moments that {LEADS} valid steps follow."
             )
@@ -65,15 +65,26 @@ class SpeedModel:
         speeds, group = np.unique(
             np.nanquantile(values, _SHARES, method="nearest"), return_inverse=True
         )
+        if len(speeds) < 2:
+            raise NoModelError("The speed model needs a speed that changes.")
         scores = ndtri(np.bincount(group, _SHARES) / np.bincount(group))
+        # Halfway to the plain speed: normal scores alone stretch a short record's tails too far.
+        scores = (scores + (speeds - np.nanmean(values)) / np.nanstd(values)) / 2
+        # A short record has not seen the extremes, so the scale goes on past both of its ends.
+        slope = (scores[-1] - scores[0]) / (speeds[-1] - speeds[0])
+        speeds, scores = (
+            np.append(speeds, 1.5 * speeds[-1]),
+            np.append(scores, scores[-1] + 0.5 * speeds[-1] * slope),
+        )
+        if speeds[0] > 0:
+            speeds, scores = np.append(0, speeds), np.append(scores[0] - speeds[0] * slope, scores)
         empty = np.empty(0)
         model = cls(step_h, seasons, speeds, scores, empty, empty, empty, empty)
         past, start = model.past(speed)
         with threadpool_limits(1):  # sums in a fixed order, whatever the number of cores
-            x, s = features(past, at + start, hours_of(speed.index)[at], model.day, seasons)
-            now = x[:, 1:2]
+            now, x, s = features(past, at + start, hours_of(speed.index)[at], model.day, seasons)
             changes = past[(at + start)[:, None] + np.arange(1, LEADS + 1)] - now
-            mean, fitted = _ridge(x, changes, 2)
+            mean, fitted = _ridge(x, changes, 0)
             errors = changes - fitted
             spread, sizes = _ridge(s, np.abs(errors), 1)
         least = 0.3 * np.abs(errors).mean(axis=0) + 1e-6
@@ -107,10 +118,10 @@ class SpeedModel:
 
     def predict(self, past: Array, at: Array, hours: Array) -> tuple[Array, Array, Array]:
         """The mean and the spread of the scores over (origin, lead), and each origin's level."""
-        x, s = features(past, at, hours, self.day, self.seasons)
+        now, x, s = features(past, at, hours, self.day, self.seasons)
         with threadpool_limits(1):
             mean, spread = (
-                x[:, 1:2] + x @ self.mean.astype(np.float32),
+                now + x @ self.mean.astype(np.float32),
                 s @ self.spread.astype(np.float32),
             )
         return mean, np.maximum(spread, self.least_spread, dtype=np.float32) / 100, _level(mean)
@@ -145,7 +156,7 @@ def hours_of(times: pd.DatetimeIndex) -> Array:
 
 def _level(mean: Array) -> Array:
     """The class of each forecast, by its mean score over the leads."""
-    return np.digitize(mean.mean(axis=1), np.linspace(-0.9, 0.9, _LEVELS - 1))
+    return np.asarray(np.digitize(mean.mean(axis=1), np.linspace(-0.9, 0.9, _LEVELS - 1)))
 
 
 def _typical(errors: Array) -> Array:

@@ -86,7 +86,11 @@ class ReadOptions(Strict):
         None, description=f"The speed's unit: {listing(UNITS)}."
     )
     timezone: Annotated[str, _checked(time_zone)] | None = Field(
-        None, description="The zone of stamps that have no offset, such as Europe/Berlin or UTC+2."
+        None,
+        description=(
+            "The zone of stamps that have no offset, such as Europe/Berlin or UTC+2. Working "
+            "hours follow it too."
+        ),
     )
     date_format: Annotated[str, AfterValidator(_date_format)] | None = Field(
         None, description="day-first, month-first, year-first, or a pattern such as `%d/%m/%Y`."

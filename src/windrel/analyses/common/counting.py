@@ -7,10 +7,9 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from windrel.analyses.common.resampling import block_weights, blocks
-from windrel.analyses.stops import CAUSES, LEAST_HOURS
 from windrel.core.arrays import Array, ratio, stretches, tally
 from windrel.core.months import FEWEST_HOURS, month_weights
-from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.names import CAUSES, HOURS_PER_YEAR, LEAST_HOURS
 from windrel.core.series import step_hours
 from windrel.core.states import GAP, StateSpace
 
@@ -64,16 +63,23 @@ class Tally:
         )
         return np.asarray(np.einsum("rb,b...->r...", weights * scale[:, self.month], self.sums))
 
-    def table(self, factor: float, seed: int) -> pd.DataFrame:
+    def table(self, factor: float, seed: int, bounded: str = "per_year") -> pd.DataFrame:
         """The 95% interval joins the sampling error and a method's error `factor`, in logarithms.
 
-        The sampling error is the bootstrap's, and at least that of a Poisson count.
+        The sampling error is the bootstrap's, and at least that of a Poisson count. The interval is
+        on `per_year`, or else on the `share`.
         """
         rate, share = self._hourly(np.ones((1, len(self.month))))[0]
         per_year, count = rate * HOURS_PER_YEAR, np.maximum(self.sums[:, 0].sum(axis=0), 1e-9)
         lower = upper = per_year * np.nan
         if drawn := block_weights(self.month, _REPLICATES, seed):
-            spread = np.nan_to_num(ratio(self._hourly(drawn[0])[:, 0].std(axis=0), rate))
+            of_share = bounded == "share"
+            spread = np.nan_to_num(
+                ratio(
+                    self._hourly(drawn[0])[:, int(of_share)].std(axis=0),
+                    share if of_share else rate,
+                )
+            )
             width = np.hypot(
                 np.maximum(spread * stdtrit(drawn[1], 0.975), 1.96 / np.sqrt(count.clip(1))),
                 np.log(factor),
@@ -83,6 +89,11 @@ class Tally:
                 per_year * np.exp(-width),
                 np.maximum(per_year * np.exp(width), none_seen),
             )
+            if of_share:  # with no stop seen, nothing bounds their length
+                lower, upper = (
+                    share * np.exp(-width),
+                    np.where(share > 0, share * np.exp(width), np.nan).clip(max=1),
+                )
         values = {
             "per_year": per_year,
             "mean_h": ratio(share, rate),

@@ -1,0 +1,56 @@
+"""Access: when a job with limits on wind and waves, and with working hours, can be done."""
+
+from itertools import product
+from typing import Any, NamedTuple
+
+from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.analyses.planning import JobSpec
+from windrel.core.tables import TableSpec
+
+
+class Accessing(NamedTuple):
+    jobs: list[JobSpec]
+    seed: int
+
+
+def _check(study: Any) -> None:
+    for job, site in product(study.setting("jobs"), study.sites):
+        if job.max_wave and not site.file:
+            raise ValueError(
+                f"the job {job.name!r} has a `max_wave`, but the download for {site.name!r} has "
+                "no waves. Give that site a file with waves"
+            )
+
+
+_TABLE = TableSpec(
+    "site:text job:text month:int",
+    "probability lower upper wait_mean_h wait_p50_h wait_p90_h finish_mean_h finish_p50_h "
+    "finish_p90_h wait_lower wait_upper finish_lower finish_upper observed_probability "
+    "probability_in_hours too_windy too_rough binds:text basis:text n_years:int",
+    "`probability` is the share of all steps at which the job can start, and "
+    "`probability_in_hours` that of the steps at which its working hours would let it. Waits and "
+    "times to finish count from any step. The 95% bounds are on the chance and the two means. "
+    "`too_windy` and `too_rough` are the shares of time that each limit closes, and the larger "
+    "`binds`. `basis` is record, or seasonal for a month with under three years; "
+    "`observed_probability` is always counted.",
+)
+ANALYSIS = Analysis(
+    __name__,
+    "access",
+    "Access for jobs",
+    runs="always",
+    requires="jobs",
+    reads_waves=True,
+    in_summary=True,
+    check=_check,
+    steps=[Step("assess_access", {"access": _TABLE}, Accessing)],
+    figures={
+        "access": Drawing(
+            "Jobs at {site} by month: the chance of starting within the working hours, the hours "
+            "until the job is done (median, and nine times in ten), and the share of time that "
+            "each limit closes.",
+            one_site=True,
+        )
+    },
+    shown={"access": "Each job's chance to start, its wait and its time to finish, in hours."},
+)

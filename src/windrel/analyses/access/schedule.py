@@ -1,0 +1,52 @@
+"""When a job that is wanted at any step would start and finish."""
+
+import numpy as np
+import pandas as pd
+
+from windrel.analyses.common.waiting import steps_in, waits
+from windrel.analyses.planning import JobSpec
+from windrel.core.arrays import Array, steps_until, stretches
+from windrel.core.series import SECOND, microseconds
+
+
+def shift_steps(job: JobSpec, step_h: float) -> float:
+    return ((job.hours[1] - job.hours[0]) % 24 or np.inf) / step_h if job.hours else np.inf
+
+
+def in_hours(job: JobSpec, local: pd.DatetimeIndex, step_h: float) -> Array:
+    """Whether each whole step, which begins at its local time, lies in the working hours."""
+    if not job.hours or shift_steps(job, step_h) == np.inf:
+        return np.ones(len(local), bool)
+    since_start = (microseconds(local) / (3_600 * SECOND) - job.hours[0] + 1e-6) % 24
+    return np.asarray(since_start / step_h + 1 <= shift_steps(job, step_h) + 1e-3)
+
+
+def schedule(job: JobSpec, margin: Array, at_work: Array, step_h: float) -> tuple[Array, Array]:
+    """The steps from each step to the job's start, and to its end.
+
+    The weather allows work where the `margin` is below 1. A job that may pause uses every such step
+    of its working hours. Any other needs them all in a row: within one shift if it fits into one,
+    and else from shift to shift. As in `waits`, infinity is unknown and NaN is no origin.
+    """
+    steps, gap, position = (
+        steps_in(job.duration_h, step_h),
+        np.isnan(margin),
+        np.arange(len(margin)),
+    )
+    usable, clear = (margin < 1) & at_work, steps_until(gap)
+    if not job.pause and steps <= stretches(at_work)[1].max(initial=0):
+        wait = waits(usable, gap, steps)
+        return wait, wait + steps
+    worked, starts = np.flatnonzero(usable if job.pause else at_work), usable.copy()
+    if not job.pause:
+        starts[worked] = steps_until(~usable[worked]) >= steps
+    wait = steps_until(starts)
+    last = np.append(worked, len(margin)).take(
+        np.searchsorted(worked, position + wait) + steps - 1, mode="clip"
+    )
+    finish = last + 1 - position
+    seen = clear >= (1 if job.pause else steps)
+    known = (wait < clear) if job.pause else (finish <= clear)
+    return np.where(seen, np.where(known, wait, np.inf), np.nan), np.where(
+        seen, np.where(finish <= clear, finish, np.inf), np.nan
+    )

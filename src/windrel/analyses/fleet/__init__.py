@@ -1,0 +1,78 @@
+"""Stops across a fleet: how often many sites stand still together."""
+
+from typing import Any, NamedTuple
+
+from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.core.names import CURVES, PROBABILITIES, Method
+from windrel.core.states import StateSpace
+from windrel.core.tables import TableSpec
+
+SHARES = (0.5, 0.8, 1.0)
+
+
+class Pooling(NamedTuple):
+    space: StateSpace
+    capacities: dict[str, float]
+    generator: Method
+    horizon_h: float
+    seed: int
+
+
+def _check(study: Any) -> None:
+    if len(study.sites) < 2:
+        raise ValueError("`analyses` has fleet, which needs two sites or more")
+    if 0 < len(study.capacities) < len(study.sites):
+        raise ValueError("give `capacity_mw` for every site of a fleet, or for none")
+
+
+_TABLES = {
+    "fleet": TableSpec(
+        "stopped_share",
+        "hours_per_year independent_hours_per_year events_per_year mean_h longest_h hours_lower "
+        "hours_upper events_lower events_upper independent_events_per_year independent_mean_h "
+        "n_sites:int step_minutes years",
+        "The times when at least this share of the capacity is stopped, with 95% intervals, "
+        "beside what independent sites would give. They are counted on the fleet's common step.",
+    ),
+    "fleet_pairs": TableSpec(
+        "site:text other:text",
+        "distance_km both_stopped ratio",
+        "The share of their common time in which both are stopped, and its ratio to what "
+        "independence gives. Of more than 100 sites, 100 are taken evenly from the study's list.",
+    ),
+    "fleet_lulls": TableSpec(
+        "stopped_share rank:int",
+        "start:time end:time hours",
+        "The ten longest joint stops, on the fleet's clock.",
+    ),
+    "fleet_states": TableSpec(
+        "state:int",
+        "lower upper working:bool count:int mttf_h mttr_h observed_mttf_h observed_mttr_h",
+        "The producing share in classes (lower, upper]. The fleet works while more than half "
+        "produces. The Markov model's mean hours until that ends or returns stand beside the "
+        "record's.",
+    ),
+    "fleet_indicators": TableSpec(
+        "initial_state:int time_h",
+        " ".join([*CURVES, "n_origins:int", *(f"observed_{name}" for name in PROBABILITIES)]),
+        "The indicators of those states, beside the record's own.",
+    ),
+}
+ANALYSIS = Analysis(
+    __name__,
+    "fleet",
+    "The fleet",
+    check=_check,
+    in_summary=True,
+    steps=[Step("pool_fleet", _TABLES, Pooling, across_sites=True, seconds=0.1, megabytes=2_000)],
+    figures={
+        "fleet": Drawing(
+            "Left: hours a year with much of the fleet stopped, with 95% intervals, against "
+            "independent sites. Middle: how much more often each pair stops together than by "
+            "chance. Right: how soon half the fleet stops when nearly all produces, and how soon "
+            "it is back when nearly all stands; lines are the Markov model and dots the record.",
+            standard="any",
+        )
+    },
+    shown={"fleet": "Joint stops.", "fleet_lulls": "The longest joint stops."},
+)

@@ -1,0 +1,38 @@
+"""The joint stops, in plain words."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from windrel.analyses.common.results import Results
+from windrel.analyses.common.wording import shown, span, step_in_words
+
+
+def findings(results: Results, _: str) -> Iterator[str]:
+    for row in results["fleet"].itertuples():
+        who = (
+            f"All {row.n_sites:,} sites are"
+            if row.stopped_share == 1
+            else f"At least {row.stopped_share:.0%} of the capacity is"
+        )
+        within = f" ({span(row.hours_lower, row.hours_upper)})" * pd.notna(row.hours_upper)
+        chance = (
+            shown(row.independent_hours_per_year)
+            if row.independent_hours_per_year >= 0.01
+            else "almost none"
+        )
+        yield (
+            f"{who} stopped for {row.hours_per_year:,.0f} hours a year{within}, in "
+            f"{row.events_per_year:,.0f} spells; independent sites would give {chance}."
+        )
+    for row in results["fleet_lulls"].query("stopped_share == 0.5 and rank == 1").itertuples():
+        yield (
+            f"Half or more stood longest from {row.start:%Y-%m-%d %H:%M}, for {row.hours:,.0f} "
+            "hours."
+        )
+    for row in results["fleet"][:1].itertuples():
+        yield (
+            f"This rests on {row.years:.1f} years of {step_in_words(row.step_minutes / 60)} "
+            "values. A step counts if sites with 90% of the capacity have data, and the share is "
+            "taken among those."
+        )
