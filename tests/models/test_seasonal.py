@@ -3,9 +3,8 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
-from support.data import WIDE, fitted, in_states, unit_space, wind
+from support.data import WIDE, fitted, in_states, scored, unit_space, wind
 from windrel import InputError, SemiMarkovModel
-from windrel.analyses.skill.compute import skill_tables
 from windrel.core.sojourns import Sojourns
 from windrel.models.semi_markov import seasonal
 from windrel.models.semi_markov.model import process_of
@@ -77,9 +76,7 @@ def test_the_simulator_keeps_its_own_history_as_the_fit_would():
 def test_it_does_no_harm_where_there_is_nothing_to_learn(steps):
     chain = SemiMarkovModel.fit(wind(20_000), WIDE, "markov")
     scores = [
-        skill_tables(in_states(path) * 2, WIDE, ["seasonal"], "auto", 0)["skill_pooled"].skill.iloc[
-            1
-        ]
+        scored(in_states(path) * 2, WIDE, ["seasonal"])["skill_pooled"].skill.iloc[1]
         for path in chain.simulate(steps, 3)
     ]
     assert np.mean(scores) > -0.025

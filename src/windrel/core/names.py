@@ -4,6 +4,7 @@ from typing import Literal, get_args
 
 Method = Literal["mle", "log", "projection", "holding"]
 ModelName = Literal["markov", "first_order", "second_order", "indexed", "seasonal"]
+Sojourn = Literal["empirical", "geometric", "poisson", "weibull", "negative_binomial"]
 Conditioning = Literal["entry", "second_order", "indexed"]
 Indicator = Literal[
     "availability", "reliability", "maintainability", "rocof", "rocor", "roi", "tmr", "rr"

@@ -51,10 +51,17 @@ class Sojourns:
         elapsed = np.append(0, np.cumsum(self.duration))
         return weighted[number] - weighted[first], elapsed[number] - elapsed[first]
 
-    def index(self, memory: int) -> Array:
+    def index(self, memory: int, forgetting: float = 1) -> Array:
         """The index of each run, or -1 where fewer than `memory` + 1 sojourns precede it."""
-        weighted, elapsed = self.totals(memory + 1)
-        return np.where(self.depth > memory, rounded_index(weighted, np.maximum(elapsed, 1)), -1)
+        if forgetting < 1:
+            earlier = np.maximum(
+                np.arange(len(self.state))[:, None] - np.arange(memory + 1, 0, -1), 0
+            )
+            index = index_after(self.state[earlier], self.duration[earlier], forgetting)
+        else:  # the same, and quicker
+            weighted, elapsed = self.totals(memory + 1)
+            index = rounded_index(weighted, np.maximum(elapsed, 1))
+        return np.where(self.depth > memory, index, -1)
 
     def steps(self) -> tuple[Array, Array]:
         """For each valid step: the number of its run, and the steps since that run began."""
@@ -70,3 +77,22 @@ def rounded_index(weighted: Any, elapsed: Any) -> Any:
     Prattico (2015), indexed semi-Markov paper, equation (4).
     """
     return np.int64(weighted / elapsed + 0.5)
+
+
+def faded_weight(duration: Any, since: Any, forgetting: float) -> Any:
+    """A sojourn's weight when each of its steps fades by `forgetting` for every step since.
+
+    `since` counts the steps from its end. D'Amico and Petroni (2012), the weighted index.
+    """
+    return forgetting**since * (1 - forgetting**duration) / (1 - forgetting)
+
+
+def index_after(states: Array, durations: Array, forgetting: float) -> Array:
+    """The index after each row of past sojourns, oldest first."""
+    weights = durations
+    if forgetting < 1:
+        since = durations.sum(axis=1, keepdims=True) - np.cumsum(durations, axis=1)
+        weights = faded_weight(durations, since, forgetting)
+    return np.asarray(
+        rounded_index((states * weights).sum(axis=1), np.maximum(weights.sum(axis=1), 1))
+    )

@@ -1,8 +1,12 @@
 """The reliability indicators that every model shares."""
 
+from contextlib import suppress
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from windrel.core.arrays import Array, ratio
+from windrel.core.errors import InputError
 from windrel.core.names import CURVES, LONG_RUN
 
 
@@ -40,3 +44,12 @@ def observed_long_run(
     hours = counts.sum(axis=(-2, -1))[..., None] * step_h
     events = flows(counts, np.arange(len(working)), working).sum(axis=-2)
     return long_run_values(ratio(time @ working, time.sum(axis=-1)), ratio(events, hours))
+
+
+def reward_rates(rates: ArrayLike, size: int, estimated: Array) -> Array:
+    """A user's rates as an array. A state with no estimate may have NaN, and gets 0."""
+    with suppress(TypeError, ValueError):
+        values = np.array(rates, float)
+        if values.shape == (size,) and np.isfinite(values[estimated]).all():
+            return np.where(np.isfinite(values), values, 0)
+    raise InputError(f"`rates` must be {size} finite numbers: what each state earns in an hour.")

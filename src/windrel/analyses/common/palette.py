@@ -22,6 +22,7 @@ MODEL_LABELS = {
     "indexed": "indexed",
     "seasonal": "seasonal",
     "speed": "speed",
+    "unweighted": "indexed without fading",
     "observed": "record",
 }
 

@@ -39,7 +39,7 @@ WIDTH = 10.0  # inches
 UNKNOWN = "#d4d4d4"
 OBSERVED: dict[str, Any] = {"color": "black", "linewidth": 2}
 _DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)))
-_MARKERS = "os^DvP"
+_MARKERS = "os^DvPX"
 
 
 class NothingToDraw(Exception):

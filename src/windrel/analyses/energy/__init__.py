@@ -38,12 +38,18 @@ ANALYSIS = Analysis(
                     "mwh",
                     "Each whole observed year and each synthetic one.",
                 ),
+                "energy_ahead": TableSpec(
+                    "site:text initial_state:int horizon_h",
+                    "mean_mwh std_mwh n_origins:int observed_mean_mwh observed_std_mwh",
+                    "The energy of the next 24 and 72 hours from each state, as the "
+                    "continuous-time model's reward and as counted in the record.",
+                ),
                 "power_curve": TableSpec(
                     "site:text speed", "power_kw", "The curve as it was applied."
                 ),
             },
             Yielding,
-            needs=("fit_semi_markov",),
+            needs=("estimate_generators", "fit_semi_markov"),
             seconds=8,
         )
     ],
@@ -55,5 +61,10 @@ ANALYSIS = Analysis(
             "this is no bankable P90."
         ),
     },
-    shown={"energy": "Energy in MWh a year. P90 is not bankable."},
+    shown={
+        "energy": "Energy in MWh a year. P90 is not bankable.",
+        "energy_ahead": (
+            "The energy of the coming hours from each state, by the Markov model and in the record."
+        ),
+    },
 )

@@ -11,15 +11,18 @@ from windrel.analyses.common.paths import SyntheticYears
 from windrel.analyses.common.power import power_kw, up_to_cut_out
 from windrel.analyses.common.site import Site, Skip
 from windrel.analyses.energy import Yielding
-from windrel.core.arrays import ratio
+from windrel.core.arrays import Array, ratio, steps_until
+from windrel.core.errors import collected_warnings
 from windrel.core.months import hours_by_month, missing_months, month_of, month_weights
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
-from windrel.core.states import StateSpace, occupancy
+from windrel.core.states import GAP, StateSpace, occupancy
+from windrel.models.markov.model import MarkovModel, reward_arrays
 from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.sources.power_curves import Curve
 
 _WHOLE_YEAR = 0.9  # of a calendar year must be valid for it to count
+_AHEAD_H = (24, 72)
 _FEWEST_YEARS = 5  # for a median and a P90
 _MWH_PER_KW = HOURS_PER_YEAR / 1_000
 
@@ -30,6 +33,45 @@ def estimate_energy(site: Site, settings: Yielding) -> None:
     with suppress(Skip):  # the record's own energy needs no model
         models = [site.model(name) for name in names]
     site.tables |= energy_tables(site.speed, space, curve, models, site.seed(seed, "energy"))
+    with collected_warnings():  # said above
+        curve = up_to_cut_out(curve, space)
+    site.tables["energy_ahead"] = energy_ahead(
+        site.speed, space, curve, site.table("matrices")["generator"]
+    )
+
+
+def energy_ahead(
+    speed: pd.Series, space: StateSpace, curve: Curve, generator: Array
+) -> pd.DataFrame:
+    """The energy of the coming hours from each state: the Markov model's reward, and the record's.
+
+    In the model, each state earns the mean power that the record has in it.
+    """
+    states, size, step_h = space.encode(speed), len(space), step_hours(speed)
+    mw = pd.Series(
+        np.nan_to_num(power_kw(curve, space, speed.to_numpy(), space.working[states])[0]) / 1_000
+    )
+    total, clear, parts = np.append(0, np.cumsum(mw)) * step_h, steps_until(states == GAP), []
+    for hours in _AHEAD_H:
+        rows, steps = (
+            pd.DataFrame({"initial_state": np.arange(size), "horizon_h": hours}),
+            round(hours / step_h),
+        )
+        if np.isfinite(generator).any():
+            model = MarkovModel(generator.reshape(size, size), space.working)
+            rates = mw.groupby(states).mean().reindex(range(size)).to_numpy()
+            rows["mean_mwh"], rows["std_mwh"] = (
+                each[:, 0] for each in reward_arrays(model, rates, np.array([hours], float))
+            )
+        at = np.flatnonzero((clear >= max(steps, 1)) & (abs(steps * step_h - hours) < 1e-6))
+        made = pd.Series(total[at + steps] - total[at]).groupby(states[at].astype(int))
+        own = {
+            "n_origins": made.size(),
+            "observed_mean_mwh": made.mean(),
+            "observed_std_mwh": made.std(),
+        }
+        parts.append(rows.assign(**own).fillna({"n_origins": 0}))
+    return pd.concat(parts)
 
 
 def energy_tables(

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from windrel.analyses.common.declaration import Analysis, Step
 from windrel.core import limits
-from windrel.core.fields import AnyCase, AutoOrNumber, Distinct, OneOrMany, Strict
-from windrel.core.names import DURATION_CAP, MIN_COUNT, MODELS, ModelName
+from windrel.core.fields import AnyCase, AutoOrNumber, Distinct, Number, OneOrMany, Strict
+from windrel.core.names import DURATION_CAP, MIN_COUNT, MODELS, ModelName, Sojourn
 from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
 from windrel.models.semi_markov.options import Options
@@ -41,6 +41,16 @@ class SemiMarkov(Strict):
         le=limits.PREVIOUS_DURATIONS,
         description="`second_order` pools the previous durations from this many steps up.",
     )
+    sojourn: Annotated[Sojourn, AnyCase] = Field(
+        "empirical",
+        description="The law of the durations in `first_order`, `second_order` and `indexed`.",
+    )
+    forgetting: Annotated[Number, Field(gt=0, le=1)] | Annotated[Literal["auto"], AnyCase] = Field(
+        1.0,
+        description=(
+            "The index's weights fade by this factor at each step. auto picks it on held-out data."
+        ),
+    )
 
     @property
     def options(self) -> Options:
@@ -65,9 +75,11 @@ ANALYSIS = Analysis(
             {
                 "models": TableSpec(
                     "site:text model:text",
-                    "memory:int log_likelihood fallback_share file:text",
+                    "memory:int log_likelihood fallback_share file:text forgetting n_parameters "
+                    "aic bic",
                     "`fallback_share` of the sojourns use a simpler model's law. `file` is the "
-                    "saved model.",
+                    "saved model. `aic` and `bic` rest on the same observations for every model, "
+                    "and lower is better.",
                 ),
             },
             Fitting,

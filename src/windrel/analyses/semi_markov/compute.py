@@ -5,7 +5,16 @@ from windrel.analyses.semi_markov import Fitting
 from windrel.core.storage import slug
 from windrel.models.semi_markov.model import fit_chain
 
-_FACTS = ("model", "memory", "log_likelihood", "fallback_share")
+_FACTS = (
+    "model",
+    "memory",
+    "log_likelihood",
+    "fallback_share",
+    "forgetting",
+    "n_parameters",
+    "aic",
+    "bic",
+)
 
 
 def fit_semi_markov(site: Site, settings: Fitting) -> None:

@@ -34,6 +34,9 @@ _BINS = 10
 def score_skill(site: Site, settings: Scoring) -> None:
     space, names, options, seed = settings
     models = training_fits(site.speed, space, names, options)
+    if "indexed" in models and options.forgetting != 1:  # to show whether the fading helps
+        plain = training_fits(site.speed, space, ["indexed"], options._replace(forgetting=1))
+        models["unweighted"] = plain["indexed"]
     if "seasonal" in models:
         site.models[HELD_OUT_SEASONAL] = models["seasonal"]
     of_speed = None
@@ -155,7 +158,7 @@ def _score_tables(
     sums = {name: np.einsum("rb,bel->rel", weights, score) for name, score in scores.items()}
     totals = {name: values.sum(axis=(1, 2)) for name, values in sums.items()}
     pooled = {name: 1 - ratio(total, totals["markov"]) for name, total in totals.items()}
-    best = min(totals, key=lambda name: totals[name][0])
+    best = min((name for name in totals if name != "unweighted"), key=lambda name: totals[name][0])
 
     def interval(values: Array) -> Array:
         bounds: Array = np.quantile(values[1:], [0.025, 0.975], axis=0)

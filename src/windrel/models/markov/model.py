@@ -1,13 +1,13 @@
 """The continuous-time Markov model of the mobility and variability papers."""
 
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.linalg import expm
 
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
@@ -15,7 +15,9 @@ from windrel.core.errors import InputError, NoModelError, warn
 from windrel.core.series import regular
 from windrel.core.states import StateSpace, working_mask
 from windrel.models import saving
-from windrel.models.indicators import flows, long_run_values, named_curves
+from windrel.models.indicators import flows, long_run_values, named_curves, reward_rates
+from windrel.models.labels import labelled_chain
+from windrel.models.markov.algebra import check_generator, hours_to_leave, propagate
 from windrel.models.markov.generator import estimate_generator, fit_generator
 from windrel.models.support import estimable_states, reachable
 
@@ -45,10 +47,11 @@ class MarkovModel:
         if self.generator.ndim != 2 or len(set(self.generator.shape)) != 1:
             raise InputError("The generator must be a square matrix.")
         self.working = working_mask(working, len(self.generator))
+        self.labels: list[Any] | None = None
         self._kept = np.flatnonzero(~np.isnan(self.generator).all(axis=1))
         self._rates = self.generator[np.ix_(self._kept, self._kept)]
         self._up = self.working[self._kept]
-        _check_generator(self._rates)
+        check_generator(self._rates)
         self._flows = flows(self._rates, np.arange(len(self._kept)), self._up)
 
     @classmethod
@@ -64,10 +67,36 @@ class MarkovModel:
         Raises:
             InputError: If the record never both stops and restarts, or no generator fits.
         """
-        chain = Chain.of(regular(speed), space)
+        return cls._fitted(Chain.of(regular(speed), space), generator)
+
+    @classmethod
+    def from_states(
+        cls,
+        labels: pd.Series,
+        working: Iterable[Hashable],
+        generator: str = "mle",
+        *,
+        step: str | None = None,
+    ) -> "MarkovModel":
+        """Fit to a series of labels, such as a turbine's status log.
+
+        Args:
+            labels: Any labels on a DatetimeIndex; a missing one is a gap. The states are numbered
+                in the sorted order of the labels, which the model keeps as `labels`.
+            working: The labels under which the system works.
+            generator: As for `fit`.
+            step: For a log with a row at each change, the step to read it at, such as "10min".
+        """
+        chain, names = labelled_chain(labels, working, step)
+        model = cls._fitted(chain, generator)
+        model.labels = names
+        return model
+
+    @classmethod
+    def _fitted(cls, chain: Chain, generator: str) -> "MarkovModel":
         estimable_states(chain)
         method, rates = fit_generator(chain.counts, chain.step_h, generator)
-        check_shares(model := cls(rates, space.working), chain, method)
+        check_shares(model := cls(rates, chain.space.working), chain, method)
         return model
 
     def indicators(self, time_h: ArrayLike, initial: ArrayLike | None = None) -> "xr.Dataset":
@@ -89,9 +118,7 @@ class MarkovModel:
         """
         import xarray as xr
 
-        times = np.atleast_1d(np.asarray(time_h, float))
-        if times.ndim != 1 or not times.size or not ((times >= 0) & (times < np.inf)).all():
-            raise InputError("time_h must be one or more finite times in hours, none negative.")
+        times = _hours(time_h)
         linear = self._linear_curves(times)
         coords = {"initial_state": np.arange(len(self.working)), "time_h": times}
         if initial is not None:
@@ -100,6 +127,37 @@ class MarkovModel:
             del coords["initial_state"]
         curves = named_curves(linear)
         return xr.Dataset({name: (tuple(coords), curves[name]) for name in curves}, coords)
+
+    def interval_reliability(self, time_h: ArrayLike, length_h: float) -> "xr.DataArray":
+        """The chance of working throughout [t, t + length], over (initial_state, time_h).
+
+        It is exp(Qt) restricted to W, times exp(Q_WW length) 1. At length 0 that is the
+        availability, and at t = 0 the reliability (D'Amico and others, 2021).
+
+        Args:
+            time_h: The starts t of the interval, in hours from now.
+            length_h: Its length in hours.
+        """
+        times, length = _hours(time_h), _hours(length_h, "length_h")
+        if length.size > 1:
+            raise InputError("length_h must be one length in hours.")
+        lasts = propagate(self._same_side(), self._up[:, None].astype(float), length)[:, 0]
+        chance = propagate(self._rates, lasts, times)[..., 0].clip(0, 1)
+        return self._dataset(times, interval_reliability=chance)["interval_reliability"]
+
+    def reward(self, rates: ArrayLike, time_h: ArrayLike) -> "xr.Dataset":
+        """The `mean` and `std` of what accumulates up to t, over (initial_state, time_h).
+
+        With R the rates on a diagonal, the exponential of the block matrix [[Q, R, 0], [0, Q, R],
+        [0, 0, Q]] t holds the first moment and half of the second in its top row (Van Loan, 1978).
+
+        Args:
+            rates: What each state earns in an hour. Power in kW gives energy in kWh.
+            time_h: One or more times from now, in hours.
+        """
+        times = _hours(time_h)
+        mean, std = self._reward_moments(rates, times)
+        return self._dataset(times, mean=mean, std=std)
 
     def stationary(self) -> Array:
         """The long-run share of time in each state: the law pi with pi Q = 0.
@@ -154,12 +212,44 @@ class MarkovModel:
 
     def save(self, path: str | Path) -> None:
         """Write the model as versioned JSON."""
-        saving.save(path, _FORMAT, {"generator": self.generator, "working": self.working})
+        saving.save(
+            path,
+            _FORMAT,
+            {"generator": self.generator, "working": self.working, "labels": self.labels},
+        )
 
     @classmethod
     def load(cls, path: str | Path) -> "MarkovModel":
         """Read a model that `save` wrote."""
-        return saving.load(path, _FORMAT, lambda saved: cls(saved["generator"], saved["working"]))
+
+        def build(saved: dict[str, Any]) -> MarkovModel:
+            model = cls(saved["generator"], saved["working"])
+            model.labels = saved.get("labels")
+            return model
+
+        return saving.load(path, _FORMAT, build)
+
+    def _dataset(self, times: Array, **values: Array) -> "xr.Dataset":
+        import xarray as xr
+
+        coords = {"initial_state": np.arange(len(self.working)), "time_h": times}
+        return xr.Dataset(
+            {name: (tuple(coords), self._spread(each)) for name, each in values.items()}, coords
+        )
+
+    def _reward_moments(self, rates: ArrayLike, times: Array) -> tuple[Array, Array]:
+        earned = reward_rates(rates, len(self.working), self._kept)[self._kept]
+        # From 0 to 1, since the exponentials are kept from going negative and must not overflow.
+        least, scale, size = earned.min(), np.ptp(earned) or 1, len(earned)
+        block = np.kron(np.eye(3), self._rates) + np.kron(
+            np.eye(3, k=1), np.diag(earned - least) / scale
+        )
+        first, half_second = np.moveaxis(
+            propagate(block, np.repeat(np.eye(3)[:, 1:], size, axis=0), times)[:size], -1, 0
+        )
+        return first * scale + least * times, np.sqrt(
+            np.maximum(2 * half_second - first**2, 0)
+        ) * scale
 
     def _spread(self, values: Array) -> Array:
         full = np.full((len(self.working), *values.shape[1:]), np.nan)
@@ -172,8 +262,8 @@ class MarkovModel:
 
     def _linear_curves(self, times: Array) -> Array:
         """The six indicators that are linear in alpha, over (indicator, initial state, time)."""
-        free = _propagate(self._rates, np.column_stack([self._up, self._flows]), times)
-        stays = _propagate(self._same_side(), np.ones((len(self._up), 1)), times)[..., 0]
+        free = propagate(self._rates, np.column_stack([self._up, self._flows]), times)
+        stays = propagate(self._same_side(), np.ones((len(self._up), 1)), times)[..., 0]
         up, stays = self._up[:, None], stays.clip(0, 1)
         probabilities = [free[..., 0].clip(0, 1), stays * up, 1 - stays * ~up]
         curves = np.stack([*probabilities, *np.moveaxis(free[..., 1:], -1, 0)], axis=1)
@@ -185,7 +275,7 @@ class MarkovModel:
         trapped = ~(reach @ (self._flows[:, :2].sum(axis=1) > 0))
         sure = ~(reach @ trapped)
         hours = np.full(len(inside), np.inf)
-        hours[sure] = _hours_to_leave(inside[np.ix_(sure, sure)], self._flows[sure, :2].sum(axis=1))
+        hours[sure] = hours_to_leave(inside[np.ix_(sure, sure)], self._flows[sure, :2].sum(axis=1))
         return {
             "mttf_h": self._spread(np.where(self._up, hours, 0)),
             "mttr_h": self._spread(np.where(self._up, 0, hours)),
@@ -210,6 +300,18 @@ def mean_time_arrays(model: MarkovModel) -> dict[str, Array]:
     return model._hours_to_switch()
 
 
+def reward_arrays(model: MarkovModel, rates: Array, times: Array) -> list[Array]:
+    """`model.reward` as bare arrays."""
+    return [model._spread(each) for each in model._reward_moments(rates, times)]
+
+
+def _hours(given: ArrayLike, name: str = "time_h") -> Array:
+    times = np.atleast_1d(np.asarray(given, float))
+    if times.ndim != 1 or not times.size or not ((times >= 0) & (times < np.inf)).all():
+        raise InputError(f"{name} must be one or more finite times in hours, none negative.")
+    return times
+
+
 def check_shares(model: MarkovModel, chain: Chain, method: str) -> None:
     """Warn if a generator, having lost negative rates, misses the time spent in the states."""
     own = MarkovModel(estimate_generator(chain.counts, chain.step_h, "holding"), model.working)
@@ -223,55 +325,3 @@ def check_shares(model: MarkovModel, chain: Chain, method: str) -> None:
                 f"{theirs @ model.working:.3f} for {ours @ model.working:.3f}. Prefer "
                 f"`{'holding' if method == 'mle' else 'mle'}`."
             )
-
-
-def _hours_to_leave(rates: Array, exits: Array) -> Array:
-    """Mean hours until one of the `exits` is taken, from states with these rates among them.
-
-    As in `stationary`, states are eliminated without a subtraction: the diagonal is never read.
-    """
-    rates, exits, hours, total = (
-        rates.copy(),
-        exits.copy(),
-        np.ones(len(exits)),
-        np.zeros(len(exits)),
-    )
-    for last in range(len(exits) - 1, -1, -1):
-        total[last] = rates[last, :last].sum() + exits[last]
-        through = rates[:last, last] / total[last]
-        rates[:last, :last] += np.outer(through, rates[last, :last])
-        exits[:last] += through * exits[last]
-        hours[:last] += through * hours[last]
-    for state in range(len(exits)):
-        hours[state] = (hours[state] + rates[state, :state] @ hours[:state]) / total[state]
-    return hours
-
-
-def _check_generator(rates: Array) -> None:
-    if not rates.size or not np.isfinite(rates).all():
-        raise InputError("The generator must be finite, but for whole NaN rows of unknown states.")
-    if (rates[~np.eye(len(rates), dtype=bool)] < 0).any():
-        raise InputError("The generator has a negative rate off its diagonal.")
-    excess = np.abs(rates.sum(axis=1)) - 1e-8 * np.abs(rates).sum(axis=1)
-    if (excess > 0).any():
-        raise InputError(
-            f"Each row of a generator must sum to 0, but one sums to "
-            f"{rates[excess.argmax()].sum():g}. Set each diagonal entry to minus its row's rates."
-        )
-
-
-def _propagate(rates: Array, columns: Array, times: Array) -> Array:
-    """exp(rates t) @ columns, over (state, time, column)."""
-    size, count = len(rates), len(times)
-    step = (times[-1] - times[0]) / max(count - 1, 1)
-    if step <= 0 or np.abs(times - times[0] - step * np.arange(count)).max() > 1e-13 * times[-1]:
-        return np.asarray(np.maximum(expm(rates * times[:, None, None]), 0) @ columns).swapaxes(
-            0, 1
-        )
-    # On an even grid each product doubles the times that are known.
-    known = np.maximum(expm(rates * times[0]), 0) @ columns
-    power, wanted = np.maximum(expm(rates * step), 0), count * columns.shape[1]
-    while known.shape[1] < wanted:
-        known = np.hstack([known, power @ known[:, : wanted - known.shape[1]]])
-        power = power @ power
-    return np.asarray(known.reshape(size, count, -1))

@@ -6,6 +6,7 @@ key 0 means that the past is unknown or unused.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from windrel.core import limits
 from windrel.core.arrays import Array, ratio
 from windrel.core.errors import InputError
 from windrel.core.names import DURATION_CAP
-from windrel.core.sojourns import Sojourns, rounded_index
+from windrel.core.sojourns import index_after
 from windrel.models.semi_markov.origins import Origins
 
 
@@ -32,6 +33,8 @@ class Kernel:
     first_row: Array
     law_of: Array
     cap: int = DURATION_CAP
+    forgetting: float = 1.0
+    parameters: Array | None = None  # of parametric sojourn laws, over (law, next state, 2)
 
     @property
     def size(self) -> int:
@@ -64,6 +67,7 @@ class Kernel:
         laws = self.law_of[estimated]
         return bool(
             0 <= self.memory <= limits.MEMORY
+            and 0 < self.forgetting <= 1
             and self.law_of.shape[1] == key_count(self.model, self.size, self.cap)
             and self.hazard.shape == (self.first_row[-1], self.size)
             and self.first_row[0] == 0 < np.diff(self.first_row).min()
@@ -78,10 +82,7 @@ class Kernel:
 
     def laws(self, origins: Origins) -> Array:
         states, durations = origins.past_state, origins.past_duration
-        elapsed = np.maximum(durations.sum(axis=1), 1)
-        index = np.where(
-            durations[:, 0] > 0, rounded_index((states * durations).sum(axis=1), elapsed), -1
-        )
+        index = np.where(durations[:, 0] > 0, index_after(states, durations, self.forgetting), -1)
         key = context_key(self.model, self.cap, states[:, -1], durations[:, -1], index)
         law: Array = self.law_of[origins.state, key]
         return law
@@ -112,10 +113,6 @@ def context_key(model: str, cap: int, previous: Array, duration: Array, index: A
     return index + 1 if model == "indexed" else np.zeros_like(index)
 
 
-def keys_in(sojourns: Sojourns, model: str, memory: int, cap: int) -> Array:
-    return context_key(model, cap, *sojourns.previous(), sojourns.index(memory))
-
-
 def written_kernel(q: Array) -> Kernel:
     """A first-order kernel from q[i, j, duration - 1]."""
     if q.ndim != 3 or q.shape[0] != q.shape[1] or len(q) < 2 or not q.size:
@@ -138,8 +135,6 @@ def written_kernel(q: Array) -> Kernel:
     return stacked("first_order", 0, laws, np.arange(size)[:, None])
 
 
-def stacked(
-    model: str, memory: int, laws: list[Array], law_of: Array, cap: int = DURATION_CAP
-) -> Kernel:
+def stacked(model: str, memory: int, laws: list[Array], law_of: Array, *more: Any) -> Kernel:
     first_row = np.cumsum([0, *map(len, laws)])
-    return Kernel(model, memory, np.concatenate(laws), first_row, law_of.astype(np.int64), cap)
+    return Kernel(model, memory, np.concatenate(laws), first_row, law_of.astype(np.int64), *more)

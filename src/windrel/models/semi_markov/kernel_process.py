@@ -8,12 +8,19 @@ from typing import Any
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError
-from windrel.models.semi_markov.estimation import choose_memory, fit_kernel
+from windrel.models.semi_markov.estimation import choose_index, fit_kernel
 from windrel.models.semi_markov.kernel import Kernel
 from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import Origins
 from windrel.models.semi_markov.process import Fit, Process
-from windrel.models.semi_markov.solver import Evolution, RowChain, next_step, unfold
+from windrel.models.semi_markov.solver import (
+    Evolution,
+    Layer,
+    RowChain,
+    evolution_through,
+    next_step,
+    unfold,
+)
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,7 @@ class KernelProcess(Process):
 
     @staticmethod
     def fit(chain: Chain, model: str, options: Options) -> Fit:
-        return Fit(*fit_kernel(chain.states, len(chain.space), model, 0, options))
+        return Fit(*fit_kernel(chain.states, len(chain.space), model, 0, 1, options))
 
     def new_sampler(self) -> Any:
         from windrel.models.semi_markov.sampler import KernelSampler
@@ -39,6 +46,9 @@ class KernelProcess(Process):
     def solve(self, origins: Origins, horizon: int, max_work: int = 0) -> Evolution | None:
         return self.rows.evolve(origins, horizon)
 
+    def layers(self, origin: Origins, horizon: int, max_work: int) -> list[Layer] | None:
+        return self.rows.layers(origin, horizon)
+
     def steps_to_switch(self, origin: Origins) -> float | None:
         return float(self.rows.steps_to_switch(origin)[0])
 
@@ -48,9 +58,10 @@ class KernelProcess(Process):
         fixed = self.law.law_of.shape[1] == 1 or conditioning == self.law.model
         return self.solve(origins, horizon) if fixed else None
 
-    def sojourn_law(self, origin: Origins) -> Array:
-        law = int(self.law.laws(origin)[0])
-        return self.law.outcomes(law, self.law.reach(law, remainder=1e-15, most=1_000_000))[0].T
+    def sojourn_law(self, origin: Origins) -> tuple[Array, Array | None]:
+        law, parameters = int(self.law.laws(origin)[0]), self.law.parameters
+        q = self.law.outcomes(law, self.law.reach(law, remainder=1e-15, most=1_000_000))[0].T
+        return q, None if parameters is None else parameters[law]
 
     def caveats(self, origin: Origins, known: int, fitted: bool) -> Iterable[str]:
         law, backward = self.law, int(origin.backward[0])
@@ -77,16 +88,22 @@ class IndexedProcess(KernelProcess):
     @staticmethod
     def fit(chain: Chain, model: str, options: Options) -> Fit:
         states, size = chain.states, len(chain.space)
-        memory = choose_memory(states, size) if options.memory == "auto" else int(options.memory)
-        return Fit(*fit_kernel(states, size, model, memory, options))
+        return Fit(*fit_kernel(states, size, model, *choose_index(states, size, options), options))
 
     @property
     def memory(self) -> int:
         return self.law.memory
 
+    @property
+    def forgetting(self) -> float:
+        return self.law.forgetting
+
+    def layers(self, origin: Origins, horizon: int, max_work: int) -> list[Layer] | None:
+        return unfold(self.law, self.working, origin, horizon, max_work)
+
     def solve(self, origins: Origins, horizon: int, max_work: int = 0) -> Evolution | None:
-        single = len(origins.state) == 1
-        return unfold(self.law, self.working, origins, horizon, max_work) if single else None
+        layers = len(origins.state) == 1 and self.layers(origins, horizon, max_work)
+        return evolution_through(layers, self.working) if layers else None
 
     def steps_to_switch(self, origin: Origins) -> None:
         return None
@@ -95,5 +112,5 @@ class IndexedProcess(KernelProcess):
         self, conditioning: str, memory: int, origins: Origins, horizon: int
     ) -> Evolution | None:
         # Any past with this index gives the same present law, but not the same later ones.
-        fixed = (conditioning, memory) == ("indexed", self.memory)
+        fixed = (conditioning, memory, self.forgetting) == ("indexed", self.memory, 1)
         return next_step(self.law, self.working, origins) if fixed else None

@@ -28,12 +28,13 @@ def state_basis(size: int) -> Array:
 
 def fit_logistic(
     features: Sequence[Array], outcomes: Sequence[Array], offset: Array, group: Array
-) -> Array:
+) -> tuple[Array, float]:
     """Coefficients over (state, feature) of logit P(outcome) = offset[state] + features @ beta.
 
     The lists have one entry per state. The coefficients of each `group` of features share a normal
     prior around 0, whose variance is chosen by marginal likelihood (MacKay's update). A group that
     the data do not support is thereby shrunk away, and the model falls back on its offset.
+    Also gives the effective number of coefficients that the shrinking leaves.
     """
     basis = state_basis(len(features))
     rank, width = basis.shape[1], len(group)
@@ -65,8 +66,7 @@ def fit_logistic(
                 theta, eta = theta + step, trial
                 break
             step /= 2
-    coefficients: Array = basis @ theta.reshape(rank, width)
-    return coefficients
+    return basis @ theta.reshape(rank, width), float(_freedom(variance[member], hessian)[0].sum())
 
 
 def _derivatives(
@@ -83,10 +83,15 @@ def _derivatives(
     return np.array(gradient, float), np.array(curvature)
 
 
-def _reestimated(variance: Array, member: Array, hessian: Array, target: Array) -> Array:
-    factor, _ = dpotrf(hessian + np.diag(1 / variance[member]), lower=True, clean=True)
+def _freedom(prior: Array, hessian: Array) -> tuple[Array, Array]:
+    """How far the data decide each coefficient, and a root of the posterior covariance."""
+    factor, _ = dpotrf(hessian + np.diag(1 / prior), lower=True, clean=True)
     inverse, _ = dtrtri(factor, lower=True)
-    theta = inverse.T @ (inverse @ target)
-    freedom = np.bincount(member, 1 - (inverse**2).sum(axis=0) / variance[member])
+    return 1 - (inverse**2).sum(axis=0) / prior, inverse
+
+
+def _reestimated(variance: Array, member: Array, hessian: Array, target: Array) -> Array:
+    free, inverse = _freedom(variance[member], hessian)
+    theta, freedom = inverse.T @ (inverse @ target), np.bincount(member, free)
     updated: Array = np.clip(np.bincount(member, theta**2) / np.maximum(freedom, 1e-9), 1e-7, 4.0)
     return updated

@@ -14,7 +14,7 @@ from windrel.core.errors import InputError, whole_number
 from windrel.models.indicators import flows
 from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import Origins, single_origin
-from windrel.models.semi_markov.solver import Evolution
+from windrel.models.semi_markov.solver import Evolution, Layer
 
 BURN_IN = 2_000  # steps run and dropped, so that a trajectory starts with a typical past
 _BATCH_STEPS = 16_000_000
@@ -31,6 +31,7 @@ class Fit(NamedTuple):
     law: Any
     log_likelihood: float | None = None
     fallback_share: float | None = None
+    n_parameters: float | None = None
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,21 @@ class Process(ABC):
         """The m of an index, if the law has one to choose."""
         return None
 
+    @property
+    def forgetting(self) -> float | None:
+        """By how much the index's weights fade in a step, if the law has an index to choose."""
+        return None
+
     def calendar(self, start: Any, steps: int, lead_in: int = 0) -> Array | None:
         """The cells of `steps` steps from `start` and `lead_in` before it, if the law needs any."""
         return None
 
     def solve(self, origins: Origins, horizon: int, max_work: int = 0) -> Evolution | None:
         """The exact evolution from each origin, or None if it has to be simulated."""
+        return None
+
+    def layers(self, origin: Origins, horizon: int, max_work: int) -> list[Layer] | None:
+        """The exact chain from one origin, lead by lead, or None if it has to be simulated."""
         return None
 
     def steps_to_switch(self, origin: Origins) -> float | None:
@@ -81,8 +91,8 @@ class Process(ABC):
         """The exact evolution, as far as a validation's conditioning fixes the law's context."""
         return None
 
-    def sojourn_law(self, origin: Origins) -> Array:
-        """q[next state, duration - 1] of the sojourn that begins at the origin."""
+    def sojourn_law(self, origin: Origins) -> tuple[Array, Array | None]:
+        """q[next state, duration - 1] of the sojourn that begins here, and any parameters of it."""
         raise InputError(
             f"The {self.law.model} law changes by the hour; see transition_probabilities."
         )
@@ -133,16 +143,21 @@ class Process(ABC):
         for first in range(0, count, batch):
             yield from self.trajectories(min(batch, count - first), steps, seed, calendar, first)
 
+    def batches(
+        self, origin: Origins, paths: int, steps: int, seed: int, start: Any
+    ) -> Iterator[Array]:
+        """Paths from one origin, a few at a time."""
+        calendar, batch = self.calendar(start, steps), max(2_000_000 // steps, 1)
+        for first in range(0, paths, batch):
+            yield self.paths(origin, min(batch, paths - first), steps, seed, calendar, first)
+
     def sampled_evolution(
         self, origin: Origins, horizon: int, paths: int, seed: int, start: Any
     ) -> Evolution:
         """What `RowChain.evolve` gives, as shares of simulated paths from one origin."""
         size, leads = self.law.size, horizon + 1
-        calendar = self.calendar(start, leads + 1)
         moves, unchanged = np.zeros((leads, size, size)), np.zeros(leads)
-        batch = max(2_000_000 // leads, 1)
-        for first in range(0, paths, batch):
-            drawn = self.paths(origin, min(batch, paths - first), leads + 1, seed, calendar, first)
+        for drawn in self.batches(origin, paths, leads + 1, seed, start):
             lead = np.tile(np.arange(leads), len(drawn))
             moves += tally(moves.shape, lead, drawn[:, :-1].ravel(), drawn[:, 1:].ravel())
             unchanged += self.unchanged(drawn[:, :-1]).sum(axis=0)

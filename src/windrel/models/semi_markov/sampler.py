@@ -8,7 +8,14 @@ from windrel.core.arrays import Array
 from windrel.core.limits import MEMORY
 from windrel.models.semi_markov.kernel import Kernel, context_key
 from windrel.models.semi_markov.origins import Origins
-from windrel.models.simulation.compiled import compiled, compiled_index, i64, inlined, u64
+from windrel.models.simulation.compiled import (
+    compiled,
+    compiled_index,
+    compiled_weight,
+    i64,
+    inlined,
+    u64,
+)
 from windrel.models.simulation.streams import (
     TOGETHER,
     advance,
@@ -45,6 +52,7 @@ class Tables(NamedTuple):
     cumulative: Array  # hazards summed over next states
     cap: int  # of the previous duration; 0 if the context has none
     window: int  # sojourns in the index; 0 without one
+    forgetting: float
 
 
 class KernelSampler:
@@ -72,6 +80,7 @@ class KernelSampler:
             cumulative,
             kernel.cap * (kernel.model == "second_order"),
             kernel.depth if kernel.model == "indexed" else 0,
+            float(kernel.forgetting),
         )
         self.kernel = kernel
 
@@ -155,13 +164,24 @@ def _begin(lane: Any, origins: Origins, at: int, law: int, window: int, skip: in
 
 
 @inlined
-def _index_key(lane: Any, window: int, turn: int, weight: int) -> Any:
+def _index_key(lane: Any, window: int, turn: int, weight: int, forgetting: float) -> Any:
     """Add the sojourn that ends at lane.time to the index, and return the next sojourn's key."""
     newest, oldest = u64(turn) % u64(_RING), u64(turn - window) % u64(_RING)
     time, weighted = lane.time, lane.weighted + weight
     lane.times[newest], lane.sums[newest], lane.weighted = time, weighted, weighted
     if turn + 1 < lane.unknown:
         return 0
+    if forgetting < 1:
+        faded = total = 0.0
+        for back in range(window):
+            end, start = u64(turn - back) % u64(_RING), u64(turn - back - 1) % u64(_RING)
+            duration = lane.times[end] - lane.times[start]
+            share = compiled_weight(float(duration), float(time - lane.times[end]), forgetting)
+            faded, total = (
+                faded + share * (lane.sums[end] - lane.sums[start]) / duration,
+                total + share,
+            )
+        return compiled_index(faded, total) + 1
     return compiled_index(weighted - lane.sums[oldest], time - lane.times[oldest]) + 1
 
 
@@ -213,7 +233,7 @@ def _draw_paths(
 
                 lane.time, lane.state = time + duration, following
                 if window:
-                    context = _index_key(lane, window, turn, state * duration)
+                    context = _index_key(lane, window, turn, state * duration, tables.forgetting)
                     address = tables.address[u64(following), u64(context)]
                 bits = drawn(streams, number)
                 width = (u64(1) << (address & u64(2**_WIDTH_BITS - 1))) - u64(1)

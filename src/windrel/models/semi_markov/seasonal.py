@@ -72,8 +72,11 @@ def _questions(move: Array) -> list[tuple[Array, Array]]:
     ]
 
 
-def fit_seasonal(states: Array, cells: Array, size: int) -> tuple[SeasonalLaw, float]:
-    """The law, and its log-likelihood on the record. `cells` is each step's calendar cell."""
+def fit_seasonal(states: Array, cells: Array, size: int) -> Fit:
+    """Its parameters count as the Markov chain's and the effective coefficients.
+
+    `cells` is each step's calendar cell.
+    """
     counts = count_transitions(states, size)
     jump = np.arange(size) - np.arange(size)[:, None]
     offset = np.array([_logit(counts * asked, yes) for asked, yes in _questions(jump)])
@@ -89,19 +92,21 @@ def fit_seasonal(states: Array, cells: Array, size: int) -> tuple[SeasonalLaw, f
     design = [features(run[at], backward[at]) for at in rows]
 
     coefficients = np.zeros((len(offset), size, len(features.group)))
+    free = float((counts > 0).sum() - len(used))
     with threadpool_limits(1):  # sums in a fixed order, whatever the number of cores
         for question, (asked, yes) in enumerate(_questions(move)):
             is_open = np.abs(offset[question]) < CERTAIN
             asked = asked & is_open[sojourns.state[run]]
             if min((asked & yes).sum(), (asked & ~yes).sum()) >= _FEWEST_EVENTS:
-                coefficients[question, used] = fit_logistic(
+                coefficients[question, used], freedom = fit_logistic(
                     [x[asked[at]] for x, at in zip(design, rows, strict=True)],
                     [yes[at][asked[at]].astype(float) for at in rows],
                     offset[question, used],
                     features.group,
                 )
+                free += freedom
         law = SeasonalLaw(offset, coefficients, far)
-        return law, _log_likelihood(law, features, run, backward, following)
+        return Fit(law, _log_likelihood(law, features, run, backward, following), None, free)
 
 
 def _logit(counts: Array, yes: Array) -> Array:
@@ -160,7 +165,7 @@ class SeasonalProcess(Process):
 
     @staticmethod
     def fit(chain: Chain, model: str, options: Options) -> Fit:
-        return Fit(*fit_seasonal(chain.states, calendar_cells(chain.times), len(chain.space)))
+        return fit_seasonal(chain.states, calendar_cells(chain.times), len(chain.space))
 
     def new_sampler(self) -> Any:
         from windrel.models.semi_markov.seasonal_sampler import SeasonalSampler

@@ -5,7 +5,8 @@ The pair (context, backward time) is a Markov chain, so the papers' renewal equa
 also holds its last m + 1 sojourns, so its chain is unfolded from the origin as far as needed.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -70,6 +71,14 @@ class RowChain:
         values = np.stack(by_lead, axis=1)
         return Evolution(values[..., :size], values[..., -1], values[..., size:-1])
 
+    def layers(self, origin: Origins, horizon: int) -> list["Layer"]:
+        """The same chain at every lead, entered at the origin's row."""
+        row, forward = self._rows(origin), self.step.T.tocsr()
+        return [
+            Layer(self.state[row], forward[:, row], self.flow[row]),
+            *[Layer(self.state, forward, self.flow)] * horizon,
+        ]
+
     def steps_to_switch(self, origins: Origins) -> Array:
         """Mean steps to the next failure or repair: (I - T) m = 1, infinite if it is not sure."""
         trapped = ~self._leads_to(self.flow[:, :2].sum(axis=1) > 0)
@@ -88,35 +97,68 @@ class RowChain:
         return np.asarray(np.isfinite(distance))
 
 
+class Layer(NamedTuple):
+    """The contexts that can be reached at one lead: the state of each, and its step to the next."""
+
+    state: Array
+    forward: Any  # sparse, over (context at the next lead, context at this one)
+    flow: Array  # the chance of a failure, a repair or another move in that step
+
+
 def unfold(
     kernel: Kernel, working: Array, origin: Origins, horizon: int, max_work: int
-) -> Evolution | None:
+) -> list[Layer] | None:
     """Follow every history from one origin, merging those that meet.
 
     Gives up, with None, once more than `max_work` histories have been visited.
     """
-    chance: Array = np.ones(1)
-    nodes, unchanged = origin, chance
-    by_state, stays, flow = [], [], []
-    work = 0
+    nodes, layers, work = origin, [], 0
     for lead in range(horizon + 1):
         row = kernel.row(kernel.laws(nodes), nodes.backward)
-        moves = kernel.hazard[row]
-        by_state.append(np.bincount(nodes.state, chance, minlength=kernel.size))
-        stays.append(unchanged.sum())
-        flow.append(chance @ flows(moves, nodes.state, working))
-        if lead == horizon:
-            break
-        moves[np.arange(len(row)), nodes.state] = kernel.stay[row]
-        parent, target = np.nonzero(moves)
-        work += len(parent)
-        if work > max_work:
-            return None
-        same_side = working[target] == working[nodes.state[parent]]
-        nodes, group = _merged(_stepped(nodes, parent, target))
-        chance = np.bincount(group, chance[parent] * moves[parent, target])
-        unchanged = np.bincount(group, unchanged[parent] * moves[parent, target] * same_side)
-    return Evolution(np.array([by_state]), np.array([stays]), np.array([flow]))
+        state, moves = nodes.state, kernel.hazard[row]
+        flow, forward = flows(moves, state, working), None
+        if lead < horizon:
+            moves[np.arange(len(row)), state] = kernel.stay[row]
+            parent, target = np.nonzero(moves)
+            if (work := work + len(parent)) > max_work:
+                return None
+            nodes, group = _merged(_stepped(nodes, parent, target))
+            forward = sparse.csr_array(
+                (moves[parent, target], (group, parent)), (len(nodes.state), len(state))
+            )
+        layers.append(Layer(state, forward, flow))
+    return layers
+
+
+def carried(
+    layers: Sequence[Layer], start: Array, step: Callable[[Array, Array], Array]
+) -> Iterator[tuple[Layer, Array]]:
+    """Carry columns of weights through the layers, from the first layer's only context.
+
+    At each lead, `step(weights, states)` changes them before they move on. Yields them at each
+    lead, before that change.
+    """
+    weights = start[None].astype(float)
+    for layer in layers:
+        yield layer, weights
+        if layer.forward is not None:
+            weights = layer.forward @ step(weights, layer.state)
+
+
+def evolution_through(layers: Sequence[Layer], working: Array) -> Evolution:
+    side, parts = working == working[layers[0].state[0]], []
+    for layer, weights in carried(
+        layers, np.ones(2), lambda w, s: w * np.column_stack([np.ones(len(s)), side[s]])
+    ):
+        chance, kept = weights.T
+        parts.append(
+            (
+                np.bincount(layer.state, chance, len(working)),
+                kept[side[layer.state]].sum(),
+                chance @ layer.flow,
+            )
+        )
+    return Evolution(*(np.array([each]) for each in zip(*parts, strict=True)))
 
 
 def _stepped(nodes: Origins, parent: Array, target: Array) -> Origins:

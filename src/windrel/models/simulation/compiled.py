@@ -16,7 +16,7 @@ import numba
 import numpy as np
 from numba.core.registry import cpu_target
 
-from windrel.core.sojourns import rounded_index
+from windrel.core.sojourns import faded_weight, rounded_index
 from windrel.core.storage import PACKAGE, content_hash, digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -65,3 +65,4 @@ def inlined(function: Function) -> Function:
 
 
 compiled_index = inlined(rounded_index)
+compiled_weight = inlined(faded_weight)

@@ -59,10 +59,6 @@ def features(
         means = [((sums[at] - sums[at - n]) / n).astype(np.float32) for n in _MEANS]
     else:
         means = [scores[-n:].mean(axis=0) for n in _MEANS]
-    # The seasons that a short record lacks may have quite another level. So its model sees the
-    # scores only against their recent mean, and never pulls them back to the record's own.
-    level = 0 if seasons else means[5]
-    score, now, means = now, now - level, [mean - level for mean in means[: None if seasons else 6]]
     sizes = np.cumsum(np.abs(changes), axis=0)
     rough = [np.sqrt(sizes[n - 1] / n) for n in (1, 3, 8, 24)]
     bends = [np.abs(changes[0] - changes[1]) ** 0.5]
@@ -79,8 +75,8 @@ def features(
     profile = [each - profile[0] for each in profile[1:]]
     push = [changes[0] * 3, changes[1] * 3, now - means[3], means[3]]
     columns = [
-        now,
-        10 * (now - means[5]),
+        10 * now,
+        30 * (now - means[5]),
         *hats,
         *(3 * each for each in changes),
         *means,
@@ -106,4 +102,4 @@ def features(
         *_crossed(daily[:4], [*yearly[:2], now]),
     ]
     one = np.ones_like(now)
-    return score[:, None], np.array([one, *columns]).T, np.array([one, *spread]).T
+    return now[:, None], np.array([one, *columns]).T, np.array([one, *spread]).T

@@ -1,9 +1,9 @@
 """The model `speed`: a probabilistic forecast of the wind speed, as whole paths.
 
-Speeds become scores with a nearly normal law. A ridge regression for each of the next 24 steps gives the mean of the
-score, and a second its spread. A path adds to these a whole run of 24 standardised errors that the
-regressions made on the record, after a like forecast and on data that they had not seen. Longer
-paths go on in the same way from their own ends.
+Speeds become scores with a nearly normal law. A ridge regression for each of the next 24 steps
+gives the mean of the score, and a second its spread. A path adds to these a whole run of 24
+standardised errors that the regressions made on the record, after a like forecast and on data
+that they had not seen. Longer paths go on in the same way from their own ends.
 """
 
 from dataclasses import dataclass, fields, replace
