@@ -51,7 +51,11 @@ def accepted(schema: dict[str, Any]) -> str:
     if "$ref" in schema or schema["type"] == "object":
         return "mapping"
     kind = schema.get("format") or KINDS.get(schema["type"], schema["type"])
-    return kind + (f", {schema['minimum']} to {schema['maximum']:,}" if "maximum" in schema else "")
+    return kind + (
+        f", {schema.get('minimum', 'above 0')} to {schema['maximum']:,}"
+        if "maximum" in schema
+        else ""
+    )
 
 
 def section(title: str, model: type[BaseModel], seen: set[type[BaseModel]]) -> str:

@@ -18,6 +18,7 @@ _PRESENTING = (
     "report",
     "figures.py",
     "findings.py",
+    "charts.py",
     "extracts.py",
     "style.py",
     "palette.py",

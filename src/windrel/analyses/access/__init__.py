@@ -37,12 +37,13 @@ _TABLE = TableSpec(
 ANALYSIS = Analysis(
     __name__,
     "access",
-    "Access for jobs",
+    "Access",
     runs="always",
     requires="jobs",
     reads_waves=True,
     in_summary=True,
     check=_check,
+    question="When can a job be done?",
     steps=[Step("assess_access", {"access": _TABLE}, Accessing)],
     figures={
         "access": Drawing(

@@ -60,7 +60,9 @@ class Analysis:
     `sections` are its groups of keys in a study file, and it runs only if the key `requires` is
     set. `extracts` gives the captions of the functions in extracts.py, and `shown` those of the
     tables that the report prints. With a findings.py, `findings(results, site)` gives sentences;
-    an analysis across sites is asked once, with no site.
+    an analysis across sites is asked once, with no site. With a charts.py, `charts(results)` gives
+    the report's live charts. The report heads its section with the `question`, or else the `title`,
+    and folds it away among the model checks if it is `on_demand`.
     """
 
     package: str
@@ -69,6 +71,8 @@ class Analysis:
     steps: list[Step]
     runs: Literal["always", "default", "request", "needed"] = "request"
     sections: dict[str, type[Strict]] = field(default_factory=dict)
+    question: str = ""
+    on_demand: bool = False
     requires: str | None = None
     brings: tuple[str, ...] = ()  # other analyses
     in_summary: bool = False  # whether the command prints its findings, if they are few

@@ -17,6 +17,7 @@ ANALYSIS = Analysis(
     "diagnostics",
     "The calendar, and the Markov assumption",
     runs="default",
+    on_demand=True,
     steps=[
         Step(
             "check_assumption",

@@ -22,6 +22,7 @@ ANALYSIS = Analysis(
     "Energy",
     runs="default",
     requires="power_curve",
+    question="How much energy does it make?",
     steps=[
         Step(
             "estimate_energy",

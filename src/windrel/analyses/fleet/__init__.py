@@ -61,9 +61,10 @@ _TABLES = {
 ANALYSIS = Analysis(
     __name__,
     "fleet",
-    "The fleet",
+    "Fleet",
     check=_check,
     in_summary=True,
+    question="How often do the sites stop together?",
     steps=[Step("pool_fleet", _TABLES, Pooling, across_sites=True, seconds=0.1, megabytes=2_000)],
     figures={
         "fleet": Drawing(

@@ -74,9 +74,10 @@ def _telling_states(space: StateSpace) -> list[dict[str, Any]]:
 ANALYSIS = Analysis(
     __name__,
     "markov",
-    "The Markov model",
+    "The coming hours",
     runs="always",
     sections={"markov": Markov},
+    question="How soon does it stop or restart, and how restless is the wind?",
     steps=[
         Step(
             "discretise",

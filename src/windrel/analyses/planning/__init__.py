@@ -97,11 +97,12 @@ OUTLOOK = TableSpec(
 ANALYSIS = Analysis(
     __name__,
     "planning",
-    "Weather windows, lulls, outlook and synthetic wind",
+    "Planning",
     runs="default",
     sections={"planning": Planning},
     brings=("energy",),
     models=("markov", "seasonal"),
+    question="When is it calm enough to work, and what comes next?",
     steps=[
         Step(
             "answer_planning",

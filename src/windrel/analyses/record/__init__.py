@@ -17,6 +17,7 @@ ANALYSIS = Analysis(
     "read",
     "The wind",
     runs="always",
+    question="What wind is this based on?",
     steps=[
         Step(
             "compute_speeds",

@@ -69,6 +69,7 @@ ANALYSIS = Analysis(
     "The semi-Markov models",
     runs="needed",
     sections={"semi_markov": SemiMarkov},
+    on_demand=True,
     steps=[
         Step(
             "fit_semi_markov",

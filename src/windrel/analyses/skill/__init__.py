@@ -29,6 +29,7 @@ ANALYSIS = Analysis(
     "skill",
     "Forecast skill",
     runs="default",
+    on_demand=True,
     steps=[
         Step(
             "score_skill",

@@ -38,6 +38,7 @@ ANALYSIS = Analysis(
     "stops",
     "Stops",
     runs="default",
+    question="How often does it stop, and for how long?",
     steps=[Step("count_stops", _TABLES, Counting, seconds=2)],
     figures={
         "stops": Drawing(

@@ -21,6 +21,7 @@ ANALYSIS = Analysis(
     "uncertainty",
     "Intervals",
     runs="default",
+    on_demand=True,
     steps=[
         Step("bootstrap_intervals", _TABLES, Resampling, ("evaluate_indicators",), megabytes=1_000)
     ],

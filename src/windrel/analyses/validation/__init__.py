@@ -24,6 +24,7 @@ ANALYSIS = Analysis(
     "Models against the record",
     runs="default",
     brings=("diagnostics",),
+    on_demand=True,
     steps=[
         Step(
             "validate_by_monte_carlo",

@@ -1,0 +1,13 @@
+"""The live chart of the joint stops."""
+
+from collections.abc import Iterator
+
+from windrel.analyses.common.charts import Chart
+from windrel.analyses.common.results import Results
+
+
+def charts(results: Results) -> Iterator[Chart]:
+    table = results["fleet"].eval("percent = 100 * stopped_share")
+    lines = {"hours_per_year": "Counted", "independent_hours_per_year": "If independent"}
+    labels = "Time with at least this much of the fleet stopped", "% of the fleet", "Hours a year"
+    yield Chart.of(table, "percent", lines, *labels)

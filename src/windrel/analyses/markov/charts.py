@@ -1,0 +1,53 @@
+"""The live charts of the indicators, from each state."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from windrel.analyses.common.charts import Chart
+from windrel.analyses.common.results import Results
+
+_POINTS = 50
+_CHANCES = {
+    "availability": "Producing",
+    "reliability": "No stop yet",
+    "maintainability": "Restarted",
+}
+_RATES = {
+    "rocof": "Stops (ROCOF)",
+    "rocor": "Restarts (ROCOR)",
+    "roi": "Other changes (ROI)",
+    "tmr": "All changes (TMR)",
+}
+
+
+def charts(results: Results) -> Iterator[Chart]:
+    model, counted = (
+        results[name].round({"time_h": 6}) for name in ("indicators", "observed_curves")
+    )
+    shared = np.intersect1d(model.time_h, counted.time_h)
+    times = shared if len(shared) > _POINTS / 3 else model.time_h.unique()
+    if not len(times):
+        return
+    kept = times[np.rint(np.linspace(0, 1, _POINTS) ** 2 * (len(times) - 1)).astype(int)]
+    states = results["states"].rename(columns={"state": "initial_state"})
+    states["choice"] = [
+        f"{row.lower:g}{' m/s or more' if np.isinf(row.upper) else f' to {row.upper:g} m/s'}, "
+        + ("producing" if row.working else "stopped")
+        + ("" if not row.rare else " (rarely seen)" if row.count else " (never seen)")
+        for row in states.itertuples()
+    ]
+    table = (
+        model[model.time_h.isin(kept)]
+        .merge(counted, "left", ["site", "initial_state", "time_h"], suffixes=("", "_counted"))
+        .merge(states[["site", "initial_state", "choice"]])
+    )
+    stopped = table.choice.str.contains("stopped")
+    table.loc[stopped, ["reliability", "reliability_counted"]] = np.nan
+    table.loc[~stopped, ["maintainability", "maintainability_counted"]] = np.nan
+    chances = _CHANCES | {f"{key}_counted": f"{text}, counted" for key, text in _CHANCES.items()}
+    for lines, title, unit in (
+        (chances, "The Markov model's chances, against the record's", "Chance"),
+        (_RATES, "Changes of the class of speed, by the Markov model", "Per hour"),
+    ):
+        yield Chart.of(table, "time_h", lines, title, "Hours ahead", unit, choose="The wind now")

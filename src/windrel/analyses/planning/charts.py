@@ -1,0 +1,26 @@
+"""The live charts of the weather windows and the outlook."""
+
+from collections.abc import Iterator
+
+from windrel.analyses.common.charts import Chart
+from windrel.analyses.common.results import Results
+
+
+def charts(results: Results) -> Iterator[Chart]:
+    windows = results["windows"].query("month > 0")
+    windows = windows.assign(
+        choice=[f"{row.duration_h:g} h below {row.limit:g} m/s" for row in windows.itertuples()]
+    )
+    chance = {"best_probability": "Chance", "observed_probability": "Chance, counted"}
+    wait = {"best_wait_mean_h": "Mean", "observed_wait_mean_h": "Mean, counted"}
+    wait |= {"observed_wait_p90_h": "Nine in ten, counted"}
+    for lines, title, unit in (
+        (chance, "The chance that a window starts at once", "Chance"),
+        (wait, "The wait for a window", "Hours"),
+    ):
+        yield Chart.of(windows, "month", lines, title, "Month", unit, choose="Window")
+    chances = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
+    speeds = {"speed_p50": "Median", "speed_p10": "10% below", "speed_p90": "90% below"}
+    for lines, title, unit in ((chances, "The turbine", "Chance"), (speeds, "The wind", "m/s")):
+        title += " after the record's last value"
+        yield Chart.of(results["outlook"], "lead_h", lines, title, "Hours ahead", unit)

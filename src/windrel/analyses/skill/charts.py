@@ -1,0 +1,16 @@
+"""The live chart of the skill."""
+
+from collections.abc import Iterator
+
+from windrel.analyses.common.charts import Chart
+from windrel.analyses.common.palette import MODEL_LABELS
+from windrel.analyses.common.results import Results
+
+
+def charts(results: Results) -> Iterator[Chart]:
+    table = results["skill"].replace({"model": MODEL_LABELS}).rename(columns={"event": "choice"})
+    wide = table.pivot(index=["site", "choice", "lead"], columns="model", values="skill")
+    labels = "Skill over the Markov chain, on held-out data", "Steps ahead", "Brier skill"
+    yield Chart.of(
+        wide.reset_index(), "lead", {name: name for name in wide}, *labels, choose="Event"
+    )

@@ -1,0 +1,51 @@
+"""Tables as the page shows them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from windrel.analyses.common.results import Results
+from windrel.analyses.common.wording import shown
+
+_MOST_ROWS = 20_000
+
+
+@dataclass
+class Grid:
+    """Each cell is its text, and the value to sort it by. A row may belong to one site."""
+
+    title: str
+    headings: list[str]
+    rows: list[list[tuple[str, Any]]]
+    sites: list[int | None]
+
+    @classmethod
+    def of(
+        cls, title: str, frame: pd.DataFrame, form: str = ".4g", sites: Sequence[str] = ()
+    ) -> "Grid":
+        """With `sites`, the reader's choice among them takes the place of the column `site`."""
+
+        def cell(value: Any) -> tuple[str, Any]:
+            number = (
+                isinstance(value, int | float) and not isinstance(value, bool) and pd.notna(value)
+            )
+            whole = number and (value % 1 == 0 or abs(value) >= 1_000)
+            return shown(value, ",.0f" if whole else form), value if number else None
+
+        frame = frame[:_MOST_ROWS]
+        owners: list[int | None] = [None] * len(frame)
+        if sites and "site" in frame:
+            owners, frame = [sites.index(site) for site in frame.site], frame.drop(columns="site")
+        rows = [[cell(value) for value in row.values()] for row in frame.to_dict("records")]
+        return cls(title, [str(name).replace("_", " ") for name in frame.columns], rows, owners)
+
+
+def quality(results: Results, most: int) -> Grid:
+    sites = results["sites"][:most]
+    days = {key: sites[key].dt.strftime("%Y-%m-%d") for key in ("start", "end")}
+    columns = ["site", "source", "start", "end", "clock", "step_minutes"]
+    table = sites.assign(**days)[[*columns, "n_valid", "n_missing", "n_discarded"]]
+    cut = f"The first {most} sites; tables/sites.parquet has all." * (most < len(results.sites))
+    return Grid.of(cut, table.rename(columns=lambda name: name.removeprefix("n_")))

@@ -1,0 +1,97 @@
+"""The report's sections: what each analysis has to say, to chart and to show."""
+
+import base64
+import io
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from PIL import Image
+
+from windrel.analyses import ANALYSES, tables_of
+from windrel.analyses.common.charts import Chart
+from windrel.analyses.common.choices import Plot
+from windrel.analyses.common.declaration import Analysis
+from windrel.analyses.common.palette import MODEL_LABELS
+from windrel.analyses.common.results import Results
+from windrel.report.grids import Grid
+from windrel.report.headlines import said_by
+from windrel.report.tasks import Presenting, caption
+
+
+@dataclass
+class Section:
+    """`findings` are by the site's number, which is None for those on all sites."""
+
+    analysis: Analysis
+    findings: dict[int | None, list[str]] = field(default_factory=dict)
+    charts: list[dict[str, Any]] = field(default_factory=list)
+    figures: list[dict[str, Any]] = field(default_factory=list)
+    grids: list[Grid] = field(default_factory=list)
+
+
+def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list[Section]:
+    """Among many sites, only the stops and the analyses across sites keep their details."""
+    found = []
+    for each in (each for each in ANALYSES if results.names & set(tables_of(each))):
+        section = Section(each, figures=[one for one in figures if one["kind"] in each.figures])
+        across = each.steps[-1].across_sites
+        if (few or across or each.name == "stops") and (
+            charts := each.function("charts", "charts")
+        ):
+            section.charts = [one for chart in charts(results) if (one := _packed(chart, results))]
+        if few or across:
+            sites: dict[int | None, str] = {None: ""} if across else dict(enumerate(results.sites))
+            section.findings = {
+                n: said for n, site in sites.items() if (said := said_by(each, results, site))
+            }
+            section.grids = [
+                Grid.of(title, _plain(results[name]), ".3g", () if across else results.sites)
+                for name, title in each.shown.items()
+                if name in results and len(results[name])
+            ]
+        if section.findings or section.charts or section.figures or section.grids:
+            found.append(section)
+    return sorted(found, key=lambda section: section.analysis is ANALYSES[0])  # the record last
+
+
+def figure(plot: Plot, task: Presenting, results: Results, first_site: str) -> dict[str, Any]:
+    own = [results.sites.index(site) for site in plot.sites or () if site in results.step_h]
+    return {
+        "name": plot.name,
+        "kind": plot.kind,
+        "site": own[0] if len(own) == 1 else None,
+        "image": _embedded(task.folder / "figures" / f"{plot.name}.png"),
+        "caption": caption(plot, first_site, task.first_state),
+    }
+
+
+def _plain(table: pd.DataFrame) -> pd.DataFrame:
+    return table.drop(columns="file", errors="ignore").replace({"model": MODEL_LABELS})
+
+
+def _packed(chart: Chart, results: Results) -> dict[str, Any] | None:
+    """A chart for the page's script: its columns by site and by choice, to five digits."""
+    labels = [name for name in chart.rows if name not in ("site", "choice", "x")]
+    rows = chart.rows.assign(**{key: "" for key in ("site", "choice") if key not in chart.rows})
+    if rows[labels].isna().all(axis=None):
+        return None
+    number: dict[str, Any] = {site: n for n, site in enumerate(results.sites)} | {"": "all"}
+    values, data = rows[["x", *labels]].to_numpy(float), dict[str, list[Any]]()
+    groups = rows.groupby(["site", "choice"], sort=False).indices
+    for (site, choice), at in sorted(groups.items(), key=lambda group: group[1][0]):
+        columns = [
+            [float(f"{value:.5g}") if abs(value) < 1e30 else None for value in column]
+            for column in values[at].T.tolist()
+        ]
+        data.setdefault(str(number[site]), []).append([choice, columns])
+    return chart._asdict() | {"rows": data, "labels": labels}
+
+
+def _embedded(path: Path) -> str:
+    """A figure in 256 colours, which takes a third of the space, as base64."""
+    packed = io.BytesIO()
+    with Image.open(path) as image:
+        image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(packed, "png")
+    return base64.b64encode(packed.getvalue()).decode()
