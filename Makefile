@@ -24,6 +24,7 @@ lint: $(READY) ## Check style, types and the workflow
 	lint-imports --no-logo --no-cache
 	snakefmt --check Snakefile workflow
 	snakemake --lint
+	check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
 format: $(READY) ## Format the code
 	ruff check --fix-only .
@@ -40,6 +41,8 @@ docs: $(READY) ## Regenerate the schema and the reference pages
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 pins: $(READY) ## Pin the dependencies again
 	$(PIN) --extra dev --extra turbines --extra slurm -o envs/requirements.txt
+	sed -i.old '/^      - /d' envs/environment.yaml && rm envs/environment.yaml.old
+	$(PIN) -c envs/requirements.txt | sed 's/^/      - /' >> envs/environment.yaml
 	$(PIN) --extra bench -c envs/requirements.txt -o envs/requirements-bench.txt
 
 $(READY): pyproject.toml envs/requirements.txt

@@ -15,6 +15,7 @@ NAMES = (
     "access",
     "coverage",
     "jobs",
+    "release",
     "scale",
 )
 

@@ -1,4 +1,5 @@
-# From the repository's root: conda env create -f envs/environment.yaml
+# The dependencies of every rule under `--sdm conda`. Snakemake copies this file elsewhere, so it
+# names no other file; `make pins` writes the list. The jobs import the windrel that starts them.
 name: windrel
 channels:
   - conda-forge
@@ -7,5 +8,109 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - -r requirements.txt
-      - -e ..
+      - aiobotocore==3.10.0
+      - aiohappyeyeballs==2.7.1
+      - aiohttp==3.14.5
+      - aioitertools==0.13.0
+      - aiosignal==1.4.0
+      - annotated-types==0.8.0
+      - argparse-dataclass==2.0.0
+      - attrs==26.1.0
+      - botocore==1.43.117
+      - bounded-pool-executor==0.0.3
+      - certifi==2026.10.19.post1
+      - cftime==1.6.7
+      - chardet==7.7.0
+      - charset-normalizer==3.5.3
+      - colorama==0.4.6 ; sys_platform == 'win32'
+      - conda-inject==1.3.2
+      - configargparse==1.10.2
+      - connection-pool==0.0.3
+      - contourpy==1.3.3 ; python_full_version < '3.12'
+      - contourpy==1.4.0 ; python_full_version >= '3.12'
+      - cycler==0.12.1
+      - docutils==0.22.4
+      - dpath==2.2.0
+      - earthaccess==0.17.0 ; python_full_version < '3.12'
+      - earthaccess==0.19.0 ; python_full_version >= '3.12'
+      - et-xmlfile==2.0.0
+      - fastjsonschema==2.22.3
+      - filelock==4.6.2
+      - fonttools==4.69.1
+      - frozenlist==1.8.0
+      - fsspec==2026.9.0
+      - gitdb==4.0.12
+      - gitpython==3.2.1
+      - greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'
+      - h5netcdf==1.9.0
+      - h5py==3.16.0
+      - humanfriendly==10.1
+      - idna==3.22
+      - immutables==0.21
+      - importlib-resources==7.1.0
+      - jinja2==3.1.6
+      - jmespath==1.1.0
+      - jsonschema==4.26.0
+      - jsonschema-specifications==2025.9.1
+      - jupyter-core==5.9.1
+      - kiwisolver==1.5.1
+      - llvmlite==0.50.0
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - multidict==7.2.1
+      - multimethod==2.1
+      - nbformat==5.11.1
+      - numba==0.68.1
+      - numpy==2.4.6 ; python_full_version < '3.12'
+      - numpy==2.5.5 ; python_full_version >= '3.12'
+      - openpyxl==3.1.5
+      - packaging==25.0
+      - pandas==3.1.2
+      - pillow==13.0.0
+      - platformdirs==4.16.0
+      - pqdm==0.2.0
+      - propcache==0.5.4
+      - psutil==7.2.2
+      - pulp==3.3.2
+      - pyarrow==26.0.1
+      - pydantic==2.14.4
+      - pydantic-core==2.50.5
+      - pyparsing==3.3.4
+      - pyreadline3==3.5.6 ; sys_platform == 'win32'
+      - python-cmr==0.13.0
+      - python-dateutil==2.9.0.post0
+      - pyyaml==6.0.5
+      - referencing==0.37.0
+      - requests==2.34.2
+      - rpds-py==2026.9.1
+      - s3fs==2026.9.0
+      - scipy==1.17.1 ; python_full_version < '3.12'
+      - scipy==1.18.1 ; python_full_version >= '3.12'
+      - six==1.17.0
+      - smart-open==7.7.1
+      - smmap==5.0.3
+      - snakemake==9.27.2
+      - snakemake-interface-common==1.23.0
+      - snakemake-interface-executor-plugins==9.4.0
+      - snakemake-interface-logger-plugins==2.1.0
+      - snakemake-interface-report-plugins==1.3.0
+      - snakemake-interface-scheduler-plugins==2.0.2
+      - snakemake-interface-storage-plugins==4.4.1
+      - sqlalchemy==2.0.59
+      - sqlmodel==0.0.37
+      - tabulate==0.10.0
+      - tenacity==9.2.1
+      - threadpoolctl==3.8.0
+      - throttler==1.2.3
+      - tinynetrc==1.3.1
+      - tqdm==4.70.2
+      - traitlets==5.16.1
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - tzdata==2026.6
+      - urllib3==2.8.1
+      - wrapt==2.5.2
+      - xarray==2026.9.0 ; python_full_version < '3.12'
+      - xarray==2026.12.0 ; python_full_version >= '3.12'
+      - yarl==1.25.1
+      - yte==1.9.4

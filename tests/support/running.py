@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from io import StringIO
+from pkgutil import resolve_name
 
 import pandas as pd
 import pyarrow.parquet as pq
@@ -14,18 +15,10 @@ import yaml
 from support.data import ROOT, write_wind
 from windrel.analyses.common.results import Results
 from windrel.cli.main import main
-from windrel.core.storage import write_text
-from windrel.pipeline.analysing import analyse
-from windrel.pipeline.fetching import download_batch
+from windrel.pipeline.calls import call_of
 from windrel.pipeline.jobs import Jobs
-from windrel.pipeline.joining import join_tables
 from windrel.pipeline.plan import Plan
-from windrel.pipeline.tasks import Analysing, Joining
-from windrel.report.drawing import draw_figures
-from windrel.report.extracts import write_extracts
-from windrel.report.page import write_report
 from windrel.study.loading import load_config
-from windrel.study.yaml_text import dump_yaml
 
 WINDREL = [sys.executable, "-m", "windrel"]
 SNAKEMAKE = [
@@ -96,18 +89,8 @@ def analysed(folder, speed=None, **settings):
     }
     plan = Plan(path, load_config(config))
     for (rule, _), job in Jobs(plan).items():
-        if rule == "download_sites":
-            download_batch(job.task, job.stamp, print)
-        elif isinstance(job.task, Analysing):
-            analyse(job.task, job.stamp.folder, print)
-        elif isinstance(job.task, Joining):
-            join_tables(job.task)
-        elif rule == "draw_figures":
-            draw_figures(job.task, job.stamp.folder)
-        elif rule == "write_settings":
-            write_text(plan.folder / "settings.yaml", dump_yaml(job.task))
-        elif rule == "extract_tables":
-            write_extracts(job.task)
-        elif rule == "write_report":
-            write_report(job.task)
+        if rule != "check_results":
+            call = call_of(rule, job)
+            function = resolve_name(f"windrel.{call.function}")
+            function(*call.arguments, *[print] * call.talks)
     return Results(plan.folder / "tables")

@@ -1,12 +1,23 @@
+import calendar
 import zipfile
 
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 import pytest
+import yaml
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.wait import WebDriverWait
 
 from support.browser import opened
-from support.data import wind, write_wind
-from support.running import snakemake, table, windrel, write_study
+from support.data import record, wind, write_wind
+from support.running import analysed, snakemake, table, windrel, write_study
+from windrel.report.page import write_report
+from windrel.report.tasks import Presenting
 
-NAMES = ["</script><img src=x onerror=alert(1)>", "_Île/../$x^$ `a` \"b\" 'c' {d}", "=1+1"]
+NAMES = ["</script><img src=x onerror=alert(1)>", "_Île/../$x^$ `a` \"b\" 'c' {d}", "=1+1", "D"]
 
 
 @pytest.fixture(scope="module")
@@ -15,7 +26,7 @@ def done(tmp_path_factory):
     sites = [
         {
             "name": name,
-            "file": write_wind(folder / f"{n}.csv", wind(800, n, 1 / (1 + n))).name,
+            "file": write_wind(folder / f"{n}.csv", wind(800, n, 1 / (1 + n % 3))).name,
             "lat": n,
             "lon": 179.5 + n,
         }
@@ -25,7 +36,7 @@ def done(tmp_path_factory):
         folder,
         "it's a study",
         sites=sites,
-        analyses=["markov"],
+        analyses=["stops"],
         extracts=[{"name": "fits", "kind": "weibull"}],
     )
     windrel(folder, "run", "it's a study.yaml", "--cache", "cache")
@@ -38,14 +49,97 @@ def test_names_stay_text_in_tables_paths_and_spreadsheets(done):
     assert {path.name for path in done.parent.iterdir()} == {done.name}
 
 
-def test_names_stay_text_in_the_page(done):
+def found(page, selector):
+    return page.find_elements("css selector", selector)
+
+
+def field(page, name):
+    return found(page, f"[data-field={name}]")[0].text
+
+
+def downloaded(page, chart, folder):
+    page.execute_cdp_cmd(
+        "Page.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(folder)}
+    )
+    chart.find_element("tag name", "button").send_keys(Keys.ENTER)
+    return pd.read_csv(WebDriverWait(page, 20).until(lambda _: next(folder.glob("*.csv"), None)))
+
+
+def test_the_choice_of_site_drives_the_page_and_names_stay_text(done, tmp_path):
+    stops = table(done, "stops").query("cause == 'any' and min_duration_h == 0")
+    best = stops.merge(table(done, "stop_bases").query("best")).set_index("site").per_year
     with opened(done / "report.html") as page:
-        assert [each.text for each in page.find_elements("css selector", ".finding h3")] == NAMES
-        assert [each.text for each in page.find_elements("css selector", "#site option")][
-            1:
-        ] == NAMES
-        page.find_elements("css selector", "#state option")[-1].click()
-        assert "=1+1 (state never observed" in page.find_element("id", "legend").text
+        assert [each.text for each in found(page, "#site option")] == NAMES
+        for name, option in zip(NAMES, found(page, "#site option"), strict=True):
+            option.click()
+            assert (field(page, "name"), field(page, "stops")) == (name, f"{best[name]:,.0f}")
+            assert [each.text for each in found(page, "#comparison label:has(:checked)")] == [name]
+        assert set(downloaded(page, found(page, ".chart")[0], tmp_path).Site) == {"'=1+1"}
+        assert "never seen" in found(page, "[data-choose] option")[-1].text
+        found(page, "#comparison th button")[2].send_keys(Keys.ENTER)
+        assert [each.text for each in found(page, "#comparison label")] == list(
+            best.sort_values().index
+        )
+
+
+def test_one_site_answers_on_the_first_screen(tmp_path):
+    settings = {"semi_markov": {"models": ["markov"], "trajectories": 5}, "figures": True}
+    results = analysed(
+        tmp_path, record("merra2-ne")[:9_000], analyses=["stops", "diagnostics"], **settings
+    )
+    months = results["stop_months"].set_index("month")
+    with opened(results.folder.parent / "report.html") as page:
+        trust, chart = found(page, ".trust")[0], found(page, ".chart")[0]
+        assert trust.rect["y"] + trust.rect["height"] < 600 and "1.0 years" in trust.text
+        assert field(page, "season") == calendar.month_name[months.share.idxmax()]
+        assert page.execute_script("return document.body.scrollHeight") < 6_000
+        assert not found(page, "#comparison, details[open]")
+
+        def shown():
+            return [each.text for each in chart.find_elements("css selector", ".u-value")]
+
+        chart.find_element("css selector", "[role=group]").send_keys(Keys.RIGHT, Keys.RIGHT)
+        assert shown()[0] == "Feb" and float(shown()[1]) == pytest.approx(months.per_month[2], 1e-3)
+        over = chart.find_element("css selector", ".u-over")
+        ActionChains(page).move_to_element_with_offset(over, 15, 0).perform()
+        assert shown()[0] == "Jul"
+        np.testing.assert_allclose(
+            downloaded(page, chart, tmp_path / "csv").Stops, months.per_month, 1e-4
+        )
+
+        phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+        page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+        WebDriverWait(page, 10).until(
+            lambda _: page.execute_script("return document.documentElement.scrollWidth") <= 360
+        )
+        page.execute_script("scrollTo(0, 2000)")
+        assert (
+            page.execute_script("return document.querySelector('nav').getBoundingClientRect().top")
+            == 0
+        )
+        page.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+        assert not found(page, "nav")[0].is_displayed() and chart.is_displayed()
+
+
+def test_a_thousand_sites(done, tmp_path):
+    """The first site's tables, under a thousand names."""
+    names = [f"Site {number}" for number in range(1_000)]
+    (tmp_path / "tables").mkdir()
+    for name in (tables := ["sites", "provenance", "notes", "stops", "stop_bases", "stop_months"]):
+        whole = pq.read_table(done / "tables" / f"{name}.parquet")
+        own = whole.filter(pc.field("site") == NAMES[0])
+        copies = [
+            own.set_column(0, "site", pa.array([site] * len(own), "string")) for site in names
+        ]
+        pq.write_table(pa.concat_tables(copies), tmp_path / "tables" / f"{name}.parquet")
+    settings = yaml.safe_load((done / "settings.yaml").read_text())
+    write_study(tmp_path, "settings", **settings | {"sites": [{"name": name} for name in names]})
+    write_report(Presenting(tmp_path, tables))
+    with opened(tmp_path / "report.html") as page:
+        found(page, "#comparison input")[998].send_keys(Keys.SPACE, Keys.DOWN)
+        assert field(page, "name") == "Site 999" and len(found(page, "canvas")) == 3
+        assert page.execute_script("return document.body.scrollHeight") < 6_000
+    assert (tmp_path / "report.html").stat().st_size < 3e6
 
 
 def test_snakemakes_own_report(done):
@@ -70,11 +164,11 @@ def test_many_sites_get_maps_and_a_ranking(nasa, tmp_path):
     results = tmp_path / "results" / "study"
     assert [path.name for path in (results / "figures").iterdir()] == ["long-run-maps.png"]
     with opened(results / "report.html") as page:
-        ranked = page.find_elements(
-            "xpath", "//h2[@id='comparison']/following-sibling::div[1]//td[1]"
-        )
+        ranked = found(page, "#comparison label")
         available = (
-            table(results, "long_run").query("indicator == 'availability'").set_index("site").value
+            table(results, "long_run")
+            .query("indicator == 'availability'")
+            .set_index("site")
+            .balanced
         )
-        assert len(ranked) == 30 and ranked[0].text == available.idxmax()
-        assert not page.find_elements("id", "controls")
+        assert len(ranked) == 30 and ranked[0].text == field(page, "name") == available.idxmax()

@@ -15,6 +15,7 @@ for step in STEPS.values():
             stamp=f"{folder}/{STAMP}",
         log:
             f"{LOGS}/{'' if step.across_sites else '{batch}/'}{step.name}.log",
+        priority: int(step.name in HEADLINE_RULES)
         conda:
             ENVIRONMENT
         threads: 1
@@ -22,10 +23,9 @@ for step in STEPS.values():
             mem_mb=memory(step.megabytes),
             runtime=minutes(step.seconds),
         params:
-            task=task_of(step.name),
-            stamp=stamp_of(step.name),
+            job=call(step.name),
         script:
-            "../../scripts/analyse_sites.py"
+            "../../scripts/run_job.py"
 
 
 # The batches' parts become the study's tables, one analysis at a time.
@@ -41,6 +41,7 @@ for name, tables in JOINED.items():
             stamp=f"{WHOLE}/join_{name}/{STAMP}",
         log:
             f"{LOGS}/join_{name}.log",
+        priority: int(f"join_{name}" in HEADLINE_RULES)
         conda:
             ENVIRONMENT
         threads: 1
@@ -48,7 +49,6 @@ for name, tables in JOINED.items():
             mem_mb=memory(600),
             runtime=minutes(0.02),
         params:
-            task=task_of(f"join_{name}"),
-            stamp=stamp_of(f"join_{name}"),
+            job=call(f"join_{name}"),
         script:
-            "../../scripts/join_tables.py"
+            "../../scripts/run_job.py"

@@ -5,6 +5,8 @@ from functools import cache
 from windrel.analyses import ANALYSES, STEPS, tables_of
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.names import ALL_SITES
+from windrel.pipeline import workers
+from windrel.pipeline.calls import parameter_of
 from windrel.pipeline.freshness import STAMP
 from windrel.pipeline.jobs import Jobs
 from windrel.pipeline.plan import Run
@@ -28,6 +30,8 @@ BATCH = f"{STUDY}/work/{{batch}}"
 WHOLE = f"{STUDY}/work/{ALL_SITES}"
 LOGS = f"{STUDY}/logs"
 ENVIRONMENT = "../../envs/environment.yaml"
+# These go first, so that `windrel run` can print the headline numbers early.
+HEADLINE_RULES = ("compute_speeds", "count_stops", "join_read", "join_stops")
 JOINED = {each.name: tables_of(each) for each in ANALYSES if tables_of(each)} | {"notes": ["notes"]}
 
 
@@ -70,12 +74,9 @@ def earlier_jobs(rule):
     return stamps
 
 
-def task_of(rule):
-    return lambda wildcards: job_of(rule, wildcards).task
-
-
-def stamp_of(rule):
-    return lambda wildcards: job_of(rule, wildcards).stamp
+def call(rule):
+    """What the script is to do; windrel/pipeline/calls.py names each rule's function."""
+    return lambda wildcards: parameter_of(rule, job_of(rule, wildcards))
 
 
 def products(names):
@@ -103,6 +104,8 @@ def start_run():
             PLANS[name].check_credentials()
     except InputError as error:
         refuse(error)
+    if workflow.local_exec and not workflow.deployment_settings.deployment_method:
+        workers.start()
 
 
 def memory(megabytes):

@@ -16,7 +16,6 @@ rule download_sites:
         mem_mb=memory(1000),
         runtime=minutes(30),
     params:
-        task=task_of("download_sites"),
-        stamp=stamp_of("download_sites"),
+        job=call("download_sites"),
     script:
-        "../../scripts/download_sites.py"
+        "../../scripts/run_job.py"

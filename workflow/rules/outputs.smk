@@ -20,10 +20,9 @@ rule draw_figures:
         mem_mb=memory(1200),
         runtime=minutes(0),
     params:
-        task=task_of("draw_figures"),
-        stamp=stamp_of("draw_figures"),
+        job=call("draw_figures"),
     script:
-        "../../scripts/draw_figures.py"
+        "../../scripts/run_job.py"
 
 
 rule extract_tables:
@@ -41,10 +40,9 @@ rule extract_tables:
         mem_mb=memory(600),
         runtime=minutes(0),
     params:
-        task=task_of("extract_tables"),
-        stamp=stamp_of("extract_tables"),
+        job=call("extract_tables"),
     script:
-        "../../scripts/extract_tables.py"
+        "../../scripts/run_job.py"
 
 
 rule write_settings:
@@ -64,10 +62,9 @@ rule write_settings:
         mem_mb=memory(400),
         runtime=minutes(0),
     params:
-        task=task_of("write_settings"),
-        stamp=stamp_of("write_settings"),
+        job=call("write_settings"),
     script:
-        "../../scripts/write_settings.py"
+        "../../scripts/run_job.py"
 
 
 rule write_report:
@@ -86,10 +83,9 @@ rule write_report:
         mem_mb=memory(1000),
         runtime=minutes(0.01),
     params:
-        task=task_of("write_report"),
-        stamp=stamp_of("write_report"),
+        job=call("write_report"),
     script:
-        "../../scripts/write_report.py"
+        "../../scripts/run_job.py"
 
 
 rule check_results:
@@ -109,7 +105,6 @@ rule check_results:
         mem_mb=memory(400),
         runtime=minutes(0),
     params:
-        task=task_of("check_results"),
-        stamp=stamp_of("check_results"),
+        job=call("check_results"),
     script:
-        "../../scripts/check_results.py"
+        "../../scripts/run_job.py"

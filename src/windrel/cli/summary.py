@@ -22,8 +22,8 @@ def print_table(headings: list[str], rows: list[list[str]]) -> None:
         print("  ".join([row[0].ljust(widths[0]), *cells[1:]]))
 
 
-def print_headlines(name: str, results: Results) -> None:
-    table = headlines(results)
+def print_headlines(plan: Plan) -> None:
+    table = headlines(Results(plan.folder / "tables", plan.tables()))
     bases = table.dropna(subset="basis").groupby("basis", sort=False).groups
     if len(table) > FEW_SITES:
         table = (
@@ -40,7 +40,7 @@ def print_headlines(name: str, results: Results) -> None:
         cells["95% interval of stops"] = [
             span(*pair) for pair in zip(table.lower, table.upper, strict=True)
         ]
-    print(f"\n{name}: how the wind stops the turbine")
+    print(f"\n{plan.name}: how the wind stops the turbine")
     print_table(
         ["Site", *cells], [list(row) for row in zip(table.index, *cells.values(), strict=True)]
     )
@@ -48,11 +48,14 @@ def print_headlines(name: str, results: Results) -> None:
         print(f"Basis{f' at {listing(sites, 4)}' * (len(bases) > 1)}: {basis}.", flush=True)
 
 
-def print_summary(plan: Plan) -> None:
+def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
     if not all((plan.folder / name).exists() for name in plan.products()):
         return  # Snakemake was told to stop short
     results = Results(plan.folder / "tables", plan.tables())
-    print_headlines(plan.name, results)
+    if with_headlines:
+        print_headlines(plan)
+    elif among_others:
+        print(f"\n{plan.name}:")
     for site in ["", *results.sites[:1] * (len(results.sites) == 1)]:
         for analysis in (each for each in plan.analyses if each.in_summary):
             for sentence in said_by(analysis, results, site):

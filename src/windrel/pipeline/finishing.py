@@ -1,12 +1,16 @@
-"""The last step: clearing what is outdated, and the exit status."""
+"""Keeping a study's folder: its settings in full, what is outdated, and the exit status."""
 
 import shutil
 from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
 from windrel.core.errors import InputError
 from windrel.core.parquet import rows_of
+from windrel.core.storage import write_text
 from windrel.pipeline.leftovers import leftovers
 from windrel.pipeline.tasks import Contents
+from windrel.study.yaml_text import dump_yaml
 
 _MOST_LISTED = 10
 
@@ -35,3 +39,7 @@ def finish(contents: Contents) -> None:
         lines.append(f"{len(problems):,} sites failed in all; see {tables / 'notes.parquet'}.")
     if problems:
         raise InputError("\n".join(lines + [f"The other sites of {name} are finished."] * modelled))
+
+
+def write_settings(settings: dict[str, Any], folder: Path) -> None:
+    write_text(folder / "settings.yaml", dump_yaml(settings))

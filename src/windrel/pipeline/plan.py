@@ -94,7 +94,12 @@ class Plan:
         assert span
         refusals = self.folder / "work" / batch / "download_sites" / "refused.json"
         return CellOrigin(
-            self.cache, Cell.nearest(place.lat or 0, place.lon or 0), span, resample, refusals
+            self.cache,
+            Cell.nearest(place.lat or 0, place.lon or 0),
+            span,
+            resample,
+            refusals,
+            period.end is None,
         )
 
     @cached_property
@@ -152,6 +157,8 @@ class Plan:
         resolved = {"sites": sites} | self.study.model_dump(mode="json", exclude={"sites"})
         if self.span and not any(site.file for site in self.study.sites):
             resolved["period"] = {key: str(day) for key, day in self.span._asdict().items()}
+            if not self.study.period.end and (self.span.end.month, self.span.end.day) != (12, 31):
+                del resolved["period"]["end"]  # it is wherever the published data end
         return resolved
 
 

@@ -1,11 +1,13 @@
-"""A job's voice: its log file, and the lines that reach the user."""
+"""A job as it runs: its function, its log file, and the lines that reach the user."""
 
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from windrel.core.errors import InputError, ServiceError
 from windrel.pipeline.freshness import Stamp
@@ -19,29 +21,44 @@ def marked(mark: str, message: object) -> str:
     return "".join(f"{mark}{line}\n" for line in str(message).splitlines())
 
 
-@contextmanager
-def running(stamp: Stamp | None, path: str) -> Iterator[Say]:
-    """Yield a function that reports progress, and stamp the job if it ends well.
+@dataclass(frozen=True)
+class Call:
+    """A function of windrel, by its dotted name, with its arguments.
 
-    An expected error ends the job with its message.
+    If it `talks`, its last argument is a function that reports progress. The `stamp` is written
+    once it has ended well.
     """
-    with Path(path).open("w", encoding="utf-8", buffering=1) as log:
 
-        def say(message: str, mark: str = PROGRESS) -> None:
-            for stream in (log, sys.stderr):
-                stream.write(marked(mark, message))
-                stream.flush()
+    function: str
+    arguments: tuple[Any, ...]
+    stamp: Stamp | None
+    talks: bool = False
 
-        try:
-            yield say
-            if stamp:
-                stamp.write()
-        except (InputError, ServiceError) as error:
-            say(str(error), BAD_INPUT if isinstance(error, InputError) else FAILURE)
-            raise SystemExit(2 if isinstance(error, InputError) else 1) from None
-        except Exception:
-            traceback.print_exc(file=log)
-            raise
+    @property
+    def module(self) -> str:
+        return f"windrel.{self.function.rpartition('.')[0]}"
+
+    def __call__(self, log_path: str) -> int:
+        """The exit status. An expected error ends the job with its message."""
+        with Path(log_path).open("w", encoding="utf-8", buffering=1) as log:
+
+            def say(message: str, mark: str = PROGRESS) -> None:
+                for stream in (log, sys.stderr):
+                    stream.write(marked(mark, message))
+                    stream.flush()
+
+            try:
+                function = getattr(import_module(self.module), self.function.rpartition(".")[2])
+                function(*self.arguments, *[say] * self.talks)
+                if self.stamp:
+                    self.stamp.write()
+            except (InputError, ServiceError) as error:
+                say(str(error), BAD_INPUT if isinstance(error, InputError) else FAILURE)
+                return 2 if isinstance(error, InputError) else 1
+            except Exception:
+                traceback.print_exc(file=log)
+                raise
+        return 0
 
 
 def now_and_then(say: Say, seconds: float = 10) -> Say:

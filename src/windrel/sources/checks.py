@@ -28,6 +28,14 @@ class BadData(ServiceError):
     """A well-formed reply whose content is wrong for this cell. Asking again will not help."""
 
 
+class Unpublished(InputError):
+    """The data that may be used end on `last_day`, before the span does."""
+
+    def __init__(self, message: str, last_day: date) -> None:
+        super().__init__(message)
+        self.last_day = last_day
+
+
 def check_place(cell: Cell, lat: float, lon: float) -> None:
     if not cell.lies_at(lat, lon):
         raise BadData(f"the reply is for {lat:g}, {lon:g} and not for the cell {cell.label}")
@@ -41,9 +49,10 @@ def check_unit(unit: str) -> None:
 def refuse_if_unpublished(last_day: date, span: Span) -> None:
     """Data that stop early, close to today, are not an error of the service."""
     if last_day < span.end and (date.today() - last_day).days < _RECENT_DAYS:
-        raise InputError(
+        raise Unpublished(
             f"`period` ends on {span.end}, but the data are published only up to {last_day}. "
-            "End it there or earlier."
+            "End it there or earlier.",
+            last_day,
         )
 
 

@@ -11,7 +11,6 @@ from windrel.sources.cache import Cache
 from windrel.sources.checks import Piece
 from windrel.sources.grid import Cell
 from windrel.sources.http import SLOTS, Client, Stopped
-from windrel.sources.merra2.login import earthdata_token
 from windrel.sources.products import PRODUCTS, Span
 
 Item = TypeVar("Item")
@@ -33,8 +32,14 @@ def download(
     if not wanted:
         return {}
     product = PRODUCTS[cache.source]
-    token = earthdata_token() if product.needs_login else None
-    job = Download(Client(cache, say, token), span)
+    job = Download(Client(cache, say), span)
+    try:
+        if product.needs_login:
+            job.client.log_in()
+    except ServiceError as error:
+        raise ServiceError(
+            f"The Earthdata login is out of service: {error} Try again later."
+        ) from None
     say(f"Downloading {product.label} for {len(wanted):,} cell(s), {span}.")
     try:
         import_module(f"windrel.sources.{cache.source}.fetching").fill(job, wanted, neighbours)

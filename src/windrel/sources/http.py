@@ -17,8 +17,9 @@ import requests
 
 from windrel import __version__
 from windrel.core.errors import InputError, ServiceError
+from windrel.sources import trust
 from windrel.sources.cache import Cache
-from windrel.sources.merra2.login import REFUSED, LoginError
+from windrel.sources.merra2.login import HOST, REFUSED, LoginError, earthdata_token
 
 SLOTS = 4
 ATTEMPTS = 5
@@ -77,18 +78,36 @@ class Client:
     ) -> Parsed:
         """Fetch and parse, trying again after timeouts, 429, 5xx and garbled replies."""
         host = urlsplit(url).netloc
+        return self._patiently(
+            host,
+            lambda: self._fetch(url, signed, arguments),
+            lambda reply: parse(self._accepted(reply, host, signed)),
+        )
+
+    def log_in(self) -> None:
+        """Get the Earthdata token, with the same patience."""
+        self._token = earthdata_token(lambda ask: self._patiently(HOST, ask, lambda reply: reply))
+
+    def _patiently(
+        self,
+        host: str,
+        ask: Callable[[], requests.Response],
+        parse: Callable[[requests.Response], Parsed],
+    ) -> Parsed:
         for attempt in range(1, ATTEMPTS + 1):
             wait = self.backoff * 2 ** (attempt - 1) * random.uniform(1, 1.3)
             try:
-                reply = self._fetch(url, signed, arguments)
+                reply = ask()
+                trust.refuse_if_lasting(reply.status_code, host)
                 if reply.status_code != 429 and reply.status_code < 500:
-                    return parse(self._accepted(reply, host, signed))
+                    return parse(reply)
                 problem, asked = f"status {reply.status_code}", _retry_after(reply)
                 if asked > _LONGEST_WAIT_S:
                     raise ServiceError(f"{host} asks for a pause of {asked / 60:.0f} minutes.")
                 self._quiet_until = max(self._quiet_until, time.monotonic() + asked)
                 wait = max(wait, asked)
             except requests.RequestException as error:
+                trust.refuse_if_lasting(error, host)
                 problem = "a timeout" if "timed out" in str(error) else "a failed connection"
             except Garbled as error:
                 problem = self.redacted(str(error))
@@ -131,7 +150,14 @@ class Client:
         session: requests.Session = self._local.session
         with (
             self._slot(),
-            session.get(url, auth=sign, timeout=self.timeout, stream=True, **arguments) as reply,
+            session.get(
+                url,
+                auth=sign,
+                timeout=self.timeout,
+                stream=True,
+                verify=trust.bundle(),
+                **arguments,
+            ) as reply,
         ):
             body, deadline = bytearray(), time.monotonic() + 10 * self.timeout
             for chunk in reply.iter_content(16_384):

@@ -16,7 +16,7 @@ from windrel.core.storage import content_hash
 from windrel.sources.cache import Cache, hour_stamps
 from windrel.sources.files.options import ReadOptions, step_seconds
 from windrel.sources.grid import Cell
-from windrel.sources.products import PRODUCTS, Span
+from windrel.sources.products import DAY, PRODUCTS, Span
 
 if TYPE_CHECKING:
     from windrel.core.series import Record
@@ -66,6 +66,7 @@ class CellOrigin:
     span: Span
     resample: str | None
     refusals: Path  # where the download notes the cells whose data it refused, and why
+    open_end: bool = False  # nobody set the end, so it is where the published data end
 
     def key(self) -> object:
         return (
@@ -76,9 +77,15 @@ class CellOrigin:
             self.resample,
         )
 
+    def _published(self) -> Span:
+        holes = self.cache.missing(self.cell, self.span) if self.open_end else []
+        if holes and holes[-1].end == self.span.end and holes[-1].start > self.span.start:
+            return Span(self.span.start, holes[-1].start - DAY)
+        return self.span
+
     def version(self) -> object:
         """What the cache holds for this record, or None while it lacks something."""
-        if self.cache.missing(self.cell, self.span):
+        if self.cache.missing(self.cell, self._published()):
             return None
         folder, pieces = self.cache.folder(self.cell), self.cache.pieces(self.cell, self.span)
         return [(name, (folder / name).stat().st_mtime_ns) for _, name in pieces]
@@ -88,7 +95,7 @@ class CellOrigin:
 
         if cause := json.loads(self.refusals.read_bytes()).get(self.cell.label):
             raise InputError(cause)
-        values, pieces = self.cache.read(self.cell, self.span)
+        values, pieces = self.cache.read(self.cell, self._published())
         values, discarded = series.screened(values, max_speed)
         first = int(np.datetime64(hour_stamps(self.span)[0], "us").astype(np.int64))
         speed = series.on_steps(first, 3_600 * series.SECOND, values, "UTC")

@@ -30,5 +30,4 @@ def findings(results: Results, site: str) -> Iterator[str]:
             f"Of those stops, {own['any', 6]:,.0f} last 6 hours or more, and "
             f"{own['storm', 0]:,.0f} are for storms."
         )
-    yield row.rests_on
     yield from results.of("stop_bases", [site]).query("basis == 'fitted'").rests_on

@@ -7,9 +7,12 @@ cloud metadata address with a session that carries the token.
 import netrc
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from windrel.core.errors import InputError, ServiceError
+from windrel.sources import trust
 
 HOST = "urs.earthdata.nasa.gov"
 _APPS = '"NASA GESDISC DATA ARCHIVE" (with its agreement) and "Hyrax in the Cloud"'
@@ -50,26 +53,34 @@ def strategy() -> str:
     return "netrc"
 
 
-def earthdata_token() -> str:
+def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
+    """`patiently` is given a function that asks the login service, and returns its reply."""
     chosen = strategy()
     import requests
     from earthaccess import Auth
     from earthaccess.exceptions import LoginAttemptFailure, LoginStrategyUnavailable
 
+    class PatientAuth(Auth):  # type: ignore[misc]
+        """earthaccess takes every failed reply, an outage too, for a wrong password."""
+
+        def get_session(self, *arguments: Any) -> Any:
+            session = super().get_session(*arguments)
+            post, session.verify = session.post, trust.bundle()
+            session.post = lambda *words, **keys: patiently(lambda: post(*words, **keys))
+            return session
+
     if not os.environ.get("EARTHDATA_TOKEN", "").strip():
         os.environ.pop("EARTHDATA_TOKEN", None)  # earthaccess would prefer it to a password
     try:
-        token = str(Auth().login(strategy=chosen).token["access_token"]).strip()
+        token = str(PatientAuth().login(strategy=chosen).token["access_token"]).strip()
     except LoginStrategyUnavailable:
         raise LoginError(NO_CREDENTIALS) from None
     except LoginAttemptFailure:
         raise LoginError(
             f"The Earthdata login refused the user name or password; check them at https://{HOST}."
         ) from None
-    except (requests.RequestException, KeyError) as error:
-        raise ServiceError(
-            f"The Earthdata login did not answer ({type(error).__name__}). Try again later."
-        ) from None
+    except (requests.RequestException, KeyError, TypeError) as error:
+        raise ServiceError(f"The Earthdata login gave no token ({type(error).__name__}).") from None
     if not re.fullmatch(r"[!-~]+", token):
         raise LoginError("EARTHDATA_TOKEN holds spaces or odd characters. Copy the token again.")
     return token

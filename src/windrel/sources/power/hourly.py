@@ -10,7 +10,7 @@ from windrel.core.errors import InputError
 from windrel.sources import checks
 from windrel.sources.grid import Cell
 from windrel.sources.http import Client, Garbled, Rejected
-from windrel.sources.products import Span, base_url, coverage
+from windrel.sources.products import DAY, Span, base_url, coverage
 
 
 def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
@@ -33,9 +33,10 @@ def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
         covered = coverage("power", pd.Timestamp.today().date())
         raise InputError(f"POWER, which covers about {covered}, refused {span}. {error}") from None
     if piece.facts["provisional"] and not client.cache.provisional:
-        raise InputError(
+        raise checks.Unpublished(
             f"Part of POWER's data for {span} comes from GEOS-IT, a provisional stand-in for "
-            "MERRA-2 in the latest months. End `period` earlier, or set `allow_geos_it: true`."
+            "MERRA-2 in the latest months. End `period` earlier, or set `allow_geos_it: true`.",
+            span.end.replace(day=1) - DAY,  # the reply does not say where GEOS-IT begins
         )
     return checks.Piece(piece.columns, piece.facts | {"route": "POWER", "address": address})
 

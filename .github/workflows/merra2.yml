@@ -1,0 +1,36 @@
+# A maintainer starts this by hand. It needs the repository secret EARTHDATA_TOKEN.
+name: MERRA-2
+on: workflow_dispatch
+permissions:
+  contents: read
+jobs:
+  papers:
+    runs-on: ubuntu-latest
+    timeout-minutes: 300
+    defaults:
+      run:
+        shell: bash # with pipefail, so that tee hides no failure
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: pip install --constraint envs/requirements.txt .
+      - name: Compare the download routes
+        run: windrel check-routes 2>&1 | tee routes.txt
+        env:
+          EARTHDATA_TOKEN: ${{ secrets.EARTHDATA_TOKEN }}
+      - name: Run the two papers on MERRA-2
+        if: ${{ !cancelled() }}
+        run: windrel run paper-mobility paper-variability
+        env:
+          EARTHDATA_TOKEN: ${{ secrets.EARTHDATA_TOKEN }}
+      - name: Keep the verdicts
+        if: ${{ !cancelled() }}
+        uses: actions/upload-artifact@v4
+        with:
+          name: verdicts
+          path: |
+            routes.txt
+            results/*/report.html
+            results/*/tables/published.*

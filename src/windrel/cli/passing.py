@@ -1,0 +1,48 @@
+"""What the words after `--`, which go to Snakemake, mean for `windrel run` itself."""
+
+import io
+import os
+import re
+import sys
+from argparse import ArgumentParser
+from contextlib import redirect_stderr, suppress
+from pathlib import Path
+
+_QUERIES = re.compile(
+    r"-[pkFq]*[nhSDl][pkFqn]*|--(dry-?run|help|version|lint|unlock|report|(detailed-)?summary"
+    r"|(d3)?dag|rulegraph|filegraph|list(-[a-z-]+)?)(=.*)?"
+)
+
+
+def is_query(words: list[str]) -> bool:
+    """Whether the user wants Snakemake's own output, and not a finished study."""
+    return any(map(_QUERIES.fullmatch, words))
+
+
+def directory_in(words: list[str]) -> Path | None:
+    parser = ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--directory", "-d", nargs="?")
+    given = parser.parse_known_args(words)[0].directory
+    return Path(given).resolve() if given else None
+
+
+def config_in(words: list[str]) -> dict[str, str]:
+    """`--config record=FILE` reaches Snakemake by itself, but the plan here must agree."""
+    after = words[words.index("--config") + 1 :] if "--config" in words else []
+    pairs = (word.partition("=") for word in after)
+    return {
+        key: value for key, _, value in pairs if key in ("record", "source", "results", "cache")
+    }
+
+
+def cores_flag(cores: int | None, words: list[str]) -> list[str]:
+    """The user's number, or else a profile's, or else every core."""
+    profiled = os.environ.get("SNAKEMAKE_PROFILE") or any("profile" in word for word in words)
+    if not cores and profiled:
+        from snakemake.cli import parse_args
+
+        with redirect_stderr(io.StringIO()), suppress(SystemExit):  # the run itself will complain
+            if parse_args(words)[1].cores:  # type: ignore[no-untyped-call]
+                return []
+    every = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
+    return ["--cores", str(cores or every)]

@@ -1,0 +1,113 @@
+"""Follow a running workflow: a progress bar, the jobs' own messages, and why it failed."""
+
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+from windrel.core.errors import InputError, ServiceError
+from windrel.pipeline.running import BAD_INPUT, FAILURE, PROGRESS
+
+
+class Watch:
+    """Boils Snakemake's output down to a line of progress and the jobs' own messages."""
+
+    def __init__(self, verbose: bool, after_job: Callable[[], None]) -> None:
+        self.verbose, self.after_job, self.live = verbose, after_job, sys.stderr.isatty()
+        self.lines: list[str] = []
+        self.failed_rules: set[str] = set()
+        self._shown = self._start = time.monotonic()
+        self._bar = ""
+
+    def follow(self, command: list[str]) -> int:
+        process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
+        )
+        assert process.stdout is not None
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            self._read(process.stdout)
+        except KeyboardInterrupt:
+            _stop(process)
+            raise
+        finally:
+            self._bar = ""
+            self._say()
+        return process.wait()
+
+    def _read(self, lines: Iterable[str]) -> None:
+        for line in (each.rstrip("\n") for each in lines):
+            self.lines.append(line)
+            if failed := re.match(r"Error in (?:rule|group) (\w+)", line):
+                self.failed_rules.add(failed[1])
+            steps = re.match(r"(\d+) of (\d+) steps", line)
+            if self.verbose:
+                print(line, file=sys.stderr)
+            elif line.startswith(PROGRESS):
+                if self.lines[-2:-1] != [line]:  # parallel requests often say the same
+                    self._say(line.removeprefix(PROGRESS))
+            elif line.startswith("Nothing to be done"):
+                self._say("Nothing to be done: the results are up to date.")
+            elif steps:
+                self._advance(int(steps[1]), int(steps[2]))
+
+    def _advance(self, done: int, total: int) -> None:
+        self._bar, now, count = "", time.monotonic(), f"{done} of {total} jobs done"
+        self._say()
+        self.after_job()
+        if self.live:
+            minutes, seconds = divmod(int(now - self._start), 60)
+            width = max(min(shutil.get_terminal_size().columns - len(count) - 12, 40), 0)
+            self._bar = (
+                f"[{'#' * (width * done // total):-<{width}}] {count}, {minutes}:{seconds:02}"
+            )
+            self._say()
+        elif done == total or now > self._shown + 10:
+            self._shown = now
+            self._say(count)
+
+    def _say(self, text: str = "") -> None:
+        """A line, if there is one, above the bar."""
+        sys.stderr.write("\r\033[K" * self.live + f"{text}\n" * bool(text) + self._bar)
+        sys.stderr.flush()
+
+    def explain(self) -> None:
+        for mark, error in ((BAD_INPUT, InputError), (FAILURE, ServiceError)):
+            if said := [line.removeprefix(mark) for line in self.lines if line.startswith(mark)]:
+                raise error("\n".join(dict.fromkeys(said)))
+        first = next(
+            (
+                at
+                for at, line in enumerate(self.lines)
+                if re.search("Traceback|[Ee]rror|Exception", line)
+            ),
+            -20,
+        )
+        if wrong := [line for line in self.lines if line.startswith("snakemake: error: ")]:
+            raise InputError(wrong[0])
+        raise ServiceError(
+            "The workflow failed. Snakemake said:\n" + "\n".join(self.lines[first:][:40])
+        )
+
+
+def _stop(process: "subprocess.Popen[str]") -> None:
+    """A terminal interrupts the jobs too, but a signal sent to this process alone does not."""
+    import psutil
+
+    try:
+        jobs = psutil.Process(process.pid).children(recursive=True)
+    except psutil.Error:
+        jobs = []
+    process.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
+    for job in jobs:
+        with suppress(psutil.Error):
+            if ".snakemake" in " ".join(job.cmdline()):
+                job.terminate()
+    try:
+        process.communicate(timeout=60)
+    except (subprocess.TimeoutExpired, KeyboardInterrupt):
+        process.kill()

@@ -1,0 +1,81 @@
+"""How a run and its jobs are started and watched."""
+
+import pickle
+import subprocess
+import sys
+import sysconfig
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+from support.data import ROOT, wind, write_wind
+from support.running import TABLES_ONLY, windrel, write_study
+from windrel.cli import passing
+from windrel.cli.watching import Watch
+from windrel.pipeline.running import Call
+from windrel.pipeline.workers import packed
+
+
+@pytest.mark.parametrize(
+    "words", ["-n", "-np", "-pn", "--dry-run", "--report=a.zip", "--list-rules"]
+)
+def test_a_query_is_known(words):
+    assert passing.is_query([words]) and not passing.is_query(["-p", "--notemp", "-c1", "papers"])
+
+
+def test_a_profile_keeps_its_cores(tmp_path, monkeypatch):
+    (tmp_path / "config.yaml").write_text("cores: 2")
+    assert passing.cores_flag(None, ["--profile", str(tmp_path)]) == []
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", str(tmp_path))
+    assert passing.cores_flag(None, []) == [] and passing.cores_flag(3, []) == ["--cores", "3"]
+    (tmp_path / "config.yaml").write_text("retries: 2")
+    assert passing.cores_flag(None, [])[0] == "--cores"
+
+
+def test_another_directory_and_headlines_before_the_end(tmp_path, monkeypatch):
+    from windrel.cli import summary
+
+    site = {"name": "A", "file": write_wind(tmp_path / "a.csv", wind(900)).name}
+    write_study(tmp_path, sites=[site], **TABLES_ONLY | {"analyses": ["stops"]})
+    results, finished, printing = tmp_path / "there/results/study", [], summary.print_headlines
+
+    def noting(plan):
+        finished.append((results / "tables/indicators.parquet").exists())
+        printing(plan)
+
+    monkeypatch.setattr(summary, "print_headlines", noting)
+    done = windrel(tmp_path, "run", "study.yaml", "--cores", "1", "--", "--directory", "there")
+    assert finished == [False] and "Stops a year" in done.stdout
+    assert (results / "tables/indicators.parquet").exists() and not (tmp_path / "results").exists()
+
+
+def test_a_terminal_gets_a_bar(capsys):
+    watch = Watch(False, lambda: None)
+    watch.live = True
+    watch.follow([sys.executable, "-c", "print('1 of 4 steps'); print('windrel: hello')"])
+    assert f"hello\n[{'#' * 10}{'-' * 30}] 1 of 4 jobs done" in capsys.readouterr().err
+
+
+def test_the_conda_environment_stands_alone_and_has_every_dependency():
+    pins = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"][-1]["pip"]
+    versions = {Requirement(pin).name: str(Requirement(pin).specifier) for pin in pins}
+    tested = (ROOT / "envs/requirements.txt").read_text()
+    assert all(name + version in tested for name, version in versions.items())
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert {Requirement(each).name for each in project["dependencies"]} <= versions.keys()
+
+
+def test_a_job_runs_where_only_the_dependencies_are_installed(tmp_path):
+    """As in a rule's conda environment: without the site module, no windrel can be found."""
+    call = Call("pipeline.finishing.write_settings", ({"seed": 1}, tmp_path), None)
+    program = f"""
+import importlib.util, pickle, sys
+from types import SimpleNamespace as Names
+assert not importlib.util.find_spec("windrel")
+sys.path.append({sysconfig.get_path("purelib")!r})
+snakemake = Names(params=Names(job=pickle.loads({pickle.dumps(packed(call, []))})), log=["log"])
+{(ROOT / "scripts/run_job.py").read_text()}"""
+    subprocess.run([sys.executable, "-S", "-I", "-c", program], cwd=tmp_path, check=True)
+    assert yaml.safe_load((tmp_path / "settings.yaml").read_text()) == {"seed": 1}
