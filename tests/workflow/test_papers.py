@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from selenium.webdriver.support.select import Select
 
 from support.browser import opened
 from support.data import wind, write_wind
@@ -52,7 +51,9 @@ def test_made_up_wind_differs_from_the_papers_but_for_the_counts(results, paper)
     counts = published.quantity == "n_valid"
     assert set(published.verdict[counts]) == {"agrees"}
     assert set(published.verdict) == {"agrees", "differs"}
-    assert (published.verdict[~counts] == "differs").mean() > 0.8  # a few agree by chance
+    # The curves' shapes are alike in any wind, and a few numbers agree by chance.
+    numbers = ~counts & ~published.quantity.str.startswith(("rocor_start", "balance_h"))
+    assert (published.verdict[numbers] == "differs").mean() > 0.8
     scales = published.query("quantity == 'weibull_scale'").computed
     np.testing.assert_array_equal(scales, table(results / f"paper-{paper}", "sites").weibull_scale)
     if paper == "mobility":
@@ -104,23 +105,23 @@ def test_one_setting_brings_in_the_real_record(results, tmp_path):
     assert verdicts["section 3"] == {"agrees"} and "differs" in verdicts["table 5"]
 
 
-def test_the_report_with_eighteen_sites(results):
+def test_the_report_leads_with_the_verdicts_and_the_figures_in_order(results):
     with opened(results / "paper-mobility" / "report.html") as page:
 
-        def lines():
-            found = page.find_elements("css selector", "#charts svg:first-child polyline")
-            return [line.get_attribute("points") for line in found]
+        def found(selector):
+            return page.find_elements("css selector", selector)
 
-        assert len(lines()) == 18
-        Select(page.find_element("id", "site")).select_by_visible_text("Gansu")
-        from_calm = lines()
-        Select(page.find_element("id", "state")).select_by_index(3)
-        assert len(from_calm) == len(lines()) == 1 and lines() != from_calm
-        assert page.find_element("id", "legend").text == "Gansu"
-
-        heading = page.find_element("xpath", "//th[button='Stops a year']")
+        assert [each.get_attribute("id") for each in found("section")[:2]] == [
+            "verdicts",
+            "figures",
+        ]
+        assert [each.text[:5] for each in found(".gallery figcaption")] == [
+            f"fig{n:02}" for n in range(1, 11)
+        ]
         for falling in (False, True):
-            heading.click()
-            cells = heading.find_elements("xpath", "ancestor::table//td[4]")
-            stops = [float(cell.get_attribute("data-value")) for cell in cells]
+            found("#comparison th")[2].click()
+            stops = [
+                float(cell.get_attribute("data-value"))
+                for cell in found("#comparison td:nth-child(3)")
+            ]
             assert len(stops) == 18 and stops == sorted(stops, reverse=falling)

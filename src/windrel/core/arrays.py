@@ -43,9 +43,10 @@ def stretches(mask: Array) -> tuple[Array, Array]:
 
 def steps_until(mask: Array) -> Array:
     """Steps from each position to the next True, itself included; the end counts as one."""
-    position = np.arange(len(mask))
-    following: Array = np.minimum.accumulate(np.where(mask, position, len(mask))[::-1])[::-1]
-    return following - position
+    ends = np.append(np.flatnonzero(mask), len(mask))
+    following: Array = np.repeat(ends, np.diff(ends, prepend=-1))[:-1]
+    following -= np.arange(len(mask))
+    return following
 
 
 def bisected(too_high: Callable[[float], bool], low: float, high: float, rounds: int = 10) -> float:

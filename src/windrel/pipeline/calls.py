@@ -2,7 +2,7 @@
 
 from types import SimpleNamespace
 
-from windrel.analyses import HOME
+from windrel.analyses import HOME, STEPS
 from windrel.pipeline.jobs import Job
 from windrel.pipeline.running import Call
 from windrel.pipeline.workers import packed
@@ -33,9 +33,9 @@ def parameter_of(rule: str, job: Job) -> SimpleNamespace:
     imports = [__name__, call.module]
     if rule in HOME:
         imports.append(f"{HOME[rule].package}.compute")
+        imports += ["windrel.models.semi_markov.sampler"] * STEPS[rule].compiles
     if rule == "draw_figures":
         imports += [
-            "matplotlib.backends.backend_agg",
             f"{HOME[job.task.plots[0].kind].package}.figures",
         ]
     return packed(call, imports)

@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from windrel.analyses import HOME
@@ -19,6 +20,7 @@ from windrel.core.errors import listing
 from windrel.core.storage import atomic
 from windrel.report.tasks import Presenting
 
+_DPI = 150
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei")
 
 
@@ -51,10 +53,13 @@ def save(figure: Figure, path: Path) -> None:
     # A run knows its own figures by this mark, and removes those that are outdated.
     marks: dict[str, Any] = {"png": {"Software": "windrel"}, "pdf": {"CreationDate": None}}
     if layout := figure.get_layout_engine():  # once, and not again for each file
+        # With one canvas at the file's resolution, each text is measured only once.
+        FigureCanvasAgg(figure)
+        figure.set_dpi(_DPI)
         layout.execute(figure)
         figure.set_layout_engine(None)
     with atomic(path) as scratch:
-        figure.savefig(scratch, format=kind, dpi=150, metadata=marks.get(kind))
+        figure.savefig(scratch, format=kind, dpi=_DPI, metadata=marks.get(kind))
 
 
 def draw_figures(task: Presenting, gallery: Path) -> None:

@@ -35,6 +35,7 @@ class Step(NamedTuple):
     needs: tuple[str, ...] = ("compute_speeds",)
     series: tuple[str, ...] = ()  # that it keeps for later steps
     across_sites: bool = False
+    compiles: bool = False  # whether it needs numba, which is then loaded once for all jobs
     seconds: float = 5  # for one site, and
     megabytes: int = 800  # twice the measured peak: what a cluster job asks for
 

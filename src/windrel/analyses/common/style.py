@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, NullLocator
 
 from windrel.analyses.common.choices import Plot
 from windrel.analyses.common.palette import COLOURS, LABELS, MODEL_LABELS, site_look
@@ -20,6 +20,7 @@ from windrel.analyses.common.results import Results
 RC: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
+    "axes.titley": 1.0,  # finding a place for each title would measure every tick again
     "figure.titlesize": 11,
     "figure.labelsize": 9,
     "axes.spines.top": False,
@@ -157,7 +158,7 @@ def key(label: str, **look: Any) -> Line2D:
 
 def plain_log(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def say_empty(panel: Axes, text: str = "no estimate") -> None:

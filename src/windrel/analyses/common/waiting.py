@@ -35,23 +35,24 @@ def monthly(values: Array, month: Array, most_unknown: float = _MOST_UNKNOWN) ->
     which are null if there are too many of them.
     """
     size = max(int(month.max()) + 1, 12)
-    there, known = ~np.isnan(values), np.isfinite(values)
-    count, group, whole = (
-        np.bincount(month[there], minlength=size),
-        month[known],
-        values[known].astype(np.int64),
-    )
-    found = np.bincount(group, minlength=size)
-    columns = {"n": count, "zero": ratio(np.bincount(group[whole == 0], minlength=size), count)}
+    known = np.isfinite(values)
+    span = int(values.max(where=known, initial=0)) + 1
+    # Each distinct pair of a group and a value, in order, and how often it occurs.
+    keys = (month * np.float64(span) + values)[known].astype(np.int64)
+    if size * span < len(keys):  # then counting is faster than sorting
+        times = np.bincount(keys)
+        keys, times = np.flatnonzero(times), times[times > 0]
+    else:
+        keys, times = np.unique(keys, return_counts=True)
+    group, whole = np.divmod(keys, span)
+    found = np.bincount(group, times, size).astype(np.int64)
+    count = found + np.bincount(month[np.isinf(values)], minlength=size)
+    columns = {"n": count, "zero": ratio(np.bincount(group, times * (whole == 0), size), count)}
     told = np.where((found >= (1 - most_unknown) * count) & (found > 0), 1, np.nan)
-    columns["mean"] = ratio(np.bincount(group, whole, size), found) * told
-    span = int(whole.max(initial=0)) + 1
-    ordered = np.append(np.sort(group * span + whole) % span, 0)
+    columns["mean"] = ratio(np.bincount(group, times * whole, size), found) * told
     for name, share in (("p50", 0.5), ("p90", 0.9)):
-        columns[name] = (
-            ordered[np.cumsum(found) - found + np.ceil(share * found - 1).clip(0).astype(int)]
-            * told
-        )
+        rank = np.cumsum(found) - found + np.ceil(share * found - 1).clip(0)
+        columns[name] = np.append(whole, 0)[np.searchsorted(np.cumsum(times), rank, "right")] * told
     return pd.DataFrame(columns)
 
 

@@ -47,6 +47,7 @@ ANALYSIS = Analysis(
             },
             Checking,
             needs=("discretise",),
+            compiles=True,
         )
     ],
     figures={

@@ -35,6 +35,7 @@ _DOTS: dict[str, Any] = {
     "linestyle": "none",
     "markerfacecolor": "white",
     "clip_on": False,
+    "in_layout": False,
 }
 _MAPPED = ("availability", "rocof", "tmr")
 

@@ -87,6 +87,7 @@ ANALYSIS = Analysis(
             needs=("discretise",),
             seconds=11,
             megabytes=1_200,
+            compiles=True,
         )
     ],
     shown={

@@ -62,6 +62,7 @@ ANALYSIS = Analysis(
             Scoring,
             seconds=12,
             megabytes=1_200,
+            compiles=True,
         )
     ],
     figures={

@@ -22,6 +22,8 @@ from windrel.core.storage import PACKAGE, content_hash, digest
 Function = TypeVar("Function", bound=Callable[..., Any])
 u64: Any = np.uint64
 i64: Any = np.int64
+# The first compiled call would do this. On import, jobs that are forked later share the work.
+cpu_target.target_context.refresh()
 
 
 @cache
