@@ -4,6 +4,8 @@
 sites: # a list, the path of a CSV with the same columns, or {south, north, west, east}
   - {name: Hornsea One, lat: 53.885, lon: 1.791} # downloaded
   # - {name: Mast, file: mast.csv, speed: Spd80mN} # read; see `windrel inspect mast.csv`
+  # - {name: Turbine, file: scada.csv, power: P_avg} # counts its real stops
+  # - {name: Short mast, file: mast.csv, reference: {lat: 53.3, lon: -6.2}} # for the long term
 
 source: merra2 # needs a free Earthdata login; power needs no account
 # period: {start: 2016-01-01, end: 2025-12-31} # whole days
@@ -13,11 +15,13 @@ states: {width: 2, count: 11} # m/s; or {edges: [0, 1, 2.5, 4, 8]}
 turbine:
   cut_in: 3 # m/s
   cut_out: 25 # m/s, or null
+  # restart_above: 3.5 # m/s; after a calm
+  # restart_below: 22 # m/s; after a storm
   # hub_height: 100 # m; speeds are scaled with the exponent `shear`
   # shear: 0.143
   # power_curve: {rated_speed: 12, rated_power_kw: 3000} # or a CSV, or a name such as V90/2000
 
-# analyses: [markov, uncertainty, validation, skill, planning]
+# analyses: [stops, markov, uncertainty, validation, skill, planning]
 # figures: true # figures and report
 # markov: {generator: mle, horizon_h: 72, step_h: 0.1}
 # semi_markov:
@@ -26,4 +30,5 @@ turbine:
 #   horizon: 24 # steps of the series
 #   trajectories: 500
 # planning: {limits: [10, 12], durations_h: [6, 12, 24, 48]}
+#   or, with waves and shifts: {jobs: [{name: Lift, duration_h: 8, max_wind: 12, max_wave: 1.5}]}
 # seed: 0

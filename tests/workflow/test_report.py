@@ -17,7 +17,7 @@ from support.running import analysed, snakemake, table, windrel, write_study
 from windrel.report.page import write_report
 from windrel.report.tasks import Presenting
 
-NAMES = ["</script><img src=x onerror=alert(1)>", "_Île/../$x^$ `a` \"b\" 'c' {d}", "=1+1", "D"]
+NAMES = ["</script><img src=x onerror=alert(1)>", "_Île/../$x^$ `a` \"b\" 'c' {d}", "D", "=1+1"]
 
 
 @pytest.fixture(scope="module")

@@ -8,10 +8,10 @@ from windrel.analyses.common.results import Results
 
 def charts(results: Results) -> Iterator[Chart]:
     table = results["access"].query("month > 0").rename(columns={"job": "choice"})
-    chance = {"probability": "Chance", "lower": "95% interval, from", "upper": "to"}
+    chance = {"probability_in_hours": "Chance"}
     wait = {"wait_mean_h": "Mean", "wait_p50_h": "Half within", "wait_p90_h": "Nine in ten within"}
     for lines, title, unit in (
-        (chance, "The chance that the job can start at once", "Chance"),
+        (chance, "The chance that the weather allows a start", "Chance"),
         (wait, "The wait for the job to start", "Hours"),
     ):
         yield Chart.of(table, "month", lines, title, "Month", unit, choose="Job")
