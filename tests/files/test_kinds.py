@@ -14,6 +14,7 @@ from support.running import analysed
 from windrel.core import limits
 from windrel.core.errors import InputError, WindrelWarning
 from windrel.sources.files.reader import read_series
+from windrel.sources.files.table import numbers
 from windrel.sources.files.units import UNITS
 
 SPEEDS = wind(72, 3).to_numpy().round()
@@ -368,4 +369,11 @@ def test_an_assumed_unit_is_said_beside_the_headline(tmp_path):
     assert (
         "so m/s was assumed. If that is wrong"
         in (tmp_path / "results/study/report.html").read_text()
+    )
+
+
+def test_power_as_a_spreadsheet_shows_it():
+    cells = ["1.037,58", "1 037,5", "-1'037", "0,23-", "(0,5)", "12,5", "1.2.3"]
+    np.testing.assert_equal(
+        numbers(pd.Series(cells)), [1037.58, 1037.5, -1037, -0.23, -0.5, 12.5, np.nan]
     )

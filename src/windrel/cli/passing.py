@@ -42,7 +42,7 @@ def cores_flag(cores: int | None, words: list[str]) -> list[str]:
         from snakemake.cli import parse_args
 
         with redirect_stderr(io.StringIO()), suppress(SystemExit):  # the run itself will complain
-            if parse_args(words)[1].cores:  # type: ignore[no-untyped-call]
+            if parse_args(words)[1].cores:
                 return []
     every = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     return ["--cores", str(cores or every)]

@@ -65,10 +65,7 @@ def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
     for note in notes[:_MOST_NOTES].itertuples():
         print(f"Note, {note.site}: {note.message}")
     if len(notes) > _MOST_NOTES:
-        print(
-            f"{len(notes) - _MOST_NOTES:,} more notes are in "
-            f"{plan.folder / 'tables' / 'notes.parquet'}."
-        )
+        print(f"All {len(notes):,} notes are in {plan.folder / 'tables' / 'notes.parquet'}.")
     if "planning" in plan.study.analyses and not plan.curve:
         print("There is no energy table; --power-curve or `turbine.power_curve` adds it.")
     print(

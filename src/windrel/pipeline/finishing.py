@@ -34,11 +34,15 @@ def finish(contents: Contents) -> None:
         if row["level"] == "failed"
         or (row["level"] == "declined" and row["step"] == "markov" and not modelled)
     ]
-    lines = [f"Site {row['site']!r} of {name}: {row['message']}" for row in problems[:_MOST_LISTED]]
+    lines = [
+        ("The sites" if row["site"] == "all sites" else f"Site {row['site']!r}")
+        + f" of {name}: {row['message']}"
+        for row in problems[:_MOST_LISTED]
+    ]
     if len(problems) > _MOST_LISTED:
         lines.append(f"{len(problems):,} sites failed in all; see {tables / 'notes.parquet'}.")
     if problems:
-        raise InputError("\n".join(lines + [f"The other sites of {name} are finished."] * modelled))
+        raise InputError("\n".join(lines + [f"The rest of {name} is finished."] * modelled))
 
 
 def write_settings(settings: dict[str, Any], folder: Path) -> None:

@@ -154,7 +154,8 @@ class Plan:
     def resolved(self) -> dict[str, Any]:
         """A study file that spells out every setting."""
         sites = [site.model_dump(mode="json", exclude_none=True) for site in self.study.sites]
-        resolved = {"sites": sites} | self.study.model_dump(mode="json", exclude={"sites"})
+        resolved: dict[str, Any] = {"sites": sites}
+        resolved |= self.study.model_dump(mode="json", exclude={"sites"})
         if self.span and not any(site.file for site in self.study.sites):
             resolved["period"] = {key: str(day) for key, day in self.span._asdict().items()}
             if not self.study.period.end and (self.span.end.month, self.span.end.day) != (12, 31):

@@ -55,7 +55,7 @@ def answers(results: Results, table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _with_unit(value: float, form: str, unit: str) -> str:
-    return shown(value, form) + unit * pd.notna(value)
+    return shown(value, form) + unit * bool(pd.notna(value))
 
 
 def _season(months: pd.DataFrame | None) -> dict[str, str]:

@@ -137,9 +137,8 @@ def _from_power(
             ("turbine", "fitted"), Basis([], "no count", f"No count: {cause}.")
         ), outage
     text = (
-        "Runs of power at or below 0 in light wind or a storm. The "
-        f"{outage.sum() * step_hours(speed):,.0f} hours of other outages, such as faults and "
-        "curtailment, are left out as gaps."
+        "Runs of power at or below 0 in light wind or a storm. Other outages, such as faults and "
+        f"curtailment, are left out as gaps ({outage.sum() * step_hours(speed):,.0f} hours)."
     )
     fitted = Basis(
         [], "no rule", "No count: there are too few stops to learn the turbine's speeds from."

@@ -105,12 +105,25 @@ def numbers(column: pd.Series) -> Array:
     if pd.api.types.is_datetime64_any_dtype(column):
         return np.full(len(column), np.nan)
     text = texts(column).str.replace("\u2212", "-", regex=False)
+    if (odd := ~text.str.fullmatch(NUMBER).to_numpy(bool)).any():
+        text[odd] = _respelled(text[odd])
     if text.str.contains(",", regex=False).any():
         if text.str.contains(".", regex=False).mean() > 0.5:  # then a comma groups thousands
             text = text.str.replace(r",(\d{3})\b", r"\1", regex=True)
         text = text.str.replace(",", ".", regex=False)
     readable = pa.array(text.where(text.str.fullmatch(NUMBER)), from_pandas=True)
     return np.array(pc.cast(readable, pa.float64()).to_numpy(zero_copy_only=False))
+
+
+def _respelled(text: pd.Series) -> pd.Series:
+    """Without a spreadsheet's grouping of thousands, and with its minus signs in front."""
+    grouped = text.str.fullmatch(
+        "-?[0-9]{1,3}((\\.[0-9]{3})+,[0-9]+|([ \u00a0\u202f'][0-9]{3})+([.,][0-9]+)?)"
+    )
+    text = text.mask(
+        grouped, text[grouped].str.replace("[ \u00a0\u202f']|\\.(?=.*,)", "", regex=True)
+    )
+    return text.str.replace(r"^(?:\(([0-9.,]+)\)|([0-9.,]+)-)$", r"-\1\2", regex=True)
 
 
 def is_numeric(column: pd.Series) -> bool:
