@@ -14,6 +14,7 @@ from benchmarks.measuring import Figure
 from windrel.core.storage import bundled
 
 RELEASE = "6561462"
+TEN_YEARS = {"start": "2007-01-01", "end": "2016-12-31"}
 RELEASED = ["markov", "diagnostics", "uncertainty", "validation", "skill", "planning"]
 
 
@@ -44,7 +45,7 @@ def measure() -> Iterator[Figure]:
         )
         sites = [{"name": "NE", "file": str(bundled("resources", "samples", "merra2-ne.parquet"))}]
         for study, analyses in (("released", RELEASED), ("stops", ["stops", *RELEASED])):
-            content = {"sites": sites, "analyses": analyses}
+            content = {"sites": sites, "analyses": analyses, "period": TEN_YEARS}
             (folder / f"{study}.yaml").write_text(yaml.safe_dump(content))
         turn = [(old, "released"), (new, "released"), (new, "stops")]
         # The first turn compiles, and is not counted.

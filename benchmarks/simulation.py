@@ -17,6 +17,7 @@ from windrel.core.chain import Chain
 from windrel.core.names import MODELS
 
 STEPS, TRAJECTORIES, BATCH, MEMORY = 230_000, 500, 20, 7
+TARGETS = {"indexed": 10, "seasonal": 2.5}
 
 
 def validate(model: SemiMarkovModel) -> None:
@@ -54,7 +55,7 @@ def measure() -> Iterator[Figure]:
         model.simulate(10, start="2016")
         ours = in_batches(partial(model.simulate, STEPS, start="2016"))
         yield Figure(
-            f"{name}: speed over quantecon's", time_ratio(peer, ours), 1 if seasonal else 5
+            f"{name}: speed over quantecon's", time_ratio(peer, ours), TARGETS.get(name, 5)
         )
         share = time_ratio(partial(validate, model), peer, 3)
         yield Figure(

@@ -1,4 +1,5 @@
 import calendar
+import re
 import zipfile
 
 import numpy as np
@@ -75,6 +76,7 @@ def test_the_choice_of_site_drives_the_page_and_names_stay_text(done, tmp_path):
             assert (field(page, "name"), field(page, "stops")) == (name, f"{best[name]:,.0f}")
             assert [each.text for each in found(page, "#comparison label:has(:checked)")] == [name]
         assert set(downloaded(page, found(page, ".chart")[0], tmp_path).Site) == {"'=1+1"}
+        found(page, "#site option")[2].click()
         assert "never seen" in found(page, "[data-choose] option")[-1].text
         found(page, "#comparison th button")[2].send_keys(Keys.ENTER)
         assert [each.text for each in found(page, "#comparison label")] == list(
@@ -172,3 +174,36 @@ def test_many_sites_get_maps_and_a_ranking(nasa, tmp_path):
             .balanced
         )
         assert len(ranked) == 30 and ranked[0].text == field(page, "name") == available.idxmax()
+
+
+def test_a_fleet_of_awkward_records_with_every_analysis(tmp_path):
+    """Each has too little for some table: no stop, no start, a daily step or a few hours."""
+    records = [wind(900), wind(900) + 5, wind(900) * 0.05, wind(90, step="D"), wind(30)]
+    sites = [
+        {
+            "name": f"s{n}",
+            "file": write_wind(tmp_path / f"{n}.csv", each).name,
+            "unit": "m/s",
+            "capacity_mw": len(each),
+        }
+        for n, each in enumerate(records)
+    ]
+    analysed(
+        tmp_path,
+        sites=sites,
+        turbine={
+            "restart_above": 4,
+            "cut_out": None,
+            "power_curve": {"rated_speed": 9, "rated_power_kw": 1},
+        },
+        analyses=["stops", "validation", "skill", "planning", "fleet"],
+        planning={"jobs": [{"name": "<b>", "duration_h": 4, "max_wind": 9}]},
+        semi_markov={"models": ["markov"], "trajectories": 5},
+        figures=True,
+        plots=[],
+    )
+    with opened(tmp_path / "results/study/report.html") as page:
+        for option in found(page, "#site option"):
+            option.click()
+            assert not re.search(r"\b(nan|NaN|None|null|undefined)\b", found(page, "main")[0].text)
+        assert found(page, "#on-fleet canvas") and found(page, "#on-fleet li")

@@ -35,6 +35,8 @@ class Grid:
             return shown(value, ",.0f" if whole else form), value if number else None
 
         frame = frame[:_MOST_ROWS]
+        times = frame.select_dtypes(["datetime", "datetimetz"])
+        frame = frame.assign(**{name: times[name].dt.strftime("%Y-%m-%d %H:%M") for name in times})
         owners: list[int | None] = [None] * len(frame)
         if sites and "site" in frame:
             owners, frame = [sites.index(site) for site in frame.site], frame.drop(columns="site")
