@@ -34,7 +34,7 @@ def charts(results: Results) -> Iterator[Chart]:
     states["choice"] = [
         f"{row.lower:g}{' m/s or more' if np.isinf(row.upper) else f' to {row.upper:g} m/s'}, "
         + ("producing" if row.working else "stopped")
-        + ("" if not row.rare else " (rarely seen)" if row.count else " (never seen)")
+        + (" (rarely seen)" * row.rare if row.count else " (never seen)")
         for row in states.itertuples()
     ]
     table = (

@@ -141,7 +141,7 @@ ANALYSIS = Analysis(
             Answering,
             needs=("fit_semi_markov", "score_skill"),
             seconds=14,
-            megabytes=1_200,
+            megabytes=1_600,
         )
     ],
     figures={
