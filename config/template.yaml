@@ -29,6 +29,8 @@ turbine:
 #   memory: auto # or the number m
 #   horizon: 24 # steps of the series
 #   trajectories: 500
-# planning: {limits: [10, 12], durations_h: [6, 12, 24, 48]}
-#   or, with waves and shifts: {jobs: [{name: Lift, duration_h: 8, max_wind: 12, max_wave: 1.5}]}
+# planning:
+#   limits: [10, 12]
+#   durations_h: [6, 12, 24, 48]
+#   jobs: [{name: Lift, duration_h: 8, max_wind: 12, hours: [7, 19]}] # `max_wave` needs a file
 # seed: 0

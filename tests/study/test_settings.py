@@ -118,7 +118,9 @@ def test_the_template_is_a_valid_study_with_or_without_its_comments(load, tmp_pa
     windrel(tmp_path, "init", "new")
     text = (tmp_path / "new.yaml").read_text()
     opened = "\n".join(
-        line.replace("# ", "", 1) if line.lstrip().startswith("# ") and "Mast" not in line else line
+        line.replace("# ", "", 1)
+        if line.lstrip().startswith("# ") and "file:" not in line
+        else line
         for line in text.splitlines()[3:]
     )
     assert load(text).turbine.hub_height is None

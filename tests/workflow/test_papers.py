@@ -52,7 +52,7 @@ def test_made_up_wind_differs_from_the_papers_but_for_the_counts(results, paper)
     assert set(published.verdict[counts]) == {"agrees"}
     assert set(published.verdict) == {"agrees", "differs"}
     # The curves' shapes are alike in any wind, and a few numbers agree by chance.
-    numbers = ~counts & ~published.quantity.str.startswith(("rocor_start", "balance_h"))
+    numbers = ~counts & ~published.quantity.str.startswith(("rocor_start", "balance_h", "rr "))
     assert (published.verdict[numbers] == "differs").mean() > 0.8
     scales = published.query("quantity == 'weibull_scale'").computed
     np.testing.assert_array_equal(scales, table(results / f"paper-{paper}", "sites").weibull_scale)

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from windrel.analyses import ANALYSES
 from windrel.analyses.common.results import Results
 from windrel.analyses.common.wording import shown, span, step_in_words
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.report.grids import Grid
-from windrel.report.headlines import HEADLINES
+from windrel.report.headlines import HEADLINES, said_by
 
 
 def comparison(table: pd.DataFrame) -> Grid:
@@ -33,7 +34,7 @@ def comparison(table: pd.DataFrame) -> Grid:
     return Grid("", headings, rows, list(ranked.index))
 
 
-def answers(results: Results, table: pd.DataFrame) -> list[dict[str, Any]]:
+def answers(results: Results, table: pd.DataFrame, few: bool) -> list[dict[str, Any]]:
     """For each site, the texts of the page's fields of the same names."""
     counted = "stops" in results
     months = dict(list(results["stop_months"].dropna().groupby("site"))) if counted else {}
@@ -47,6 +48,7 @@ def answers(results: Results, table: pd.DataFrame) -> list[dict[str, Any]]:
             "interval": f"95% interval {span(row.lower, row.upper)}" * pd.notna(row.lower),
             "length": _with_unit(row.stop_h, ",.1f", " h"),
             "long": f"{row.long_stops:,.0f} a year last 6 h or more" * pd.notna(row.long_stops),
+            "record": " ".join(said_by(ANALYSES[0], results, site.site) if few else ()),
             **_season(months.get(site.site)),
             "trust": _trust(site, row.basis, bases.get(site.site, ""), warned.get(site.site, 0)),
         }

@@ -52,7 +52,7 @@ def write_report(task: Presenting) -> None:
         verdicts={} if published is None else published.verdict.value_counts().to_dict(),
         published=None if published is None else Grid.of("", published),
         own_figures=figures if chosen else [],
-        answers=answers(results, table),
+        answers=answers(results, table, few),
         comparison=comparison(table),
         sections=parts,
         charts=[chart for part in parts for chart in part.charts],

@@ -41,7 +41,7 @@ def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list
             charts := each.function("charts", "charts")
         ):
             section.charts = [one for chart in charts(results) if (one := _packed(chart, results))]
-        if few or across:
+        if (few or across) and each is not ANALYSES[0]:  # the record's are on the first screen
             sites: dict[int | None, str] = {None: ""} if across else dict(enumerate(results.sites))
             section.findings = {
                 n: said for n, site in sites.items() if (said := said_by(each, results, site))

@@ -45,9 +45,12 @@ def charts(results: Results) -> Iterator[Chart]:
     stopped = table.choice.str.contains("stopped")
     table.loc[stopped, ["reliability", "reliability_counted"]] = np.nan
     table.loc[~stopped, ["maintainability", "maintainability_counted"]] = np.nan
-    chances = _CHANCES | {f"{key}_counted": f"{text}, counted" for key, text in _CHANCES.items()}
+    pooled = results["long_run"].pivot(index="site", columns="indicator", values="observed")
+    for key in _RATES:  # the record has only the long-run rate, which is drawn at the end
+        table[f"{key}_counted"] = table.site.map(pooled[key]).where(table.time_h == kept[-1])
     for lines, title, unit in (
-        (chances, "The Markov model's chances, against the record's", "Chance"),
+        (_CHANCES, "The Markov model's chances, against the record's", "Chance"),
         (_RATES, "Changes of the class of speed, by the Markov model", "Per hour"),
     ):
-        yield Chart.of(table, "time_h", lines, title, "Hours ahead", unit, choose="The wind now")
+        both = lines | {f"{key}_counted": f"{text}, counted" for key, text in lines.items()}
+        yield Chart.of(table, "time_h", both, title, "Hours ahead", unit, choose="The wind now")

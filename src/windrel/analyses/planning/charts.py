@@ -23,4 +23,5 @@ def charts(results: Results) -> Iterator[Chart]:
     speeds = {"speed_p50": "Median", "speed_p10": "10% below", "speed_p90": "90% below"}
     for lines, title, unit in ((chances, "The turbine", "Chance"), (speeds, "The wind", "m/s")):
         title += " after the record's last value"
-        yield Chart.of(results["outlook"], "lead_h", lines, title, "Hours ahead", unit)
+        both = lines | {f"observed_{key}": f"{text}, counted" for key, text in lines.items()}
+        yield Chart.of(results["outlook"], "lead_h", both, title, "Hours ahead", unit)
