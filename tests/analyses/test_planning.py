@@ -193,3 +193,11 @@ def test_a_daily_record_cannot_tell_of_a_six_hour_window():
         table = window_table(speed, model, [10], [6, 24], 0).set_index("duration_h")
     assert table.loc[6, "probability":].select_dtypes("number").isna().all(axis=None)
     assert table.loc[24, "probability":].notna().all(axis=None)
+
+
+def test_synthetic_years_draw_each_speed_from_its_own_state():
+    """The seasonal model's energy is not rescaled to the record's, so it shows a wrong draw."""
+    speed, curve = record("merra2-ne"), rated_curve(4, 13, 1_000, 18)
+    energy = energy_tables(speed, WIDE, curve, [fitted("merra2-ne", "seasonal")], 0)["energy"]
+    plain = np.interp(speed, curve.speed, curve.power_kw, 0, 0).mean() / 1_000
+    assert energy.capacity_factor.tolist() == pytest.approx([plain, plain], rel=0.02)
