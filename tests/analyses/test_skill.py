@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from support.data import WIDE, hourly, record, scored, wind
+from benchmarks.measuring import scored
+from support.data import WIDE, hourly, record, wind
 from windrel import InputError, SemiMarkovModel
 from windrel.analyses.skill.compute import skill_tables, training_fits
 from windrel.core.errors import NoModelError

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
-from support.data import WIDE, fitted, in_states, scored, unit_space, wind
+from benchmarks.measuring import scored
+from support.data import WIDE, fitted, in_states, unit_space, wind
 from windrel import InputError, SemiMarkovModel
 from windrel.core.sojourns import Sojourns
 from windrel.models.semi_markov import seasonal

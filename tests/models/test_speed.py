@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
-from support.data import WIDE, hourly, record, scored, wind
+from benchmarks.measuring import scored
+from support.data import WIDE, hourly, record, wind
 from support.running import analysed, windrel
 from windrel.analyses.planning.outlook import Forecasters, outlook_table
 from windrel.analyses.skill.compute import LEADS

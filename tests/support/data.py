@@ -10,10 +10,6 @@ import pytest
 from scipy.signal import lfilter
 
 import windrel
-from windrel.analyses.skill import training_steps
-from windrel.analyses.skill.compute import skill_tables, training_fits
-from windrel.models.semi_markov.options import Options
-from windrel.models.speed.model import SpeedModel
 
 ROOT = Path(__file__).parents[2]
 FORMAT_1 = ROOT / "tests" / "compatibility" / "format-1"
@@ -73,9 +69,3 @@ def wind(steps, seed=0, scale=1.0, step="h"):
 def write_wind(path, series):
     series.rename("speed_m/s").rename_axis("time").to_csv(path)
     return path
-
-
-def scored(speed, space, names):
-    models = training_fits(speed, space, [name for name in names if name != "speed"], Options())
-    of_speed = SpeedModel.fit(speed[: training_steps(speed)]) if "speed" in names else None
-    return skill_tables(speed, space, models, 0, of_speed)

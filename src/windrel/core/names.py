@@ -19,11 +19,13 @@ LONG_RUN = ("availability", *RATES, "mean_up_h", "mean_down_h")
 CONDITION_KEYS = ("state", "previous_state", "previous_duration", "index", "backward")
 
 ALL_SITES = "study"  # in place of a batch, for the jobs that see every site
+EVERY_SITE = "all sites"  # in place of a site, in those jobs' notes
 FEW_SITES = 24  # up to here each site has its own curve in the figures
 MIN_COUNT = 20  # completed sojourns that a context needs for a law of its own
 # Previous sojourns of this many steps or more share one context. Caps of 6 and 8 forecast worse.
 DURATION_CAP = 4
 CAUSES = ("any", "low_wind", "storm")
 LEAST_HOURS = (0, 1, 3, 6, 12, 24)
+TEN_MINUTES_H = 0.17  # with room for rounding; a longer step hides a turbine's short stops
 MAX_SPEED = 50.0
 HOURS_PER_YEAR = 8_766.0

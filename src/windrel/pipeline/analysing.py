@@ -9,7 +9,7 @@ from pathlib import Path
 from windrel.analyses import HOME, STEPS, upstream
 from windrel.analyses.common.site import Batch, Site, Skip, model_file
 from windrel.core.errors import InputError, NoModelError, collected_warnings
-from windrel.core.names import ALL_SITES
+from windrel.core.names import ALL_SITES, EVERY_SITE
 from windrel.core.parquet import TableWriter, as_table, schema_of
 from windrel.core.series_store import SeriesWriter
 from windrel.core.tables import NOTES
@@ -35,7 +35,7 @@ def analyse(task: Analysing, folder: Path, say: Say) -> None:
             say(f"{step.name}: {number:,} of {len(task.sites):,} sites are done.")
             yield Site(name, batch(member), say, task.entries.get(name))
 
-    for site in [Site("all sites", batch(ALL_SITES), say)] if step.across_sites else sites():
+    for site in [Site(EVERY_SITE, batch(ALL_SITES), say)] if step.across_sites else sites():
         with _noting(site):
             function(site, task.settings, *[sites] * step.across_sites)
         for name, columns in site.tables.items():

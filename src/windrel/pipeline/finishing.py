@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from windrel.core.errors import InputError
+from windrel.core.names import EVERY_SITE
 from windrel.core.parquet import rows_of
 from windrel.core.storage import write_text
 from windrel.pipeline.leftovers import leftovers
@@ -35,7 +36,7 @@ def finish(contents: Contents) -> None:
         or (row["level"] == "declined" and row["step"] == "markov" and not modelled)
     ]
     lines = [
-        ("The sites" if row["site"] == "all sites" else f"Site {row['site']!r}")
+        ("The sites" if row["site"] == EVERY_SITE else f"Site {row['site']!r}")
         + f" of {name}: {row['message']}"
         for row in problems[:_MOST_LISTED]
     ]

@@ -7,7 +7,7 @@ from windrel.analyses.common.declaration import Analysis
 from windrel.analyses.common.results import Results
 from windrel.analyses.common.wording import step_in_words
 from windrel.analyses.stops.findings import best_stops
-from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.names import HOURS_PER_YEAR, TEN_MINUTES_H
 
 HEADLINES = {
     "producing": ("Producing (%)", ".1f"),
@@ -53,7 +53,7 @@ def headlines(results: Results) -> pd.DataFrame:
         )
         table["basis"] = [f"{step_in_words(results.step_h[site])} record" for site in table.index]
         plain = pd.Series(True, table.index)
-    coarse = plain & (pd.Series(results.step_h, dtype=float) > 0.17)
+    coarse = plain & (pd.Series(results.step_h, dtype=float) > TEN_MINUTES_H)
     table["basis"] = table.basis.mask(
         coarse, table.basis.astype(str) + "; a turbine stops more often"
     )

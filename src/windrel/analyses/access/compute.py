@@ -13,7 +13,7 @@ from windrel.analyses.access.schedule import in_hours, schedule
 from windrel.analyses.common.clocks import ahead_of_utc, step_starts
 from windrel.analyses.common.paths import calendar_from, new_year
 from windrel.analyses.common.site import Site
-from windrel.analyses.common.waiting import each_month, half_width, monthly
+from windrel.analyses.common.waiting import LOOK_AHEAD_H, each_month, half_width, monthly
 from windrel.analyses.planning import JobSpec
 from windrel.core.arrays import Array, ratio
 from windrel.core.errors import InputError, NoModelError, collected_warnings, listing, warn
@@ -25,7 +25,6 @@ from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.sources.files.options import time_zone
 
 _FEWEST_YEARS = 3  # of a month, for it to be counted in the record
-_LOOK_AHEAD_H = 270 * 24
 _MARGINS = StateSpace(cut_in=0, cut_out=1, edges=[0, 0.3, 0.45, 0.6, 0.8, 1, 1.25, 1.5, 2, 2.5])
 
 Clock = Callable[[pd.DatetimeIndex], pd.DatetimeIndex]
@@ -171,7 +170,7 @@ def _modelled(job: JobSpec, margin: pd.Series, clock: Clock, seed: int) -> pd.Da
     step_h = model.step_h
     years = 1 + int(min(64, 1_000_000 * step_h / HOURS_PER_YEAR))
     count = round(years * HOURS_PER_YEAR / step_h)
-    times = calendar_from(new_year(margin), count + int(_LOOK_AHEAD_H / step_h), step_h)
+    times = calendar_from(new_year(margin), count + int(LOOK_AHEAD_H / step_h), step_h)
     path, at_work = (
         model.simulate(len(times), seed=seed, start=times[0])[0],
         in_hours(job, clock(times), step_h),

@@ -15,6 +15,7 @@ LABELS = {
     "mean_up_h": ("Mean run", "h"),
     "mean_down_h": ("Mean stop", "h"),
 }
+TURBINE_LABELS = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
 MODEL_LABELS = {
     "markov": "Markov",
     "first_order": "first-order",
@@ -33,5 +34,4 @@ def site_look(number: int) -> tuple[str, int]:
 
 
 def outlook_labels(limit: float, duration_h: float) -> dict[str, str]:
-    labels = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
-    return labels | {"window": f"{duration_h:g} h below {limit:g} m/s"}
+    return TURBINE_LABELS | {"window": f"{duration_h:g} h below {limit:g} m/s"}

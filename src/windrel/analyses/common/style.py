@@ -16,6 +16,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from windrel.analyses.common.choices import Plot
 from windrel.analyses.common.palette import COLOURS, LABELS, MODEL_LABELS, site_look
 from windrel.analyses.common.results import Results
+from windrel.analyses.common.wording import speeds_in_words
 
 RC: dict[Any, Any] = {
     "font.size": 9,
@@ -82,11 +83,7 @@ class Request:
     def state_label(self, state: int) -> str:
         rows = self.results["states"]
         row = rows[rows.state == state].iloc[0]
-        speeds = (
-            f"{row.lower:g} m/s or more"
-            if np.isinf(row.upper)
-            else f"{row.lower:g} to {row.upper:g} m/s"
-        )
+        speeds = speeds_in_words(row.lower, row.upper)
         return f"state {state + self.first_state} ({speeds})"
 
 

@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.months import FEWEST_HOURS, month_of
 
+LOOK_AHEAD_H = 270 * 24  # simulated past the last origin, so that its wait can end
 _MOST_UNKNOWN = 0.2  # of a month's waits; those that gaps cut short tend to be the longest
 _FEWEST_YEARS = 3
 

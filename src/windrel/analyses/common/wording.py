@@ -28,3 +28,7 @@ def step_in_words(step_h: float) -> str:
 
 def span(lower: float, upper: float, form: str = ",.0f") -> str:
     return NONE if pd.isna(lower) else f"{shown(lower, form)} to {shown(upper, form)}"
+
+
+def speeds_in_words(lower: float, upper: float) -> str:
+    return f"{lower:g} m/s or more" if np.isinf(upper) else f"{lower:g} to {upper:g} m/s"

@@ -6,6 +6,7 @@ import numpy as np
 
 from windrel.analyses.common.charts import Chart
 from windrel.analyses.common.results import Results
+from windrel.analyses.common.wording import speeds_in_words
 
 _POINTS = 50
 _CHANCES = {
@@ -32,7 +33,7 @@ def charts(results: Results) -> Iterator[Chart]:
     kept = times[np.rint(np.linspace(0, 1, _POINTS) ** 2 * (len(times) - 1)).astype(int)]
     states = results["states"].rename(columns={"state": "initial_state"})
     states["choice"] = [
-        f"{row.lower:g}{' m/s or more' if np.isinf(row.upper) else f' to {row.upper:g} m/s'}, "
+        f"{speeds_in_words(row.lower, row.upper)}, "
         + ("producing" if row.working else "stopped")
         + (" (rarely seen)" * row.rare if row.count else " (never seen)")
         for row in states.itertuples()
@@ -40,9 +41,9 @@ def charts(results: Results) -> Iterator[Chart]:
     table = (
         model[model.time_h.isin(kept)]
         .merge(counted, "left", ["site", "initial_state", "time_h"], suffixes=("", "_counted"))
-        .merge(states[["site", "initial_state", "choice"]])
+        .merge(states[["site", "initial_state", "choice", "working"]])
     )
-    stopped = table.choice.str.contains("stopped")
+    stopped = ~table.working.astype(bool)
     table.loc[stopped, ["reliability", "reliability_counted"]] = np.nan
     table.loc[~stopped, ["maintainability", "maintainability_counted"]] = np.nan
     pooled = results["long_run"].pivot(index="site", columns="indicator", values="observed")

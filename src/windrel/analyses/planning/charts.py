@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from windrel.analyses.common.charts import Chart
+from windrel.analyses.common.palette import TURBINE_LABELS
 from windrel.analyses.common.results import Results
 
 
@@ -19,9 +20,11 @@ def charts(results: Results) -> Iterator[Chart]:
         (wait, "The wait for a window", "Hours"),
     ):
         yield Chart.of(windows, "month", lines, title, "Month", unit, choose="Window")
-    chances = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
     speeds = {"speed_p50": "Median", "speed_p10": "10% below", "speed_p90": "90% below"}
-    for lines, title, unit in ((chances, "The turbine", "Chance"), (speeds, "The wind", "m/s")):
+    for lines, title, unit in (
+        (TURBINE_LABELS, "The turbine", "Chance"),
+        (speeds, "The wind", "m/s"),
+    ):
         title += " after the record's last value"
         both = lines | {f"observed_{key}": f"{text}, counted" for key, text in lines.items()}
         yield Chart.of(results["outlook"], "lead_h", both, title, "Hours ahead", unit)

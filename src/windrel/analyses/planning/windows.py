@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 
 from windrel.analyses.common.paths import SyntheticYears
-from windrel.analyses.common.waiting import each_month, half_width, monthly, steps_in, waits
+from windrel.analyses.common.waiting import (
+    LOOK_AHEAD_H,
+    each_month,
+    half_width,
+    monthly,
+    steps_in,
+    waits,
+)
 from windrel.core.arrays import Array
 from windrel.core.errors import listing, warn
 from windrel.core.months import FEWEST_HOURS, hours_by_month, missing_months, month_of
@@ -16,9 +23,6 @@ from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
 from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel
-
-_LOOK_AHEAD_H = 270 * 24  # simulated past the last origin, so that its wait can end
-
 
 _MOST_UNKNOWN_SIMULATED = 0.01
 _FEWEST_HELD_OUT = 6  # months
@@ -42,7 +46,7 @@ def _modelled(
     model: SemiMarkovModel, speed: pd.Series, cases: Sequence[Case], seed: int, most_years: int
 ) -> dict[Case, pd.DataFrame]:
     assert model.space is not None
-    years = SyntheticYears(model, speed, seed, _LOOK_AHEAD_H, most_years)
+    years = SyntheticYears(model, speed, seed, LOOK_AHEAD_H, most_years)
     # End to end, with a gap after each path. Only the whole years of a path are origins.
     states = np.pad(list(years), ((0, 0), (0, 1)), constant_values=GAP)
     month = np.tile(month_of(years.times[: years.counted]), len(states))

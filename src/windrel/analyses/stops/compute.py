@@ -13,7 +13,7 @@ from windrel.analyses.common.wording import step_in_words
 from windrel.analyses.stops import Counting
 from windrel.analyses.stops.turbine import learnt_space, own_stops
 from windrel.core.errors import listing, warn
-from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.names import HOURS_PER_YEAR, TEN_MINUTES_H
 from windrel.core.series import step_hours
 from windrel.core.states import GAP, StateSpace
 from windrel.models.restoring import STEP, at_most_every, can_restore, restored
@@ -43,7 +43,7 @@ def count_stops(site: Site, settings: Counting) -> None:
             speed = speed.mask(outage.reindex(speed.index, method="ffill", fill_value=False))
     step, seed = step_in_words(step_hours(speed)), site.seed(settings.seed, "stops")
     coarse = " It misses shorter stops, so it is not a turbine's count." * (
-        step_hours(speed) > 0.17
+        step_hours(speed) > TEN_MINUTES_H
     )
     record = Basis(
         [under_rule(speed, settings.space)],
@@ -97,7 +97,7 @@ def _ten_minute(
             "The method was checked at only two sites, both on land, so the count is good to a "
             "factor of about two." + taken
         )
-    elif step_h > 0.17:
+    elif step_h > TEN_MINUTES_H:
         factor, label = 1.15, f"10-minute wind restored from {step} means"
         text = (
             f"The turbine's rule on 10-minute wind that is drawn to fit the measured {step} "
