@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from windrel.core.arrays import Array, ratio, steps_until
+from windrel.core.arrays import Array, ratio
 from windrel.core.months import FEWEST_HOURS, month_of
+from windrel.models.simulation.compiled import compiled
 
 LOOK_AHEAD_H = 270 * 24  # simulated past the last origin, so that its wait can end
 _MOST_UNKNOWN = 0.2  # of a month's waits; those that gaps cut short tend to be the longest
@@ -19,14 +20,24 @@ def steps_in(duration_h: float, step_h: float) -> int:
     return max(math.ceil(duration_h / step_h - 1e-9), 1)
 
 
-def waits(fine: Array, gap: Array, steps: int, allowed: Array | bool = True) -> Array:
-    """Steps from each step to the next allowed start of `steps` fine ones in a row.
+def waits(fine: Array, gap: Array, steps: int) -> Array:
+    """Steps from each step to the next start of `steps` fine ones in a row.
 
     A wait is infinite if a gap or the end comes first. It is NaN if one comes so soon that the job
     could not have been seen to start at once.
     """
-    wait, clear = steps_until((steps_until(~fine) >= steps) & allowed), steps_until(gap)
-    return np.where(clear < steps, np.nan, np.where(wait < clear, wait, np.inf))
+    found = np.empty(len(fine))
+    _wait_backwards(found, np.array(fine, bool), np.array(gap, bool), steps)
+    return found
+
+
+@compiled
+def _wait_backwards(found: Array, fine: Array, gap: Array, steps: int) -> None:
+    wait, spell, clear = np.inf, 0, 0
+    for step in range(len(fine) - 1, -1, -1):
+        spell, clear = (spell + 1) * fine[step], 0 if gap[step] else clear + 1
+        wait = np.inf if gap[step] else 0 if spell >= steps else wait + 1
+        found[step] = wait if clear >= steps else np.nan
 
 
 def monthly(values: Array, month: Array, most_unknown: float = _MOST_UNKNOWN) -> pd.DataFrame:
@@ -37,9 +48,10 @@ def monthly(values: Array, month: Array, most_unknown: float = _MOST_UNKNOWN) ->
     """
     size = max(int(month.max()) + 1, 12)
     known = np.isfinite(values)
-    span = int(values.max(where=known, initial=0)) + 1
+    steps = values[known].astype(np.int64)
+    span = int(steps.max(initial=0)) + 1
     # Each distinct pair of a group and a value, in order, and how often it occurs.
-    keys = (month * np.float64(span) + values)[known].astype(np.int64)
+    keys = month[known] * np.int64(span) + steps
     if size * span < len(keys):  # then counting is faster than sorting
         times = np.bincount(keys)
         keys, times = np.flatnonzero(times), times[times > 0]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from windrel.analyses.common.site import Site
 from windrel.analyses.diagnostics import Checking
-from windrel.core.arrays import Array, by_rows, ratio, tally
+from windrel.core.arrays import Array, by_rows, ratio, steps_until, tally
 from windrel.core.chain import Chain
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, count_transitions
@@ -60,10 +60,10 @@ class _Departures:
         widest = (np.abs(self.observed - self.geometric) * (self.at_risk > 0)).max(axis=1)
         self.sojourn_distance = float(ratio(widest @ self.at_risk[:, 0], self.at_risk[:, 0].sum()))
 
-        gaps = np.cumsum(states == GAP)
+        room = steps_until(states == GAP)
         self.pairs, self.predicted = np.zeros((2, len(LAGS), size, size))
         for number, lag in enumerate(LAGS):
-            clear = (gaps[lag:] == gaps[:-lag]) & (states[:-lag] != GAP)
+            clear = room[:-lag] > lag
             self.pairs[number] = tally((size, size), states[:-lag][clear], states[lag:][clear])
             self.predicted[number] = np.linalg.matrix_power(transition, lag)
         expected = self.predicted * self.pairs.sum(axis=2, keepdims=True)

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from windrel.analyses.common.autocorrelation import Autocorrelation
 from windrel.analyses.common.paths import calendar_from, like_record
 from windrel.core.arrays import Array
 from windrel.core.states import StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.simulation.compiled import compiled
 
 _SCALES = (0.7, 2, 6, 18)  # steps
 _ROUGHNESS = (0.01, 0.05, 0.2, 0.6)
@@ -19,8 +19,17 @@ _QUANTILES = np.array([0.1, 1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99, 99
 
 
 def _decayed(values: Array, scale: float) -> Array:
-    keep = np.exp(-1 / scale)
-    return np.asarray(lfilter([1 - keep], [1, -keep], values - values[0]) + values[0])
+    """The running mean whose weights fade over `scale` steps, starting from the first value."""
+    means = np.array(values, float)
+    _decay(means, np.exp(-1 / scale))
+    return means
+
+
+@compiled
+def _decay(values: Array, keep: float) -> None:
+    """scipy.signal has this filter, but importing it takes longer than all that is done here."""
+    for step in range(1, len(values)):
+        values[step] = keep * values[step - 1] + (1 - keep) * values[step]
 
 
 class SpeedSampler:
@@ -64,7 +73,7 @@ class SpeedSampler:
         for state, pool in enumerate(self.pools):
             steps = np.flatnonzero(path == state)
             drawn = np.sort(rng.integers(len(pool) or 1, size=len(steps)))
-            speeds[steps[np.argsort(guide[steps], kind="stable")]] = pool[drawn]
+            speeds[steps[np.argsort(guide[steps])]] = pool[drawn]
         return speeds
 
 

@@ -106,7 +106,7 @@ def skill_tables(
 
 def _events(paths: Array, working: Array) -> Array:
     """Both events over (event, lead, path), from states over (path, step)."""
-    up = working[np.ascontiguousarray(paths.T)]
+    up = np.array([working.take(step) for step in paths.T])
     same = up == up[0]
     return np.stack([up[LEADS], [same[: lead + 1].all(axis=0) for lead in LEADS]])
 

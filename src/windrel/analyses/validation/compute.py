@@ -84,10 +84,11 @@ class Validation:
         for number, path in enumerate(like_record(model, self.speed, trajectories, seed)):
             score = self.scorer(path)
             origins, curves = self.scorer.curves(score, self.rows)
-            met = origins > 0
-            occurs += met
-            total[met] += curves[met]
-            squares[met] += (curves[met] - self.observed[met]) ** 2
+            occurs += origins > 0
+            total += curves
+            curves -= self.observed
+            curves[origins == 0] = 0
+            squares += curves**2
             time += score.occupancy
             if number < CORRELATED_TRAJECTORIES:
                 correlations.append(self.correlate(path))

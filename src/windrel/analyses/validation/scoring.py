@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windrel.core.arrays import Array, ratio, stretches
+from windrel.core.arrays import Array, stretches
 from windrel.core.names import CONDITION_KEYS, CONDITIONINGS
 from windrel.core.states import GAP
 from windrel.models.simulation.compiled import compiled, compiled_index, i64, inlined, u64
@@ -21,6 +21,7 @@ class Score(NamedTuple):
     available: Array  # [c, h - 1]: origins that work at lead h
     switch: Array  # [c, h]: origins whose first failure or repair is at lead h; later ones beyond
     occupancy: Array  # steps in each state
+    met: Array  # whether a row was counted in; most never are
 
 
 def conditions(size: int) -> pd.DataFrame:
@@ -50,38 +51,57 @@ class Scorer:
         self.up = working[self.conditions.state.to_numpy(int)]
         self._width = -(-(horizon + BACKWARD_TIMES - 1) // ADD_LANES) * ADD_LANES
         steps = int(self.bounds[-1])
-        self._scratch = (np.zeros(steps + self._width, np.uint8), *np.zeros((2, steps + 2), "i4"))
+        self._scratch = (
+            np.zeros(steps + self._width, np.uint8),
+            *np.zeros((2, steps + 2), "i4"),
+            np.zeros((2 * steps, 3), "i4"),
+        )
 
     def __call__(self, valid_states: Array) -> Score:
-        rows = len(self.conditions) + 1  # the last takes the origins that meet no condition
+        rows = len(self.conditions)
         score = Score(
             np.zeros((rows, self._width), np.int32),
             np.zeros((rows, self.horizon + BACKWARD_TIMES + 1), np.int32),
             np.zeros(len(self.working), np.int64),
+            np.zeros(rows, bool),
         )
         flags = self.working.astype(np.uint8)
         _score(valid_states, self.bounds, flags, self.horizon, self.memory, score, *self._scratch)
-        return Score(score.available[:-1], score.switch[:-1], score.occupancy)
+        return score
 
     def curves(self, score: Score, rows: Array) -> tuple[Array, Array]:
-        """Origins by condition, and shares over (condition, kind, lead), NaN without origins.
+        """Origins by condition, and shares over (condition, kind, lead), 0 without origins.
 
         Kind 0 is availability. Kind 1 is reliability from a working state, maintainability from
         a failure state.
         """
-        switched = np.cumsum(score.switch[rows], axis=1)
-        origins, up = switched[:, -1:], self.up[rows, None]
-        switched = switched[:, : self.horizon + 1]
-        counts = np.empty((len(rows), 2, self.horizon + 1))
-        counts[:, 0, :1] = origins * up
-        counts[:, 0, 1:] = score.available[rows, : self.horizon]
-        counts[:, 1] = np.where(up, origins - switched, switched)
-        return origins[:, 0], ratio(counts, origins[:, None])
+        origins, curves = np.empty(len(rows), np.int64), np.empty((len(rows), 2, self.horizon + 1))
+        _shares(origins, curves, score, rows, self.up)
+        return origins, curves
+
+
+@compiled
+def _shares(origins: Array, curves: Array, score: Score, rows: Array, up: Array) -> None:
+    for at, row in enumerate(rows):
+        origins[at], switched = score.switch[row].sum(), 0
+        each = max(origins[at], 1)
+        for lead in range(curves.shape[2]):
+            switched += score.switch[row, lead]
+            available = score.available[row, lead - 1] if lead else origins[at] * up[row]
+            curves[at, 0, lead] = available / each
+            curves[at, 1, lead] = (origins[at] - switched if up[row] else switched) / each
+
+
+@inlined
+def _list(found: Array, at: int, row: int, start: int, wait: int) -> int:
+    found[u64(at), 0], found[u64(at), 1], found[u64(at), 2] = row, start, wait
+    return at + 1
 
 
 @inlined
 def _count(score: Score, up: Array, row: int, start: int, wait: int) -> None:
-    available, switch, _ = score
+    available, switch, _, met = score
+    met[u64(row)] = True
     switch[u64(row), u64(min(wait, switch.shape[1] - 1))] += 1
     width = available.shape[1]
     for lead in range(0, width, ADD_LANES):
@@ -115,10 +135,12 @@ def _find_runs(
 
 
 @inlined
-def _spread_backward_times(counts: Array, first: int) -> None:
+def _spread_backward_times(counts: Array, met: Array, first: int) -> None:
     """Turn counts by the last backward time reached, with leads from the entry, into counts for
     each backward time, with leads from there."""
-    for group in range(first, len(counts) - 1, BACKWARD_TIMES):
+    for group in range(first, len(counts), BACKWARD_TIMES):
+        if not met[group : group + BACKWARD_TIMES].any():
+            continue
         for backward in range(BACKWARD_TIMES - 2, -1, -1):
             for lead in range(counts.shape[1]):
                 counts[group + backward, lead] += counts[group + backward + 1, lead]
@@ -140,8 +162,11 @@ def _score(
     up: Array,
     starts: Array,
     switches: Array,
+    found: Array,
 ) -> None:
-    size, nowhere = len(working), len(score.switch) - 1
+    """All origins are listed in `found` and then counted: in one loop, each count would wait for
+    the division that gives its row."""
+    size, listed = len(working), 0
     first_indexed = size + size * size * PREVIOUS_DURATIONS
     for stretch in range(len(bounds) - 1):
         begin, end = bounds[stretch], bounds[stretch + 1]
@@ -155,16 +180,15 @@ def _score(
                 continue
             spell += switches[u64(spell)] <= start
             wait = switches[u64(spell)] - start
-            _count(score, up, state, start, wait)
             second = size + (state * size + previous) * PREVIOUS_DURATIONS + before - 1
             # A mask, where the compiler would make a branch of a condition.
             unused = (before - 1 >> 63) | (PREVIOUS_DURATIONS - before >> 63)
-            _count(score, up, min(second + (unused & nowhere), nowhere), start, wait)
+            listed = _list(found, listed, (second & ~unused) | (state & unused), start, wait)
             if run > memory + 1:
                 index = compiled_index(weighted, elapsed)
                 reached = min(duration, room, BACKWARD_TIMES) - 1
                 row = first_indexed + (state * size + index) * BACKWARD_TIMES + reached
-                _count(score, up, row, start, wait)
+                listed = _list(found, listed, row, start, wait)
                 leaving = starts[u64(run - memory - 1)]
                 length = starts[u64(run - memory)] - leaving
                 weighted -= states[u64(leaving)] * length
@@ -172,5 +196,11 @@ def _score(
             weighted += state * duration
             elapsed += duration
             previous, before = state, duration
-    _spread_backward_times(score.available, first_indexed)
-    _spread_backward_times(score.switch, first_indexed)
+    for at in range(listed):
+        _count(score, up, found[at, 0], found[at, 1], found[at, 2])
+    for counts in (score.available, score.switch):
+        _spread_backward_times(counts, score.met, first_indexed)
+        for row in range(size, first_indexed):  # an entry was counted once, in its finest row
+            state = (row - size) // (size * PREVIOUS_DURATIONS)
+            for lead in range(counts.shape[1] * score.met[row]):
+                counts[u64(state), u64(lead)] += counts[u64(row), u64(lead)]

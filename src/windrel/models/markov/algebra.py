@@ -51,7 +51,7 @@ def propagate(rates: Array, columns: Array, times: Array) -> Array:
             0, 1
         )
     # On an even grid each product doubles the times that are known.
-    known = np.maximum(expm(rates * times[0]), 0) @ columns
+    known = np.maximum(expm(rates * times[0]), 0) @ columns if times[0] else columns
     power, wanted = np.maximum(expm(rates * step), 0), count * columns.shape[1]
     while known.shape[1] < wanted:
         known = np.hstack([known, power @ known[:, : wanted - known.shape[1]]])

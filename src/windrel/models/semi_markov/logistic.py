@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_solve
 from scipy.linalg.lapack import dpotrf, dtrtri
 from scipy.special import expit
 
@@ -58,7 +58,8 @@ def fit_logistic(
         target = hessian @ theta + (basis.T @ gradient).ravel()
         for _ in range(3 if 0 < round_number < _ROUNDS - 2 else 0):
             variance = _reestimated(variance, member, hessian, target)
-        step = cho_solve(cho_factor(hessian + np.diag(1 / variance[member])), target) - theta
+        factor = _factor(variance[member], hessian)
+        step = cho_solve((factor, True), target, check_finite=False) - theta
         current = loss(theta, eta)
         for _ in range(10):
             trial = predictors(theta + step)
@@ -83,11 +84,17 @@ def _derivatives(
     return np.array(gradient, float), np.array(curvature)
 
 
+def _factor(prior: Array, hessian: Array) -> Array:
+    """The lower Cholesky factor of the posterior precision."""
+    precision = hessian.T.copy("F")  # in LAPACK's order, so that nothing is copied again
+    precision[np.diag_indices(len(prior))] += 1 / prior
+    return np.asarray(dpotrf(precision, lower=True, clean=True, overwrite_a=True)[0])
+
+
 def _freedom(prior: Array, hessian: Array) -> tuple[Array, Array]:
     """How far the data decide each coefficient, and a root of the posterior covariance."""
-    factor, _ = dpotrf(hessian + np.diag(1 / prior), lower=True, clean=True)
-    inverse, _ = dtrtri(factor, lower=True)
-    return 1 - (inverse**2).sum(axis=0) / prior, inverse
+    inverse, _ = dtrtri(_factor(prior, hessian), lower=True, overwrite_c=True)
+    return 1 - np.einsum("ij,ij->j", inverse, inverse) / prior, inverse
 
 
 def _reestimated(variance: Array, member: Array, hessian: Array, target: Array) -> Array:

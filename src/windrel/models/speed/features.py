@@ -13,7 +13,7 @@ from windrel.core.arrays import Array
 LEADS = 24  # steps forecast at once
 _MEANS = (3, 6, 12, 24, 48, 120, 360, 1_440)  # steps
 _DAYS = 10  # in the recent daily profile
-_KNOTS = np.array([-1.6, -0.9, -0.3, 0.4, 1.1])
+_KNOTS = np.array([-1.6, -0.9, -0.3, 0.4, 1.1], np.float32)
 
 
 def reach(day: int) -> int:
@@ -102,4 +102,4 @@ def features(
         *_crossed(daily[:4], [*yearly[:2], now]),
     ]
     one = np.ones_like(now)
-    return now[:, None], np.array([one, *columns]).T, np.array([one, *spread]).T
+    return now[:, None], np.array([one, *columns], "f4").T, np.array([one, *spread], "f4").T

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 from threadpoolctl import threadpool_limits
@@ -83,7 +84,7 @@ class SpeedModel:
         past, start = model.past(speed)
         with threadpool_limits(1):  # sums in a fixed order, whatever the number of cores
             now, x, s = features(past, at + start, hours_of(speed.index)[at], model.day, seasons)
-            changes = past[(at + start)[:, None] + np.arange(1, LEADS + 1)] - now
+            changes = sliding_window_view(past, LEADS)[at + start + 1] - now
             mean, fitted = _ridge(x, changes, 0)
             errors = changes - fitted
             spread, sizes = _ridge(s, np.abs(errors), 1)
@@ -162,7 +163,7 @@ def _level(mean: Array) -> Array:
 def _typical(errors: Array) -> Array:
     """A fixed number of runs whose every lead has the distribution that it has in all of them."""
     runs = errors[np.linspace(0, len(errors) - 1, _RUNS).astype(int)]
-    quantiles = np.quantile(errors, (np.arange(_RUNS) + 0.5) / _RUNS, axis=0)
+    quantiles = np.sort(errors, axis=0)[(2 * np.arange(_RUNS) + 1) * len(errors) // (2 * _RUNS)]
     return np.take_along_axis(
         quantiles, runs.argsort(axis=0, kind="stable").argsort(axis=0), axis=0
     ).clip(-300, 300)
@@ -174,7 +175,8 @@ def _ridge(x: Array, y: Array, free: int) -> tuple[Array, Array]:
     The first `free` columns are not penalised. Each lead takes the penalty that predicts best.
     """
     folds = [slice(*ends) for ends in pairwise(np.linspace(0, len(x), _FOLDS + 1).astype(int))]
-    squares = np.array([x[fold].T @ x[fold] for fold in folds], float)
+    parts = (x[fold].astype(float) for fold in folds)  # single precision would swamp the penalty
+    squares = np.array([part.T @ part for part in parts])
     products = np.array([x[fold].T @ y[fold] for fold in folds], float)
     weight = np.diag(np.where(np.arange(x.shape[1]) < free, 1e-3, 1))
     square, product = squares.sum(axis=0), products.sum(axis=0)
