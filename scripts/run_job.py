@@ -1,10 +1,24 @@
-"""Call the function that the rule names. Every rule runs this script."""
+"""Every rule runs `python -S run_job.py LIBRARY JOB LOG`, where JOB is a file that holds its call.
 
+It imports next to nothing unless it has to do the job itself; see windrel/pipeline/workers.py.
+"""
+
+import os
+import site
+import socket
 import sys
 
-# A conda environment holds the dependencies alone; windrel itself is the workflow's own.
-sys.path.append(snakemake.params.job.library)
+library, job, log = sys.argv[1:]
 
-from windrel.pipeline.workers import run_job
+if address := os.environ.get("WINDREL_WORKERS"):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as line:
+        if line.connect_ex(address) == 0:
+            line.send(os.fsencode(f"{job}\0{log}"))
+            sys.exit(int(line.recv(8) or 1))
 
-sys.exit(run_job(snakemake.params.job, snakemake.log[0]))
+site.main()
+sys.path.append(library)  # a conda environment holds the dependencies alone
+
+from windrel.pipeline.workers import run_job  # noqa: E402
+
+sys.exit(run_job(job, log))

@@ -1,10 +1,10 @@
 """How a run and its jobs are started and watched."""
 
-import pickle
 import subprocess
 import sys
 import sysconfig
 import tomllib
+import venv
 
 import pytest
 import yaml
@@ -15,7 +15,7 @@ from support.running import TABLES_ONLY, windrel, write_study
 from windrel.cli import passing
 from windrel.cli.watching import Watch
 from windrel.pipeline.running import Call
-from windrel.pipeline.workers import packed
+from windrel.pipeline.workers import job_file
 
 
 @pytest.mark.parametrize(
@@ -68,14 +68,11 @@ def test_the_conda_environment_stands_alone_and_has_every_dependency():
 
 
 def test_a_job_runs_where_only_the_dependencies_are_installed(tmp_path):
-    """As in a rule's conda environment: without the site module, no windrel can be found."""
-    call = Call("pipeline.finishing.write_settings", ({"seed": 1}, tmp_path), None)
-    program = f"""
-import importlib.util, pickle, sys
-from types import SimpleNamespace as Names
-assert not importlib.util.find_spec("windrel")
-sys.path.append({sysconfig.get_path("purelib")!r})
-snakemake = Names(params=Names(job=pickle.loads({pickle.dumps(packed(call, []))})), log=["log"])
-{(ROOT / "scripts/run_job.py").read_text()}"""
-    subprocess.run([sys.executable, "-S", "-I", "-c", program], cwd=tmp_path, check=True)
+    """As in a rule's conda environment. On the path alone, a folder's `.pth` files are not read."""
+    venv.create(tmp_path / "bare")
+    python, env = tmp_path / "bare/bin/python", {"PYTHONPATH": sysconfig.get_path("purelib")}
+    assert subprocess.run([python, "-c", "import windrel"], env=env, check=False).returncode
+    job = job_file(Call("pipeline.finishing.write_settings", ({"seed": 1}, tmp_path), None), [])
+    command = [python, "-S", ROOT / "scripts/run_job.py", ROOT / "src", job, tmp_path / "log"]
+    subprocess.run(command, env=env, check=True)
     assert yaml.safe_load((tmp_path / "settings.yaml").read_text()) == {"seed": 1}

@@ -24,8 +24,8 @@ for step in STEPS.values():
             runtime=minutes(step.seconds),
         params:
             job=call(step.name),
-        script:
-            "../../scripts/run_job.py"
+        shell:
+            RUN_JOB
 
 
 # The batches' parts become the study's tables, one analysis at a time.
@@ -50,5 +50,5 @@ for name, tables in JOINED.items():
             runtime=minutes(0.02),
         params:
             job=call(f"join_{name}"),
-        script:
-            "../../scripts/run_job.py"
+        shell:
+            RUN_JOB

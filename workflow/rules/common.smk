@@ -5,8 +5,9 @@ from functools import cache
 from windrel.analyses import ANALYSES, STEPS, tables_of
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.names import ALL_SITES
+from windrel.core.storage import PACKAGE, bundled
 from windrel.pipeline import workers
-from windrel.pipeline.calls import parameter_of
+from windrel.pipeline.calls import call_of, imports_of
 from windrel.pipeline.freshness import STAMP
 from windrel.pipeline.jobs import Jobs
 from windrel.pipeline.plan import Run
@@ -30,6 +31,10 @@ BATCH = f"{STUDY}/work/{{batch}}"
 WHOLE = f"{STUDY}/work/{ALL_SITES}"
 LOGS = f"{STUDY}/logs"
 ENVIRONMENT = "../../envs/environment.yaml"
+PYTHON = "python" if workflow.deployment_settings.deployment_method else sys.executable
+SCRIPT = [PYTHON, "-S", str(bundled("scripts", "run_job.py")), str(PACKAGE.parent)]
+# Not `script:`, which imports Snakemake and so takes longer than half of the jobs themselves.
+RUN_JOB = "{SCRIPT:q} {params.job:q} {log:q}"
 # These go first, so that `windrel run` can print the headline numbers early.
 HEADLINE_RULES = ("compute_speeds", "count_stops", "join_read", "join_stops")
 JOINED = {each.name: tables_of(each) for each in ANALYSES if tables_of(each)} | {"notes": ["notes"]}
@@ -76,7 +81,12 @@ def earlier_jobs(rule):
 
 def call(rule):
     """What the script is to do; windrel/pipeline/calls.py names each rule's function."""
-    return lambda wildcards: parameter_of(rule, job_of(rule, wildcards))
+    
+    def file(wildcards):
+        job = job_of(rule, wildcards)
+        return workers.job_file(call_of(rule, job), imports_of(rule, job))
+
+    return file
 
 
 def products(names):

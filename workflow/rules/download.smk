@@ -17,5 +17,5 @@ rule download_sites:
         runtime=minutes(30),
     params:
         job=call("download_sites"),
-    script:
-        "../../scripts/run_job.py"
+    shell:
+        RUN_JOB

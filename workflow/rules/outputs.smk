@@ -21,8 +21,8 @@ rule draw_figures:
         runtime=minutes(0),
     params:
         job=call("draw_figures"),
-    script:
-        "../../scripts/run_job.py"
+    shell:
+        RUN_JOB
 
 
 rule extract_tables:
@@ -41,8 +41,8 @@ rule extract_tables:
         runtime=minutes(0),
     params:
         job=call("extract_tables"),
-    script:
-        "../../scripts/run_job.py"
+    shell:
+        RUN_JOB
 
 
 rule write_settings:
@@ -63,8 +63,8 @@ rule write_settings:
         runtime=minutes(0),
     params:
         job=call("write_settings"),
-    script:
-        "../../scripts/run_job.py"
+    shell:
+        RUN_JOB
 
 
 rule write_report:
@@ -84,8 +84,8 @@ rule write_report:
         runtime=minutes(0.01),
     params:
         job=call("write_report"),
-    script:
-        "../../scripts/run_job.py"
+    shell:
+        RUN_JOB
 
 
 rule check_results:
@@ -106,5 +106,5 @@ rule check_results:
         runtime=minutes(0),
     params:
         job=call("check_results"),
-    script:
-        "../../scripts/run_job.py"
+    shell:
+        RUN_JOB

@@ -1,6 +1,8 @@
 """The command line. Exit status: 0 done, 2 bad input or settings, 1 anything else."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import re
@@ -167,6 +169,8 @@ def main(words: Sequence[str] | None = None) -> int:
     cut = words.index("--") if "--" in words and words[0] == "run" else len(words)
     arguments = build_parser().parse_args(_with_attached_negatives(words[:cut]))
     arguments.snakemake = words[cut + 1 :]
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # more would only spin as they start
+    atexit.register(gc.freeze)  # or Python ends by searching all its imports for garbage
     module = import_module(f"windrel.cli.{arguments.command.replace('-', '_')}")
     try:
         with warnings.catch_warnings():

@@ -105,7 +105,7 @@ def _stop(process: "subprocess.Popen[str]") -> None:
     process.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
     for job in jobs:
         with suppress(psutil.Error):
-            if ".snakemake" in " ".join(job.cmdline()):
+            if "run_job.py" in " ".join(job.cmdline()):
                 job.terminate()
     try:
         process.communicate(timeout=60)

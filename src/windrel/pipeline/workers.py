@@ -1,87 +1,95 @@
 """Run a job without paying for its imports again.
 
 A job spends about a second on imports, and often less on its work. So on Linux a local run keeps
-one process that holds the imports and forks a fresh copy of itself for each job. Anywhere else,
-such as on a cluster's node, the job runs in its own process, with the same result.
+one process that holds the imports and forks a fresh copy of itself for each job that
+scripts/run_job.py asks for. Anywhere else, such as on a cluster's node, the script does the job
+itself, with the same result.
 """
 
 import atexit
 import gc
 import os
 import pickle
+import select
+import shutil
 import signal
 import socket
+import subprocess
 import sys
+import tempfile
 import threading
 import traceback
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
-from multiprocessing.connection import Connection
-from types import SimpleNamespace
+from pathlib import Path
 from typing import Any, NoReturn
 
-_ADDRESS = "WINDREL_WORKERS"
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc then reuses the memory of large arrays, where it would fetch and clear new pages for each.
+_ENVIRONMENT |= {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 
 
-def packed(call: Any, imports: list[str]) -> SimpleNamespace:
-    """A job as a rule's parameter, which the script can open before it has imported anything."""
-    from windrel.core.storage import PACKAGE
+@cache
+def _folder() -> Path:
+    """This process's own, which only its owner can enter."""
+    folder = tempfile.mkdtemp(prefix="windrel-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
 
-    return SimpleNamespace(call=pickle.dumps(call), imports=imports, library=str(PACKAGE.parent))
+
+def job_file(call: Any, imports: list[str]) -> Path:
+    """A file for the script. The Snakemake that starts a job writes it, also on a node."""
+    with tempfile.NamedTemporaryFile(dir=_folder(), suffix=".job", delete=False) as file:
+        pickle.dump(imports, file)
+        pickle.dump(call, file)
+    return Path(file.name)
 
 
-def run_job(job: SimpleNamespace, log: str) -> int:
-    """The exit status of the job, from a fork if there is a process to make one."""
-    if address := os.environ.get(_ADDRESS):
-        with socket.socket(socket.AF_UNIX) as line:
-            if line.connect_ex(address) == 0:
-                with Connection(line.detach()) as server, suppress(EOFError, OSError):
-                    server.send((job, log))
-                    return int(server.recv())
-                return 1
-    return int(pickle.loads(job.call)(log))
+def _opened(job: str) -> Any:
+    with Path(job).open("rb") as file:
+        for module in pickle.load(file):
+            import_module(module)
+        return pickle.load(file)
+
+
+def run_job(job: str, log: str) -> int:
+    """The job's exit status."""
+    return int(_opened(job)(log))
 
 
 def start() -> None:
     """Start the process that forks, for the jobs that this process will start."""
-    import subprocess
-    import tempfile
-
+    atexit.register(gc.freeze)  # or Python ends by searching all its imports for garbage
     if sys.platform != "linux":  # elsewhere, forking after these imports is not safe
         return
-    address = f"{tempfile.mkdtemp(prefix='windrel-')}/workers"  # only its owner can enter
-    with socket.socket(socket.AF_UNIX) as listener, suppress(OSError):
-        listener.bind(address)
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as listener, suppress(OSError):
+        listener.bind(str(_folder() / "workers"))
         listener.listen()
         server = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,  # it ends when this closes, however this process ends
             pass_fds=[listener.fileno()],
-            env=os.environ | dict.fromkeys(_THREADS, "1"),
+            env=os.environ | _ENVIRONMENT,
         )
         atexit.register(server.communicate)
-        os.environ[_ADDRESS] = address
+        os.environ["WINDREL_WORKERS"] = listener.getsockname()
 
 
 def _serve(listener: socket.socket) -> None:
-    import select
-    import shutil
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # a fork ends with the script that asked for it
     gc.disable()  # collecting among the imports finds nothing, and makes each fork copy them
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
-        with Connection(listener.accept()[0].detach()) as script, suppress(EOFError, OSError):
-            job, log = script.recv()
+        with listener.accept()[0] as script, suppress(ValueError, OSError):
+            job, log = os.fsdecode(script.recv(2**16)).split("\0")
             with suppress(Exception):  # the job itself reports an import that fails
-                for module in job.imports:
-                    import_module(module)
+                _opened(job)
             _reap(os.WNOHANG)
             gc.freeze()
             if os.fork() == 0:
                 listener.close()
                 _work(job, log, script)
-    shutil.rmtree(os.path.dirname(listener.getsockname()), ignore_errors=True)  # noqa: PTH120
+    shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
     _reap(0)
     os._exit(0)
 
@@ -92,17 +100,18 @@ def _reap(option: int) -> None:
             pass
 
 
-def _work(job: SimpleNamespace, log: str, script: Connection) -> NoReturn:
+def _work(job: str, log: str, script: socket.socket) -> NoReturn:
     def end_with_script() -> None:
-        script.poll(None)
+        script.recv(1)
         os._exit(1)
 
     try:
+        gc.set_threshold(50_000)  # drawing makes many small objects, and few of them are garbage
         gc.enable()
         threading.Thread(target=end_with_script, daemon=True).start()
-        status = pickle.loads(job.call)(log)
+        status = run_job(job, log)
         sys.stdout.flush()
-        script.send(status)
+        script.send(b"%d" % status)
     except BaseException:
         traceback.print_exc()
     finally:

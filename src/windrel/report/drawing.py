@@ -1,16 +1,17 @@
 """Draw the figures that a study asks for, and write them."""
 
-import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from windrel.analyses import HOME
 from windrel.analyses.common import style
@@ -18,9 +19,9 @@ from windrel.analyses.common.results import Results
 from windrel.analyses.common.style import Request
 from windrel.core.errors import listing
 from windrel.core.storage import atomic
+from windrel.report.layout import lay_out
 from windrel.report.tasks import Presenting
 
-_DPI = 150
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei")
 
 
@@ -48,27 +49,33 @@ def draw(request: Request) -> Figure:
     return figure
 
 
-def save(figure: Figure, path: Path) -> None:
-    kind = path.suffix.lstrip(".").lower()
-    # A run knows its own figures by this mark, and removes those that are outdated.
-    marks: dict[str, Any] = {"png": {"Software": "windrel"}, "pdf": {"CreationDate": None}}
-    if layout := figure.get_layout_engine():  # once, and not again for each file
-        # With one canvas at the file's resolution, each text is measured only once.
-        FigureCanvasAgg(figure)
-        figure.set_dpi(_DPI)
-        layout.execute(figure)
-        figure.set_layout_engine(None)
+def save(figure: Figure, path: Path) -> Image.Image:
+    """Write the figure in the format of the path's ending, and return it as a picture."""
+    canvas, kind = FigureCanvasAgg(figure), path.suffix.lstrip(".").lower()
+    lay_out(figure)
+    canvas.draw()
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     with atomic(path) as scratch:
-        figure.savefig(scratch, format=kind, dpi=_DPI, metadata=marks.get(kind))
+        if kind == "png":
+            mark = PngInfo()  # by which a run knows its own figures, and removes outdated ones
+            mark.add_text("Software", "windrel")
+            picture.save(scratch, kind, compress_level=1, pnginfo=mark, dpi=(figure.dpi,) * 2)
+        else:
+            undated = {"CreationDate": None} if kind == "pdf" else None
+            figure.savefig(scratch, format=kind, metadata=undated)
+    return picture
 
 
-def draw_figures(task: Presenting, gallery: Path) -> None:
-    """Write the figures, with a copy of each PNG in the `gallery` of `snakemake --report`."""
+def draw_figures(task: Presenting) -> None:
+    """Write the figures, and their copies for the reports."""
     results, folder = Results(task.folder / "tables", task.tables), task.folder / "figures"
+    gallery = task.gallery(task.plots[0])
     gallery.mkdir(parents=True, exist_ok=True)
     with house_style():
         for plot in task.plots:
             figure = draw(Request(results, plot, task.first_state))
-            for ending in task.endings:
-                save(figure, folder / f"{plot.name}.{ending}")
-            shutil.copy(folder / f"{plot.name}.png", gallery)
+            pictures = [save(figure, folder / f"{plot.name}.{end}") for end in task.endings]
+            # In 256 colours, a picture takes a third of the space.
+            pictures[0].quantize(method=Image.Quantize.FASTOCTREE).save(
+                gallery / f"{plot.name}.png"
+            )

@@ -1,13 +1,10 @@
 """The report's sections: what each analysis has to say, to chart and to show."""
 
 import base64
-import io
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from PIL import Image
 
 from windrel.analyses import ANALYSES, tables_of
 from windrel.analyses.common.charts import Chart
@@ -62,7 +59,7 @@ def figure(plot: Plot, task: Presenting, results: Results, first_site: str) -> d
         "name": plot.name,
         "kind": plot.kind,
         "site": own[0] if len(own) == 1 else None,
-        "image": _embedded(task.folder / "figures" / f"{plot.name}.png"),
+        "image": base64.b64encode((task.gallery(plot) / f"{plot.name}.png").read_bytes()).decode(),
         "caption": caption(plot, first_site, task.first_state),
     }
 
@@ -87,11 +84,3 @@ def _packed(chart: Chart, results: Results) -> dict[str, Any] | None:
         ]
         data.setdefault(str(number[site]), []).append([choice, columns])
     return chart._asdict() | {"rows": data, "labels": labels}
-
-
-def _embedded(path: Path) -> str:
-    """A figure in 256 colours, which takes a third of the space, as base64."""
-    packed = io.BytesIO()
-    with Image.open(path) as image:
-        image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(packed, "png")
-    return base64.b64encode(packed.getvalue()).decode()

@@ -1,3 +1,4 @@
 # Snakemake applies this by itself; the link `profiles` at the root does so for the root Snakefile.
 rerun-incomplete: true # what a killed run began is simply done again
 keep-going: true
+scheduler: greedy # every job takes one core, so a solver has nothing to gain

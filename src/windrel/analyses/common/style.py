@@ -22,6 +22,7 @@ RC: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.titley": 1.0,  # finding a place for each title would measure every tick again
+    "figure.dpi": 150,
     "figure.titlesize": 11,
     "figure.labelsize": 9,
     "axes.spines.top": False,
@@ -35,6 +36,7 @@ RC: dict[Any, Any] = {
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
     "pdf.fonttype": 42,
+    "text.hinting": "no_hinting",
     "text.parse_math": False,  # a dollar sign in a site's name is a dollar sign
 }
 WIDTH = 10.0  # inches

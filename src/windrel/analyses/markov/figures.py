@@ -98,6 +98,7 @@ def matrices(request: Request) -> Figure:
                     va="center",
                     color=ink,
                     fontsize=7,
+                    in_layout=False,
                 )
     label = f"{_MATRIX_LABELS[name]}\n(grey: no estimate)"
     bar = figure.colorbar(
@@ -146,7 +147,9 @@ def indicators(request: Request) -> Figure:
                 )
     for panel, name in zip(axes, names, strict=True):
         panel.set(xlabel="Time (h)", ylabel=axis_label(name), xlim=(0, table.time_h.max()))
-        panel.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 1.2, 2, 2.4, 3, 6, 10]))
+        panel.xaxis.set_major_locator(
+            MaxNLocator(6 if len(names) < 5 else 4, steps=[1, 1.2, 2, 2.4, 3, 6, 10])
+        )
         if not panel.lines:
             style.say_empty(panel, "never observed,\nor no estimate")
         elif name == "rr":
