@@ -31,7 +31,15 @@ def processor_seconds(python: Path, study: Path) -> float:
 def installed(folder: Path, source: str) -> Path:
     uv, pins = [sys.executable, "-m", "uv", "--quiet"], bundled("envs", "requirements.txt")
     subprocess.run([*uv, "venv", "--python", sys.executable, folder], check=True)
-    options = ["--compile-bytecode", "--python", folder, "--constraint", pins]
+    options = [
+        "--reinstall-package",
+        "windrel",
+        "--compile-bytecode",
+        "--python",
+        folder,
+        "--constraint",
+        pins,
+    ]
     subprocess.run([*uv, "pip", "install", *options, source], check=True)
     return folder / "bin" / "python"
 
@@ -39,10 +47,9 @@ def installed(folder: Path, source: str) -> Path:
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
         folder, root = Path(name), Path(__file__).parents[1]
-        old, new = (
-            installed(folder / "old", f"windrel @ git+{root.as_uri()}@{RELEASE}"),
-            Path(sys.executable),
-        )
+        # Alike, as a user would install them: a developer's plugins slow Snakemake's start.
+        old = installed(folder / "old", f"windrel @ git+{root.as_uri()}@{RELEASE}")
+        new = installed(folder / "new", str(root))
         sites = [{"name": "NE", "file": str(bundled("resources", "samples", "merra2-ne.parquet"))}]
         for study, analyses in (("released", RELEASED), ("stops", ["stops", *RELEASED])):
             content = {"sites": sites, "analyses": analyses, "period": TEN_YEARS}
@@ -51,7 +58,7 @@ def measure() -> Iterator[Figure]:
         # The first turn compiles, and is not counted.
         turns = [
             [processor_seconds(python, folder / f"{study}.yaml") for python, study in turn]
-            for _ in range(3)
+            for _ in range(4)
         ][1:]
     yield Figure("the first release, processor-seconds", statistics.mean(each[0] for each in turns))
     for what, at, target in (
