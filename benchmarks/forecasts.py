@@ -14,15 +14,17 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from benchmarks.measuring import WIDE, Figure, records, scored
 from windrel.analyses.common.paths import calendar_from
 from windrel.analyses.common.waiting import monthly, steps_in, waits
+from windrel.analyses.planning.outlook import CHAIN_SHARE, chosen
 from windrel.analyses.planning.windows import window_table
 from windrel.analyses.skill import training_steps
-from windrel.analyses.skill.compute import EVENTS, LEADS
+from windrel.analyses.skill.compute import EVENTS, LEADS, held_out, training_fits
 from windrel.core.arrays import steps_until
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.months import month_of
 from windrel.core.names import HOURS_PER_YEAR, MODELS
 from windrel.core.series import step_hours
 from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov.options import Options
 from windrel.models.speed.model import SpeedModel
 
 TARGETS = {"merra2-ne": 0.141, "mast": 0.205, "sistan": 0.256, "colorado": 0.180}
@@ -60,16 +62,20 @@ def tree_brier(speed: pd.Series) -> float:
     return total
 
 
-def worst_short_piece(speed: pd.Series, most: int = 12) -> float:
-    """The outlook's model, chosen and fitted on two months, scored on the 20 days after them."""
+def short_piece_skills(speed: pd.Series, most: int = 12) -> list[float]:
+    """The outlook, chosen and fitted on two months, scored on the 20 days after them."""
     size, skills = round(60 * 24 / step_hours(speed)), []
     for first in np.linspace(0, len(speed) - size * 4 // 3, most).astype(int):
+        piece, whole = speed[first : first + size], speed[first : first + size * 4 // 3]
         with suppress(InputError):
-            piece = scored(speed[first : first + size], WIDE, [*MODELS, "speed"])["skill_pooled"]
-            best = piece.model[piece.best].item()
-            later = scored(speed[first : first + size * 4 // 3], WIDE, [best])["skill_pooled"]
-            skills.append(later.set_index("model").skill[best])
-    return min(skills)
+            best, hedged = chosen(scored(piece, WIDE, [*MODELS, "speed"])["skill_pooled"])
+            models = training_fits(whole, WIDE, [best] * (best != "speed"), Options())
+            later = held_out(whole, WIDE, models, 0, SpeedModel.fit(piece))
+            (own, noise), chain = later.forecasts[best], later.forecasts["markov"][0]
+            kept = 1 - CHAIN_SHARE * hedged
+            error = (kept * own + (1 - kept) * chain - later.happened) ** 2 - kept**2 * noise
+            skills.append(1 - error.sum() / ((chain - later.happened) ** 2).sum())
+    return skills
 
 
 def long_run_errors(speed: pd.Series) -> tuple[float, float]:
@@ -103,11 +109,9 @@ def measure() -> Iterator[Figure]:
                 tables["calibration"].query("model == 'speed' and n >= 500"),
                 tables["speed_skill"],
             )
-            yield Figure(
-                f"{name}: worst tenth's calibration error",
-                (bins.forecast - bins.observed).abs().max(),
-                at_most=0.04,
-            )
+            gaps = (bins.forecast - bins.observed).abs()
+            yield Figure(f"{name}: worst tenth's calibration error", gaps.max(), at_most=0.04)
+            yield Figure(f"{name}: its standard error", bins.standard_error[gaps.idxmax()])
             yield Figure(f"{name}: share in the 80% band", scores.in_band.mean(), 0.77, 0.83)
             for plain in ("persistence", "climatology"):
                 yield Figure(
@@ -115,6 +119,8 @@ def measure() -> Iterator[Figure]:
                     scores.crps.sum() / scores[f"{plain}_crps"].sum(),
                     at_most=1,
                 )
-            yield Figure(f"{name}: worst skill after two months", worst_short_piece(speed), -0.05)
+            short = short_piece_skills(speed)
+            yield Figure(f"{name}: worst skill after two months", min(short), -0.05)
+            yield Figure(f"{name}: mean skill after two months", float(np.mean(short)))
             for model, error in zip(("speed", "seasonal"), long_run_errors(speed), strict=True):
                 yield Figure(f"{name}: error of 24 h windows from {model}", error)

@@ -3,12 +3,14 @@ import pandas as pd
 import pytest
 
 from support.data import NARROW, WIDE, fitted, hourly, in_states, record, unit_space, wind
+from support.running import analysed
 from windrel import InputError, SemiMarkovModel, StateSpace, WindrelWarning
 from windrel.analyses.energy.compute import energy_tables
 from windrel.analyses.planning.lulls import lull_table
 from windrel.analyses.planning.outlook import Forecasters, outlook_table
 from windrel.analyses.planning.synthetic import fidelity_table
 from windrel.analyses.planning.windows import window_table, with_limits
+from windrel.cli.main import main
 from windrel.sources.power_curves import Curve, catalogue_curve, csv_curve, rated_curve
 
 
@@ -201,3 +203,25 @@ def test_synthetic_years_draw_each_speed_from_its_own_state():
     energy = energy_tables(speed, WIDE, curve, [fitted("merra2-ne", "seasonal")], 0)["energy"]
     plain = np.interp(speed, curve.speed, curve.power_kw, 0, 0).mean() / 1_000
     assert energy.capacity_factor.tolist() == pytest.approx([plain, plain], rel=0.02)
+
+
+def test_the_chain_gives_half_of_the_turbines_chances():
+    model, chain = fitted("merra2-ne", "second_order"), fitted("merra2-ne", "markov")
+    models = Forecasters(WIDE, model, model, None, chain)
+    table = outlook_table(hourly([9, 7, 7, 5, 5, 3]), record("merra2-ne"), models, 12, (4, 1), 0)
+    own, plain = (
+        each.indicators([(2, 2)], state=1, horizon=12).availability[1:] for each in (model, chain)
+    )
+    assert abs(own - plain).max() > 0.05
+    np.testing.assert_allclose(table.producing, (own + plain) / 2, atol=0.01)
+    np.testing.assert_allclose(table.window, 1 - own, atol=0.015)
+
+
+@pytest.mark.parametrize(("days", "share"), [(60, 0.5), (800, 0)])
+def test_the_outlook_leans_on_the_chain_until_the_record_can_tell(tmp_path, capsys, days, share):
+    speed = record("merra2-ne")[: 24 * days]
+    stored = analysed(tmp_path, speed, analyses=["skill", "planning"])["outlook"]
+    assert set(stored.chain_share) == {share}
+    (folder,) = (tmp_path / "results").iterdir()
+    assert main(["outlook", str(folder)]) == 0
+    assert ("Markov chain in equal parts" in capsys.readouterr().out) == bool(share)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.palette import MODEL_LABELS, outlook_labels
+from windrel.analyses.common.palette import forecaster, outlook_labels
 from windrel.analyses.common.results import Results
 from windrel.analyses.common.site import model_file
 from windrel.analyses.common.wording import shown, span
@@ -95,13 +95,15 @@ def _forecasters(done: FinishedSite) -> tuple[Forecasters, Curve | None]:
             windows = states
     if "power_curve" in results and len(rows := results.of("power_curve", site)):
         curve = Curve(list(rows.speed), list(rows.power_kw), rows.power_kw.max())
-    return Forecasters(done.study.space, states, windows, of_speed), curve
+    chain = done.model("markov") if any(stored.get("chain_share", ())) else None
+    return Forecasters(done.study.space, states, windows, of_speed, chain), curve
 
 
 def _as_json(head: dict[str, Any], table: pd.DataFrame) -> str:
     table = table.assign(time=[time.isoformat() for time in table.time])
     rows = json.loads(table.to_json(orient="records"))  # with null for NaN
-    once = ("speed", "limit", "duration_h", "n_paths", "n_observed", "model", "cut_in", "cut_out")
+    once = ["speed", "limit", "duration_h", "n_paths", "n_observed", "model", "chain_share"]
+    once += ["cut_in", "cut_out"]
     hourly = [{key: row[key] for key in row if key not in once} for row in rows]
     return json.dumps(head | {key: rows[0][key] for key in once} | {"outlook": hourly}, indent=2)
 
@@ -127,7 +129,7 @@ def _print_brief(table: pd.DataFrame, labels: dict[str, str]) -> None:
             f"of {band}."
         )
     print(
-        f"By the {MODEL_LABELS[last.model]} model. In brackets: what followed {last.n_observed:,} "
+        f"By {forecaster(last)}. In brackets: what followed {last.n_observed:,} "
         "like moments of the record."
     )
 

@@ -1,5 +1,7 @@
 """Colours and names, shared by the figures and the report."""
 
+from typing import Any
+
 # Okabe and Ito's colours for colour-blind readers, without the yellow that is faint on white.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASH_STYLES = 4
@@ -35,3 +37,9 @@ def site_look(number: int) -> tuple[str, int]:
 
 def outlook_labels(limit: float, duration_h: float) -> dict[str, str]:
     return TURBINE_LABELS | {"window": f"{duration_h:g} h below {limit:g} m/s"}
+
+
+def forecaster(outlook: Any) -> str:
+    """What a row of an outlook rests on."""
+    half = " and the Markov chain in equal parts" * bool(outlook.chain_share)
+    return f"the {MODEL_LABELS[outlook.model]} model{half}"

@@ -9,7 +9,7 @@ from windrel.analyses.common.power import up_to_cut_out
 from windrel.analyses.common.site import Site, Skip
 from windrel.analyses.planning import WINDOW_MODEL, Answering
 from windrel.analyses.planning.lulls import lull_table
-from windrel.analyses.planning.outlook import HOURS, Forecasters, outlook_table, usual_job
+from windrel.analyses.planning.outlook import HOURS, Forecasters, chosen, outlook_table, usual_job
 from windrel.analyses.planning.synthetic import fidelity_table
 from windrel.analyses.planning.windows import window_skill, window_table, with_limits
 from windrel.analyses.skill import HELD_OUT_SEASONAL, training_steps
@@ -40,10 +40,9 @@ def answer_planning(site: Site, settings: Answering) -> None:
     )
     winners = scores.set_index("quantity").get("winner", pd.Series()).dropna().to_dict()
     site.tables["windows"] = window_table(speed, finer, limits, durations, seed, winners)
-    best = "markov"  # the safest, where no model could be scored
+    best, hedged = "markov", False  # the safest, where no model could be scored
     with suppress(Skip):
-        pooled = site.table("skill_pooled")
-        best = pooled["model"][pooled["best"]][0]
+        best, hedged = chosen(site.table("skill_pooled"))
     with suppress(NoModelError):
         site.models["speed"] = SpeedModel.fit(speed)
     states, job = (
@@ -51,7 +50,11 @@ def answer_planning(site: Site, settings: Answering) -> None:
         usual_job(limits, durations, seasonal.step_h),
     )
     models = Forecasters(
-        space, states, states if finer is seasonal else finer, site.models.get("speed")
+        space,
+        states,
+        states if finer is seasonal else finer,
+        site.models.get("speed"),
+        site.model("markov") if hedged else None,
     )
     with collected_warnings():  # they are about `windrel outlook`'s recent observations
         table = outlook_table(

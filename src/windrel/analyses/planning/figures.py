@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from windrel.analyses.common import style
-from windrel.analyses.common.palette import COLOURS, MODEL_LABELS, outlook_labels
+from windrel.analyses.common.palette import COLOURS, forecaster, outlook_labels
 from windrel.analyses.common.style import (
     OBSERVED,
     Request,
@@ -135,8 +135,6 @@ def outlook_figure(table: pd.DataFrame, site: str) -> Figure:
     chances.set(xlabel="Hours ahead", ylabel="Probability", ylim=(-0.02, 1.02), xlim=(0, None))
     now = first.time - as_timedelta(first.lead_h)
     title = wrapped(f"{site} at {now:%Y-%m-%d %H:%M}: {first.speed:.1f} m/s", 70)
-    figure.suptitle(
-        f"{title}\nBy the {MODEL_LABELS[first.model]} model, which knows no weather forecast"
-    )
+    figure.suptitle(f"{title}\nBy {forecaster(first)}, with no weather forecast")
     legend_below(figure, extra=[key("record, after like moments", color="grey", linestyle="--")])
     return figure

@@ -1,11 +1,12 @@
 """The coming hours, given the latest observations."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.common.palette import TURBINE_LABELS
 from windrel.analyses.common.power import power_kw
 from windrel.analyses.common.waiting import steps_in
 from windrel.analyses.planning import OUTLOOK
@@ -24,6 +25,7 @@ _MOST_STEPS = 8_000_000  # of all paths together
 _SPEED_PATHS = 6_000
 _ALIKE = 0.25  # m/s from the present speed
 HOURS = 24
+CHAIN_SHARE = 0.5
 
 
 def usual_job(
@@ -31,6 +33,17 @@ def usual_job(
 ) -> tuple[float, float]:
     """The limit and hours of a study's first job, lengthened to one step if it is shorter."""
     return limits[0], max(durations_h[0], step_h)
+
+
+def chosen(pooled: Mapping[str, Array]) -> tuple[str, bool]:
+    """The model that scored best, and whether the Markov chain gives half of its chances.
+
+    It does unless the lead over it is beyond chance. On a short record that lead may be luck, and
+    the mean of two forecasts always has less squared error than they have on average.
+    """
+    names = np.asarray(pooled["model"])
+    best = str(names[pooled["best"]][0])
+    return best, best != "markov" and not any(pooled["beaten"][names == "markov"])
 
 
 def _futures(model: SemiMarkovModel, recent: pd.Series, paths: int, steps: int, seed: int) -> Array:
@@ -45,7 +58,7 @@ def _futures(model: SemiMarkovModel, recent: pd.Series, paths: int, steps: int, 
         )
     sojourns = Sojourns.of(only_estimated(states, process.estimated))
     origin = origins_in(sojourns, np.array([len(states) - 1]), process.law.depth)
-    if sojourns.depth[-1] < 8:
+    if sojourns.depth[-1] < 8 and model.model != "markov":
         warn(
             "The observations show few changes of state since their last gap; more "
             "would sharpen this."
@@ -57,13 +70,15 @@ def _futures(model: SemiMarkovModel, recent: pd.Series, paths: int, steps: int, 
 class Forecasters(NamedTuple):
     """The model whose chances are given, or None for `of_speed`, which also gives the fan.
 
-    `windows` is a model of states that has the job's limit among its edges.
+    `windows` is a model of states that has the job's limit among its edges. A Markov `chain` gives
+    half of each chance of the turbine's.
     """
 
     space: StateSpace
     states: SemiMarkovModel | None
     windows: SemiMarkovModel | None
     of_speed: SpeedModel | None = None
+    chain: SemiMarkovModel | None = None
 
 
 def _speed_paths(
@@ -133,12 +148,12 @@ def outlook_table(
         return found
 
     made, states = {}, space.encode(record)
+    paths = int(np.clip(_MOST_STEPS // steps, _FEWEST_PATHS, PATHS))
     alike, state = steps_until(states == GAP) >= steps, space.encode(recent)[-1]
     if models.of_speed:
         speeds, up = _speed_paths(models.of_speed, space, recent, steps, seed)
         made, windy = amounts(speeds, up), speeds >= limit
     if models.states and models.windows and models.windows.space:
-        paths = int(np.clip(_MOST_STEPS // steps, _FEWEST_PATHS, PATHS))
         futures = _futures(models.states, recent, paths, steps, seed)
         finer = (
             futures
@@ -154,6 +169,11 @@ def outlook_table(
         alike &= (np.abs(record.to_numpy() - now) <= _ALIKE) & (
             space.working[states] == space.working[state]
         )
+    given, share = chances(up, windy), 0.0
+    if models.chain and process_of(models.chain).estimated[state]:
+        plain = space.working[_futures(models.chain, recent, paths, steps, seed)]
+        theirs, share = chances(plain, plain), CHAIN_SHARE
+        given |= {key: (1 - share) * given[key] + share * theirs[key] for key in TURBINE_LABELS}
     moments = np.flatnonzero(alike)
     after = moments[:: len(moments) * steps // _MOST_STEPS + 1, None] + np.arange(steps)
     real, real_up = record.to_numpy()[after], space.working[states[after]]
@@ -167,10 +187,9 @@ def outlook_table(
         "n_paths": len(up),
         "n_observed": len(after),
         "model": models.states.model if models.states else "speed",
+        "chain_share": share,
         "cut_in": space.cut_in,
         "cut_out": space.cut_out or np.nan,
     }
-    table = pd.DataFrame(
-        columns | chances(up, windy) | made | {f"observed_{k}": v for k, v in observed.items()}
-    )
+    table = pd.DataFrame(columns | given | made | {f"observed_{k}": v for k, v in observed.items()})
     return table.reindex(columns=list(OUTLOOK.columns())[1:])

@@ -55,8 +55,9 @@ ANALYSIS = Analysis(
                 ),
                 "calibration": TableSpec(
                     "site:text model:text event:text bin:int",
-                    "n:int forecast observed",
-                    "The mean forecast in each tenth of probability, and how often the event came.",
+                    "n:int forecast observed standard_error",
+                    "The mean forecast in each tenth of probability, and how often the event came. "
+                    "The `standard_error` of their difference is what the weather's luck gives.",
                 ),
             },
             Scoring,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from windrel.analyses.common.site import Site
 from windrel.analyses.skill import HELD_OUT_SEASONAL, Scoring, training_steps
 from windrel.analyses.skill.speed_scores import event_chances, speed_scores
-from windrel.core.arrays import Array, ratio, steps_until, tally
+from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError, NoModelError, collected_warnings
 from windrel.core.series import step_hours
@@ -29,6 +30,15 @@ _BLOCK_HOURS = 14 * 24
 _FEWEST_BLOCKS = 8
 _REPLICATES = 1_000
 _BINS = 10
+
+
+class HeldOut(NamedTuple):
+    """What `happened` over (origin, event, lead), and each model's forecast with its noise."""
+
+    origins: Array
+    happened: Array
+    forecasts: dict[str, tuple[Array, Array]]
+    rng: np.random.Generator
 
 
 def score_skill(site: Site, settings: Scoring) -> None:
@@ -60,14 +70,13 @@ def training_fits(
         raise NoModelError(f"No skill scores: in the first 75% of the record: {error}") from None
 
 
-def skill_tables(
+def held_out(
     speed: pd.Series,
     space: StateSpace,
     models: Mapping[str, SemiMarkovModel],
     seed: int,
     of_speed: SpeedModel | None = None,
-) -> dict[str, pd.DataFrame]:
-    """The tables `skill`, `skill_pooled` and `calibration`. skill = 1 - brier / Markov's brier."""
+) -> HeldOut:
     states = space.encode(speed)
     known = only_estimated(states, process_of(models["markov"]).estimated)
     clear = steps_until(states == GAP) > LEADS[-1]
@@ -78,30 +87,39 @@ def skill_tables(
             f"No skill scores: the last quarter of the record has {len(steps)} moments followed by "
             f"{LEADS[-1]} valid steps, and {_FEWEST_ORIGINS} are needed. Use a longer record."
         )
-    rng = np.random.default_rng(seed)
+    rng, sojourns = np.random.default_rng(seed), Sojourns.of(known)
     steps = np.sort(rng.permutation(steps)[:_MOST_ORIGINS])
     paths = states[steps[:, None] + np.arange(LEADS[-1] + 1)]
-    happened = _events(paths, space.working).transpose(2, 0, 1)
-
-    block_steps = _BLOCK_HOURS / step_hours(speed)
-    block_steps = max(min(block_steps, np.ptp(steps) / _FEWEST_BLOCKS), 4 * LEADS[-1])
-    block = np.unique((steps - steps[0]) // block_steps, return_inverse=True)[1]
-    sojourns = Sojourns.of(known)
-    scores, calibration = {}, []
     forecasts = {
         name: _forecast(model, sojourns, steps, speed.index[0], seed)
         for name, model in models.items()
     }
     if of_speed:
         forecasts["speed"] = event_chances(of_speed, speed, space, steps, LEADS), np.zeros(1)
+    return HeldOut(steps, _events(paths, space.working).transpose(2, 0, 1), forecasts, rng)
+
+
+def skill_tables(
+    speed: pd.Series,
+    space: StateSpace,
+    models: Mapping[str, SemiMarkovModel],
+    seed: int,
+    of_speed: SpeedModel | None = None,
+) -> dict[str, pd.DataFrame]:
+    """The tables `skill`, `skill_pooled` and `calibration`. skill = 1 - brier / Markov's brier."""
+    steps, happened, forecasts, rng = held_out(speed, space, models, seed, of_speed)
+    block_steps = _BLOCK_HOURS / step_hours(speed)
+    block_steps = max(min(block_steps, np.ptp(steps) / _FEWEST_BLOCKS), 4 * LEADS[-1])
+    block = np.unique((steps - steps[0]) // block_steps, return_inverse=True)[1]
+    scores, calibration = {}, []
     for name, (forecast, noise) in forecasts.items():
         error = (forecast - happened) ** 2 - noise
         scores[name] = np.add.reduceat(error, np.flatnonzero(np.diff(block, prepend=-1)))
-        calibration.append(_calibration(forecast, happened).assign(model=name))
+        calibration.append(_calibration(forecast, happened, block).assign(model=name))
     tables = _score_tables(scores, len(steps), rng) | {"calibration": pd.concat(calibration)}
-    return tables | (
-        {"speed_skill": speed_scores(of_speed, speed, steps, LEADS)} if of_speed else {}
-    )
+    if of_speed:
+        tables["speed_skill"] = speed_scores(of_speed, speed, steps, LEADS)
+    return tables
 
 
 def _events(paths: Array, working: Array) -> Array:
@@ -131,18 +149,26 @@ def _forecast(
     return forecast, forecast * (1 - forecast) * (0 if exact else 1 / (_PATHS - 1))
 
 
-def _calibration(forecast: Array, happened: Array) -> pd.DataFrame:
-    shape = (len(EVENTS), _BINS)
-    event = np.broadcast_to(np.arange(len(EVENTS))[:, None], forecast.shape).ravel()
-    where = (event, np.clip(forecast * _BINS, 0, _BINS - 1).astype(int).ravel())
-    count = tally(shape, *where)
+def _calibration(forecast: Array, happened: Array, block: Array) -> pd.DataFrame:
+    """The standard error is that of a ratio of sums over independent blocks."""
+    tenth = np.clip(forecast * _BINS, 0, _BINS - 1).astype(int)
+    cell = (block[:, None, None] * len(EVENTS) + np.arange(len(EVENTS))[:, None]) * _BINS + tenth
+    cells, blocks = len(EVENTS) * _BINS, block[-1] + 1
+    count, given, came = (
+        np.bincount(cell.ravel(), weights, blocks * cells).reshape(blocks, cells)
+        for weights in (None, forecast.ravel(), happened.ravel())
+    )
+    n, used = count.sum(axis=0), (count > 0).sum(axis=0)
+    excess = came - given - count * ratio((came - given).sum(axis=0), n)
+    error = ratio(np.sqrt((excess**2).sum(axis=0) * ratio(used, used - 1)), n)
     table = pd.DataFrame(
         {
             "event": np.repeat(EVENTS, _BINS),
             "bin": np.tile(np.arange(_BINS), len(EVENTS)),
-            "n": count.ravel(),
-            "forecast": ratio(tally(shape, *where, weights=forecast.ravel()), count).ravel(),
-            "observed": ratio(tally(shape, *where, weights=happened.ravel()), count).ravel(),
+            "n": n,
+            "forecast": ratio(given.sum(axis=0), n),
+            "observed": ratio(came.sum(axis=0), n),
+            "standard_error": np.where(used >= _FEWEST_BLOCKS, error, np.nan),
         }
     )
     return table[table.n > 0]
