@@ -1,17 +1,22 @@
 """The four paper studies, whole, with the mock services in NASA's place."""
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.transforms import Bbox
 
 from support.browser import opened
 from support.data import wind, write_wind
 from support.nasa import TOKEN, MockNasa
 from support.running import metadata, snakemake, table
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.style import Request
+from windrel.analyses.common.style import Request, grid
 from windrel.pipeline.plan import Run
 from windrel.report.drawing import draw, house_style
+from windrel.report.layout import lay_out
 from windrel.report.published import published_table
 
 CONTENTS = {"mobility": (10, 1), "variability": (7, 3), "second-order": (4, 4), "indexed": (4, 5)}
@@ -125,3 +130,24 @@ def test_the_report_leads_with_the_verdicts_and_the_figures_in_order(results):
                 for cell in found("#comparison td:nth-child(3)")
             ]
             assert len(stops) == 18 and stops == sorted(stops, reverse=falling)
+
+
+def test_no_label_leaves_the_figure_or_runs_into_another_panel():
+    """The layout measures each panel once. Here matplotlib measures the result afresh."""
+    with house_style():
+        figure, panels = grid(6, 3, 2.5)
+        for number, panel in enumerate(panels):
+            panel.plot([0, 10.0**number], [0, 1_000 * 7**number])
+            panel.set(xlabel="Time (h)", ylabel="A label\nof two lines", title="Title")
+        figure.colorbar(panels[2].pcolormesh([[1, 2_000]]), ax=panels[2], label="Rate")
+        FigureCanvasAgg(figure)
+        lay_out(figure)
+        figure.canvas.draw()
+        boxes = [
+            Bbox.union([panel.bbox, panel.xaxis.get_tightbbox(), panel.yaxis.get_tightbbox()])
+            for panel in figure.axes[:-1]
+        ] + [figure.axes[-1].yaxis.get_tightbbox()]
+    assert all(figure.bbox.count_contains(box.corners()) == 4 for box in boxes)
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+    ticks = Bbox.union([label.get_window_extent() for label in panels[5].get_yticklabels()])
+    assert 0 < ticks.x0 - panels[5].yaxis.label.get_window_extent().x1 < 15

@@ -71,8 +71,8 @@ def test_a_job_runs_where_only_the_dependencies_are_installed(tmp_path):
     """As in a rule's conda environment. On the path alone, a folder's `.pth` files are not read."""
     venv.create(tmp_path / "bare")
     python, env = tmp_path / "bare/bin/python", {"PYTHONPATH": sysconfig.get_path("purelib")}
-    assert subprocess.run([python, "-c", "import windrel"], env=env, check=False).returncode
+    assert subprocess.run([python, "-c", "import windrel.core"], env=env, check=False).returncode
     job = job_file(Call("pipeline.finishing.write_settings", ({"seed": 1}, tmp_path), None), [])
-    command = [python, "-S", ROOT / "scripts/run_job.py", ROOT / "src", job, tmp_path / "log"]
+    command = [python, "-S", ROOT / "scripts/run_job.py", job, tmp_path / "log"]
     subprocess.run(command, env=env, check=True)
     assert yaml.safe_load((tmp_path / "settings.yaml").read_text()) == {"seed": 1}

@@ -1,11 +1,12 @@
 import re
 import sys
 from functools import cache
+from types import SimpleNamespace
 
 from windrel.analyses import ANALYSES, STEPS, tables_of
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.names import ALL_SITES
-from windrel.core.storage import PACKAGE, bundled
+from windrel.core.storage import bundled
 from windrel.pipeline import workers
 from windrel.pipeline.calls import call_of, imports_of
 from windrel.pipeline.freshness import STAMP
@@ -31,10 +32,8 @@ BATCH = f"{STUDY}/work/{{batch}}"
 WHOLE = f"{STUDY}/work/{ALL_SITES}"
 LOGS = f"{STUDY}/logs"
 ENVIRONMENT = "../../envs/environment.yaml"
-PYTHON = "python" if workflow.deployment_settings.deployment_method else sys.executable
-SCRIPT = [PYTHON, "-S", str(bundled("scripts", "run_job.py")), str(PACKAGE.parent)]
 # Not `script:`, which imports Snakemake and so takes longer than half of the jobs themselves.
-RUN_JOB = "{SCRIPT:q} {params.job:q} {log:q}"
+RUN_JOB = "{params.job.python:q} -S {params.job.script:q} {params.job.file:q} {log:q}"
 # These go first, so that `windrel run` can print the headline numbers early.
 HEADLINE_RULES = ("compute_speeds", "count_stops", "join_read", "join_stops")
 JOINED = {each.name: tables_of(each) for each in ANALYSES if tables_of(each)} | {"notes": ["notes"]}
@@ -82,11 +81,15 @@ def earlier_jobs(rule):
 def call(rule):
     """What the script is to do; windrel/pipeline/calls.py names each rule's function."""
     
-    def file(wildcards):
+    def parameter(wildcards):
         job = job_of(rule, wildcards)
-        return workers.job_file(call_of(rule, job), imports_of(rule, job))
+        return SimpleNamespace(
+            python="python" if workflow.deployment_settings.deployment_method else sys.executable,
+            script=bundled("scripts", "run_job.py"),
+            file=workers.job_file(call_of(rule, job), imports_of(rule, job)),
+        )
 
-    return file
+    return parameter
 
 
 def products(names):

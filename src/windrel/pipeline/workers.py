@@ -39,15 +39,19 @@ def _folder() -> Path:
 
 
 def job_file(call: Any, imports: list[str]) -> Path:
-    """A file for the script. The Snakemake that starts a job writes it, also on a node."""
+    """A file for the script: where windrel is, what to import, and the call.
+
+    The Snakemake that starts a job writes it, so on a cluster it lies on the job's own node.
+    """
     with tempfile.NamedTemporaryFile(dir=_folder(), suffix=".job", delete=False) as file:
-        pickle.dump(imports, file)
-        pickle.dump(call, file)
+        for part in (str(Path(__file__).parents[2]), imports, call):
+            pickle.dump(part, file)
     return Path(file.name)
 
 
 def _opened(job: str) -> Any:
     with Path(job).open("rb") as file:
+        pickle.load(file)
         for module in pickle.load(file):
             import_module(module)
         return pickle.load(file)

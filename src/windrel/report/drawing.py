@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -51,7 +52,8 @@ def draw(request: Request) -> Figure:
 
 def save(figure: Figure, path: Path) -> Image.Image:
     """Write the figure in the format of the path's ending, and return it as a picture."""
-    canvas, kind = FigureCanvasAgg(figure), path.suffix.lstrip(".").lower()
+    canvas: Any = FigureCanvasAgg(figure)
+    kind = path.suffix.lstrip(".").lower()
     lay_out(figure)
     canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
