@@ -80,7 +80,7 @@ def earlier_jobs(rule):
 
 def call(rule):
     """What the script is to do; windrel/pipeline/calls.py names each rule's function."""
-    
+
     def parameter(wildcards):
         job = job_of(rule, wildcards)
         return SimpleNamespace(
