@@ -32,11 +32,9 @@ TARGETS = {"merra2-ne": 0.141, "mast": 0.205, "sistan": 0.256, "colorado": 0.180
 
 def tree_brier(speed: pd.Series) -> float:
     """The summed Brier score of one classifier for each event and lead, on the same origins."""
-    up, times, split = (
-        pd.Series(WIDE.working[WIDE.encode(speed)], speed.index),
-        speed.index,
-        training_steps(speed),
-    )
+    up = pd.Series(WIDE.working[WIDE.encode(speed)], speed.index)
+    times = speed.index
+    split = training_steps(speed)
     columns = [
         speed,
         *(speed.diff(n) for n in (1, 2, 3, 6, 12)),
@@ -96,19 +94,15 @@ def long_run_errors(speed: pd.Series) -> tuple[float, float]:
 def measure() -> Iterator[Figure]:
     with collected_warnings():
         for name, speed in records().items():
-            tables, target = (
-                scored(speed, WIDE, ["speed"]),
-                next((v for key, v in TARGETS.items() if key in name), None),
-            )
+            tables = scored(speed, WIDE, ["speed"])
+            target = next((v for key, v in TARGETS.items() if key in name), None)
             yield Figure(f"{name}: pooled skill of speed", tables["skill_pooled"].skill[1], target)
             yield Figure(
                 f"{name}: pooled skill of boosted trees",
                 1 - tree_brier(speed) / tables["skill"].query("model == 'markov'").brier.sum(),
             )
-            bins, scores = (
-                tables["calibration"].query("model == 'speed' and n >= 500"),
-                tables["speed_skill"],
-            )
+            bins = tables["calibration"].query("model == 'speed' and n >= 500")
+            scores = tables["speed_skill"]
             gaps = (bins.forecast - bins.observed).abs()
             yield Figure(f"{name}: worst tenth's calibration error", gaps.max(), at_most=0.04)
             yield Figure(f"{name}: its standard error", bins.standard_error[gaps.idxmax()])

@@ -31,10 +31,8 @@ def measure() -> Iterator[Figure]:
                 error,
                 at_most=0.03 if name == "merra2-ne" else None,
             )
-            trained, split = (
-                SemiMarkovModel.fit(speed[: training_steps(speed)], WIDE, "seasonal"),
-                training_steps(speed),
-            )
+            trained = SemiMarkovModel.fit(speed[: training_steps(speed)], WIDE, "seasonal")
+            split = training_steps(speed)
             for row in (
                 window_skill(speed, trained, split, list(product([10, 12], [6, 12, 24, 48])), 0)
                 .dropna()

@@ -74,10 +74,8 @@ def turbines(path: Path) -> dict[str, pd.DataFrame]:
 
 
 def measure() -> Iterator[Figure]:
-    records, scada = (
-        {"mast": sample("mast"), "La Haute Borne": sample("turbine")},
-        bundled("resources", "samples", "turbine.parquet"),
-    )
+    records = {"mast": sample("mast"), "La Haute Borne": sample("turbine")}
+    scada = bundled("resources", "samples", "turbine.parquet")
     if folder := os.environ.get("WINDREL_BENCH_SERIES"):
         scada = Path(folder, "la_haute_borne_scada_10min.parquet")
         with collected_warnings():

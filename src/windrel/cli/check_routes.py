@@ -12,10 +12,8 @@ from windrel.study.settings import Period, SiteSpec
 
 
 def execute(arguments: Namespace) -> int:
-    site, day = (
-        validated(SiteSpec, point(arguments.at)),
-        validated(Period, {"start": arguments.day}).start,
-    )
+    site = validated(SiteSpec, point(arguments.at))
+    day = validated(Period, {"start": arguments.day}).start
     for source in ("merra2", "power"):
         span = download_span(source, day, day, date.today())
     return 0 if routes_agree(Cell.nearest(site.lat or 0, site.lon or 0), span.start, print) else 1

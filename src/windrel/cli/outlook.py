@@ -84,10 +84,8 @@ def _forecasters(done: FinishedSite) -> tuple[Forecasters, Curve | None]:
     stored = results.of("outlook", site) if "outlook" in results else pd.DataFrame()
     name, curve = next(iter(stored.get("model", ())), "seasonal"), None
     path = done.batch.find(model_file(done.site.name, "speed"))
-    of_speed, states = (
-        SpeedModel.load(path) if path else None,
-        None if name == "speed" else done.model(name),
-    )
+    of_speed = SpeedModel.load(path) if path else None
+    states = None if name == "speed" else done.model(name)
     windows = states
     if states and "planning" in done.study.analyses:
         windows = done.model(WINDOW_MODEL)
@@ -172,10 +170,8 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
             f"The observations' clock ({record.facts['clock']}) was taken to be the "
             f"record's ({facts['clock']})."
         )
-    height, wanted = (
-        record.facts["height"] or facts["height"],
-        facts.get("hub_height") or facts["height"],
-    )
+    height = record.facts["height"] or facts["height"]
+    wanted = facts.get("hub_height") or facts["height"]
     if height and wanted and height != wanted:
         warn(f"The observations were scaled from {height:g} m to the model's {wanted:g} m.")
         speed = series.at_hub_height(speed, height, wanted, done.study.turbine.shear)

@@ -75,10 +75,8 @@ def _planned(arguments: Namespace) -> tuple[dict[str, Any], Run]:
     given = {
         key: value for key in ("results", "cache", "source") if (value := getattr(arguments, key))
     }
-    passed, directory = (
-        passing.config_in(arguments.snakemake),
-        passing.directory_in(arguments.snakemake),
-    )
+    passed = passing.config_in(arguments.snakemake)
+    directory = passing.directory_in(arguments.snakemake)
     if not directory:
         given["studies"] = studies_to_run(arguments, load_config(given))
         return given, Run(given | passed)

@@ -23,10 +23,8 @@ class SeriesWriter:
         self._grids: list[tuple[str, int, int, str | None]] = []
 
     def add(self, name: str, values: pd.Series) -> None:
-        table, (first, second) = (
-            pa.table({"values": values.to_numpy()}),
-            microseconds(values.index[:2]).tolist(),
-        )
+        table = pa.table({"values": values.to_numpy()})
+        first, second = microseconds(values.index[:2]).tolist()
         self._file = self._file or self._open(table.schema)
         self._file.write_table(table, len(table))
         self._grids.append((name, first, second - first, values.index.tz and "UTC"))

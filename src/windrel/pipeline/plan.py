@@ -64,10 +64,8 @@ class Plan:
         return power_curves.catalogue_curve(curve.name or "")
 
     def entry(self, site: SiteSpec, batch: str) -> Entry:
-        resample, columns = (
-            site.resample or self.study.resample,
-            {"power": site.power} if site.power else {},
-        )
+        resample = site.resample or self.study.resample
+        columns = {"power": site.power} if site.power else {}
         if site.waves or any(each.reads_waves for each in self.analyses):
             columns["waves"] = site.waves or ""
         about = {

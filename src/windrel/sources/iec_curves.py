@@ -41,10 +41,8 @@ def iec_curve(path: Path) -> Curve:
 
 
 def _curve(content: Any) -> Curve:
-    modes, label = (
-        content["power_curves"]["operating_modes"],
-        content["power_curves"].get("default_operating_mode_label"),
-    )
+    modes = content["power_curves"]["operating_modes"]
+    label = content["power_curves"].get("default_operating_mode_label")
     mode = next((each for each in modes if each.get("label") == label), modes[0])
     axes = {each["label"]: each for each in mode["parameters"] if "axis" in each}
     speed, at = np.array(axes.pop("wind-speed")["values"], float), [slice(None)] * (len(axes) + 1)

@@ -69,11 +69,11 @@ def _local_clock(site: dict[str, Any], needed: bool) -> Clock:
         return step_starts
     if zone is None or zone.utcoffset(None) == timedelta(0):
         hours = round(ahead_of_utc("local solar time", site["lon"]) or 0)
-        zone, reason = (
-            time_zone(f"UTC{hours:+}"),
+        zone = time_zone(f"UTC{hours:+}")
+        reason = (
             "the site has no longitude"
             if np.isnan(site["lon"])
-            else "the site's longitude suggests",
+            else "the site's longitude suggests"
         )
         if needed:
             warn(f"Working hours follow UTC{hours:+}, as {reason}, with no summer time.")
@@ -95,10 +95,8 @@ def access_table(
         for name, (values, limit) in pairs.items()
         if limit and values is not None
     }
-    margin, at_work = (
-        np.max(list(ratios.values()), axis=0),
-        in_hours(job, clock(speed.index), step_h),
-    )
+    margin = np.max(list(ratios.values()), axis=0)
+    at_work = in_hours(job, clock(speed.index), step_h)
     rows, valid = pd.DataFrame({"job": job.name, "month": np.arange(1, 13)}), ~np.isnan(margin)
     if job.duration_h < step_h - 1e-9 or not at_work.any():
         warn(
@@ -118,10 +116,8 @@ def access_table(
     ):
         half = half_width(by_year.get(name, by_year["wait"]), column) * scale
         middle, prefix = (found[name], "") if top else (found[f"{name}_mean_h"], f"{name}_")
-        found[f"{prefix}lower"], found[f"{prefix}upper"] = (
-            (middle - half).clip(0),
-            (middle + half).clip(0, top),
-        )
+        found[f"{prefix}lower"] = (middle - half).clip(0)
+        found[f"{prefix}upper"] = (middle + half).clip(0, top)
     if (short := (years > 0) & (years < _FEWEST_YEARS)).any():
         with suppress(NoModelError):  # a margin that never crosses 1 needs no model
             made = _modelled(job, pd.Series(margin, speed.index), clock, seed)
@@ -171,10 +167,8 @@ def _modelled(job: JobSpec, margin: pd.Series, clock: Clock, seed: int) -> pd.Da
     years = 1 + int(min(64, 1_000_000 * step_h / HOURS_PER_YEAR))
     count = round(years * HOURS_PER_YEAR / step_h)
     times = calendar_from(new_year(margin), count + int(LOOK_AHEAD_H / step_h), step_h)
-    path, at_work = (
-        model.simulate(len(times), seed=seed, start=times[0])[0],
-        in_hours(job, clock(times), step_h),
-    )
+    path = model.simulate(len(times), seed=seed, start=times[0])[0]
+    at_work = in_hours(job, clock(times), step_h)
     wait, finish = schedule(job, _MARGINS.lower[path], at_work, step_h)
     return _summary(job, wait, finish, at_work, month_of(times[:count]), step_h).assign(
         basis="seasonal"

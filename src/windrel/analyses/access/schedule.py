@@ -28,11 +28,9 @@ def schedule(job: JobSpec, margin: Array, at_work: Array, step_h: float) -> tupl
     of its working hours. Any other needs them all in a row: within one shift if it fits into one,
     and else from shift to shift. As in `waits`, infinity is unknown and NaN is no origin.
     """
-    steps, gap, position = (
-        steps_in(job.duration_h, step_h),
-        np.isnan(margin),
-        np.arange(len(margin)),
-    )
+    steps = steps_in(job.duration_h, step_h)
+    gap = np.isnan(margin)
+    position = np.arange(len(margin))
     usable, clear = (margin < 1) & at_work, steps_until(gap)
     if not job.pause and steps <= stretches(at_work)[1].max(initial=0):
         wait = waits(usable, gap, steps)

@@ -85,15 +85,11 @@ class Tally:
                 np.log(factor),
             )
             none_seen = 3.7 * factor * HOURS_PER_YEAR / self.hours.sum()  # Poisson's bound for 0
-            lower, upper = (
-                per_year * np.exp(-width),
-                np.maximum(per_year * np.exp(width), none_seen),
-            )
+            lower = per_year * np.exp(-width)
+            upper = np.maximum(per_year * np.exp(width), none_seen)
             if of_share:  # with no stop seen, nothing bounds their length
-                lower, upper = (
-                    share * np.exp(-width),
-                    np.where(share > 0, share * np.exp(width), np.nan).clip(max=1),
-                )
+                lower = share * np.exp(-width)
+                upper = np.where(share > 0, share * np.exp(width), np.nan).clip(max=1)
         values = {
             "per_year": per_year,
             "mean_h": ratio(share, rate),

@@ -89,10 +89,8 @@ def markov_check(chain: Chain, seed: int) -> dict[str, pd.DataFrame]:
 
     holds: bool | None = bool(own.sojourn_distance <= sojourn_noise and step_distance <= step_noise)
     if own.sojourns < _FEWEST_SOJOURNS:
-        holds, verdict = (
-            None,
-            "The record is too short to tell whether the Markov assumption holds.",
-        )
+        holds = None
+        verdict = "The record is too short to tell whether the Markov assumption holds."
     elif holds:
         verdict = "The Markov assumption holds here, as far as this record can tell."
     else:

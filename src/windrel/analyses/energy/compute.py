@@ -53,10 +53,8 @@ def energy_ahead(
     )
     total, clear, parts = np.append(0, np.cumsum(mw)) * step_h, steps_until(states == GAP), []
     for hours in _AHEAD_H:
-        rows, steps = (
-            pd.DataFrame({"initial_state": np.arange(size), "horizon_h": hours}),
-            round(hours / step_h),
-        )
+        rows = pd.DataFrame({"initial_state": np.arange(size), "horizon_h": hours})
+        steps = round(hours / step_h)
         if np.isfinite(generator).any():
             model = MarkovModel(generator.reshape(size, size), space.working)
             rates = mw.groupby(states).mean().reindex(range(size)).to_numpy()
@@ -82,19 +80,15 @@ def energy_tables(
     A simulated state's speed is drawn from the record's speeds in that state. Without
     every season there are no synthetic years.
     """
-    curve, valid, states = (
-        up_to_cut_out(curve, space),
-        speed.dropna(),
-        space.encode(speed)[speed.notna()],
-    )
+    curve = up_to_cut_out(curve, space)
+    valid = speed.dropna()
+    states = space.encode(speed)[speed.notna()]
     kw = power_kw(curve, space, valid.to_numpy(), space.working[states])
     weight = month_weights(hours_by_month(speed))[month_of(valid.index)] * step_hours(speed)
     by_year = pd.Series(kw[0]).groupby(np.asarray(valid.index.year))
     whole = by_year.size() * step_hours(speed) >= _WHOLE_YEAR * HOURS_PER_YEAR
-    annual, means = (
-        {"observed": by_year.mean()[whole] * _MWH_PER_KW},
-        {"observed": (kw * weight).sum(axis=1)},
-    )
+    annual = {"observed": by_year.mean()[whole] * _MWH_PER_KW}
+    means = {"observed": (kw * weight).sum(axis=1)}
 
     pool, size = np.argsort(states, kind="stable"), occupancy(states, len(space))
     first = np.cumsum(size) - size

@@ -40,10 +40,8 @@ def common_grid(sites: pd.DataFrame) -> Grid:
             "No site states its zone, so all were taken to keep one clock. `timezone` sets a "
             "site's own."
         )
-    ahead, step = (
-        {name: hours or 0 for name, hours in known.items()},
-        as_timedelta(sites.step_minutes.max() / 60),
-    )
+    ahead = {name: hours or 0 for name, hours in known.items()}
+    step = as_timedelta(sites.step_minutes.max() / 60)
     shift = as_timedelta(np.array(list(ahead.values()), float))
     first, last = (sites.start - shift).min().floor(step), (sites.end - shift).max()
     if (last - first) / step > limits.GRID_STEPS:

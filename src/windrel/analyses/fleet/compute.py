@@ -42,10 +42,8 @@ def pool_fleet(fleet: Site, settings: Pooling, every_site: Callable[[], Iterator
     if len(rows) < 2:
         raise NoModelError("A fleet needs two sites with a record.")
     sites = pd.DataFrame.from_dict(rows, orient="index")
-    grid, weight = (
-        common_grid(sites),
-        pd.Series({name: settings.capacities.get(name, 1.0) for name in rows}),
-    )
+    grid = common_grid(sites)
+    weight = pd.Series({name: settings.capacities.get(name, 1.0) for name in rows})
     weight /= weight.sum()
 
     def statuses() -> Iterator[tuple[str, Array]]:
@@ -175,11 +173,9 @@ def _pairs(sites: pd.DataFrame, status: Array) -> dict[str, Any]:
     common, own, both = np.zeros((3, len(sites), len(sites)))
     for part in np.array_split(status, status.shape[1] // 50_000 + 1, axis=1):
         valid, stopped = (part != GAP).astype(np.float32), (part == 1).astype(np.float32)
-        common, own, both = (
-            common + valid @ valid.T,
-            own + stopped @ valid.T,
-            both + stopped @ stopped.T,
-        )
+        common = common + valid @ valid.T
+        own = own + stopped @ valid.T
+        both = both + stopped @ stopped.T
     one, two = np.triu_indices(len(sites), 1)
     lat, lon = np.radians(sites[["lat", "lon"]].to_numpy(float)).T
     arc = (

@@ -47,10 +47,8 @@ def estimate_generators(site: Site, settings: Estimating) -> None:
     """The counts and their matrices, which stand even where no model fits, and the generators."""
     chain, size = site.chain(settings.space), len(settings.space)
     kept = communicating_set(chain.counts)
-    inner, estimated = (
-        chain.counts * np.outer(kept, kept),
-        np.where(np.outer(kept, kept), 1, np.nan),
-    )
+    inner = chain.counts * np.outer(kept, kept)
+    estimated = np.where(np.outer(kept, kept), 1, np.nan)
     matrices = site.tables["matrices"] = {
         "from_state": np.repeat(np.arange(size), size),
         "to_state": np.tile(np.arange(size), size),

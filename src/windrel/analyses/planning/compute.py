@@ -45,10 +45,8 @@ def answer_planning(site: Site, settings: Answering) -> None:
         best, hedged = chosen(site.table("skill_pooled"))
     with suppress(NoModelError):
         site.models["speed"] = SpeedModel.fit(speed)
-    states, job = (
-        None if best == "speed" else site.model(best),
-        usual_job(limits, durations, seasonal.step_h),
-    )
+    states = None if best == "speed" else site.model(best)
+    job = usual_job(limits, durations, seasonal.step_h)
     models = Forecasters(
         space,
         states,

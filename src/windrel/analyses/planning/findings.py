@@ -17,10 +17,8 @@ def findings(results: Results, site: str) -> Iterator[str]:
         return
     duration = rows.duration_h.iloc[(rows.duration_h - 24).abs().argmin()]
     rows = rows[(rows.limit == rows.limit.min()) & (rows.duration_h == duration)]
-    best, worst = (
-        rows.iloc[rows.best_probability.argmax()],
-        rows.iloc[rows.best_probability.argmin()],
-    )
+    best = rows.iloc[rows.best_probability.argmax()]
+    worst = rows.iloc[rows.best_probability.argmin()]
 
     def chance(row: pd.Series) -> str:
         within = f" ({span(row.probability_lower, row.probability_upper, '.0%')})" * pd.notna(

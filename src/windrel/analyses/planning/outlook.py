@@ -160,11 +160,9 @@ def outlook_table(
             if models.windows is models.states
             else _futures(models.windows, recent, paths, steps, seed)
         )
-        up, windy, alike = (
-            space.working[futures],
-            (models.windows.space.lower >= limit)[finer],
-            alike & (states == state),
-        )
+        up = space.working[futures]
+        windy = (models.windows.space.lower >= limit)[finer]
+        alike = alike & (states == state)
     else:
         alike &= (np.abs(record.to_numpy() - now) <= _ALIKE) & (
             space.working[states] == space.working[state]

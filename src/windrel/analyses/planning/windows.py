@@ -132,10 +132,8 @@ def window_table(
         )
     parts = []
     for (limit, duration), made in _modelled(model, speed, cases, seed, 256).items():
-        wait, told = (
-            _counted(speed, (limit, duration)),
-            seen * np.nan if duration in brief else seen,
-        )
+        wait = _counted(speed, (limit, duration))
+        told = seen * np.nan if duration in brief else seen
         real, by_year = monthly(wait, month_of(speed.index)), each_month(wait, speed.index)
         rows = pd.DataFrame({"month": np.arange(1, 13), "limit": limit, "duration_h": duration})
         for key, name in _COLUMNS.items():
@@ -143,15 +141,11 @@ def window_table(
             rows[name], rows[f"observed_{name}"] = made[key] * scale, real[key] * scale
         for key, name, top in (("zero", "probability", 1), ("mean", "wait_mean_h", None)):
             leader = (winners or {}).get(name, "count")
-            best, half = (
-                rows[name if leader == "model" else f"observed_{name}"],
-                half_width(by_year, key) * (top or step_h),
-            )
+            best = rows[name if leader == "model" else f"observed_{name}"]
+            half = half_width(by_year, key) * (top or step_h)
             short = name.partition("_")[0]
             rows[f"best_{name}"], rows[f"{short}_from"] = best, leader
-            rows[f"{short}_lower"], rows[f"{short}_upper"] = (
-                (best - half).clip(0),
-                (best + half).clip(0, top),
-            )
+            rows[f"{short}_lower"] = (best - half).clip(0)
+            rows[f"{short}_upper"] = (best + half).clip(0, top)
         parts.append(rows)
     return pd.concat(parts)

@@ -18,11 +18,9 @@ def event_chances(
     model: SpeedModel, speed: pd.Series, space: StateSpace, origins: Array, leads: Array
 ) -> Array:
     """Over (origin, event, lead), from every run of errors, and so without sampling noise."""
-    (past, start), hours, states = (
-        model.past(speed),
-        hours_of(speed.index),
-        space.encode(speed)[origins],
-    )
+    past, start = model.past(speed)
+    hours = hours_of(speed.index)
+    states = space.encode(speed)[origins]
     status = np.where(space.working[states], 0, np.where(space.lower[states] < space.cut_in, -1, 1))
     cut_out = space.cut_out or np.inf
     rule = (
@@ -40,10 +38,8 @@ def event_chances(
     bounds = np.select([above == 0, above == len(seen)], [-np.inf, np.inf], bounds).astype(
         np.float32
     )
-    errors, counts = (
-        np.ascontiguousarray(model.errors.transpose(0, 2, 1), np.float32),
-        np.zeros((len(origins), 2, STEPS), np.int32),
-    )
+    errors = np.ascontiguousarray(model.errors.transpose(0, 2, 1), np.float32)
+    counts = np.zeros((len(origins), 2, STEPS), np.int32)
     scratch = np.empty((2, errors.shape[2]), np.int32)
     for first in range(0, len(origins), _AT_ONCE):
         part = slice(first, first + _AT_ONCE)
@@ -73,11 +69,9 @@ def _count_events(
         for run in range(len(now)):
             now[run], same[run] = status[origin], 1
         for lead in range(counts.shape[2]):
-            centre, size, row = (
-                mean[origin, lead],
-                spread[origin, lead],
-                errors[level[origin], lead],
-            )
+            centre = mean[origin, lead]
+            size = spread[origin, lead]
+            row = errors[level[origin], lead]
             working = unchanged = np.int32(0)
             for run in range(len(now)):
                 score = centre + size * row[run]

@@ -31,10 +31,8 @@ def own_stops(speed: pd.Series, power: pd.Series, space: StateSpace) -> tuple[pd
     light = min(
         np.quantile(wind[valid], idle.sum() / valid.sum()), np.quantile(wind[valid & ~idle], 0.05)
     )
-    calm, storm = (
-        max(light, space.restart_above or space.cut_in) + _MARGIN,
-        _STORM_SHARE * (space.cut_out or np.inf),
-    )
+    calm = max(light, space.restart_above or space.cut_in) + _MARGIN
+    storm = _STORM_SHARE * (space.cut_out or np.inf)
     starts, lengths = stretches(idle)
     runs = pd.Series(wind[idle]).groupby(np.repeat(np.arange(len(starts)), lengths))
     stormy = (np.fmax(wind[starts], wind[(starts - 1).clip(0)]) >= storm) & (

@@ -27,10 +27,8 @@ def validate_by_monte_carlo(site: Site, settings: Validating) -> None:
     indexed = models.get("indexed") or fit_chain(
         site.chain(settings.space), "indexed", settings.options
     )
-    validation, parts = (
-        Validation(site.speed, settings.space, settings.horizon, indexed.memory or 0),
-        [],
-    )
+    validation = Validation(site.speed, settings.space, settings.horizon, indexed.memory or 0)
+    parts = []
     for name, model in models.items():
 
         def progress(done: int, name: str = name) -> None:

@@ -74,10 +74,8 @@ def validation(request: Request) -> Figure:
 
 def model_comparison(request: Request) -> Figure:
     table, plot = request.table("model_comparison"), request.plot
-    names, kinds = (
-        plot.indicators or PROBABILITIES,
-        [plot.conditioning] if plot.conditioning else CONDITIONINGS,
-    )
+    names = plot.indicators or PROBABILITIES
+    kinds = [plot.conditioning] if plot.conditioning else CONDITIONINGS
     figure, axes = grid(
         len(names) * len(kinds), len(kinds), 0.9 + 0.42 * len(request.sites), sharey=True
     )
@@ -112,10 +110,8 @@ def state_distribution(request: Request) -> Figure:
     figure, panels = style.site_panels(request, "State", "Share of time", sharey=True)
     models = list(table.model.unique())
     for (site, model), own in table.groupby(["site", "model"], sort=False):
-        state, shift = (
-            own.state + request.first_state,
-            0.15 * (models.index(model) - (len(models) - 1) / 2),
-        )
+        state = own.state + request.first_state
+        shift = 0.15 * (models.index(model) - (len(models) - 1) / 2)
         panels[site].bar(state, own.observed, color=style.UNKNOWN, label="record")
         panels[site].plot(state + shift, own.simulated, linestyle="none", **model_look(model))
         panels[site].xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -68,11 +68,9 @@ class SemiMarkovModel(Questions):
         self.space, self.working, self.step_h = space, process.working, process.step_h
         self.log_likelihood, self.fallback_share = log_likelihood, fallback_share
         self.n_parameters, self.n_observations, self.labels = n_parameters, n_observations, labels
-        self.model, self.memory, self.forgetting = (
-            process.law.model,
-            process.memory,
-            process.forgetting,
-        )
+        self.model = process.law.model
+        self.memory = process.memory
+        self.forgetting = process.forgetting
         self.aic = self.bic = None
         if log_likelihood is not None and n_parameters is not None and n_observations:
             self.aic = 2 * n_parameters - 2 * log_likelihood

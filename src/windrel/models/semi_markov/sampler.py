@@ -156,10 +156,8 @@ def _begin(lane: Any, origins: Origins, at: int, law: int, window: int, skip: in
     for back in range(1, window + 1):
         lane.times[_RING - back], lane.sums[_RING - back] = time, weighted
         duration = origins.past_duration[at, window - back]
-        time, weighted = (
-            time - duration,
-            weighted - origins.past_state[at, window - back] * duration,
-        )
+        time = time - duration
+        weighted = weighted - origins.past_state[at, window - back] * duration
         lane.unknown += duration == 0
 
 
@@ -177,10 +175,8 @@ def _index_key(lane: Any, window: int, turn: int, weight: int, forgetting: float
             end, start = u64(turn - back) % u64(_RING), u64(turn - back - 1) % u64(_RING)
             duration = lane.times[end] - lane.times[start]
             share = compiled_weight(float(duration), float(time - lane.times[end]), forgetting)
-            faded, total = (
-                faded + share * (lane.sums[end] - lane.sums[start]) / duration,
-                total + share,
-            )
+            faded = faded + share * (lane.sums[end] - lane.sums[start]) / duration
+            total = total + share
         return compiled_index(faded, total) + 1
     return compiled_index(weighted - lane.sums[oldest], time - lane.times[oldest]) + 1
 

@@ -197,10 +197,8 @@ def _draw_paths(
                 )
                 bits = drawn(streams, number)
                 lane.backward += 1
-                rises, falls = (
-                    _answer(tables, lane, RISE, bits),
-                    _answer(tables, lane, FALL, bits >> u64(_BITS)),
-                )
+                rises = _answer(tables, lane, RISE, bits)
+                falls = _answer(tables, lane, FALL, bits >> u64(_BITS))
                 movers |= (rises | falls) << u64(number)
                 out[u64(first + number), u64(max(time, 0))] = lane.state
             waiting = movers

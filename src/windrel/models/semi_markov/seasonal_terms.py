@@ -98,11 +98,9 @@ def recent_groups() -> Array:
 def _window(
     state: int, weighted: Array, elapsed: Array, newest: int, count: int
 ) -> tuple[Any, Any, Any]:
-    one, here, there = (
-        np.float32(count > 0),
-        u64(newest) % u64(RING),
-        u64(newest - count) % u64(RING),
-    )
+    one = np.float32(count > 0)
+    here = u64(newest) % u64(RING)
+    there = u64(newest - count) % u64(RING)
     steps = np.float32(max(elapsed[here] - elapsed[there], 1))
     pull = np.float32(weighted[here] - weighted[there]) / steps - np.float32(state) * one
     pull = min(max(pull, np.float32(-4)), np.float32(4))

@@ -183,10 +183,8 @@ def _merged(nodes: Origins) -> tuple[Origins, Array]:
 
 def next_step(kernel: Kernel, working: Array, origins: Origins) -> Evolution:
     """The evolution over leads 0 and 1, which the present law alone decides. It has no flows."""
-    row, now = (
-        kernel.row(kernel.laws(origins), origins.backward),
-        np.eye(kernel.size)[origins.state],
-    )
+    row = kernel.row(kernel.laws(origins), origins.backward)
+    now = np.eye(kernel.size)[origins.state]
     state = np.stack([now, kernel.hazard[row] + kernel.stay[row, None] * now], axis=1)
     unchanged = (state * (working == working[origins.state, None, None])).sum(axis=2)
     return Evolution(state, unchanged, np.full((len(now), 2, 3), np.nan))

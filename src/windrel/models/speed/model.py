@@ -121,10 +121,8 @@ class SpeedModel:
         """The mean and the spread of the scores over (origin, lead), and each origin's level."""
         now, x, s = features(past, at, hours, self.day, self.seasons)
         with threadpool_limits(1):
-            mean, spread = (
-                now + x @ self.mean.astype(np.float32),
-                s @ self.spread.astype(np.float32),
-            )
+            mean = now + x @ self.mean.astype(np.float32)
+            spread = s @ self.spread.astype(np.float32)
         return mean, np.maximum(spread, self.least_spread, dtype=np.float32) / 100, _level(mean)
 
     def paths(self, recent: pd.Series, count: int, steps: int, seed: int) -> Array:

@@ -36,10 +36,8 @@ def states_an_offset(variable: xr.DataArray) -> bool:
 
 def times(variable: xr.DataArray) -> pd.Series:
     """In UTC. A model's calendar is laid on the real one, whose spare days are gaps."""
-    unit, calendar = (
-        variable.attrs["units"].strip().lower(),
-        str(variable.attrs.get("calendar", "standard")).lower(),
-    )
+    unit = variable.attrs["units"].strip().lower()
+    calendar = str(variable.attrs.get("calendar", "standard")).lower()
     if unit.startswith(("month", "year")):
         raise InputError(TOO_COARSE)
     size = next(
@@ -53,10 +51,8 @@ def times(variable: xr.DataArray) -> pd.Series:
     if size is None:
         raise InputError(f"Its time is in an unknown unit, {unit!r}. Use days, hours or seconds.")
     counts = values(variable).ravel()
-    known, since = (
-        np.isfinite(counts),
-        "seconds since" + variable.attrs["units"].partition(" since")[2],
-    )
+    known = np.isfinite(counts)
+    since = "seconds since" + variable.attrs["units"].partition(" since")[2]
     seconds = (
         np.where(known, counts, np.nanmin(counts, initial=np.inf) if known.any() else 0) * size
     )

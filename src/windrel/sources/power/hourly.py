@@ -44,10 +44,8 @@ def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
 def _parse(reply: requests.Response, cell: Cell, span: Span) -> checks.Piece:
     try:
         content = reply.json()
-        header, hours = (
-            content["header"],
-            dict(sorted(content["properties"]["parameter"]["WS50M"].items())),
-        )
+        header = content["header"]
+        hours = dict(sorted(content["properties"]["parameter"]["WS50M"].items()))
         # POWER labels an hour by its start, MERRA-2 by its middle.
         stamps = pd.to_datetime(list(hours), format="%Y%m%d%H") + pd.Timedelta(minutes=30)
         values, fill = np.array(list(hours.values()), float), float(header["fill_value"])
