@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from support.data import FORMAT_1, hourly, wind, write_wind
-from support.running import WINDREL, table, windrel
+from support.running import WINDREL, table, windrel, write_study
 from windrel import SemiMarkovModel, read_series
 from windrel.study.loading import load_study
 
@@ -144,3 +144,15 @@ def test_synthetic_wind_every_ten_minutes(folder):
         "or 10min"
         in windrel(folder, "simulate", "old", "--out", "a.csv", "--step", "7min", status=2).stderr
     )
+
+
+def test_a_column_of_power_is_pointed_out_until_it_is_used(tmp_path):
+    speed = wind(3_000, step="10min")
+    table = pd.DataFrame({"speed (m/s)": speed, "Active Power (kW)": (speed - 3).clip(0) * 100})
+    table.rename_axis("time").to_csv(tmp_path / "a.csv")
+    for site in ({}, {"power": "Active Power (kW)"}):
+        study = write_study(
+            tmp_path, sites=[{"file": "a.csv"} | site], analyses=["stops"], figures=False
+        )
+        said = windrel(tmp_path, "run", study).stdout
+        assert ("(--power 'Active Power (kW)')" in said) == (not site)

@@ -1,5 +1,7 @@
 """The headline numbers at the end of a run."""
 
+import json
+import shlex
 import textwrap
 
 import pandas as pd
@@ -66,6 +68,10 @@ def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
         print(f"Note, {note.site}: {note.message}")
     if len(notes) > _MOST_NOTES:
         print(f"All {len(notes):,} notes are in {plan.folder / 'tables' / 'notes.parquet'}.")
+    for facts in results["provenance"].facts[: int(len(results.sites) == 1)]:
+        if column := json.loads(facts).get("unused_power_column"):
+            flag = f"--power {shlex.quote(column)}"
+            print(f"If {column!r} is the turbine's power, `power` ({flag}) counts its real stops.")
     if "planning" in plan.study.analyses and not plan.curve:
         print("There is no energy table; --power-curve or `turbine.power_curve` adds it.")
     print(

@@ -88,3 +88,8 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     words = [str(item) for item in items]
     rest = f" and {len(words) - most:,} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 cell`, or `2,000 cells`."""
+    return f"{number:,} {noun}{'s' * int(number != 1)}"

@@ -8,6 +8,8 @@ import pandas as pd
 from windrel.analyses import ANALYSES
 from windrel.analyses.common.results import Results
 from windrel.analyses.common.wording import shown, span, step_in_words
+from windrel.analyses.record.findings import unit_caveat
+from windrel.core.errors import counted
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.report.grids import Grid
 from windrel.report.headlines import HEADLINES, said_by
@@ -36,9 +38,10 @@ def comparison(table: pd.DataFrame) -> Grid:
 
 def answers(results: Results, table: pd.DataFrame, few: bool) -> list[dict[str, Any]]:
     """For each site, the texts of the page's fields of the same names."""
-    counted = "stops" in results
-    months = dict(list(results["stop_months"].dropna().groupby("site"))) if counted else {}
-    bases = results["stop_bases"].query("best").set_index("site").rests_on if counted else {}
+    has_stops = "stops" in results
+    months = dict(list(results["stop_months"].dropna().groupby("site"))) if has_stops else {}
+    bases = results["stop_bases"].query("best").set_index("site").rests_on if has_stops else {}
+    facts = results["provenance"].set_index("site").facts
     warned = results["notes"].site.value_counts()
     return [
         {
@@ -48,7 +51,9 @@ def answers(results: Results, table: pd.DataFrame, few: bool) -> list[dict[str, 
             "interval": f"95% interval {span(row.lower, row.upper)}" * pd.notna(row.lower),
             "length": _with_unit(row.stop_h, ",.1f", " h"),
             "long": f"{row.long_stops:,.0f} a year last 6 h or more" * pd.notna(row.long_stops),
-            "record": " ".join(said_by(ANALYSES[0], results, site.site) if few else ()),
+            "record": " ".join(
+                said_by(ANALYSES[0], results, site.site) if few else unit_caveat(facts[site.site])
+            ),
             **_season(months.get(site.site)),
             "trust": _trust(site, row.basis, bases.get(site.site, ""), warned.get(site.site, 0)),
         }
@@ -81,7 +86,6 @@ def _trust(site: Any, basis: Any, rests_on: str, warnings: int) -> str:
         "That is less than a year, so a whole year may be quite different." * (years < 0.9),
         f"Basis: {basis}." * pd.notna(basis),
         rests_on,
-        f"Read this site's {warnings} warning{'s' * int(warnings > 1)} under Warnings."
-        * bool(warnings),
+        f"Read this site's {counted(warnings, 'warning')} under Warnings." * bool(warnings),
     ]
     return " ".join(filter(None, sentences))

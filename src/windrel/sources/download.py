@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from typing import TypeVar
 
-from windrel.core.errors import InputError, ServiceError
+from windrel.core.errors import InputError, ServiceError, counted
 from windrel.sources.cache import Cache
 from windrel.sources.checks import Piece
 from windrel.sources.grid import Cell
@@ -40,7 +40,7 @@ def download(
         raise ServiceError(
             f"The Earthdata login is out of service: {error} Try again later."
         ) from None
-    say(f"Downloading {product.label} for {len(wanted):,} cell(s), {span}.")
+    say(f"Downloading {product.label} for {counted(len(wanted), 'cell')}, {span}.")
     try:
         import_module(f"windrel.sources.{cache.source}.fetching").fill(job, wanted, neighbours)
     except ServiceError as error:

@@ -9,7 +9,12 @@ from windrel.analyses.common.wording import shown, span, step_in_words
 
 
 def findings(results: Results, _: str) -> Iterator[str]:
-    for row in results["fleet"].itertuples():
+    # Among a few sites, 80% of the capacity is all of it.
+    for row in (
+        results["fleet"]
+        .drop_duplicates(["hours_per_year", "independent_hours_per_year"], keep="last")
+        .itertuples()
+    ):
         who = (
             f"All {row.n_sites:,} sites are"
             if row.stopped_share == 1

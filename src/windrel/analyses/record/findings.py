@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from windrel.analyses.common.results import Results
 
 
-def findings(results: Results, site: str) -> Iterator[str]:
-    facts = json.loads(results.of("provenance", [site]).facts.iloc[0])
-    if facts.get("unit_assumed"):
+def unit_caveat(facts: str) -> Iterator[str]:
+    if json.loads(facts).get("unit_assumed"):
         yield (
             "The file gives no unit, so m/s was assumed. If that is wrong, so is every number here."
         )
+
+
+def findings(results: Results, site: str) -> Iterator[str]:
+    yield from unit_caveat(results.of("provenance", [site]).facts.iloc[0])
     notes = results.of("notes", [site]).message
     yield from notes[notes.str.startswith(("Seasons are missing", "The speeds are rounded"))]
     for row in results.of("long_term", [site]).itertuples():

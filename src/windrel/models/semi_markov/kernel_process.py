@@ -7,7 +7,7 @@ from typing import Any
 
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
-from windrel.core.errors import InputError
+from windrel.core.errors import InputError, counted
 from windrel.models.semi_markov.estimation import choose_index, fit_kernel
 from windrel.models.semi_markov.kernel import Kernel
 from windrel.models.semi_markov.options import Options
@@ -67,8 +67,8 @@ class KernelProcess(Process):
         law, backward = self.law, int(origin.backward[0])
         if law.law_of.shape[1] > 1 and known < law.depth:
             yield (
-                f"The {law.model} model reads {law.depth} past sojourn(s) and `history` has "
-                f"{known}, so the first-order law stands in until there are enough."
+                f"The {law.model} model reads {counted(law.depth, 'past sojourn')} and `history` "
+                f"has {known}, so the first-order law stands in until there are enough."
             )
         if backward and law.outcomes(int(law.laws(origin)[0]), backward)[1] == 0:
             if not fitted:

@@ -220,7 +220,8 @@ def _one_of_several(table: Table, winds: list[Wind]) -> Wind:
         return top
     if np.count_nonzero(distinct) == 1:
         return winds[int(np.argmax(distinct))]
-    ranked = sorted(winds, key=lambda wind: -(wind.height or 0))
+    # Beside one that is marked as the standard 10 m, an unmarked speed is likelier the hub's.
+    ranked = sorted(winds, key=lambda wind: -(wind.height or 10.5))
     keys = {"speed": ["speed"], "components": ["u", "v"]}
     answers = (
         dict(zip(keys.get(wind.role, []), (table.names[at] for at in wind.columns), strict=False))

@@ -13,17 +13,19 @@ from windrel.sources.files.table import Table, is_numeric, numbers, squashed, te
 _WAVES = re.compile(
     r"(swh|wvht|hs|hm0|vhm0|hsig|waveheight|(sig(nificant)?|seasurfacewavesignificant)(wave)?height)(m|metres|meters)?"
 )
+_POWER = re.compile(r"(active)?power(avg|mean)?(k|m)?w?|p(avg|mean)")
 _TO_METRES = {"ft": 0.3048, "feet": 0.3048, "cm": 0.01}
 _HIGHEST_WAVES = 25  # m; codes such as 99 lie above
 _POWER_CODES = (-999, -999.9, -9_999, -9_999.9, -99_999, -32_767, -32_768)
 
 
 def find_other(table: Table, meaning: str, name: str) -> int | None:
-    """The named column. With no name, the one that is known to hold the total wave height."""
+    """The named column. With no name, the one that is known to hold the power or wave height."""
     if name:
         return table.find(name, meaning)
     bare = (squashed(re.sub(r"[(\[].*", "", each)) for each in table.names)
-    return next((at for at, each in enumerate(bare) if _WAVES.fullmatch(each)), None)
+    known = _POWER if meaning == "power" else _WAVES
+    return next((at for at, each in enumerate(bare) if known.fullmatch(each)), None)
 
 
 def other_values(

@@ -139,6 +139,8 @@ def _read_table(
     }
     facts |= {"recognised_as": known.name, "modelled": known.modelled} if known else {}
     facts |= {f"{key}_column": table.names[at] for key, at in beside.items()}
+    if "power" not in beside and (at_power := find_other(table, "power", "")) is not None:
+        facts["unused_power_column"] = table.names[at_power]
     found = {
         key: other_values(table, at, column, key, missing)
         for (key, at), column in zip(beside.items(), cells[len(speeds) :], strict=True)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from windrel.core.errors import ServiceError
+from windrel.core.errors import ServiceError, counted
 from windrel.sources.checks import BadData
 from windrel.sources.download import Download
 from windrel.sources.grid import Cell, clusters
@@ -37,7 +37,9 @@ def _from_giovanni(job: Download, cells: Sequence[Cell]) -> list[Cell]:
     left = [cell for cell in cells if job.cache.missing(cell, job.span)]
     if left and causes:
         job.client.say(
-            job.client.redacted(f"Giovanni could not serve {len(left):,} cell(s) ({causes[0]}). ")
+            job.client.redacted(
+                f"Giovanni could not serve {counted(len(left), 'cell')} ({causes[0]}). "
+            )
             + "Falling back to OPeNDAP, which takes one request for each day."
         )
     return left
