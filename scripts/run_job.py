@@ -3,18 +3,18 @@
 It imports next to nothing unless it has to do the job itself; see windrel/pipeline/workers.py.
 """
 
+import _socket as socket  # `socket` itself would double the time that this script takes
 import os
-import socket
 import sys
 
 
 def by_a_fork(job: str, log: str) -> int | None:
     """The exit status, if there is a process that forks."""
     if address := os.environ.get("WINDREL_WORKERS"):
-        with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as line:
-            if line.connect_ex(address) == 0:
-                line.send(os.fsencode(f"{job}\0{log}"))
-                return int(line.recv(8) or 1)
+        line = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+        if line.connect_ex(address) == 0:
+            line.send(os.fsencode(f"{job}\0{log}"))
+            return int(line.recv(8) or 1)
     return None
 
 

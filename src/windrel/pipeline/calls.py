@@ -5,7 +5,6 @@ from windrel.pipeline.jobs import Job
 from windrel.pipeline.running import Call
 
 _PLAIN = {
-    "draw_figures": "report.drawing.draw_figures",
     "extract_tables": "report.extracts.write_extracts",
     "write_report": "report.page.write_report",
     "check_results": "pipeline.finishing.finish",
@@ -18,6 +17,8 @@ def call_of(rule: str, job: Job) -> Call:
         return Call("pipeline.analysing.analyse", (task, stamp.folder), stamp, talks=True)
     if rule == "download_sites":  # it stamps what the cache then holds
         return Call("pipeline.fetching.download_batch", (task, stamp), None, talks=True)
+    if rule == "draw_figures":
+        return Call("report.drawing.draw_figures", (task, stamp.folder / "gallery"), stamp)
     if rule == "write_settings":
         return Call("pipeline.finishing.write_settings", (task, stamp.root), stamp)
     return Call(_PLAIN.get(rule, "pipeline.joining.join_tables"), (task,), stamp)

@@ -1,5 +1,6 @@
 """Draw the figures that a study asks for, and write them."""
 
+import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -50,34 +51,29 @@ def draw(request: Request) -> Figure:
     return figure
 
 
-def save(figure: Figure, path: Path) -> Image.Image:
-    """Write the figure in the format of the path's ending, and return it as a picture."""
+def save(figure: Figure, path: Path) -> None:
     canvas: Any = FigureCanvasAgg(figure)
     kind = path.suffix.lstrip(".").lower()
     lay_out(figure)
-    canvas.draw()
-    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     with atomic(path) as scratch:
-        if kind == "png":
+        if kind == "png":  # in half of the time that savefig takes to pack it
+            canvas.draw()
             mark = PngInfo()  # by which a run knows its own figures, and removes outdated ones
             mark.add_text("Software", "windrel")
+            picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
             picture.save(scratch, kind, compress_level=1, pnginfo=mark, dpi=(figure.dpi,) * 2)
         else:
             undated = {"CreationDate": None} if kind == "pdf" else None
             figure.savefig(scratch, format=kind, metadata=undated)
-    return picture
 
 
-def draw_figures(task: Presenting) -> None:
-    """Write the figures, and their copies for the reports."""
+def draw_figures(task: Presenting, gallery: Path) -> None:
+    """Write the figures, with a copy of each PNG in the `gallery` of `snakemake --report`."""
     results, folder = Results(task.folder / "tables", task.tables), task.folder / "figures"
-    gallery = task.gallery(task.plots[0])
     gallery.mkdir(parents=True, exist_ok=True)
     with house_style():
         for plot in task.plots:
             figure = draw(Request(results, plot, task.first_state))
-            pictures = [save(figure, folder / f"{plot.name}.{end}") for end in task.endings]
-            # In 256 colours, a picture takes a third of the space.
-            pictures[0].quantize(method=Image.Quantize.FASTOCTREE).save(
-                gallery / f"{plot.name}.png"
-            )
+            for ending in task.endings:
+                save(figure, folder / f"{plot.name}.{ending}")
+            shutil.copy(folder / f"{plot.name}.png", gallery)

@@ -15,7 +15,7 @@ from windrel.core.storage import write_text
 from windrel.report.first_screen import answers, comparison
 from windrel.report.grids import Grid, quality
 from windrel.report.headlines import headlines
-from windrel.report.sections import figure, sections
+from windrel.report.sections import figures_of, sections
 from windrel.report.tasks import Presenting
 
 _HERE = Path(__file__).parent
@@ -31,7 +31,7 @@ def write_report(task: Presenting) -> None:
     if not few:
         brief = settings | {"sites": f"{total:,}; see settings.yaml"}
         settings_text = yaml.safe_dump(brief, sort_keys=False)
-    figures = [figure(plot, task, results, settings["sites"][0]["name"]) for plot in task.plots]
+    figures = figures_of(task, results, settings["sites"][0]["name"])
     chosen = settings["plots"] is not None  # a study's own figures stay together, in its order
     parts = sections(results, [] if chosen else figures, few)
     facts = results["provenance"].set_index("site").facts[:FEW_SITES].map(json.loads)

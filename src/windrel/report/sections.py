@@ -1,20 +1,24 @@
 """The report's sections: what each analysis has to say, to chart and to show."""
 
 import base64
+import io
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from PIL import Image
 
 from windrel.analyses import ANALYSES, tables_of
 from windrel.analyses.common.charts import Chart
-from windrel.analyses.common.choices import Plot
 from windrel.analyses.common.declaration import Analysis
 from windrel.analyses.common.palette import MODEL_LABELS
 from windrel.analyses.common.results import Results
 from windrel.report.grids import Grid
 from windrel.report.headlines import said_by
 from windrel.report.tasks import Presenting, caption
+
+_ROOM_FOR_FIGURES = 3_000_000  # bytes
 
 
 @dataclass
@@ -53,15 +57,29 @@ def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list
     return sorted(found, key=lambda section: section.analysis is ANALYSES[0])  # the record last
 
 
-def figure(plot: Plot, task: Presenting, results: Results, first_site: str) -> dict[str, Any]:
-    own = [results.sites.index(site) for site in plot.sites or () if site in results.step_h]
-    return {
-        "name": plot.name,
-        "kind": plot.kind,
-        "site": own[0] if len(own) == 1 else None,
-        "image": base64.b64encode((task.gallery(plot) / f"{plot.name}.png").read_bytes()).decode(),
-        "caption": caption(plot, first_site, task.first_state),
-    }
+def figures_of(task: Presenting, results: Results, first_site: str) -> list[dict[str, Any]]:
+    paths = [task.folder / "figures" / f"{plot.name}.png" for plot in task.plots]
+    crowded, found = sum(path.stat().st_size for path in paths) > _ROOM_FOR_FIGURES, []
+    for plot, path in zip(task.plots, paths, strict=True):
+        own = [results.sites.index(site) for site in plot.sites or () if site in results.step_h]
+        found.append(
+            {
+                "name": plot.name,
+                "kind": plot.kind,
+                "site": own[0] if len(own) == 1 else None,
+                "image": base64.b64encode(_shrunk(path) if crowded else path.read_bytes()).decode(),
+                "caption": caption(plot, first_site, task.first_state),
+            }
+        )
+    return found
+
+
+def _shrunk(path: Path) -> bytes:
+    """A figure in 256 colours, which takes a third of the space."""
+    packed = io.BytesIO()
+    with Image.open(path) as image:
+        image.quantize(method=Image.Quantize.FASTOCTREE).save(packed, "png")
+    return packed.getvalue()
 
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:

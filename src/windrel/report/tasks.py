@@ -5,7 +5,6 @@ from pathlib import Path
 
 from windrel.analyses import HOME
 from windrel.analyses.common.choices import Extract, Plot
-from windrel.core.names import ALL_SITES
 
 
 @dataclass(frozen=True)
@@ -19,10 +18,6 @@ class Presenting:
     extracts: list[Extract] = field(default_factory=list)
     paper: str | None = None
     endings: tuple[str, ...] = ("png",)
-
-    def gallery(self, plot: Plot) -> Path:
-        """The folder that holds a small copy of the figure, for the reports."""
-        return self.folder / "work" / ALL_SITES / f"draw_{HOME[plot.kind].name}" / "gallery"
 
     def files(self) -> list[str]:
         """The figures and the extracts, as paths within the folder."""

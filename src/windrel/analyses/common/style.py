@@ -167,12 +167,23 @@ def say_empty(panel: Axes, text: str = "no estimate") -> None:
 def by_site_and_model(panel: Any, rows: pd.DataFrame, value: str, request: Request) -> None:
     """A line for each site, on which the models stand one above the other."""
     sites, models = request.sites, list(rows.model.unique())
+    every = rows.set_index(["model", "site"]).reindex(pd.MultiIndex.from_product([models, sites]))
+    columns = {
+        name: every[name].to_numpy(float).reshape(len(models), len(sites))
+        for name in {value, "lower", "upper"} & set(every)
+    }
     for number, model in enumerate(models):
-        own = rows[rows.model == model].set_index("site").reindex(sites)
         place = np.arange(len(sites)) + 0.14 * (number - (len(models) - 1) / 2)
-        panel.plot(own[value], place, linestyle="none", markersize=5, **model_look(model))
-        if "lower" in own:
-            panel.hlines(place, own.lower, own.upper, model_look(model)["color"])
+        panel.plot(
+            columns[value][number], place, linestyle="none", markersize=5, **model_look(model)
+        )
+        if "lower" in columns:
+            panel.hlines(
+                place,
+                columns["lower"][number],
+                columns["upper"][number],
+                model_look(model)["color"],
+            )
     panel.set_yticks(range(len(sites)), [wrapped(site, 22) for site in sites])
     panel.set_yticks(np.arange(1, len(sites)) - 0.5, minor=True)
     panel.tick_params(axis="y", which="both", length=0)

@@ -46,11 +46,16 @@ def fit_logistic(
         beta = (basis @ theta.reshape(rank, width)).astype(np.float32)
         return [x @ b + o for x, b, o in zip(features, beta, offset, strict=True)]
 
-    def loss(theta: Array, eta: list[Array]) -> float:
-        misfit = sum(np.logaddexp(0, e).sum() - e @ y for e, y in zip(eta, outcomes, strict=True))
-        return float(misfit + 0.5 * (theta**2 / variance[member]).sum())
+    def misfit(eta: list[Array]) -> float:
+        return float(
+            sum(np.logaddexp(0, e).sum() - e @ y for e, y in zip(eta, outcomes, strict=True))
+        )
+
+    def penalty(theta: Array) -> float:
+        return float(0.5 * (theta**2 / variance[member]).sum())
 
     eta = predictors(theta)
+    current = misfit(eta)
     for round_number in range(_ROUNDS):
         gradient, curvature = _derivatives(features, outcomes, eta)
         hessian = np.einsum("sa,sb,sij->aibj", basis, basis, curvature, optimize=True)
@@ -60,11 +65,10 @@ def fit_logistic(
             variance = _reestimated(variance, member, hessian, target)
         factor = _factor(variance[member], hessian)
         step = cho_solve((factor, True), target, check_finite=False) - theta
-        current = loss(theta, eta)
         for _ in range(10):
             trial = predictors(theta + step)
-            if loss(theta + step, trial) <= current:
-                theta, eta = theta + step, trial
+            if (tried := misfit(trial)) + penalty(theta + step) <= current + penalty(theta):
+                theta, eta, current = theta + step, trial, tried
                 break
             step /= 2
     return basis @ theta.reshape(rank, width), float(_freedom(variance[member], hessian)[0].sum())
