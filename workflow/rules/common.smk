@@ -81,7 +81,8 @@ def earlier_jobs(rule):
 def call(rule):
     """What the script is to do; windrel/pipeline/calls.py names each rule's function."""
 
-    def parameter(wildcards):
+    # A parameter that takes `threads` is not recorded, for which Snakemake would import pandas.
+    def parameter(wildcards, threads):
         job = job_of(rule, wildcards)
         return SimpleNamespace(
             python="python" if workflow.deployment_settings.deployment_method else sys.executable,

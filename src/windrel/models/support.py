@@ -1,7 +1,6 @@
 """Which states a record can estimate."""
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
@@ -11,7 +10,7 @@ from windrel.core.states import StateSpace
 
 def reachable(links: Array) -> Array:
     """R[i, j]: whether j can be reached from i in zero or more moves along positive entries."""
-    reach: Array = np.isfinite(csgraph.floyd_warshall(links > 0, unweighted=True))
+    reach: Array = np.linalg.matrix_power((links > 0) | np.eye(len(links), dtype=bool), len(links))
     return reach
 
 

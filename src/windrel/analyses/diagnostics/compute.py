@@ -63,8 +63,8 @@ class _Departures:
         room = steps_until(states == GAP)
         self.pairs, self.predicted = np.zeros((2, len(LAGS), size, size))
         for number, lag in enumerate(LAGS):
-            clear = room[:-lag] > lag
-            self.pairs[number] = tally((size, size), states[:-lag][clear], states[lag:][clear])
+            pair = (states[:-lag] * np.int16(size) + states[lag:])[room[:-lag] > lag]
+            self.pairs[number] = np.bincount(pair, minlength=size**2).reshape(size, size)
             self.predicted[number] = np.linalg.matrix_power(transition, lag)
         expected = self.predicted * self.pairs.sum(axis=2, keepdims=True)
         misplaced = np.abs(self.pairs - expected).sum(axis=(1, 2)) / 2

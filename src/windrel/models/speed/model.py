@@ -173,8 +173,9 @@ def _ridge(x: Array, y: Array, free: int) -> tuple[Array, Array]:
     The first `free` columns are not penalised. Each lead takes the penalty that predicts best.
     """
     folds = [slice(*ends) for ends in pairwise(np.linspace(0, len(x), _FOLDS + 1).astype(int))]
-    parts = (x[fold].astype(float) for fold in folds)  # single precision would swamp the penalty
-    squares = np.array([part.T @ part for part in parts])
+    # Summed in short pieces, single precision's rounding stays far below the least penalty.
+    pieces = (np.array_split(x[fold], len(x[fold]) // 500 + 1) for fold in folds)
+    squares = np.array([sum((rows.T @ rows).astype(float) for rows in fold) for fold in pieces])
     products = np.array([x[fold].T @ y[fold] for fold in folds], float)
     weight = np.diag(np.where(np.arange(x.shape[1]) < free, 1e-3, 1))
     square, product = squares.sum(axis=0), products.sum(axis=0)
