@@ -323,3 +323,15 @@ def test_limits_hold_before_and_after_unpacking(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "ROWS", 1_000)
     with pytest.raises(InputError, match="more than 1,000 rows"):
         read_series(plain)
+
+
+def test_full_width_digits_are_numbers(tmp_path):
+    path = tmp_path / "a.csv"
+    rows = [
+        "time,speed",
+        "2020-01-01 00:00,\uff15\uff0e\uff12",
+        "2020-01-01 01:00,6",
+        "2020-01-01 02:00,7",
+    ]
+    path.write_text("\n".join(rows), "utf-8")
+    assert read_series(path).tolist() == [5.2, 6, 7]

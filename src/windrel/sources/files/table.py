@@ -14,6 +14,7 @@ from windrel.core.arrays import Array
 from windrel.core.errors import InputError, listing
 
 HEAD_ROWS = 500
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # from full-width characters
 NUMBER = r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?"
 BLANKS = frozenset(
     {"", "-", "--", "---", "?", "*", ".", "/", "//", "///", "m", "mm", "na", "n/a", "#n/a"}
@@ -116,7 +117,9 @@ def numbers(column: pd.Series) -> Array:
 
 
 def _respelled(text: pd.Series) -> pd.Series:
-    """Without a spreadsheet's grouping of thousands, and with its minus signs in front."""
+    """In plain digits, without a grouping of thousands, and with minus signs in front."""
+    if text.str.contains("[\uff01-\uff5e]").any():
+        text = text.str.translate(_NARROW)
     grouped = text.str.fullmatch(
         "-?[0-9]{1,3}((\\.[0-9]{3})+,[0-9]+|([ \u00a0\u202f'][0-9]{3})+([.,][0-9]+)?)"
     )
