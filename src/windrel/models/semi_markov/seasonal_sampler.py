@@ -195,7 +195,8 @@ def _draw_paths(
                     fade,
                     _LAST_SLOT,
                 )
-                bits = drawn(streams, number)
+            for number in range(used):  # apart, so that no look-up waits for its slot
+                lane, bits = lanes[u64(number)], drawn(streams, number)
                 lane.backward += 1
                 rises = _answer(tables, lane, RISE, bits)
                 falls = _answer(tables, lane, FALL, bits >> u64(_BITS))
@@ -204,10 +205,11 @@ def _draw_paths(
             waiting = movers
             while waiting:
                 number, waiting = _take(waiting)
-                _choose_following(tables, lanes[number], streams, number)
+                lane = lanes[number]
+                _choose_following(tables, lane, streams, number)
+                _remember(lane, lane.state, lane.backward)
             while movers:
                 number, movers = _take(movers)
                 lane = lanes[number]
-                _remember(lane, lane.state, lane.backward)
                 _enter(tables, lane, lane.following, lane.state, lane.backward)
                 lane.backward = 0
