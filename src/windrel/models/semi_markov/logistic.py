@@ -64,7 +64,7 @@ def fit_logistic(
         for _ in range(3 if 0 < round_number < _ROUNDS - 2 else 0):
             variance = _reestimated(variance, member, hessian, target)
         factor = _factor(variance[member], hessian)
-        step = cho_solve((factor, True), target, check_finite=False) - theta
+        step = cho_solve((factor, True), target) - theta
         for _ in range(10):
             trial = predictors(theta + step)
             if (tried := misfit(trial)) + penalty(theta + step) <= current + penalty(theta):
@@ -92,7 +92,10 @@ def _factor(prior: Array, hessian: Array) -> Array:
     """The lower Cholesky factor of the posterior precision."""
     precision = hessian.T.copy("F")  # in LAPACK's order, so that nothing is copied again
     precision[np.diag_indices(len(prior))] += 1 / prior
-    return np.asarray(dpotrf(precision, lower=True, clean=True, overwrite_a=True)[0])
+    factor, failed = dpotrf(precision, lower=True, clean=True, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError("The posterior precision is not positive definite.")
+    return np.asarray(factor)
 
 
 def _freedom(prior: Array, hessian: Array) -> tuple[Array, Array]:
