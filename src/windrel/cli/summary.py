@@ -68,8 +68,9 @@ def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
         print(f"Note, {note.site}: {note.message}")
     if len(notes) > _MOST_NOTES:
         print(f"All {len(notes):,} notes are in {plan.folder / 'tables' / 'notes.parquet'}.")
-    for facts in results["provenance"].facts[: int(len(results.sites) == 1)]:
-        if column := json.loads(facts).get("unused_power_column"):
+    if len(results.sites) == 1:
+        facts = json.loads(results["provenance"].facts.iloc[0])
+        if column := facts.get("unused_power_column"):
             flag = f"--power {shlex.quote(column)}"
             print(f"If {column!r} is the turbine's power, `power` ({flag}) counts its real stops.")
     if "planning" in plan.study.analyses and not plan.curve:

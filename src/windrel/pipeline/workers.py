@@ -25,6 +25,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
+from windrel.core.storage import PACKAGE
+
 _ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # glibc then reuses the memory of large arrays, where it would fetch and clear new pages for each.
 _ENVIRONMENT |= {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
@@ -44,14 +46,14 @@ def job_file(call: Any, imports: list[str]) -> Path:
     The Snakemake that starts a job writes it, so on a cluster it lies on the job's own node.
     """
     with tempfile.NamedTemporaryFile(dir=_folder(), suffix=".job", delete=False) as file:
-        for part in (str(Path(__file__).parents[2]), imports, call):
+        for part in (str(PACKAGE.parent), imports, call):
             pickle.dump(part, file)
     return Path(file.name)
 
 
 def _opened(job: str) -> Any:
     with Path(job).open("rb") as file:
-        pickle.load(file)
+        pickle.load(file)  # where windrel is, which only the script needs
         for module in pickle.load(file):
             import_module(module)
         return pickle.load(file)

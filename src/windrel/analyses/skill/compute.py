@@ -10,7 +10,7 @@ import pandas as pd
 from windrel.analyses.common.site import Site
 from windrel.analyses.skill import HELD_OUT_SEASONAL, Scoring, training_steps
 from windrel.analyses.skill.speed_scores import event_chances, speed_scores
-from windrel.core.arrays import Array, ratio, steps_until
+from windrel.core.arrays import Array, ratio, steps_until, tally
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError, NoModelError, collected_warnings
 from windrel.core.series import step_hours
@@ -152,10 +152,13 @@ def _forecast(
 def _calibration(forecast: Array, happened: Array, block: Array) -> pd.DataFrame:
     """The standard error is that of a ratio of sums over independent blocks."""
     tenth = np.clip(forecast * _BINS, 0, _BINS - 1).astype(int)
-    cell = (block[:, None, None] * len(EVENTS) + np.arange(len(EVENTS))[:, None]) * _BINS + tenth
-    cells, blocks = len(EVENTS) * _BINS, block[-1] + 1
+    event = np.arange(len(EVENTS))[:, None]
+    where = (
+        np.broadcast_to(block[:, None, None], tenth.shape).ravel(),
+        (event * _BINS + tenth).ravel(),
+    )
     count, given, came = (
-        np.bincount(cell.ravel(), weights, blocks * cells).reshape(blocks, cells)
+        tally((block[-1] + 1, len(EVENTS) * _BINS), *where, weights=weights)
         for weights in (None, forecast.ravel(), happened.ravel())
     )
     n, used = count.sum(axis=0), (count > 0).sum(axis=0)

@@ -20,13 +20,14 @@ from windrel.analyses.common.style import (
     wrapped,
 )
 from windrel.analyses.validation.extracts import frequent_conditions, under
+from windrel.core.errors import counted
 from windrel.core.names import CONDITIONINGS, PROBABILITIES
 
 
 def _described(condition: Condition, first: int) -> str:
     state = f"state {condition.state + first}"
     if condition.previous_state is not None:
-        steps = f"{condition.previous_duration} step{'s' * (condition.previous_duration != 1)}"
+        steps = counted(condition.previous_duration or 0, "step")
         return f"{state} after {steps} in state {condition.previous_state + first}"
     if condition.index is not None:
         return f"{state}, index {condition.index + first}, backward time {condition.backward}"
