@@ -12,12 +12,14 @@ import pandas as pd
 from sklearn.ensemble import HistGradientBoostingClassifier
 
 from benchmarks.measuring import WIDE, Figure, records, scored
+from windrel.analyses.common.events import EVENTS, LEADS
 from windrel.analyses.common.paths import calendar_from
+from windrel.analyses.common.recalibration import chances_from, checked
 from windrel.analyses.common.waiting import monthly, steps_in, waits
 from windrel.analyses.planning.outlook import CHAIN_SHARE, chosen
 from windrel.analyses.planning.windows import window_table
 from windrel.analyses.skill import training_steps
-from windrel.analyses.skill.compute import EVENTS, LEADS, held_out, training_fits
+from windrel.analyses.skill.compute import calibration_table, held_out, training_fits
 from windrel.core.arrays import steps_until
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.months import month_of
@@ -91,6 +93,30 @@ def long_run_errors(speed: pd.Series) -> tuple[float, float]:
     ).abs().mean()
 
 
+def worst_tenth(chances: np.ndarray, happened: np.ndarray) -> float:
+    """The largest error of calibration, among each event's tenths with 500 cases or more."""
+    tenths = calibration_table(chances, happened, np.zeros(len(chances), int)).query("n >= 500")
+    return (tenths.forecast - tenths.observed).abs().max()
+
+
+def correction_figures(name: str, speed: pd.Series) -> Iterator[Figure]:
+    """What the correction changes, on the record and where its held-out part reads 15% low."""
+    split = training_steps(speed)
+    model = SpeedModel.fit(speed[:split])
+    drifted = speed * np.where(np.arange(len(speed)) < split, 1, 0.85)
+    for case, series in ((name, speed), (f"{name}, 15% low", drifted)):
+        past = checked(model, series, WIDE, split)
+        origins, plain, happened = (each[past.origins >= split] for each in past)
+        mended = chances_from(model, series, WIDE, origins)
+        yield Figure(f"{case}: worst tenth, uncorrected", worst_tenth(plain, happened))
+        limit = 0.04 if series is speed else None
+        yield Figure(f"{case}: worst tenth", worst_tenth(mended, happened), at_most=limit)
+        yield Figure(
+            f"{case}: Brier score over uncorrected",
+            ((mended - happened) ** 2).sum() / ((plain - happened) ** 2).sum(),
+        )
+
+
 def measure() -> Iterator[Figure]:
     with collected_warnings():
         for name, speed in records().items():
@@ -101,11 +127,8 @@ def measure() -> Iterator[Figure]:
                 f"{name}: pooled skill of boosted trees",
                 1 - tree_brier(speed) / tables["skill"].query("model == 'markov'").brier.sum(),
             )
-            bins = tables["calibration"].query("model == 'speed' and n >= 500")
+            yield from correction_figures(name, speed)
             scores = tables["speed_skill"]
-            gaps = (bins.forecast - bins.observed).abs()
-            yield Figure(f"{name}: worst tenth's calibration error", gaps.max(), at_most=0.04)
-            yield Figure(f"{name}: its standard error", bins.standard_error[gaps.idxmax()])
             yield Figure(f"{name}: share in the 80% band", scores.in_band.mean(), 0.77, 0.83)
             for plain in ("persistence", "climatology"):
                 yield Figure(

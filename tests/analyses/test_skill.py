@@ -4,7 +4,7 @@ import pytest
 from benchmarks.measuring import scored
 from support.data import WIDE, hourly, record, wind
 from windrel import InputError, SemiMarkovModel
-from windrel.analyses.skill.compute import _calibration, skill_tables, training_fits
+from windrel.analyses.skill.compute import calibration_table, skill_tables, training_fits
 from windrel.core.errors import NoModelError
 from windrel.core.names import MODELS
 from windrel.core.sojourns import Sojourns
@@ -98,6 +98,6 @@ def test_the_standard_error_of_calibration_is_that_of_independent_blocks():
     shares, block = np.arange(10) / 20, np.repeat(np.arange(10), 20)
     came = np.tile(np.arange(20) / 20, 10) < shares[block]
     happened = np.broadcast_to(came[:, None, None], (200, 2, 5))
-    table = _calibration(np.full(happened.shape, 0.25), happened, block)
+    table = calibration_table(np.full(happened.shape, 0.25), happened, block)
     np.testing.assert_allclose(table.observed, shares.mean())
     np.testing.assert_allclose(table.standard_error, shares.std(ddof=1) / np.sqrt(10))

@@ -8,9 +8,9 @@ from scipy.signal import lfilter
 from benchmarks.measuring import scored
 from support.data import WIDE, hourly, record, wind
 from support.running import analysed, windrel
+from windrel.analyses.common.events import LEADS, event_chances
+from windrel.analyses.common.recalibration import chances_from
 from windrel.analyses.planning.outlook import Forecasters, outlook_table
-from windrel.analyses.skill.compute import LEADS
-from windrel.analyses.skill.speed_scores import event_chances
 from windrel.core.states import StateSpace
 from windrel.models.speed.model import SpeedModel
 
@@ -19,11 +19,13 @@ from windrel.models.speed.model import SpeedModel
     ("site", "target"),
     [("merra2-ne", 0.141), ("mast", 0.205), ("sistan", 0.256), ("colorado", 0.180)],
 )
-def test_it_beats_boosted_trees_and_its_band_holds(site, target):
+def test_it_beats_boosted_trees_and_its_chances_and_band_hold(site, target):
     tables = scored(record(site), WIDE, ["speed"])
     scores = tables["speed_skill"]
     assert tables["skill_pooled"].skill[1] >= target and scores.in_band.between(0.77, 0.83).all()
     assert (scores.crps < scores[["persistence_crps", "climatology_crps"]].min(axis=1)).all()
+    tenths = tables["calibration"].query("model == 'speed' and n >= 500")
+    assert (tenths.forecast - tenths.observed).abs().max() <= 0.04
 
 
 def test_a_normal_autoregression_in_closed_form():
@@ -45,9 +47,7 @@ def test_the_scored_chances_are_those_of_its_paths_and_know_no_future(digits, tm
     SpeedModel.fit(speed[:6_000]).save(tmp_path / "model.json")
     model, origins = SpeedModel.load(tmp_path / "model.json"), np.arange(7_000, 7_600, 60)
     origins = origins[speed.notna().iloc[origins]]
-    for origin, chances in zip(
-        origins, event_chances(model, speed, space, origins, LEADS), strict=True
-    ):
+    for origin, chances in zip(origins, chances_from(model, speed, space, origins), strict=True):
         table = outlook_table(
             speed[: origin + 1], speed, Forecasters(space, None, None, model), 24, (10, 1), 0
         ).iloc[LEADS - 1]
@@ -62,7 +62,7 @@ def test_the_outlook_sees_the_speed_within_a_state():
     model, values = SpeedModel.fit(speed), speed.to_numpy()
     for low, high, expected in ((3.8, 4, 0.40), (2, 2.2, 0.003)):
         origins = np.flatnonzero((values >= low) & (values < high))
-        assert event_chances(model, speed, WIDE, origins, LEADS)[:, 0, 0].mean() == pytest.approx(
+        assert event_chances(model, speed, WIDE, origins)[:, 0, 0].mean() == pytest.approx(
             expected, abs=0.04
         )
 
@@ -90,4 +90,6 @@ def test_the_command_names_the_best_model_and_gives_the_energy(tmp_path):
     assert rows.energy_mwh[0] == pytest.approx(
         (rows.speed_p50.clip(3, 12)[0] ** 3 - 27) / 1_701, rel=0.1
     )
-    assert "By the speed model" in windrel(tmp_path, "outlook", "study").stdout
+    assert answer["n_checked"] == stored.n_checked[0] == 5_000 - 24
+    printed = windrel(tmp_path, "outlook", "study").stdout
+    assert "By the speed model" in printed and "the last 4,976 forecasts" in printed

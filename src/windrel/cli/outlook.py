@@ -101,7 +101,7 @@ def _as_json(head: dict[str, Any], table: pd.DataFrame) -> str:
     table = table.assign(time=[time.isoformat() for time in table.time])
     rows = json.loads(table.to_json(orient="records"))  # with null for NaN
     once = ["speed", "limit", "duration_h", "n_paths", "n_observed", "model", "chain_share"]
-    once += ["cut_in", "cut_out"]
+    once += ["n_checked", "cut_in", "cut_out"]
     hourly = [{key: row[key] for key in row if key not in once} for row in rows]
     return json.dumps(head | {key: rows[0][key] for key in once} | {"outlook": hourly}, indent=2)
 
@@ -130,6 +130,11 @@ def _print_brief(table: pd.DataFrame, labels: dict[str, str]) -> None:
         f"By {forecaster(last)}. In brackets: what followed {last.n_observed:,} "
         "like moments of the record."
     )
+    if last.n_checked:
+        print(
+            f"The turbine's chances are corrected by how the last {last.n_checked:,} forecasts "
+            "came out."
+        )
 
 
 def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Series:

@@ -89,11 +89,12 @@ _FORECAST = (
 OUTLOOK = TableSpec(
     "site:text lead_h",
     "time:time speed limit duration_h n_paths:int n_observed:int model:text cut_in cut_out "
-    f"{_FORECAST} observed_{_FORECAST.replace(' ', ' observed_')} chain_share",
+    f"{_FORECAST} observed_{_FORECAST.replace(' ', ' observed_')} chain_share n_checked:int",
     "The day after the record's last `speed`, by the `model` that scored best on held-out data, "
     "beside what followed `n_observed` like moments of the record. The speed, and the energy from "
     "now until then, come from the speed model. Unless that `model` beat the Markov chain beyond "
-    "chance, the chain gives a `chain_share` of the turbine's chances.",
+    "chance, the chain gives a `chain_share` of the turbine's chances. The speed model's chances "
+    "for the turbine are corrected by how its last `n_checked` forecasts came out.",
 )
 ANALYSIS = Analysis(
     __name__,

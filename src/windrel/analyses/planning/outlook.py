@@ -10,6 +10,7 @@ from windrel.analyses.common.palette import TURBINE_LABELS
 from windrel.analyses.common.power import power_kw
 from windrel.analyses.common.waiting import steps_in
 from windrel.analyses.planning import OUTLOOK
+from windrel.analyses.planning.correction import corrected_chances
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.errors import NoModelError, listing, warn
 from windrel.core.series import as_timedelta, step_hours
@@ -167,7 +168,9 @@ def outlook_table(
         alike &= (np.abs(record.to_numpy() - now) <= _ALIKE) & (
             space.working[states] == space.working[state]
         )
-    given, share = chances(up, windy), 0.0
+    given, share, n_checked = chances(up, windy), 0.0, 0
+    if models.of_speed and not models.states:
+        given, n_checked = corrected_chances(given, leads, models.of_speed, space, recent, record)
     if models.chain and process_of(models.chain).estimated[state]:
         plain = space.working[_futures(models.chain, recent, paths, steps, seed)]
         theirs, share = chances(plain, plain), CHAIN_SHARE
@@ -186,6 +189,7 @@ def outlook_table(
         "n_observed": len(after),
         "model": models.states.model if models.states else "speed",
         "chain_share": share,
+        "n_checked": n_checked,
         "cut_in": space.cut_in,
         "cut_out": space.cut_out or np.nan,
     }

@@ -57,7 +57,9 @@ ANALYSIS = Analysis(
                     "site:text model:text event:text bin:int",
                     "n:int forecast observed standard_error",
                     "The mean forecast in each tenth of probability, and how often the event came. "
-                    "The `standard_error` of their difference is what the weather's luck gives.",
+                    "The `standard_error` of their difference is what the weather's luck gives. "
+                    "Each forecast of `speed` is corrected by the outcomes known when it is made, "
+                    "which cancels part of that luck.",
                 ),
             },
             Scoring,
@@ -74,7 +76,8 @@ ANALYSIS = Analysis(
         "calibration": Drawing(
             "How often an event came when it was forecast with a given chance, on held-out "
             "data. Honest forecasts lie on the diagonal. Bins with under 30 forecasts are "
-            "left out."
+            "left out. The speed model alone corrects its chances as outcomes come in, as it does "
+            "in the outlook."
         ),
     },
     shown={

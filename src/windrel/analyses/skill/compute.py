@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.common.events import EVENTS, LEADS, events, events_after
+from windrel.analyses.common.recalibration import chances_from
 from windrel.analyses.common.site import Site
 from windrel.analyses.skill import HELD_OUT_SEASONAL, Scoring, training_steps
-from windrel.analyses.skill.speed_scores import event_chances, speed_scores
+from windrel.analyses.skill.speed_scores import speed_scores
 from windrel.core.arrays import Array, ratio, steps_until, tally
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError, NoModelError, collected_warnings
@@ -21,8 +23,6 @@ from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import origins_in
 from windrel.models.speed.model import SpeedModel
 
-LEADS = np.array([1, 3, 6, 12, 24])
-EVENTS = ("available", "unchanged")
 _PATHS = 64
 _MOST_ORIGINS = 60_000
 _FEWEST_ORIGINS = 100
@@ -89,14 +89,13 @@ def held_out(
         )
     rng, sojourns = np.random.default_rng(seed), Sojourns.of(known)
     steps = np.sort(rng.permutation(steps)[:_MOST_ORIGINS])
-    paths = states[steps[:, None] + np.arange(LEADS[-1] + 1)]
     forecasts = {
         name: _forecast(model, sojourns, steps, speed.index[0], seed)
         for name, model in models.items()
     }
     if of_speed:
-        forecasts["speed"] = event_chances(of_speed, speed, space, steps, LEADS), np.zeros(1)
-    return HeldOut(steps, _events(paths, space.working).transpose(2, 0, 1), forecasts, rng)
+        forecasts["speed"] = chances_from(of_speed, speed, space, steps), np.zeros(1)
+    return HeldOut(steps, events_after(steps, states, space.working), forecasts, rng)
 
 
 def skill_tables(
@@ -115,18 +114,11 @@ def skill_tables(
     for name, (forecast, noise) in forecasts.items():
         error = (forecast - happened) ** 2 - noise
         scores[name] = np.add.reduceat(error, np.flatnonzero(np.diff(block, prepend=-1)))
-        calibration.append(_calibration(forecast, happened, block).assign(model=name))
+        calibration.append(calibration_table(forecast, happened, block).assign(model=name))
     tables = _score_tables(scores, len(steps), rng) | {"calibration": pd.concat(calibration)}
     if of_speed:
         tables["speed_skill"] = speed_scores(of_speed, speed, steps, LEADS)
     return tables
-
-
-def _events(paths: Array, working: Array) -> Array:
-    """Both events over (event, lead, path), from states over (path, step)."""
-    up = np.array([working.take(step) for step in paths.T])
-    same = up == up[0]
-    return np.stack([up[LEADS], [same[: lead + 1].all(axis=0) for lead in LEADS]])
 
 
 def _forecast(
@@ -143,13 +135,13 @@ def _forecast(
             parts.append(np.stack([available, exact.unchanged[:, LEADS]], axis=1))
         else:
             paths = process.paths(origins, _PATHS, horizon + 1, seed, calendar, first * _PATHS)
-            events = _events(paths, model.working).reshape(len(EVENTS), len(LEADS), -1, _PATHS)
-            parts.append(events.sum(axis=3, dtype=np.uint8).transpose(2, 0, 1) / _PATHS)
+            came = events(paths, model.working).reshape(len(EVENTS), len(LEADS), -1, _PATHS)
+            parts.append(came.sum(axis=3, dtype=np.uint8).transpose(2, 0, 1) / _PATHS)
     forecast = np.concatenate(parts)
     return forecast, forecast * (1 - forecast) * (0 if exact else 1 / (_PATHS - 1))
 
 
-def _calibration(forecast: Array, happened: Array, block: Array) -> pd.DataFrame:
+def calibration_table(forecast: Array, happened: Array, block: Array) -> pd.DataFrame:
     """The standard error is that of a ratio of sums over independent blocks."""
     tenth = np.clip(forecast * _BINS, 0, _BINS - 1).astype(int)
     event = np.arange(len(EVENTS))[:, None]
