@@ -82,9 +82,8 @@ def long_run_errors(speed: pd.Series) -> tuple[float, float]:
     """Of the monthly chance of 24 hours below 10 m/s: the speed model's, and the seasonal's."""
     step_h, seasonal = step_hours(speed), SemiMarkovModel.fit(speed, WIDE, "seasonal")
     table, steps = window_table(speed, seasonal, [10], [24], 0), round(HOURS_PER_YEAR / step_h)
-    paths = SpeedModel.fit(speed).paths(
-        speed.dropna().asfreq(speed.index.freq), 128, steps + steps // 4, 0
-    )
+    model, recent = SpeedModel.fit(speed), speed.dropna().asfreq(speed.index.freq)
+    paths = model.as_recorded(model.paths(recent, 128, steps + steps // 4, 0))
     month = month_of(calendar_from(speed.last_valid_index(), paths.shape[1], step_h))
     starts = np.array([waits(path < 10, np.isnan(path), steps_in(24, step_h)) for path in paths])
     made = monthly(starts[:, -steps:].ravel(), np.tile(month[-steps:], len(paths))).zero
@@ -93,9 +92,9 @@ def long_run_errors(speed: pd.Series) -> tuple[float, float]:
     ).abs().mean()
 
 
-def worst_tenth(chances: np.ndarray, happened: np.ndarray) -> float:
+def worst_tenth(calibration: pd.DataFrame) -> float:
     """The largest error of calibration, among each event's tenths with 500 cases or more."""
-    tenths = calibration_table(chances, happened, np.zeros(len(chances), int)).query("n >= 500")
+    tenths = calibration.query("n >= 500")
     return (tenths.forecast - tenths.observed).abs().max()
 
 
@@ -108,13 +107,25 @@ def correction_figures(name: str, speed: pd.Series) -> Iterator[Figure]:
         past = checked(model, series, WIDE, split)
         origins, plain, happened = (each[past.origins >= split] for each in past)
         mended = chances_from(model, series, WIDE, origins)
-        yield Figure(f"{case}: worst tenth, uncorrected", worst_tenth(plain, happened))
+        before, after = (
+            worst_tenth(calibration_table(each, happened, origins * 0)) for each in (plain, mended)
+        )
+        yield Figure(f"{case}: worst tenth, uncorrected", before)
         limit = 0.04 if series is speed else None
-        yield Figure(f"{case}: worst tenth", worst_tenth(mended, happened), at_most=limit)
+        yield Figure(f"{case}: worst tenth", after, at_most=limit)
         yield Figure(
             f"{case}: Brier score over uncorrected",
             ((mended - happened) ** 2).sum() / ((plain - happened) ** 2).sum(),
         )
+
+
+def one_year_errors(speed: pd.Series, most: int = 8) -> Iterator[float]:
+    """The worst tenth of the last quarter of one-year pieces."""
+    size = round(HOURS_PER_YEAR / step_hours(speed))
+    for first in np.unique(np.linspace(0, max(len(speed) - size, 0), most).astype(int)):
+        with suppress(InputError):
+            tenths = scored(speed[first : first + size], WIDE, ["speed"])["calibration"]
+            yield worst_tenth(tenths.query("model == 'speed'"))
 
 
 def measure() -> Iterator[Figure]:
@@ -128,8 +139,12 @@ def measure() -> Iterator[Figure]:
                 1 - tree_brier(speed) / tables["skill"].query("model == 'markov'").brier.sum(),
             )
             yield from correction_figures(name, speed)
+            years = np.median(list(one_year_errors(speed)))
+            yield Figure(f"{name}: median worst tenth of one-year pieces", years, at_most=0.04)
             scores = tables["speed_skill"]
             yield Figure(f"{name}: share in the 80% band", scores.in_band.mean(), 0.77, 0.83)
+            coarse = scored(speed.round(), WIDE, ["speed"])["speed_skill"].in_band.mean()
+            yield Figure(f"{name}: the same in whole m/s", coarse, 0.77, 0.83)
             for plain in ("persistence", "climatology"):
                 yield Figure(
                     f"{name}: CRPS over that of {plain}",

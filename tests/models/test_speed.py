@@ -28,6 +28,18 @@ def test_it_beats_boosted_trees_and_its_chances_and_band_hold(site, target):
     assert (tenths.forecast - tenths.observed).abs().max() <= 0.04
 
 
+@pytest.mark.parametrize("resolution", [0.5, 1])
+def test_the_band_of_a_rounded_record_holds_no_more_than_its_share(resolution):
+    speed = (record("mast") / resolution).round() * resolution
+    assert scored(speed, WIDE, ["speed"])["speed_skill"].in_band.between(0.77, 0.83).all()
+    models, held = Forecasters(WIDE, None, None, SpeedModel.fit(speed[:20_000])), []
+    for now in range(30_000, 30_600, 100):
+        table = outlook_table(speed[now - 99 : now + 1], speed[:999], models, 1, (10, 1), 0)
+        paths = models.of_speed.paths(speed[now - 99 : now + 1], 4_000, 7, 1)[:, 6]
+        held.append(((paths >= table.speed_p10[0]) & (paths <= table.speed_p90[0])).mean())
+    np.testing.assert_allclose(held, 0.8, atol=0.025)
+
+
 def test_a_normal_autoregression_in_closed_form():
     speed = hourly(10 + lfilter([0.6], [1, -0.9], np.random.default_rng(0).standard_normal(40_000)))
     model, recent, lead = SpeedModel.fit(speed), speed[:9_000], np.arange(60)

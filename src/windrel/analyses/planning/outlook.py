@@ -84,17 +84,19 @@ class Forecasters(NamedTuple):
 
 def _speed_paths(
     model: SpeedModel, space: StateSpace, recent: pd.Series, steps: int, seed: int
-) -> tuple[Array, Array]:
-    """Speeds over (path, step), and whether the turbine works, given any waiting that has begun."""
-    speeds = model.paths(
+) -> tuple[Array, Array, Array]:
+    """Over (path, step): the speeds, the same as the record would hold them, and whether the
+    turbine works, given any waiting that has begun.
+    """
+    fine = model.paths(
         recent, int(np.clip(_MOST_STEPS // 8 // steps, _FEWEST_PATHS, _SPEED_PATHS)), steps, seed
     )
     if recent.iloc[-48:].count() < 24:
         warn("The speed model reads the last days of wind; more observations would sharpen this.")
-    state = space.encode(recent)[-1]
+    speeds, state = model.as_recorded(fine), space.encode(recent)[-1]
     ended = np.pad(speeds, ((0, 0), (0, 1)), constant_values=np.nan)
     ended[:, 0] = (space.lower[state] + min(space.upper[state], space.lower[state] + 1)) / 2
-    return speeds, space.working[space.encode(ended.ravel())].reshape(ended.shape)[:, :-1]
+    return fine, speeds, space.working[space.encode(ended.ravel())].reshape(ended.shape)[:, :-1]
 
 
 def outlook_table(
@@ -128,13 +130,13 @@ def outlook_table(
         }
         return {name: ratio(event.sum(axis=0), len(event)) for name, event in events.items()}
 
-    def amounts(speeds: Array, up: Array) -> dict[str, Array]:
+    def amounts(fine: Array, speeds: Array, up: Array) -> dict[str, Array]:
         if not len(speeds):
             return {}
         found = dict(
             zip(
                 ("speed_p10", "speed_p50", "speed_p90"),
-                np.quantile(speeds[:, leads], [0.1, 0.5, 0.9], axis=0),
+                np.quantile(fine[:, leads], [0.1, 0.5, 0.9], axis=0),
                 strict=True,
             )
         )
@@ -152,8 +154,8 @@ def outlook_table(
     paths = int(np.clip(_MOST_STEPS // steps, _FEWEST_PATHS, PATHS))
     alike, state = steps_until(states == GAP) >= steps, space.encode(recent)[-1]
     if models.of_speed:
-        speeds, up = _speed_paths(models.of_speed, space, recent, steps, seed)
-        made, windy = amounts(speeds, up), speeds >= limit
+        fine, speeds, up = _speed_paths(models.of_speed, space, recent, steps, seed)
+        made, windy = amounts(fine, speeds, up), speeds >= limit
     if models.states and models.windows and models.windows.space:
         futures = _futures(models.states, recent, paths, steps, seed)
         finer = (
@@ -178,7 +180,7 @@ def outlook_table(
     moments = np.flatnonzero(alike)
     after = moments[:: len(moments) * steps // _MOST_STEPS + 1, None] + np.arange(steps)
     real, real_up = record.to_numpy()[after], space.working[states[after]]
-    observed = chances(real_up, real >= limit) | amounts(real, real_up)
+    observed = chances(real_up, real >= limit) | amounts(real, real, real_up)
     columns = {
         "lead_h": (leads * step_h).round(6),
         "time": recent.index[-1] + as_timedelta(leads * step_h),

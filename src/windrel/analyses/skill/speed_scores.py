@@ -32,7 +32,7 @@ def speed_scores(model: SpeedModel, speed: pd.Series, origins: Array, leads: Arr
         {
             "lead": leads,
             "n": len(origins),
-            "crps": crps(np.array(quantiles)),
+            "crps": crps(model.as_recorded(np.array(quantiles))),
             "persistence_crps": np.abs(came - values[origins, None]).mean(axis=0),
             "climatology_crps": crps(usual[:, None, None]),
             "in_band": ((came >= low) & (came <= high)).mean(axis=0),

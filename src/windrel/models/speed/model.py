@@ -106,12 +106,18 @@ class SpeedModel:
         return np.asarray(np.interp(np.asarray(speed), self.speeds, self.scores))
 
     def speed(self, score: ArrayLike) -> Array:
-        """A coarsely rounded record gets speeds that it could hold itself."""
-        if np.median(np.diff(self.speeds)) >= _COARSE and len(self.speeds) < len(_SHARES) / 2:
-            return np.asarray(
-                self.speeds[np.searchsorted((self.scores[1:] + self.scores[:-1]) / 2, score)]
-            )
         return np.asarray(np.interp(np.asarray(score), self.scores, self.speeds))
+
+    def as_recorded(self, speed: Array) -> Array:
+        """A coarsely rounded record gets the nearest speeds that it could hold itself.
+
+        Bands come from unrounded speeds: rounded ends would take in more than the band's share.
+        """
+        if np.median(np.diff(self.speeds)) < _COARSE or len(self.speeds) >= len(_SHARES) / 2:
+            return speed
+        return np.asarray(
+            self.speeds[np.searchsorted((self.speeds[1:] + self.speeds[:-1]) / 2, speed)]
+        )
 
     def past(self, speed: pd.Series) -> tuple[Array, int]:
         """The scores that the features read, and where the series starts among them."""
@@ -126,7 +132,7 @@ class SpeedModel:
         return mean, np.maximum(spread, self.least_spread, dtype=np.float32) / 100, _level(mean)
 
     def paths(self, recent: pd.Series, count: int, steps: int, seed: int) -> Array:
-        """Speeds in m/s over (path, step), whose first step is the last of `recent`."""
+        """Unrounded speeds in m/s over (path, step), whose first step is the last of `recent`."""
         rng, past = np.random.default_rng(seed), self.past(recent)[0][-reach(self.day) - 1 :]
         scores = np.empty((len(past) + steps + LEADS, count), np.float32)
         scores[: len(past)], hour = past[:, None], hours_of(recent.index[-1:])
