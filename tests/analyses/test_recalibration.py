@@ -49,6 +49,12 @@ def test_a_known_shift_of_the_log_odds_is_found_up_to_its_limit(shift, made):
     np.testing.assert_allclose(found, expit(logit(given[0, 0]) + made), atol=0.015)
 
 
+def test_a_certainty_stays_exactly_certain():
+    terms, given = np.random.default_rng(0).normal(size=(99, 2, 3)), np.ones((99, 2, 5))
+    given[::2, 0] = 0
+    np.testing.assert_array_equal(corrected(given, terms, given[:, 0, 0] == 1, LEADS), given)
+
+
 def test_the_coefficients_by_brute_force_from_known_outcomes_only():
     past, moments = biased(np.arange(0, 900, 3), 0.5), np.array([10, 24, 500, 2_000])
     for moment, found in zip(moments, coefficients(past, moments), strict=True):

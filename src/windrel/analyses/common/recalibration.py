@@ -82,7 +82,7 @@ def too_far_off(terms: Array) -> Array:
 def corrected(chances: Array, terms: Array, working: Array, leads: Array) -> Array:
     """Chances over (origin, event, lead), from the `coefficients` and each origin's status."""
     odds = chances * np.exp(_shift(chances, terms).clip(-_LARGEST_SHIFT, _LARGEST_SHIFT))
-    available, unchanged = (odds / (odds + 1 - chances)).transpose(1, 0, 2)
+    available, unchanged = (odds / (odds + (1 - chances))).transpose(1, 0, 2)
     # No change until a lead implies the same status then, and after one step the two are one event.
     same = np.where(working[:, None], available, 1 - available)
     unchanged = np.where(leads == 1, same, np.minimum(unchanged, same))
