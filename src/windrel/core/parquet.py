@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from windrel import __version__
+from windrel.core.marks import mark_for
 from windrel.core.storage import atomic
 from windrel.core.tables import FORMAT_VERSION, TableSpec
 
@@ -80,8 +81,9 @@ class TableWriter:
 def write_table(
     path: Path, schema: pa.Schema, parts: Iterable[pa.Table], metadata: dict[str, str]
 ) -> None:
+    marked = schema.with_metadata(metadata | {"windrel_mark": mark_for(path)})
     with atomic(path) as scratch:
-        writer = TableWriter(scratch, schema.with_metadata(metadata))
+        writer = TableWriter(scratch, marked)
         for part in parts:
             writer.add(part)
         writer.close()

@@ -1,6 +1,5 @@
 """Run one step of an analysis, and write its part of each table."""
 
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
@@ -14,6 +13,7 @@ from windrel.core.parquet import TableWriter, as_table, schema_of
 from windrel.core.series_store import SeriesWriter
 from windrel.core.tables import NOTES
 from windrel.pipeline.batches import record_batch
+from windrel.pipeline.leftovers import job_files
 from windrel.pipeline.running import Say, now_and_then
 from windrel.pipeline.tasks import Analysing
 
@@ -22,8 +22,9 @@ def analyse(task: Analysing, folder: Path, say: Say) -> None:
     step, say = STEPS[task.step], now_and_then(say)
     function, earlier = HOME[step.name].function("compute", step.name), upstream(step.needs)
     batch = lru_cache(2)(lambda name: Batch(task.work / name, [each.name for each in earlier]))
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
+    for old in job_files(folder):
+        old.unlink()
+    folder.mkdir(parents=True, exist_ok=True)
     tables = {
         name: TableWriter(folder / f"{name}.parquet", schema_of(spec))
         for name, spec in (step.tables | {"notes": NOTES}).items()

@@ -17,8 +17,7 @@ _FEW_LIGHT = 6
 _LIGHT_BATCH, _HEAVY_BATCH = 250, 10
 
 
-def batch_name(sites: list[SiteSpec]) -> str:
-    names = [site.name for site in sites]
+def batch_name(names: list[str]) -> str:
     return slug(names[0]) if len(names) == 1 else f"batch-{digest(sorted(names))[:10]}"
 
 
@@ -27,9 +26,10 @@ def record_batch(folder: Path, names: list[str]) -> None:
 
 
 def recorded_batches(work: Path) -> dict[str, list[str]]:
-    """The sites of each batch that has been read."""
+    """The sites of each batch that has been read. A user's copy of a batch's folder is none."""
     paths = work.glob(f"*/{_LEDGER}")
-    return {path.parent.name: json.loads(path.read_bytes())["sites"] for path in paths}
+    batches = {path.parent.name: json.loads(path.read_bytes())["sites"] for path in paths}
+    return {name: sites for name, sites in batches.items() if name == batch_name(sites)}
 
 
 def _batch_size(sites: int, light: bool) -> int:
@@ -56,4 +56,4 @@ def make_batches(study: Study, recorded: dict[str, list[str]]) -> dict[str, list
     fresh = sorted(position[name] for name in left)
     groups += [fresh[first : first + size] for first in range(0, len(fresh), size)]
     batches = [[study.sites[number] for number in group] for group in sorted(groups)]
-    return {batch_name(batch): batch for batch in batches}
+    return {batch_name([site.name for site in batch]): batch for batch in batches}

@@ -1,7 +1,5 @@
 """Keeping a study's folder: its settings in full, what is outdated, and the exit status."""
 
-import shutil
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +7,7 @@ from windrel.core.errors import InputError
 from windrel.core.names import EVERY_SITE
 from windrel.core.parquet import rows_of
 from windrel.core.storage import write_text
-from windrel.pipeline.leftovers import leftovers
+from windrel.pipeline.leftovers import leftovers, remove
 from windrel.pipeline.tasks import Contents
 from windrel.study.yaml_text import dump_yaml
 
@@ -18,15 +16,7 @@ _MOST_LISTED = 10
 
 def finish(contents: Contents) -> None:
     """Clear the leftovers. Then raise if a site has bad data, or if no site has a model."""
-    for path in leftovers(contents):
-        shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
-    for path in [
-        *contents.folder.glob("models/*/"),
-        contents.folder / "models",
-        contents.folder / "figures",
-    ]:
-        with suppress(OSError):  # only if it is empty
-            path.rmdir()
+    remove(leftovers(contents), contents.folder)
     name, tables = contents.folder.name, contents.folder / "tables"
     modelled = any(row["used"] for row in rows_of([tables / "generators.parquet"]))
     problems = [

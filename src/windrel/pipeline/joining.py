@@ -15,7 +15,8 @@ from windrel.core.names import ALL_SITES
 from windrel.core.parquet import described, row_groups, schema_of, write_table
 from windrel.core.storage import atomic
 from windrel.core.tables import NOTES
-from windrel.pipeline.tasks import SAVED_MODELS, Joining
+from windrel.pipeline.leftovers import remove, saved_models
+from windrel.pipeline.tasks import Joining
 
 _MOST_IN_METADATA = 200
 
@@ -43,8 +44,7 @@ def join_tables(task: Joining) -> None:
 
 
 def _publish_models(folder: Path, fits: Sequence[Path]) -> None:
-    for old in folder.glob(SAVED_MODELS):
-        old.unlink()
+    remove(saved_models(folder), folder)
     for fit in fits:
         for model in fit.glob("*.*.json"):
             with atomic(folder / "models" / model.name.partition(".")[0] / model.name) as copy:

@@ -20,6 +20,7 @@ from windrel.analyses.common import style
 from windrel.analyses.common.results import Results
 from windrel.analyses.common.style import Request
 from windrel.core.errors import listing
+from windrel.core.marks import mark_for
 from windrel.core.storage import atomic
 from windrel.report.layout import lay_out
 from windrel.report.tasks import Presenting
@@ -59,12 +60,12 @@ def save(figure: Figure, path: Path) -> None:
         if kind == "png":  # in half of the time that savefig takes to pack it
             canvas.draw()
             mark = PngInfo()  # by which a run knows its own figures, and removes outdated ones
-            mark.add_text("Software", "windrel")
+            mark.add_text("Software", mark_for(path))
             picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
             picture.save(scratch, kind, compress_level=1, pnginfo=mark, dpi=(figure.dpi,) * 2)
         else:
-            undated = {"CreationDate": None} if kind == "pdf" else None
-            figure.savefig(scratch, format=kind, metadata=undated)
+            about = {"CreationDate": None, "Creator": mark_for(path)} if kind == "pdf" else None
+            figure.savefig(scratch, format=kind, metadata=about)
 
 
 def draw_figures(task: Presenting, gallery: Path) -> None:

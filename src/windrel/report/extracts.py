@@ -9,7 +9,7 @@ import pyarrow as pa
 from windrel.analyses import EXTRACTS, tables_of
 from windrel.analyses.common.results import Results
 from windrel.core.parquet import as_table, described, schema_of, write_table
-from windrel.core.storage import atomic
+from windrel.core.storage import atomic, content_hash
 from windrel.core.tables import PUBLISHED
 from windrel.report.published import published_table
 from windrel.report.tasks import Presenting
@@ -22,8 +22,10 @@ def write_extracts(task: Presenting) -> None:
     def write(name: str, table: pa.Table, behind: Sequence[str], caption: str) -> None:
         settings = {k: v for each in behind for k, v in results.about(each)["settings"].items()}
         metadata = described(settings, provenance, caption=caption)
+        csv = results.folder / f"{name}.csv"
+        write_csv(table.to_pandas(), csv)
+        metadata["windrel_csv"] = content_hash([csv])  # see core/marks.py
         write_table(results.folder / f"{name}.parquet", table.schema, [table], metadata)
-        write_csv(table.to_pandas(), results.folder / f"{name}.csv")
 
     for spec in task.extracts:
         home = EXTRACTS[spec.kind]

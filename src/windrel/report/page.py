@@ -10,6 +10,7 @@ from windrel import __version__
 from windrel.analyses import TABLES
 from windrel.analyses.common.palette import COLOURS
 from windrel.analyses.common.results import Results
+from windrel.core.marks import mark_for
 from windrel.core.names import FEW_SITES
 from windrel.core.storage import write_text
 from windrel.report.first_screen import answers, comparison
@@ -43,6 +44,7 @@ def write_report(task: Presenting) -> None:
     page = environment.get_template("page.html").render(
         name=folder.name,
         version=__version__,
+        mark=mark_for(folder / "report.html"),
         colours=COLOURS,
         settings=settings,
         settings_text=settings_text,

@@ -1,0 +1,26 @@
+"""How windrel knows the files that it wrote, so that it never removes any other.
+
+Each table, figure and page holds a mark that is made from its own place: the study, the folder
+and the file's name. A copy under another name holds the mark of its original, and so is the user's.
+"""
+
+from pathlib import Path
+
+from windrel.core.storage import content_hash, digest
+
+
+def mark_for(path: Path) -> str:
+    """The mark of a file that lies in a study's folder, or in one of its subfolders."""
+    place = path.absolute().parts
+    depth = 2 if path.suffix == ".html" else 3
+    return f"windrel:{digest(place[-depth:])[:16]}"
+
+
+def has_own_mark(path: Path) -> bool:
+    """A CSV has no room for a mark, so the Parquet table of the same name holds its hash."""
+    if path.is_symlink() or not path.is_file():
+        return False
+    if path.suffix != ".csv":
+        return mark_for(path).encode() in path.read_bytes()
+    table = path.with_suffix(".parquet")
+    return has_own_mark(table) and content_hash([path]).encode() in table.read_bytes()
