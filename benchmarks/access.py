@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import Figure, peer_output, seconds
-from windrel.analyses.access.compute import access_table
+from windrel.analyses.access.monthly import access_table
 from windrel.analyses.planning import JobSpec
 from windrel.core.storage import bundled
 

@@ -15,7 +15,6 @@ from benchmarks.measuring import WIDE, Figure, records, scored
 from windrel.analyses.common.events import EVENTS, LEADS
 from windrel.analyses.common.paths import calendar_from
 from windrel.analyses.common.recalibration import chances_from, checked
-from windrel.analyses.common.waiting import monthly, steps_in, waits
 from windrel.analyses.planning.outlook import CHAIN_SHARE, chosen
 from windrel.analyses.planning.windows import window_table
 from windrel.analyses.skill import training_steps
@@ -28,6 +27,7 @@ from windrel.core.series import step_hours
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.semi_markov.options import Options
 from windrel.models.speed.model import SpeedModel
+from windrel.stats.waiting import monthly, steps_in, waits
 
 TARGETS = {"merra2-ne": 0.141, "mast": 0.205, "sistan": 0.256, "colorado": 0.180}
 

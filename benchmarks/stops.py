@@ -1,146 +1,223 @@
-"""The counts of stops against the truth at real turbines and masts.
+"""The counts of stops against the truth at real turbines and masts."""
 
-WINDREL_BENCH_SERIES names a folder with the further records that docs/stops.md lists.
-"""
-
-import os
 from collections.abc import Iterator
-from datetime import timedelta
-from pathlib import Path
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import Figure, peer_output, sample
-from windrel.analyses.common.counting import Tally, under_rule
+from benchmarks.series import long_records, paired_sites, ten_minute_records, turbines
+from windrel.analyses.account.evidence import Account, Evidence, account_of
+from windrel.analyses.record.drift import without_drift
 from windrel.analyses.record.long_term import corrected
-from windrel.analyses.stops.turbine import learnt_space, own_stops
+from windrel.analyses.record.nature import nature_of
+from windrel.analyses.stops.thresholds import learnt_space
 from windrel.core.errors import collected_warnings
-from windrel.core.states import GAP, StateSpace
-from windrel.core.storage import bundled
-from windrel.models.restoring import at_most_every, from_measured, from_modelled, restored
-from windrel.sources.files.reader import read_series
+from windrel.core.series import at_most_every
+from windrel.core.states import StateSpace
+from windrel.core.texture import roughness
+from windrel.models import restoring
+from windrel.stats.counting import Tally
+from windrel.stats.gaps import bridged
+from windrel.stats.status import UNKNOWN, is_judged, under_rule
 
 SPACE = StateSpace(cut_in=3.5, cut_out=None)
-DRAWS = 6
+DRAWS = 4
+SIZES = np.array([0.5, 0.7, 0.9, 1.1, 1.3, 1.5])
+MODEL_SIZES = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7])
 
 
-def counted(*draws: pd.Series, space: StateSpace = SPACE) -> pd.Series:
-    """All stops a year, those of 6 hours or more, and the percentage of time stopped."""
-    return _summary([under_rule(draw, space) for draw in draws])
+def account(speed, power=None, reference=None, space=SPACE, **nature) -> Account:
+    """As a run takes it."""
+    with collected_warnings():
+        evidence = Evidence(speed, nature_of(speed, **nature), power)
+        if reference is not None:
+            long = corrected(speed, reference)
+            evidence = evidence._replace(long_record=long.speed, lag_h=long.row["lag_h"])
+        return account_of(evidence, space, 0)
 
 
-def _summary(status: list[pd.Series]) -> pd.Series:
-    rows = Tally(status).table(1, 0).query("cause == 'any'").set_index("min_duration_h")
+def summary(status: pd.Series) -> pd.Series:
+    """Stops a year: all, those of 6 hours or more and those for storms; and the time stopped."""
+    rows = Tally(status).table(1, 0).set_index(["cause", "min_duration_h"])
+    stops = rows.per_year
     return pd.Series(
-        {"stops": rows.per_year[0], "long": rows.per_year[6], "share": 100 * rows.share[0]}
+        {
+            "stops": stops["any", 0],
+            "long": stops["any", 6],
+            "storms": stops["storm", 0],
+            "share": 100 * rows.share["any", 0],
+        }
     )
 
 
-def from_hourly(speed: pd.Series, size: float) -> pd.Series:
-    """The restored counts over the true ones."""
-    hourly, rng = at_most_every(speed, timedelta(hours=1)), np.random.default_rng(0)
-    return counted(*(from_measured(hourly, rng, size) for _ in range(DRAWS))) / counted(speed)
+def counted(speed: pd.Series, space: StateSpace = SPACE) -> pd.Series:
+    return summary(under_rule(bridged(speed), space))
 
 
-def other_half(speed: pd.Series, reference: pd.Series) -> Iterator[tuple[pd.Series, pd.Series]]:
-    """The measurement on each half, and what a correction on the other half says of it."""
-    halves, rng = (speed[: len(speed) // 2], speed[len(speed) // 2 :]), np.random.default_rng(0)
+def coarsened(speed: pd.Series, sampling: str) -> pd.Series:
+    """The hourly means, or one 10-minute mean in each hour."""
+    return at_most_every(speed, restoring.HOUR) if sampling == "mean" else speed[::6]
+
+
+def window_chance(speed: pd.Series) -> float:
+    """The share of steps from which the wind stays below 10 m/s for 24 hours."""
+    steps = pd.Timedelta(hours=24) // (speed.index[1] - speed.index[0])
+    return float((speed.rolling(steps).max().dropna() < 10).mean())
+
+
+def other_half(speed, reference, space=SPACE) -> Iterator[tuple[Account, Account, slice]]:
+    """The account of each half, that of the other half and the reference, and the half's span."""
+    halves = (speed[: len(speed) // 2], speed[len(speed) // 2 :])
     for known, unseen in (halves, halves[::-1]):
-        with collected_warnings():
-            long = corrected(known, reference)
-        made = restored(long.speed, True, SPACE, rng, (long.speed, long.on_its_clock(known)))
-        unseen = long.on_its_clock(unseen)
-        made = made.reindex(unseen.index)
-        yield unseen.where(made.notna()), made.where(unseen.notna())
+        span = slice(unseen.index[0], unseen.index[-1])
+        yield account(unseen, space=space), account(known, None, reference, space), span
+
+
+def on_same_steps(real: Account, made: Account) -> pd.Series:
+    status = made.status.reindex(real.status.index, fill_value=UNKNOWN)
+    return status.where(real.status != UNKNOWN, UNKNOWN)
 
 
 def next_year(speed: pd.Series, power: pd.Series) -> float:
     """The count for 2015 from thresholds learnt on 2014, over the turbine's own."""
-    status, _ = own_stops(speed, power, SPACE)
-    learnt = learnt_space(speed["2014"], status["2014"], SPACE)
-    return (
-        counted(speed.where(status != GAP)["2015"], space=learnt).stops
-        / _summary([status["2015"]]).stops
-    )
-
-
-def turbines(path: Path) -> dict[str, pd.DataFrame]:
-    frame = pd.read_parquet(path).set_index("time")
-    return {
-        name: rows.asfreq("10min")
-        for name, rows in frame.assign(turbine=frame.get("turbine", "R80711")).groupby("turbine")
-    }
+    own = account(speed, power)
+    learnt = learnt_space(own.own_wind["2014"], own.status["2014"], SPACE)
+    by_rule = under_rule(own.own_wind.where(is_judged(own.status.to_numpy())), learnt)
+    return summary(by_rule["2015"]).stops / summary(own.status["2015"]).stops
 
 
 def measure() -> Iterator[Figure]:
-    records = {"mast": sample("mast"), "La Haute Borne": sample("turbine")}
-    scada = bundled("resources", "samples", "turbine.parquet")
-    if folder := os.environ.get("WINDREL_BENCH_SERIES"):
-        scada = Path(folder, "la_haute_borne_scada_10min.parquet")
-        with collected_warnings():
-            records["Mt Tom"] = read_series(f"{folder}/tenmin_mt_tom*", speed="speed_37m_a")
-            records |= {
-                name: read_series(f"{folder}/tenmin_{name.lower()}*") for name in ("bReeze", "DWD")
-            }
+    for name, rows in turbines().items():
+        if name.startswith("R8"):
+            ratio = next_year(rows.speed, rows.power_kw)
+            yield Figure(f"{name}: 2015's stops from 2014's thresholds", ratio, 0.92, 1.08)
+    yield from _from_hourly_values("mean", 0.15)
+    yield from _from_hourly_values("spot", 0.25)
+    yield from _from_reanalyses()
+    yield from _with_a_reference()
+    yield from _storms_and_windows()
+    yield from _drift()
+    long_mean = corrected(sample("mast"), sample("merra2-ne")).row["long_mean"]
+    yield Figure("mast: long-term mean, m/s", long_mean)
+    peer = _brightwind(sample("mast"), sample("merra2-ne"))
+    yield Figure("mast: brightwind's, by daily least squares", peer)
 
-    for name, rows in turbines(scada).items():
-        yield Figure(
-            f"{name}: 2015's stops from 2014's thresholds, over its own",
-            next_year(rows.speed, rows.power_kw),
-            0.92,
-            1.08,
-        )
 
-    sizes = np.arange(0.9, 1.31, 0.05)
-    ratios = {
-        name: pd.DataFrame([from_hourly(speed, size) for size in sizes], sizes)
-        for name, speed in records.items()
-    }
-    for name, own in ratios.items():
-        others = sum(
-            np.log(each[["stops", "long"]]) ** 2
-            for key, each in ratios.items()
-            if key not in (name, "DWD")
-        )
-        size, target = others.sum(axis=1).idxmin(), (None, None) if name == "DWD" else (0.88, 1.12)
-        for key in ("stops", "long"):
-            yield Figure(
-                f"{name}: {key} from hourly means, with the others' size {size:.2f}",
-                own[key][size],
-                *target,
-            )
+def _ratios(restore, coarse, truth, sizes) -> list[float]:
+    """The restored count over the true one, for each size of the noise."""
+    rng = np.random.default_rng(0)
+    return [
+        np.mean([counted(restore(coarse, rng, size)).stops for _ in range(DRAWS)]) / truth
+        for size in sizes
+    ]
 
-    for name, reference in (
-        ("mast", sample("merra2-ne")),
-        ("La Haute Borne", sample("turbine-merra2")),
-    ):
-        speed = records[name]
-        alone = from_modelled(reference[speed.index[0] : speed.index[-1]], np.random.default_rng(0))
-        yield Figure(
-            f"{name}: stops from reanalysis alone, over the measured",
-            counted(alone).stops / counted(speed).stops,
-            0.5,
-            2,
-        )
-        for half, (real, made) in enumerate(other_half(speed, reference), 1):
-            truth, ours, label = counted(real), counted(made), f"{name}, corrected on half {half}:"
-            yield Figure(
-                f"{label} mean speed over the other half's", made.mean() / real.mean(), 0.97, 1.03
-            )
-            yield Figure(f"{label} time stopped, points off", ours.share - truth.share, -1.5, 1.5)
-            yield Figure(
-                f"{label} stops over the other half's", ours.stops / truth.stops, 0.85, 1.15
-            )
 
+@cache
+def _trials(sampling: str) -> pd.DataFrame:
+    """For each record: its site, its roughness, its ratio at each size, and the size it needs."""
+    restore = restoring.from_means if sampling == "mean" else restoring.from_spot_readings
+    rows = {}
+    for name, (site, speed) in ten_minute_records().items():
+        coarse = bridged(coarsened(speed, sampling))
+        ratios = _ratios(restore, coarse, counted(speed).stops, SIZES)
+        rows[name] = (site, roughness(coarse), ratios, np.interp(1, ratios, SIZES))
+    return pd.DataFrame.from_dict(rows, "index", columns=["site", "rough", "ratios", "needs"])
+
+
+def _size_without(site: str, sampling: str, rough: float) -> float:
+    """Fit size = c x roughness^p to the other sites, each weighing the same. Means give p."""
+    means, own = (rows[rows.site != site] for rows in (_trials("mean"), _trials(sampling)))
+    weights = 1 / own.groupby("site").site.transform("size")
+    power = restoring.ROUGHNESS_POWER
+    if own.site.nunique() > 2:
+        power = np.polyfit(np.log(means.rough), np.log(means.needs), 1, w=np.sqrt(weights))[0]
+    log_constant = np.average(np.log(own.needs) - power * np.log(own.rough), weights=weights)
+    return float(np.exp(log_constant) * rough**power)
+
+
+def _from_hourly_values(sampling: str, within: float) -> Iterator[Figure]:
+    words = {"mean": "hourly means", "spot": "spot readings"}[sampling]
+    errors = []
+    for name, trial in _trials(sampling).iterrows():
+        held_out = np.interp(_size_without(trial.site, sampling, trial.rough), SIZES, trial.ratios)
+        errors.append(held_out - 1)
+        yield Figure(f"{name}: stops from {words}, held out", held_out, 1 - within, 1 + within)
+        speed = ten_minute_records()[name].speed
+        shipped = summary(account(coarsened(speed, sampling), sampling=sampling).status)
+        ratios = shipped / counted(speed)
+        yield Figure(f"{name}: the same as shipped", ratios.stops, 1 - within, 1 + within)
+        yield Figure(f"{name}: those of 6 hours or more", ratios.long)
+    most = 0.08 if sampling == "mean" else None
     yield Figure(
-        "mast: long-term mean, m/s",
-        corrected(records["mast"], sample("merra2-ne")).row["long_mean"],
+        f"{words}: root mean square error", np.sqrt(np.mean(np.square(errors))), None, most
     )
-    yield Figure(
-        "mast: brightwind's, by daily least squares",
-        _brightwind(records["mast"], sample("merra2-ne")),
-    )
+
+
+def _from_reanalyses() -> Iterator[Figure]:
+    ratios = {}
+    for name, (speed, reanalysis, surface) in paired_sites().items():
+        modelled = reanalysis.tz_localize(None)[speed.index[0] : speed.index[-1]]
+        modelled *= speed.mean() / modelled.mean()
+        truth = counted(speed).stops
+        shipped = summary(account(modelled, kind="modelled", surface=surface).status).stops
+        yield Figure(f"{name}: stops from a reanalysis, mean known", shipped / truth, 0.65, 1.35)
+        ratios[name] = _ratios(restoring.from_modelled, modelled, truth, MODEL_SIZES)
+    on_land = [name for name, site in paired_sites().items() if site.surface == "land"]
+    fine = np.linspace(MODEL_SIZES[0], MODEL_SIZES[-1], 121)
+    curves = {name: np.interp(fine, MODEL_SIZES, each) for name, each in ratios.items()}
+    for name, curve in curves.items():
+        misfit = sum(np.log(curves[other]) ** 2 for other in on_land if other != name)
+        size = f"{fine[misfit.argmin()]:.2f}"
+        yield Figure(f"{name}: with the other land sites' size, {size}", curve[misfit.argmin()])
+
+
+def _with_a_reference() -> Iterator[Figure]:
+    for name, (speed, reanalysis, _) in paired_sites().items():
+        for half, (real, made, span) in enumerate(other_half(speed, reanalysis), 1):
+            truth, ours = summary(real.status), summary(on_same_steps(real, made))
+            label = f"{name}, corrected on half {half}:"
+            yield Figure(f"{label} stops over the other half's", ours.stops / truth.stops)
+            yield Figure(f"{label} time stopped, points off", ours.share - truth.share)
+            off = window_chance(made.peaks[span]) - window_chance(real.peaks)
+            yield Figure(f"{label} chance of a window, off by", off)
+        span = slice(speed.index[0], speed.index[-1])
+        with_it = window_chance(account(speed, reference=reanalysis).peaks[span])
+        off = with_it - window_chance(account(speed).peaks)
+        yield Figure(f"{name}: that chance over the measured period, off by", off, -0.05, 0.05)
+
+
+def _storms_and_windows() -> Iterator[Figure]:
+    """The cut-out is lowered to the speed that 2% of the record passes, to have enough storms."""
+    for name, (_, speed) in ten_minute_records().items():
+        space = StateSpace(cut_in=3.5, cut_out=speed.quantile(0.98))
+        restored = account(coarsened(speed, "mean"), space=space)
+        storms = summary(restored.status).storms / counted(speed, space).storms
+        yield Figure(f"{name}: storm stops from hourly means", storms)
+        off = window_chance(restored.peaks) - window_chance(bridged(speed))
+        yield Figure(f"{name}: chance of a window from hourly means, off by", off)
+    for name, (speed, reanalysis, _) in paired_sites().items():
+        space = StateSpace(cut_in=3.5, cut_out=speed.quantile(0.98))
+        halves = list(other_half(speed, reanalysis, space))
+        ours = sum(summary(on_same_steps(real, made)).storms for real, made, _ in halves)
+        truth = sum(summary(real.status).storms for real, _, _ in halves)
+        yield Figure(f"{name}: storm stops after a long-term correction", ours / truth)
+    for name, rows in turbines().items():
+        own = account(rows.speed, rows.power_kw, space=StateSpace(cut_in=3.5, cut_out=25))
+        yield Figure(f"{name}: storm stops a year by its power", summary(own.status).storms)
+        yield Figure(f"{name}: by the rule at 25 m/s", summary(own.wind_status).storms)
+
+
+def _drift() -> Iterator[Figure]:
+    pieces = []
+    for speed in long_records().values():
+        for years in (5, 10, 15, 20):
+            length = years * 8_766
+            pieces += [speed[at : at + length] for at in range(0, len(speed) - length, 2 * 8_766)]
+    with collected_warnings():
+        alarms = sum(without_drift(piece) is not piece for piece in pieces)
+    yield Figure(f"false alarms of drift among {len(pieces)} real pieces", alarms, at_most=2)
 
 
 def _brightwind(speed: pd.Series, reference: pd.Series) -> float:

@@ -2,6 +2,7 @@
 sites:
   - name: Reanalysis
     file: ../../resources/samples/turbine-merra2.parquet
+    surface: land
   - name: Hourly means
     file: ../../resources/samples/turbine.parquet
     resample: 1h

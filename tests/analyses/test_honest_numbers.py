@@ -19,7 +19,6 @@ from support.data import (
     write_wind,
 )
 from support.running import analysed
-from windrel.analyses.common.waiting import monthly
 from windrel.analyses.diagnostics.compute import markov_check
 from windrel.analyses.energy.compute import _spread, energy_tables
 from windrel.analyses.markov.observed import observed_curves, say_rounding
@@ -32,6 +31,7 @@ from windrel.core.states import StateSpace
 from windrel.models.markov.model import MarkovModel
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.sources.power_curves import catalogue_curve, rated_curve
+from windrel.stats.waiting import monthly
 
 
 def curves_of(speed, space, hours):

@@ -9,7 +9,6 @@ from benchmarks.stops import SPACE, counted, from_hourly, next_year, other_half,
 from support.data import ROOT, hourly, outside, record, wind, write_wind
 from support.nasa import true_speed
 from support.running import analysed, windrel
-from windrel.analyses.common.counting import Tally, under_rule
 from windrel.analyses.record.long_term import corrected
 from windrel.analyses.stops.turbine import learnt_space, own_stops
 from windrel.core.errors import InputError
@@ -20,6 +19,7 @@ from windrel.report.headlines import headlines
 from windrel.sources.grid import Cell
 from windrel.sources.iec_curves import iec_curve, stated_rule
 from windrel.sources.products import Span
+from windrel.stats.counting import Tally, under_rule
 
 RULE = {"cut_in": 3, "restart_above": 4, "restart_below": 9, "cut_out": 11}
 SCADA = ROOT / "resources/samples/turbine.parquet"

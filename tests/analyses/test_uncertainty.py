@@ -5,9 +5,9 @@ import pytest
 from benchmarks.known_wind import coverage
 from support.data import WIDE, wind
 from windrel import InputError, MarkovModel
-from windrel.analyses.common.resampling import blocks
 from windrel.analyses.uncertainty.compute import bootstrap
 from windrel.core.chain import Chain
+from windrel.stats.resampling import blocks
 
 
 def test_intervals_cover_a_seasonal_long_memory_wind():

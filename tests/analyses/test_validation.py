@@ -7,10 +7,10 @@ import pytest
 from support import plain
 from support.data import NARROW, WIDE, fitted, record, wind
 from windrel import SemiMarkovModel
-from windrel.analyses.common.autocorrelation import Autocorrelation
 from windrel.analyses.validation.compute import Validation, compare
 from windrel.analyses.validation.scoring import Scorer
 from windrel.core.names import MODELS
+from windrel.stats.autocorrelation import Autocorrelation
 
 
 @pytest.mark.parametrize(("horizon", "memory"), [(1, 0), (5, 2), (13, 1), (14, 7), (40, 3)])

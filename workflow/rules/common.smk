@@ -35,7 +35,7 @@ ENVIRONMENT = "../../envs/environment.yaml"
 # Not `script:`, which imports Snakemake and so takes longer than half of the jobs themselves.
 RUN_JOB = "{params.job.python:q} -S {params.job.script:q} {params.job.file:q} {log:q}"
 # These go first, so that `windrel run` can print the headline numbers early.
-HEADLINE_RULES = ("compute_speeds", "count_stops", "join_read", "join_stops")
+HEADLINE_RULES = ("compute_speeds", "take_account", "count_stops", "join_read", "join_stops")
 JOINED = {each.name: tables_of(each) for each in ANALYSES if tables_of(each)} | {"notes": ["notes"]}
 
 

@@ -8,6 +8,7 @@ from windrel.core.tables import NOTES, PUBLISHED
 
 _FOLDERS = (
     "record",
+    "account",
     "stops",
     "markov",
     "diagnostics",

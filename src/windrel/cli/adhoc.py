@@ -16,6 +16,7 @@ from windrel.study.loading import Config, absolute, load_study, shipped_studies,
 from windrel.study.settings import CURVE_FILES, SiteSpec, Study, Turbine, file_or_point
 from windrel.study.yaml_text import dump_yaml
 
+_FOR_DOWNLOADS = {"resample", "surface"}  # the options that need no file
 _MOST_SEPARATE = 200  # files; more are surely the parts of one record
 
 
@@ -39,16 +40,16 @@ def studies_to_run(arguments: Namespace, config: Config) -> list[str]:
         points = [validated(SiteSpec, point(text)) for text in arguments.at or ()]
         if len(sites) == len(points) == 1:  # the point says where the file was measured
             sites[0] |= points.pop().model_dump(include={"lat", "lon"})
-        elif points and not files and options.keys() - {"resample"}:
-            raise InputError(f"--{min(options.keys() - {'resample'})} applies only to a data file.")
+        elif points and not files and options.keys() - _FOR_DOWNLOADS:
+            raise InputError(
+                f"--{min(options.keys() - _FOR_DOWNLOADS)} applies only to a data file."
+            )
         name = (
             plain_name(sites[0]["name"]) or f"site-{digest(sites[0]['name'])[:6]}"
             if sites
             else _point_name(points[0])
         )
-        sites += [
-            site.model_dump(exclude_none=True) | _only(options, "resample") for site in points
-        ]
+        sites += [site.model_dump(exclude_none=True) | _for_downloads(options) for site in points]
         name += f"-and-{len(sites) - 1}-more" * (len(sites) > 1)
         name += "-power" * (bool(points) and config.source == "power")
         return [_written(name, {"sites": sites} | changes, config)]
@@ -59,21 +60,20 @@ def studies_to_run(arguments: Namespace, config: Config) -> list[str]:
     for path in map(study_path, studies):
         content = load_study(path).model_dump(mode="json", exclude_unset=True)
         content["sites"] = [
-            s | (options if "file" in s else _only(options, "resample")) for s in content["sites"]
+            s | (options if "file" in s else _for_downloads(options)) for s in content["sites"]
         ]
         turbine = content.get("turbine", {}) | changes.get("turbine", {})
         copies.append(_written(path.stem, content | changes | {"turbine": turbine}, config))
     return copies
 
 
-def _only(options: dict[str, Any], key: str) -> dict[str, Any]:
-    return {key: options[key]} if key in options else {}
+def _for_downloads(options: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if key in _FOR_DOWNLOADS}
 
 
 def _site_keys(arguments: Namespace) -> dict[str, Any]:
-    keys = {
-        key: value for key in ("power", "waves", "reference") if (value := getattr(arguments, key))
-    }
+    names = ("power", "waves", "reference", "sampling", "surface")
+    keys = {name: value for name in names if (value := getattr(arguments, name))}
     if "reference" in keys and "file" in (reference := file_or_point(keys["reference"])):
         keys["reference"] = {"file": [str(absolute(file)) for file in expand(reference["file"])]}
     return keys

@@ -42,6 +42,7 @@ class FinishedSite:
         )
         # Whatever the steps' folders are called, so that the results of any release open.
         self.batch = Batch(batch, [path.name for path in batch.glob("*/")])
+        self.stored = Site(self.site.name, self.batch)
         self.seed = self.study.seed if arguments.seed is None else arguments.seed
 
     def _compare_with(self, path: Path) -> None:
@@ -54,12 +55,21 @@ class FinishedSite:
 
     @cached_property
     def record(self) -> pd.Series:
-        record = Site(self.site.name, self.batch).series("series")
+        record = self.stored.series("series")
         if record is None:
             raise InputError(
                 f"{self.site.name!r} has no record in {self.folder}; `{self._rerun}` says why."
             )
         return record
+
+    @cached_property
+    def observations(self) -> pd.Series:
+        """What the outlook was fitted to. In earlier releases that was the record."""
+        observations = self.stored.series("observations")
+        return self.record if observations is None else observations
+
+    def has_model(self, name: str) -> bool:
+        return self.batch.find(model_file(self.site.name, name)) is not None
 
     def model(self, name: str) -> SemiMarkovModel:
         file = model_file(self.site.name, name)

@@ -30,6 +30,8 @@ _SITE_AND_TURBINE = (
     ("--hub-height", "M", "scale the speeds to this height"),
     ("--power-curve", "CURVE", "a CSV or IEC JSON file, or a turbine's name such as V90/2000"),
     ("--power", "COLUMN", "the turbine's own power, to count its real stops"),
+    ("--sampling", "mean|spot", "spot if each value is one short reading, as airports give"),
+    ("--surface", "land|sea", "for modelled wind (from the coordinates)"),
     ("--waves", "COLUMN", "the significant wave height in metres"),
     ("--reference", "FILE|LAT,LON", "a long record to correct the data file to"),
 )

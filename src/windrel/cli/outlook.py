@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.account.stored import facts_of
 from windrel.analyses.common.palette import forecaster, outlook_labels
 from windrel.analyses.common.results import Results
 from windrel.analyses.common.site import model_file
-from windrel.analyses.common.wording import shown, span
-from windrel.analyses.planning import WINDOW_MODEL
+from windrel.analyses.planning import OUTLOOK_MODELS
 from windrel.analyses.planning.outlook import Forecasters, outlook_table, usual_job
 from windrel.cli.finished import FinishedSite
 from windrel.cli.flags import max_speed, reading_flags
@@ -21,6 +21,9 @@ from windrel.cli.summary import print_table
 from windrel.core import series
 from windrel.core.errors import InputError, listing, warn, whole_number
 from windrel.core.storage import slug
+from windrel.core.wording import shown, span
+from windrel.models.restoring import restorer_for
+from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.speed.model import SpeedModel
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.paths import expand
@@ -36,7 +39,11 @@ def execute(arguments: Namespace) -> None:
     plot = Path(arguments.plot or done.folder / "outlook" / f"{slug(done.site.name)}.png")
     if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError("--plot must end in .png, .pdf or .svg.")
-    study, step_h, (models, curve) = done.study, series.step_hours(done.record), _forecasters(done)
+    study, step_h, (models, curve) = (
+        done.study,
+        series.step_hours(done.observations),
+        _forecasters(done),
+    )
     limit, duration = usual_job(study.setting("limits"), study.setting("durations_h"), step_h)
     limit = limit if arguments.limit is None else arguments.limit
     duration = duration if arguments.duration is None else arguments.duration
@@ -54,11 +61,11 @@ def execute(arguments: Namespace) -> None:
             f"--duration must be from {step_h:g} hours, the record's step, to {_LONGEST_H}."
         )
 
-    recent = _recent(arguments, done, step_h) if arguments.recent else done.record
+    recent = _recent(arguments, done, step_h) if arguments.recent else done.observations
     job = limit, duration
     table = outlook_table(
         recent,
-        done.record,
+        done.observations,
         models,
         hours,
         job,
@@ -83,17 +90,22 @@ def _forecasters(done: FinishedSite) -> tuple[Forecasters, Curve | None]:
     results, site = Results(done.folder / "tables"), [done.site.name]
     stored = results.of("outlook", site) if "outlook" in results else pd.DataFrame()
     name, curve = next(iter(stored.get("model", ())), "seasonal"), None
-    path = done.batch.find(model_file(done.site.name, "speed"))
+    path = done.batch.find(model_file(done.site.name, OUTLOOK_MODELS["of_speed"]))
     of_speed = SpeedModel.load(path) if path else None
-    states = None if name == "speed" else done.model(name)
+
+    def saved(role: str, otherwise: str) -> SemiMarkovModel:
+        own = OUTLOOK_MODELS[role]
+        return done.model(own if done.has_model(own) else otherwise)
+
+    states = None if name == "speed" else saved("states", name)
     windows = states
     if states and "planning" in done.study.analyses:
-        windows = done.model(WINDOW_MODEL)
+        windows = done.model(OUTLOOK_MODELS["windows"])
         if windows.space and windows.space.to_dict() == done.study.space.to_dict():
             windows = states
     if "power_curve" in results and len(rows := results.of("power_curve", site)):
         curve = Curve(list(rows.speed), list(rows.power_kw), rows.power_kw.max())
-    chain = done.model("markov") if any(stored.get("chain_share", ())) else None
+    chain = saved("chain", "markov") if any(stored.get("chain_share", ())) else None
     return Forecasters(done.study.space, states, windows, of_speed, chain), curve
 
 
@@ -157,6 +169,10 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
     else:
         record = read_record(files, last, ceiling, usual_unit=unit)
     speed, step = record.speed, series.as_timedelta(step_h)
+    if step_h < series.step_hours(speed) <= series.step_hours(done.record):
+        # With a reference, the record is hourly and the model is the finer measurement's.
+        warn("The observations were restored to 10-minute wind; finer ones would be sharper.")
+        speed = restorer_for(speed, "measured", "mean", "land")(speed, np.random.default_rng(0))
     if series.step_hours(speed) > step_h * 1.001:
         raise InputError(
             f"{files[0].name} has a step of {series.step_hours(speed) * 60:g} minutes, but the "
@@ -165,10 +181,10 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
     if series.step_hours(speed) < step_h * 0.999:
         warn(f"The observations were averaged to the model's step of {step_h * 60:g} minutes.")
         speed = series.averaged(speed.index, speed.to_numpy(), step)
-    facts = json.loads(
-        Results(done.folder / "tables").of("provenance", [done.site.name]).facts.iloc[0]
-    )
-    if (speed.index.tz is None) != (done.record.index.tz is None) and facts[
+    facts = facts_of(done.stored)
+    if "lag_h" in facts:
+        facts = facts["measurement"]
+    if (speed.index.tz is None) != (done.observations.index.tz is None) and facts[
         "clock"
     ] != record.facts["clock"]:
         warn(

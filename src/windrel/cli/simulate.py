@@ -1,6 +1,7 @@
 """`windrel simulate`: write synthetic wind speeds."""
 
 from argparse import Namespace
+from datetime import tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -8,16 +9,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from windrel.analyses.account.stored import facts_of, record_restorer
 from windrel.analyses.common.paths import new_year
-from windrel.analyses.common.results import Results
-from windrel.analyses.common.site import Site
 from windrel.analyses.planning.synthetic import synthetic_series
 from windrel.cli.finished import FinishedSite
 from windrel.core import limits
 from windrel.core.errors import InputError, warn, whole_number
 from windrel.core.series import step_hours
 from windrel.core.storage import atomic
-from windrel.models.restoring import can_restore, looks_modelled, restored
+from windrel.models.restoring import can_restore
 from windrel.sources.files.options import step_seconds
 
 
@@ -30,7 +30,7 @@ def execute(arguments: Namespace) -> None:
     if out.exists() and any(Path(file).exists() and out.samefile(file) for file in inputs):
         raise InputError(f"{out} is an input of the study. Give --out another name.")
     model, record = done.model("seasonal"), done.record
-    start = _start(arguments.start, record)
+    start = _start(arguments.start, record, done.observations.index.tz)
     if start.year + years > 9_999:
         raise InputError("The series would pass the year 9999. Give an earlier --start.")
     steps = -((start - (start + pd.DateOffset(years=years))) // (record.index[1] - record.index[0]))
@@ -46,9 +46,11 @@ def execute(arguments: Namespace) -> None:
             "The record does not cover every month, so the seasons of the synthetic "
             "years are partly unfounded."
         )
-    speed = synthetic_series(record, model, start, steps, done.seed)
-    if fine:
-        speed = _restored(speed, done)
+    # With a reference, the model keeps the reference's clock, and the site's is `lag` ahead.
+    lag = pd.Timedelta(seconds=round(facts_of(done.stored).get("lag_h", 0) * 3_600))
+    speed = synthetic_series(record, model, start - lag, steps, done.seed).shift(freq=lag)
+    if fine and (restore := record_restorer(done.stored, done.study.space, done.study.seed)):
+        speed = restore(speed, np.random.default_rng(done.seed))
     _write(speed, out)
     print(
         f"Wrote {len(speed):,} synthetic speeds for {done.site.name} from {start:%Y-%m-%d} to "
@@ -70,18 +72,7 @@ def _wants_ten_minutes(step: str | None, record: pd.Series) -> bool:
     return seconds != own
 
 
-def _restored(speed: pd.Series, done: FinishedSite) -> pd.Series:
-    """As `stops` restores the record itself, so that both stop a turbine about as often."""
-    rng, space, record = np.random.default_rng(done.seed), done.study.space, done.record
-    sites = Results(done.folder / "tables").of("sites", [done.site.name])
-    modelled = sites.kind.iloc[0] == "modelled" if "kind" in sites else looks_modelled(record)
-    measured = Site(done.site.name, done.batch).series("measured")
-    return restored(
-        speed, bool(modelled), space, rng, None if measured is None else (record, measured)
-    )
-
-
-def _start(text: str | None, record: pd.Series) -> pd.Timestamp:
+def _start(text: str | None, record: pd.Series, zone: tzinfo | None) -> pd.Timestamp:
     try:
         start = (
             pd.Timestamp.fromisoformat(text)
@@ -90,7 +81,7 @@ def _start(text: str | None, record: pd.Series) -> pd.Timestamp:
         )
     except ValueError:
         raise InputError(f"--start must be a time such as 2030-01-01, not {text!r}.") from None
-    return (start.tz_convert if start.tz else start.tz_localize)(record.index.tz).as_unit("us")
+    return (start.tz_convert if start.tz else start.tz_localize)(zone).as_unit("us")
 
 
 def _write(speed: pd.Series, path: Path) -> None:

@@ -7,9 +7,9 @@ import textwrap
 import pandas as pd
 
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown, span
 from windrel.core.errors import listing
 from windrel.core.names import FEW_SITES
+from windrel.core.wording import shown, span
 from windrel.pipeline.plan import Plan
 from windrel.report.headlines import HEADLINES, headlines, said_by
 
@@ -39,7 +39,7 @@ def print_headlines(plan: Plan) -> None:
         if table[key].notna().any()
     }
     if "lower" in table and table.lower.notna().any():
-        cells["95% interval of stops"] = [
+        cells["Likely range of stops"] = [
             span(*pair) for pair in zip(table.lower, table.upper, strict=True)
         ]
     print(f"\n{plan.name}: how the wind stops the turbine")

@@ -43,12 +43,20 @@ class WindrelWarning(UserWarning):
     """An assumption or a weakness of the data that a user should know about."""
 
 
+class SetAsideWarning(WindrelWarning):
+    """A piece of evidence failed its checks, and the next best was used."""
+
+
 def warn(message: str) -> None:
     warnings.warn(message, WindrelWarning, stacklevel=3)
 
 
+def set_aside(message: str) -> None:
+    warnings.warn(message, SetAsideWarning, stacklevel=3)
+
+
 @contextmanager
-def collected_warnings() -> Iterator[list[str]]:
+def collected_warnings(kind: type[WindrelWarning] = WindrelWarning) -> Iterator[list[str]]:
     """Gather windrel's own warnings, each once, into a list that is filled on exit."""
     messages: list[str] = []
     others = []
@@ -58,7 +66,7 @@ def collected_warnings() -> Iterator[list[str]]:
             yield messages
     finally:
         for item in caught:
-            if not issubclass(item.category, WindrelWarning):
+            if not issubclass(item.category, kind):
                 others.append(item)
             elif str(item.message) not in messages:
                 messages.append(str(item.message))

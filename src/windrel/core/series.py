@@ -1,7 +1,7 @@
 """Wind speeds in m/s on a regular time grid, with NaN for gaps."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -195,6 +195,22 @@ def averaged(times: pd.DatetimeIndex, values: Array, step: pd.Timedelta) -> pd.S
         rows[:] = usual_rows.median()
     means[count < rows / 2] = np.nan
     return on_steps(stamps[0] // width * width, width, means, times.tz and "UTC")
+
+
+def at_most_every(speed: pd.Series, step: timedelta) -> pd.Series:
+    """The record itself, or its means over `step` if it is finer."""
+    is_finer = speed.index[1] - speed.index[0] < step < speed.index[-1] - speed.index[0]
+    return averaged(speed.index, speed.to_numpy(), step) if is_finer else speed
+
+
+def step_starts(times: pd.DatetimeIndex, stamps_end_step: bool = False) -> pd.DatetimeIndex:
+    """The start of each step. Stamps in the middle of theirs, as MERRA-2's, are recognised."""
+    step = times[1] - times[0]
+    if stamps_end_step:
+        return times - step
+    if times[0] - times[0].floor(step) == step / 2:
+        return times - step / 2
+    return times
 
 
 def regular(speed: Any) -> pd.Series:

@@ -23,7 +23,8 @@ class TableSpec(NamedTuple):
 NOTES = TableSpec(
     "site:text step:text",
     "level:text message:text",
-    "`level` is warning, declined (the record cannot support this step) or failed (bad data).",
+    "`level` is warning, declined (the evidence cannot support this step, or was set aside) or "
+    "failed (bad data).",
 )
 PUBLISHED = TableSpec(
     "paper:text item:text site:text quantity:text",

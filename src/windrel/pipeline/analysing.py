@@ -1,13 +1,15 @@
 """Run one step of an analysis, and write its part of each table."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
+import pandas as pd
+
 from windrel.analyses import HOME, STEPS, upstream
 from windrel.analyses.common.site import Batch, Site, Skip, model_file
-from windrel.core.errors import InputError, NoModelError, collected_warnings
+from windrel.core.errors import InputError, NoModelError, SetAsideWarning, collected_warnings
 from windrel.core.names import ALL_SITES, EVERY_SITE
 from windrel.core.parquet import TableWriter, as_table, schema_of
 from windrel.core.series_store import SeriesWriter
@@ -55,13 +57,17 @@ def analyse(task: Analysing, folder: Path, say: Say) -> None:
 @contextmanager
 def _noting(site: Site) -> Iterator[None]:
     """Turn one site's warnings and bad data into notes, so that the other sites go on."""
-    ending = []
-    with collected_warnings() as warnings, suppress(Skip):
+    notes = []
+    with collected_warnings() as warnings, collected_warnings(SetAsideWarning) as set_aside:
         try:
             yield
+        except Skip:
+            pass
+        except NoModelError as error:
+            notes.append(("declined", str(error)))
         except InputError as error:
-            ending = [("declined" if isinstance(error, NoModelError) else "failed", str(error))]
-    if notes := [("warning", text) for text in warnings] + ending:
-        site.tables["notes"] = dict(
-            zip(("level", "message"), zip(*notes, strict=True), strict=True)
-        )
+            notes.append(("failed", str(error)))
+    notes[:0] = [("warning", text) for text in warnings]
+    notes[:0] = [("declined", text) for text in set_aside]
+    if notes:
+        site.tables["notes"] = pd.DataFrame(notes, columns=["level", "message"])

@@ -23,7 +23,6 @@ _PRESENTING = (
     "style.py",
     "palette.py",
     "maps.py",
-    "wording.py",
 )
 
 

@@ -19,7 +19,8 @@ _WORK_FILES = {f"{name}.parquet" for name in (*TABLES, *_SERIES)}
 _WORK_FILES |= {"stamp.json", "refused.json"}
 _MODEL_FILE = re.compile(
     r"(?P<site>[a-z0-9_-]+-[0-9a-f]{6})\."
-    r"(markov|first_order|second_order|indexed|seasonal|seasonal-training|speed|windows)\.json"
+    r"(markov|first_order|second_order|indexed|seasonal|seasonal-training|speed|windows"
+    r"|outlook|outlook-chain)\.json"
 )
 _HALF_WRITTEN = re.compile(r"\.[0-9a-f]{32}\.part")
 # The rules that are no step of an analysis, and the first release's names for its steps.

@@ -30,6 +30,18 @@ from windrel.study.loading import (
 )
 from windrel.study.settings import Reference, SiteSpec
 
+_ABOUT_A_SITE = (
+    "lat",
+    "lon",
+    "stand_in_for",
+    "note",
+    "timezone",
+    "kind",
+    "sampling",
+    "surface",
+    "idle_power",
+)
+
 
 class Plan:
     """One study: its settings, its batches of sites, and what each step may know."""
@@ -68,10 +80,7 @@ class Plan:
         columns = {"power": site.power} if site.power else {}
         if site.waves or any(each.reads_waves for each in self.analyses):
             columns["waves"] = site.waves or ""
-        about = {
-            key: getattr(site, key)
-            for key in ("lat", "lon", "stand_in_for", "note", "kind", "timezone")
-        }
+        about = {key: getattr(site, key) for key in _ABOUT_A_SITE}
         long = site.reference
         reference = self._origin(long, batch, long.resample, {}) if long else None
         return Entry(self._origin(site, batch, resample, columns), about, reference)
@@ -125,7 +134,7 @@ class Plan:
         found = {
             "curve": self.curve,
             "cuts": self.curve.cuts if self.curve else (),
-            "shear": turbine.hub_height and turbine.shear,
+            "hub_shear": turbine.hub_height and turbine.shear,
         }
         names = step.settings._fields
         return step.settings(*(found[n] if n in found else self.study.setting(n) for n in names))
@@ -136,6 +145,7 @@ class Plan:
         made = self.study.model_dump(mode="json", include=keys)
         made |= {"span": list(map(str, self.span))} if self.span else {}
         made |= {k: v for step in upstream(steps) for k, v in plain(self.settings(step)).items()}
+        made.setdefault("shear", made.pop("hub_shear", None))
         options: dict[str, Any] = made.pop("options", {})
         return made | options
 

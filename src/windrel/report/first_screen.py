@@ -7,10 +7,10 @@ import pandas as pd
 
 from windrel.analyses import ANALYSES
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown, span, step_in_words
 from windrel.analyses.record.findings import unit_caveat
 from windrel.core.errors import counted
 from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.wording import shown, span, step_in_words
 from windrel.report.grids import Grid
 from windrel.report.headlines import HEADLINES, said_by
 
@@ -48,7 +48,7 @@ def answers(results: Results, table: pd.DataFrame, few: bool) -> list[dict[str, 
             "name": site.site,
             "producing": _with_unit(row.producing, ".1f", "%"),
             "stops": shown(row.stops, ",.0f"),
-            "interval": f"95% interval {span(row.lower, row.upper)}" * pd.notna(row.lower),
+            "interval": f"likely range {span(row.lower, row.upper)}" * pd.notna(row.lower),
             "length": _with_unit(row.stop_h, ",.1f", " h"),
             "long": f"{row.long_stops:,.0f} a year last 6 h or more" * pd.notna(row.long_stops),
             "record": " ".join(

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown
+from windrel.core.wording import shown
 
 _MOST_ROWS = 20_000
 

@@ -5,9 +5,9 @@ import pandas as pd
 from windrel.analyses import tables_of
 from windrel.analyses.common.declaration import Analysis
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import step_in_words
 from windrel.analyses.stops.findings import best_stops
 from windrel.core.names import HOURS_PER_YEAR, TEN_MINUTES_H
+from windrel.core.wording import step_in_words
 
 HEADLINES = {
     "producing": ("Producing (%)", ".1f"),

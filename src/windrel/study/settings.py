@@ -101,6 +101,11 @@ class SiteSpec(Reference, _Named):
     power: str | None = Field(
         None, description="The column of the turbine's own power, to count its real stops."
     )
+    idle_power: Number | None = Field(
+        None,
+        description="At or below this power the turbine stands, in the column's unit; by default "
+        "found from the power in calms.",
+    )
     waves: str | None = Field(
         None, description="The column of significant wave height in metres, unless it is found."
     )
@@ -112,6 +117,14 @@ class SiteSpec(Reference, _Named):
     )
     kind: Annotated[Literal["measured", "modelled"], AnyCase] | None = Field(
         None, description="How the wind was got; by default told from its source or spectrum."
+    )
+    sampling: Annotated[Literal["mean", "spot"], AnyCase] | None = Field(
+        None,
+        description="spot if each value is one short reading, as airports give; by default told "
+        "from the format or the spectrum.",
+    )
+    surface: Annotated[Literal["land", "sea"], AnyCase] | None = Field(
+        None, description="For restoring modelled wind; by default from the coordinates."
     )
     capacity_mw: Positive | None = Field(
         None, description="The site's weight in a fleet; by default all weigh the same."
@@ -136,6 +149,8 @@ class SiteSpec(Reference, _Named):
         for key in ("power", "waves", "reference"):
             if getattr(self, key) and not self.file:
                 raise ValueError(f"`{key}` applies only to a site with a `file`")
+        if self.idle_power is not None and not self.power:
+            raise ValueError("`idle_power` applies only to a site with `power`")
         return self
 
 

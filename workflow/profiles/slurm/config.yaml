@@ -14,6 +14,7 @@ local-cores: 2
 # Short jobs share a submission.
 groups:
   compute_speeds: prepare
+  take_account: prepare
   count_stops: prepare
   discretise: prepare
   estimate_generators: prepare
@@ -21,6 +22,7 @@ groups:
   check_assumption: prepare
   fit_semi_markov: prepare
   join_read: tables
+  join_account: tables
   join_stops: tables
   join_markov: tables
   join_diagnostics: tables
@@ -33,4 +35,4 @@ groups:
   join_fleet: tables
   join_notes: tables
 group-components:
-  tables: 12
+  tables: 13

@@ -8,8 +8,9 @@ from windrel.analyses.planning import JobSpec
 from windrel.core.tables import TableSpec
 
 
-class Accessing(NamedTuple):
+class AccessSettings(NamedTuple):
     jobs: list[JobSpec]
+    shear: float
     seed: int
 
 
@@ -26,13 +27,14 @@ _TABLE = TableSpec(
     "site:text job:text month:int",
     "probability lower upper wait_mean_h wait_p50_h wait_p90_h finish_mean_h finish_p50_h "
     "finish_p90_h wait_lower wait_upper finish_lower finish_upper observed_probability "
-    "probability_in_hours too_windy too_rough binds:text basis:text n_years:int",
+    "probability_in_hours too_windy too_rough binds:text basis:text n_years:int height",
     "`probability` is the share of all steps at which the job can start, and "
     "`probability_in_hours` that of the steps at which its working hours would let it. Waits and "
-    "times to finish count from any step. The 95% bounds are on the chance and the two means. "
+    "times to finish count from any step. The likely ranges are of the chance and the two means. "
     "`too_windy` and `too_rough` are the shares of time that each limit closes, and the larger "
-    "`binds`. `basis` is record, or seasonal for a month with under three years; "
-    "`observed_probability` is always counted.",
+    "`binds`. `basis` is record, or seasonal for a month with under three years. "
+    "All rest on the site's best wind at `height` metres, apart from `observed_probability`, "
+    "which is counted in the site's own values as recorded.",
 )
 ANALYSIS = Analysis(
     __name__,
@@ -44,7 +46,7 @@ ANALYSIS = Analysis(
     in_summary=True,
     check=_check,
     question="When can a job be done?",
-    steps=[Step("assess_access", {"access": _TABLE}, Accessing)],
+    steps=[Step("assess_access", {"access": _TABLE}, AccessSettings, needs=("take_account",))],
     figures={
         "access": Drawing(
             "Jobs at {site} by month: the chance of starting within the working hours, the hours "

@@ -9,7 +9,6 @@ from windrel.analyses.common.results import Results
 def charts(results: Results) -> Iterator[Chart]:
     table = results["access"].query("month > 0").rename(columns={"job": "choice"})
     chance = {"probability_in_hours": "Within working hours", "probability": "At any hour"}
-    chance |= {"observed_probability": "At any hour, counted"}
     wait = {"wait_mean_h": "Mean", "wait_p50_h": "Half within", "wait_p90_h": "Nine in ten within"}
     for lines, title, unit in (
         (chance, "The chance that the weather allows a start", "Chance"),

@@ -28,7 +28,7 @@ def access(request: Request) -> Figure:
                 rows.observed_probability * scale,
                 "x",
                 color="grey",
-                label="counted in the short record",
+                label="in the short record, as recorded",
             )
         chance.set(ylabel="Chance of starting", ylim=(0, 1.02))
         finish.plot(rows.month, rows.finish_p50_h, "o-", color=COLOURS[2], label="median")

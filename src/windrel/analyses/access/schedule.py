@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.waiting import steps_in, waits
 from windrel.analyses.planning import JobSpec
 from windrel.core.arrays import Array, steps_until, stretches
 from windrel.core.series import SECOND, microseconds
+from windrel.stats.waiting import steps_in, waits
 
 
 def shift_steps(job: JobSpec, step_h: float) -> float:
@@ -32,7 +32,9 @@ def schedule(job: JobSpec, margin: Array, at_work: Array, step_h: float) -> tupl
     gap = np.isnan(margin)
     position = np.arange(len(margin))
     usable, clear = (margin < 1) & at_work, steps_until(gap)
-    if not job.pause and steps <= stretches(at_work)[1].max(initial=0):
+    # The usual shift, since the night on which the clocks go back is an hour longer.
+    usual_shift = np.median(stretches(at_work)[1]) if at_work.any() else 0
+    if not job.pause and steps <= usual_shift:
         wait = waits(usable, gap, steps)
         return wait, wait + steps
     worked, starts = np.flatnonzero(usable if job.pause else at_work), usable.copy()

@@ -1,6 +1,5 @@
 """Maps, on a coastline that needs no network."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,15 +10,7 @@ from matplotlib.collections import PolyCollection
 from windrel.analyses.common.style import (
     Request,
 )
-from windrel.core.arrays import Array
-from windrel.core.storage import bundled
-
-
-@cache
-def _land() -> list[Array]:
-    table = pd.read_parquet(bundled("resources", "coastline", "land.parquet"))
-    points = table[["lon_hundredths", "lat_hundredths"]].to_numpy() / 100
-    return np.split(points, np.flatnonzero(np.diff(table.ring)) + 1)
+from windrel.core.coast import land_outlines
 
 
 def located_sites(request: Request) -> pd.DataFrame:
@@ -46,7 +37,7 @@ def base_map(panel: Axes, extent: tuple[float, ...], **look: Any) -> None:
     west, east, south, north = extent
     rings = [
         ring + np.array([turn, 0])
-        for ring in _land()
+        for ring in land_outlines()
         for turn in (-360, 0, 360)
         if ring[:, 0].max() + turn > west and ring[:, 0].min() + turn < east
     ]

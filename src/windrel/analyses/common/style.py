@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from windrel.analyses.common.choices import Plot
 from windrel.analyses.common.palette import COLOURS, LABELS, MODEL_LABELS, site_look
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import speeds_in_words
+from windrel.core.wording import speeds_in_words
 
 RC: dict[Any, Any] = {
     "font.size": 9,

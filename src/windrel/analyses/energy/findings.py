@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown
+from windrel.core.wording import shown
 
 
 def findings(results: Results, site: str) -> Iterator[str]:

@@ -4,14 +4,12 @@ from typing import Any, NamedTuple
 
 from windrel.analyses.common.declaration import Analysis, Drawing, Step
 from windrel.core.names import CURVES, PROBABILITIES, Method
-from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
 
 SHARES = (0.5, 0.8, 1.0)
 
 
 class Pooling(NamedTuple):
-    space: StateSpace
     capacities: dict[str, float]
     generator: Method
     horizon_h: float
@@ -30,9 +28,10 @@ _TABLES = {
         "stopped_share",
         "hours_per_year independent_hours_per_year events_per_year mean_h longest_h hours_lower "
         "hours_upper events_lower events_upper independent_events_per_year independent_mean_h "
-        "n_sites:int step_minutes years",
-        "The times when at least this share of the capacity is stopped, with 95% intervals, "
-        "beside what independent sites would give. They are counted on the fleet's common step.",
+        "n_sites:int step_minutes years basis:text",
+        "The times when at least this share of the capacity is stopped, with likely ranges, "
+        "beside what independent sites would give. They are counted in each site's status, on the "
+        "fleet's common step. `basis` is that of the sites' `stops`, or mixed.",
     ),
     "fleet_pairs": TableSpec(
         "site:text other:text",
@@ -65,10 +64,20 @@ ANALYSIS = Analysis(
     check=_check,
     in_summary=True,
     question="How often do the sites stop together?",
-    steps=[Step("pool_fleet", _TABLES, Pooling, across_sites=True, seconds=0.1, megabytes=2_000)],
+    steps=[
+        Step(
+            "pool_fleet",
+            _TABLES,
+            Pooling,
+            needs=("take_account",),
+            across_sites=True,
+            seconds=0.1,
+            megabytes=2_000,
+        )
+    ],
     figures={
         "fleet": Drawing(
-            "Left: hours a year with much of the fleet stopped, with 95% intervals, against "
+            "Left: hours a year with much of the fleet stopped, with likely ranges, against "
             "independent sites. Middle: how much more often each pair stops together than by "
             "chance. Right: how soon half the fleet stops when nearly all produces, and how soon "
             "it is back when nearly all stands; lines are the Markov model and dots the record.",

@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.counting import LOW_WIND, RUNNING, Tally
 from windrel.analyses.common.site import Site, Skip
-from windrel.analyses.common.waiting import monthly, waits
 from windrel.analyses.fleet import SHARES, Pooling
 from windrel.analyses.fleet.aligning import common_grid, stopped_on
 from windrel.analyses.markov.observed import observed_curves
@@ -24,6 +22,9 @@ from windrel.core.states import GAP, StateSpace
 from windrel.models.markov.generator import estimate_generator, fit_generator
 from windrel.models.markov.model import MarkovModel, curve_arrays, mean_time_arrays
 from windrel.models.support import estimable_states
+from windrel.stats.counting import Tally
+from windrel.stats.status import LOW_WIND, PRODUCING, UNKNOWN
+from windrel.stats.waiting import monthly, waits
 
 LEAST_COVERED = 0.9  # of the capacity must have data, for a step to count
 MOST_PAIRED = 100  # sites
@@ -38,7 +39,8 @@ def pool_fleet(fleet: Site, settings: Pooling, every_site: Callable[[], Iterator
     rows = {}
     for site in every_site():
         with suppress(Skip):
-            rows[site.name] = site.row("sites")
+            place = site.row("sites")
+            rows[site.name] = site.row("account") | {"lat": place["lat"], "lon": place["lon"]}
     if len(rows) < 2:
         raise NoModelError("A fleet needs two sites with a record.")
     sites = pd.DataFrame.from_dict(rows, orient="index")
@@ -48,7 +50,7 @@ def pool_fleet(fleet: Site, settings: Pooling, every_site: Callable[[], Iterator
 
     def statuses() -> Iterator[tuple[str, Array]]:
         for site in (each for each in every_site() if each.name in rows):
-            yield site.name, stopped_on(grid, site.name, site.speed, settings.space)
+            yield site.name, stopped_on(grid, site.name, site.series("status"))
 
     chosen = set(sites.index[np.linspace(0, len(sites) - 1, MOST_PAIRED).round().astype(int)])
     (stopped, covered), paired = np.zeros((2, len(grid.times))), dict[str, Array]()
@@ -71,21 +73,29 @@ def pool_fleet(fleet: Site, settings: Pooling, every_site: Callable[[], Iterator
     joint, fleet.tables["fleet_lulls"] = _joint_stops(share, fleet.seed(settings.seed, "fleet"))
     step_h = step_hours(share)
     fleet.tables["fleet"] = joint.join(independent).assign(
-        n_sites=len(rows), step_minutes=step_h * 60, years=share.count() * step_h / HOURS_PER_YEAR
+        n_sites=len(rows),
+        step_minutes=step_h * 60,
+        years=share.count() * step_h / HOURS_PER_YEAR,
+        basis=_basis(sites),
     )
     fleet.tables |= _as_states(1 - share, settings)
+
+
+def _basis(sites: pd.DataFrame) -> str:
+    """The sites' common basis, or "mixed". Warns of what restoring cannot know."""
+    if ((sites.basis == "ten_minute") & (sites.error_factor > 1)).sum() > 1:
+        warn(
+            "Each site's 10-minute fluctuations are drawn on their own. The turbines of one farm "
+            "share theirs, so there the time with all stopped comes out about a fifth too low."
+        )
+    return str(sites.basis.iloc[0]) if sites.basis.nunique() == 1 else "mixed"
 
 
 def _joint_stops(share: pd.Series, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows, lulls, step = [], [], share.index[1] - share.index[0]
     for least in SHARES:
-        tally = Tally(
-            [
-                pd.Series(
-                    np.select([share.isna(), share >= least], [GAP, LOW_WIND], RUNNING), share.index
-                )
-            ]
-        )
+        status = np.select([share.isna(), share >= least], [UNKNOWN, LOW_WIND], PRODUCING)
+        tally = Tally(pd.Series(status, share.index))
         events, time = (tally.table(1, seed, bounded).iloc[0] for bounded in ("per_year", "share"))
         starts, lengths = stretches((share >= least).to_numpy())
         longest, hours = np.argsort(-lengths, kind="stable")[:10], lengths * step_hours(share)

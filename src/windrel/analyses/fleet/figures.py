@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from windrel.analyses.common.palette import COLOURS
 from windrel.analyses.common.style import UNKNOWN, NothingToDraw, Request, grid, legend_below
-from windrel.analyses.common.wording import shown
+from windrel.core.wording import shown
 
 
 def fleet(request: Request) -> Figure:

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown, span, step_in_words
+from windrel.core.wording import shown, span, step_in_words
+
+_BASES = {
+    "turbine": "the turbines' own power",
+    "ten_minute": "each site's best wind",
+    "record": "the records as they stand",
+    "mixed": "each site's best evidence",
+}
 
 
 def findings(results: Results, _: str) -> Iterator[str]:
@@ -38,6 +45,6 @@ def findings(results: Results, _: str) -> Iterator[str]:
     for row in results["fleet"][:1].itertuples():
         yield (
             f"This rests on {row.years:.1f} years of {step_in_words(row.step_minutes / 60)} "
-            "values. A step counts if sites with 90% of the capacity have data, and the share is "
-            "taken among those."
+            f"values of {_BASES[row.basis]}. A step counts if sites with 90% of the capacity have "
+            "data, and the share is taken among those."
         )

@@ -143,7 +143,7 @@ ANALYSIS = Analysis(
         "indicators": Drawing(
             "The indicators over time, starting from state {state}. Lines are the Markov model "
             "and dots are counted in the record; for a rate, the dot is the record's long-run "
-            "value. Any bands are 95% intervals, which leave out the model's own error.",
+            "value. Any bands are bootstrap ranges, which leave out the model's own error.",
             variants=_telling_states,
         ),
         "surfaces": Drawing(

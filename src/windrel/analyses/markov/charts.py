@@ -6,7 +6,7 @@ import numpy as np
 
 from windrel.analyses.common.charts import Chart
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import speeds_in_words
+from windrel.core.wording import speeds_in_words
 
 _POINTS = 50
 _CHANCES = {
@@ -15,8 +15,8 @@ _CHANCES = {
     "maintainability": "Restarted",
 }
 _RATES = {
-    "rocof": "Stops (ROCOF)",
-    "rocor": "Restarts (ROCOR)",
+    "rocof": "Into a stopped class (ROCOF)",
+    "rocor": "Out of one (ROCOR)",
     "roi": "Other changes (ROI)",
     "tmr": "All changes (TMR)",
 }

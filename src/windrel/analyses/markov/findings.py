@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown, step_in_words
+from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.wording import shown, step_in_words
 
 
 def findings(results: Results, site: str) -> Iterator[str]:
@@ -15,4 +16,16 @@ def findings(results: Results, site: str) -> Iterator[str]:
     yield (
         f"The wind moves from one class of speed to another {shown(moves, '.1f')} times a day, on "
         f"the record's {step_in_words(results.step_h[site])} values."
+    )
+    if "stops" not in results:
+        return
+    basis = results.of("stop_bases", [site]).query("best").basis
+    if basis.eq("record").all():
+        return
+    crossings = rows.balanced["rocof"] * HOURS_PER_YEAR
+    yield (
+        f"Those values leave the working range {crossings:,.0f} times a year, and lie within it "
+        f"{rows.balanced['availability']:.1%} of the time. The papers' models describe these "
+        "crossings of the record as it stands. They are not the turbine's stops on the first "
+        "screen, which draw on its power or on 10-minute wind, and bridge short gaps."
     )

@@ -11,9 +11,16 @@ from windrel.core.fields import OneOrMany as OneOrMany
 from windrel.core.names import ModelName
 from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
+from windrel.models.semi_markov.options import Options
 from windrel.sources.power_curves import Curve
 
-WINDOW_MODEL = "windows"  # the seasonal model with the planning limits among its edges
+# The name under which each of the outlook's models is saved.
+OUTLOOK_MODELS = {
+    "states": "outlook",
+    "windows": "windows",
+    "of_speed": "speed",
+    "chain": "outlook-chain",
+}
 
 
 def _clock_hours(value: Any) -> Any:
@@ -38,6 +45,11 @@ class JobSpec(Strict):
         min_length=2,
         max_length=2,
         description="Work begins and ends at these hours of the site's local clock.",
+    )
+    height: Annotated[Positive, Field(le=5_000)] | None = Field(
+        None,
+        description="The height in metres at which `max_wind` applies; by default the hub's, or "
+        "else the record's.",
     )
     pause: bool = Field(False, description="Whether it may stop for the weather and go on later.")
 
@@ -73,8 +85,9 @@ class Planning(Strict):
         return jobs
 
 
-class Answering(NamedTuple):
+class PlanningSettings(NamedTuple):
     space: StateSpace
+    options: Options
     models: list[ModelName]
     limits: list[float]
     durations_h: list[float]
@@ -114,11 +127,12 @@ ANALYSIS = Analysis(
                     "probability observed_probability wait_mean_h wait_p50_h wait_p90_h "
                     "observed_wait_mean_h observed_wait_p50_h observed_wait_p90_h "
                     "best_probability probability_lower probability_upper probability_from:text "
-                    "best_wait_mean_h wait_lower wait_upper wait_from:text",
-                    "Weather windows for the wind alone, from the seasonal model and as "
-                    "`observed` in the record. The `best` values come from whichever won in "
-                    "`window_skill`, or else from the count. Their 95% intervals come from the "
-                    "spread of the record's years.",
+                    "best_wait_mean_h wait_lower wait_upper wait_from:text best_wait_p90_h",
+                    "Weather windows for the wind alone. The `best` values are for the site's best "
+                    "wind, and come from whichever won in `window_skill`, or else from the count. "
+                    "Their ranges come from the spread of the years. The columns with no prefix "
+                    "are the seasonal model's. The `observed` ones are counted in the site's own "
+                    "values as recorded, so hourly ones miss the gusts that close a window.",
                 ),
                 "window_skill": TableSpec(
                     "site:text quantity:text",
@@ -130,7 +144,9 @@ ANALYSIS = Analysis(
                     "site:text model:text kind:text lower_h",
                     "upper_h count:int observed_per_year simulated_per_year",
                     "Stops of `kind` low_wind or storm that last more than `lower_h` and up to "
-                    "`upper_h`.",
+                    "`upper_h`. The observed ones are those of `stops` on its best basis. The "
+                    "simulated ones follow the turbine's rule in the model's synthetic wind, "
+                    "restored to 10 minutes as the record is.",
                 ),
                 "outlook": OUTLOOK,
                 "synthetic": TableSpec(
@@ -140,7 +156,7 @@ ANALYSIS = Analysis(
                     "autocorrelation.",
                 ),
             },
-            Answering,
+            PlanningSettings,
             needs=("fit_semi_markov", "score_skill"),
             seconds=14,
             megabytes=1_600,
@@ -149,11 +165,14 @@ ANALYSIS = Analysis(
     figures={
         "windows": Drawing(
             "Weather windows at {site}, for the wind alone: the chance that one starts now, and "
-            "the mean wait for it. Lines are the seasonal model and dots the record. The bands "
-            "are 95% intervals around whichever did better on held-out months.",
+            "the mean wait for it. Lines are the best estimate with its likely range. Dots are "
+            "counted in the site's own values as recorded; hourly ones miss gusts within the hour.",
             one_site=True,
         ),
-        "lulls": Drawing("Stops per year by their length, in the record (bars) and in each model."),
+        "lulls": Drawing(
+            "The turbine's stops by their length (bars), and those that its rule makes "
+            "in each model's synthetic wind."
+        ),
         "outlook": Drawing(
             "The day after the record's end at {site}. Solid lines and the 80% bands are the "
             "forecast; dashed is what followed like moments in the record, at any hour and "
@@ -166,7 +185,7 @@ ANALYSIS = Analysis(
         ),
     },
     shown={
-        "windows": "Weather windows and waits, from the seasonal model and from the record.",
+        "windows": "Weather windows and waits, with the seasonal model's and the plain count.",
         "window_skill": "The model and plain counting, on months that neither has seen.",
     },
 )

@@ -12,9 +12,8 @@ def charts(results: Results) -> Iterator[Chart]:
     windows = windows.assign(
         choice=[f"{row.duration_h:g} h below {row.limit:g} m/s" for row in windows.itertuples()]
     )
-    chance = {"best_probability": "Chance", "observed_probability": "Chance, counted"}
-    wait = {"best_wait_mean_h": "Mean", "observed_wait_mean_h": "Mean, counted"}
-    wait |= {"observed_wait_p90_h": "Nine in ten, counted"}
+    chance = {"best_probability": "Chance"}
+    wait = {"best_wait_mean_h": "Mean", "best_wait_p90_h": "Nine in ten within"}
     for lines, title, unit in (
         (chance, "The chance that a window starts at once", "Chance"),
         (wait, "The wait for a window", "Hours"),

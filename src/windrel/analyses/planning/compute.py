@@ -1,61 +1,78 @@
 """The step that answers a planner's questions."""
 
 from contextlib import suppress
-from itertools import product
 
 import pandas as pd
 
+from windrel.analyses.account.evidence import Account
+from windrel.analyses.account.stored import account_at, record_restorer
 from windrel.analyses.common.power import up_to_cut_out
 from windrel.analyses.common.site import Site, Skip
-from windrel.analyses.planning import WINDOW_MODEL, Answering
+from windrel.analyses.planning import OUTLOOK_MODELS, PlanningSettings
 from windrel.analyses.planning.lulls import lull_table
 from windrel.analyses.planning.outlook import HOURS, Forecasters, chosen, outlook_table, usual_job
-from windrel.analyses.planning.synthetic import fidelity_table
-from windrel.analyses.planning.windows import window_skill, window_table, with_limits
-from windrel.analyses.skill import HELD_OUT_SEASONAL, training_steps
-from windrel.core.errors import InputError, NoModelError, collected_warnings
-from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.analyses.planning.synthetic import SpeedSampler, fidelity_table
+from windrel.analyses.planning.windows import window_tables, with_limits
+from windrel.core.chain import Chain
+from windrel.core.errors import NoModelError, collected_warnings
+from windrel.core.series import step_hours
+from windrel.core.states import StateSpace
+from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain
 from windrel.models.speed.model import SpeedModel
 
 
-def answer_planning(site: Site, settings: Answering) -> None:
-    space, names, limits, durations, curve, study_seed = settings
-    speed, seed, refined = site.speed, site.seed(study_seed, "planning"), with_limits(space, limits)
-    seasonal = finer = site.model("seasonal")
-    site.tables["lulls"] = pd.concat(lull_table(speed, space, site.model(n), seed) for n in names)
-    site.tables["synthetic"] = fidelity_table(speed, seasonal, seed)
-    if refined.to_dict() != space.to_dict():  # a job knows nothing of restart speeds
-        with collected_warnings():  # they would number the states in another way
-            finer = SemiMarkovModel.fit(speed, refined, "seasonal")
-    site.models[WINDOW_MODEL] = finer
-    split, trained = training_steps(speed), None
-    with suppress(Skip, InputError), collected_warnings():
-        trained = (
-            site.model(HELD_OUT_SEASONAL)
-            if finer is seasonal
-            else SemiMarkovModel.fit(speed.iloc[:split], refined, "seasonal")
-        )
-    scores = site.tables["window_skill"] = window_skill(
-        speed, trained, split, list(product(limits, durations)), seed
+def answer_planning(site: Site, settings: PlanningSettings) -> None:
+    space = settings.space
+    seed = site.seed(settings.seed, "planning")
+    account = account_at(site)
+    seasonal = site.model("seasonal")
+    sampler = SpeedSampler(site.speed, space)
+    models = (site.model(name) for name in settings.models)
+    restore = record_restorer(site, space, settings.seed)
+    site.tables["lulls"] = lull_table(account.status, site.speed, models, restore, sampler, seed)
+    site.tables["synthetic"] = fidelity_table(site.speed, seasonal, sampler, seed)
+    site.tables |= window_tables(
+        account.peaks, account.own_wind, space, settings.limits, settings.durations_h, seed
     )
-    winners = scores.set_index("quantity").get("winner", pd.Series()).dropna().to_dict()
-    site.tables["windows"] = window_table(speed, finer, limits, durations, seed, winners)
+    site.tables["outlook"] = _outlook(site, account, settings)
+
+
+def _outlook(site: Site, account: Account, settings: PlanningSettings) -> pd.DataFrame:
+    """From the site's own observations. The models are saved for `windrel outlook`."""
+    observations = account.observations
+    forecasters = _forecasters(site, observations, settings)
+    for role, name in OUTLOOK_MODELS.items():
+        if model := getattr(forecasters, role):
+            site.models[name] = model
+    job = usual_job(settings.limits, settings.durations_h, step_hours(observations))
+    with collected_warnings():  # they are about `windrel outlook`'s recent observations
+        curve = settings.curve and up_to_cut_out(settings.curve, settings.space)
+        table = outlook_table(
+            observations, observations, forecasters, HOURS, job, settings.seed, curve
+        )
+    return table.assign(time=table.time.dt.tz_localize(None))
+
+
+def _forecasters(site: Site, observations: pd.Series, settings: PlanningSettings) -> Forecasters:
+    space = settings.space
+
+    def fitted(name: str, states: StateSpace) -> SemiMarkovModel:
+        if states is space and observations is site.speed:
+            return site.model(name)
+        with collected_warnings():  # the record's own fit reports on its states
+            return fit_chain(Chain.of(observations, states), name, settings.options)
+
     best, hedged = "markov", False  # the safest, where no model could be scored
     with suppress(Skip):
         best, hedged = chosen(site.table("skill_pooled"))
+    of_speed = None
     with suppress(NoModelError):
-        site.models["speed"] = SpeedModel.fit(speed)
-    states = None if best == "speed" else site.model(best)
-    job = usual_job(limits, durations, seasonal.step_h)
-    models = Forecasters(
-        space,
-        states,
-        states if finer is seasonal else finer,
-        site.models.get("speed"),
-        site.model("markov") if hedged else None,
-    )
-    with collected_warnings():  # they are about `windrel outlook`'s recent observations
-        table = outlook_table(
-            speed, speed, models, HOURS, job, study_seed, curve and up_to_cut_out(curve, space)
-        )
-    site.tables["outlook"] = table.assign(time=table.time.dt.tz_localize(None))
+        of_speed = SpeedModel.fit(observations)
+    chain = fitted("markov", space) if hedged else None
+    if best == "speed":
+        return Forecasters(space, None, None, of_speed, chain)
+    states = windows = fitted(best, space)
+    refined = with_limits(space, settings.limits)
+    if refined.to_dict() != space.to_dict():
+        windows = fitted("seasonal", refined)
+    return Forecasters(space, states, windows, of_speed, chain)

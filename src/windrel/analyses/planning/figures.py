@@ -37,7 +37,7 @@ def windows(request: Request) -> Figure:
             colour, marker = COLOURS[at % len(COLOURS)], "os^DvP"[at % 6]
             keys[duration] = key(f"{duration:g} h job", color=colour, marker=marker)
             for panel, column in ((chance, "probability"), (wait, "wait_mean_h")):
-                panel.plot(own.month, own[column], color=colour)
+                panel.plot(own.month, own[f"best_{column}"], color=colour)
                 panel.plot(own.month, own[f"observed_{column}"], marker, color=colour)
                 bounds = (own[f"{column.partition('_')[0]}_{side}"] for side in ("lower", "upper"))
                 panel.fill_between(own.month, *bounds, color=colour, alpha=0.12, linewidth=0)
@@ -46,7 +46,10 @@ def windows(request: Request) -> Figure:
         wait.set(ylabel="Mean wait (h)", ylim=(0, None))
     for panel in axes[-2:]:
         panel.set(xlabel="Month", xticks=range(1, 13))
-    kinds = [key("model", color="grey"), key("record", color="grey", marker="o", linestyle="none")]
+    kinds = [
+        key("best estimate", color="grey"),
+        key("in the values as recorded", color="grey", marker="o", linestyle="none"),
+    ]
     legend_below(figure, extra=[*keys.values(), *kinds])
     figure.suptitle(wrapped(site, 80))
     return figure
@@ -64,7 +67,7 @@ def lulls(request: Request) -> Figure:
         for number, model in enumerate(models):
             own = rows[rows.model == model]
             place, shift = np.arange(len(own)), 0.15 * (number - (len(models) - 1) / 2)
-            panel.bar(place, own.observed_per_year, color=style.UNKNOWN, label="record")
+            panel.bar(place, own.observed_per_year, color=style.UNKNOWN, label="the turbine")
             panel.plot(place + shift, own.simulated_per_year, linestyle="none", **model_look(model))
             bounds = zip(own.lower_h, own.upper_h, strict=True)
             panel.set_xticks(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown, span
+from windrel.core.wording import at_height, shown, span
 
 _SOURCES = {"model": "the seasonal model", "count": "plain counting"}
 
@@ -20,25 +20,31 @@ def findings(results: Results, site: str) -> Iterator[str]:
     best = rows.iloc[rows.best_probability.argmax()]
     worst = rows.iloc[rows.best_probability.argmin()]
 
+    height = results.of("sites", [site]).height.iloc[0]
+    wind = results.of("account", [site]).wind.iloc[0]
+
     def chance(row: pd.Series) -> str:
         within = f" ({span(row.probability_lower, row.probability_upper, '.0%')})" * pd.notna(
             row.probability_lower
         )
         return f"{row.best_probability:.0%} of the time in {calendar.month_name[row.month]}{within}"
 
+    chances = chance(best)
+    if worst.month != best.month:
+        chances += f", and {chance(worst)}"
     yield (
-        f"A {duration:g} h job that needs wind below {best.limit:g} m/s can start at once "
-        f"{chance(best)}, and {chance(worst)}. This knows the wind alone, and no waves."
+        f"A {duration:g} h job that needs wind below {best.limit:g} m/s {at_height(height)} can "
+        f"start at once {chances}. This rests on {wind}, and knows no waves."
     )
     if pd.notna(worst.best_wait_mean_h):
         within = f" ({span(worst.wait_lower, worst.wait_upper)})" * pd.notna(worst.wait_lower)
         yield (
             f"In {calendar.month_name[worst.month]} it waits {worst.best_wait_mean_h:,.0f} h on "
-            f"average{within}. In the record, nine waits in ten were over within "
-            f"{shown(worst.observed_wait_p90_h, ',.0f')} h."
+            f"average{within}. Nine waits in ten are over within "
+            f"{shown(worst.best_wait_p90_h, ',.0f')} h."
         )
     if results.of("window_skill", [site]).winner.isna().all():
-        yield "These are counted in the record, which is too short to judge the model against them."
+        yield "These are counted, since the record is too short to judge the model against them."
     else:
         yield (
             f"The chances come from {_SOURCES[best.probability_from]} and the mean wait from "

@@ -1,53 +1,90 @@
-"""Lulls: how often stops of each length occur, for low wind and for storms."""
+"""Lulls: the turbine's stops by their length, beside those of each model's synthetic wind."""
+
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from windrel.analyses.common.paths import like_record
-from windrel.core.arrays import Array, runs, tally
+from windrel.analyses.planning.synthetic import SpeedSampler
+from windrel.core.arrays import Array, tally
+from windrel.core.months import month_of, month_weights
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
-from windrel.core.states import GAP, StateSpace
+from windrel.core.states import StateSpace
+from windrel.models.restoring import Restorer
 from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.stats.status import is_judged, under_rule, wind_stops
 
 EDGES_H = np.array([0, 1, 3, 6, 12, 24, 48, 96, np.inf])  # a class is (lower, upper]
 KINDS = ("low_wind", "storm")
-_TRAJECTORIES = 32
-
-
-def _stops(states: Array, space: StateSpace, step_h: float) -> Array:
-    """Counts over (kind, class of length). A stop cut by a gap has no known length."""
-    kinds = np.append(np.where(space.working, 2, space.lower >= space.cut_in), GAP).astype(np.int8)
-    sides = kinds[states]
-    starts, lengths = runs(sides)
-    kind = sides[starts]
-    around = np.pad(kind, 1, constant_values=GAP)
-    whole = (kind != GAP) & (kind < 2) & (around[:-2] != GAP) & (around[2:] != GAP)
-    group = np.searchsorted(EDGES_H, lengths[whole] * step_h - 1e-9) - 1
-    return tally((len(KINDS), len(EDGES_H) - 1), kind[whole], group)
+_SIMULATED_H = 10 * HOURS_PER_YEAR  # a shorter record is simulated several times over
+_MOST_PATHS = 32
 
 
 def lull_table(
-    speed: pd.Series, space: StateSpace, model: SemiMarkovModel, seed: int
+    status: pd.Series,
+    record: pd.Series,
+    models: Iterable[SemiMarkovModel],
+    restore: Restorer | None,
+    sampler: SpeedSampler,
+    seed: int,
 ) -> pd.DataFrame:
-    """Stops per year of valid data, in the record and in trajectories with the same gaps."""
-    states, step_h = space.encode(speed), step_hours(speed)
-    observed, valid = _stops(states, space, step_h), states != GAP
-    simulated = np.zeros(observed.shape)
-    for path in like_record(model, speed, _TRAJECTORIES, seed):
-        states[valid] = path
-        simulated += _stops(states, space, step_h) / _TRAJECTORIES
-    years = valid.sum() * step_h / HOURS_PER_YEAR
-    table = pd.DataFrame(
+    """Stops a year in the `status`, counted as in the `stops` table, and by each model.
+
+    A model's synthetic speeds have the `record`'s gaps, and are restored to 10 minutes as it is.
+    """
+    space = sampler.space
+    count, per_year = stops_by_length(status)
+    observed = pd.DataFrame(
         {
-            "model": model.model,
             "kind": np.repeat(KINDS, len(EDGES_H) - 1),
             "lower_h": np.tile(EDGES_H[:-1], len(KINDS)),
             "upper_h": np.tile(EDGES_H[1:], len(KINDS)),
-            "count": observed.ravel(),
-            "observed_per_year": observed.ravel() / years,
-            "simulated_per_year": simulated.ravel() / years,
+            "count": count.ravel(),
+            "observed_per_year": per_year.ravel(),
         }
     )
-    possible = (table.upper_h >= step_h - 1e-9) & ((table.kind != "storm") | bool(space.cut_out))
-    return table[possible]
+    possible = observed.upper_h >= step_hours(status) - 1e-9
+    if not space.cut_out:
+        possible &= observed.kind != "storm"
+    parts = []
+    for model in models:
+        draws = _synthetic_status(record, model, restore, sampler, space, seed)
+        simulated = np.mean([stops_by_length(draw)[1] for draw in draws], axis=0)
+        rows = observed.assign(model=model.model, simulated_per_year=simulated.ravel())
+        parts.append(rows[possible])
+    return pd.concat(parts)
+
+
+def stops_by_length(status: pd.Series) -> tuple[Array, Array]:
+    """The number of stops and the number a year, both over (kind, class of length)."""
+    values = status.to_numpy()
+    step_h = step_hours(status)
+    starts, lengths, seen = wind_stops(values)
+    starts = starts[seen]
+    length_class = np.searchsorted(EDGES_H, lengths[seen] * step_h - 1e-9) - 1
+    month = month_of(status.index)
+    hours = np.bincount(month[is_judged(values)], minlength=12) * step_h
+    yearly = month_weights(hours)[month[starts]] * HOURS_PER_YEAR
+    shape = (len(KINDS), len(EDGES_H) - 1)
+    count = tally(shape, values[starts], length_class)
+    return count, tally(shape, values[starts], length_class, weights=yearly)
+
+
+def _synthetic_status(
+    record: pd.Series,
+    model: SemiMarkovModel,
+    restore: Restorer | None,
+    sampler: SpeedSampler,
+    space: StateSpace,
+    seed: int,
+) -> Iterator[pd.Series]:
+    rng = np.random.default_rng(seed)
+    count = int(np.clip(_SIMULATED_H // (len(record) * step_hours(record)), 1, _MOST_PATHS))
+    valid = record.notna().to_numpy()
+    for path in like_record(model, record, count, seed):
+        values = np.full(len(record), np.nan)
+        values[valid] = sampler(path, rng)
+        speed = pd.Series(values, record.index)
+        yield under_rule(restore(speed, rng) if restore else speed, space)

@@ -8,7 +8,6 @@ import pandas as pd
 
 from windrel.analyses.common.palette import TURBINE_LABELS
 from windrel.analyses.common.power import power_kw
-from windrel.analyses.common.waiting import steps_in
 from windrel.analyses.planning import OUTLOOK
 from windrel.analyses.planning.correction import corrected_chances
 from windrel.core.arrays import Array, ratio, steps_until
@@ -20,6 +19,7 @@ from windrel.models.semi_markov.model import SemiMarkovModel, only_estimated, pr
 from windrel.models.semi_markov.origins import origins_in
 from windrel.models.speed.model import SpeedModel
 from windrel.sources.power_curves import Curve
+from windrel.stats.waiting import steps_in
 
 PATHS, _FEWEST_PATHS = 20_000, 1_000
 _MOST_STEPS = 8_000_000  # of all paths together

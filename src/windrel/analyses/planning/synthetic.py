@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.autocorrelation import Autocorrelation
 from windrel.analyses.common.paths import calendar_from, like_record
 from windrel.core.arrays import Array
 from windrel.core.states import StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.simulation.compiled import compiled
+from windrel.stats.autocorrelation import Autocorrelation
+from windrel.stats.status import UNKNOWN, status_of_states
 
 _SCALES = (0.7, 2, 6, 18)  # steps
 _ROUGHNESS = (0.01, 0.05, 0.2, 0.6)
@@ -39,14 +40,22 @@ class SpeedSampler:
     are ranked by the smoothed path around them plus some slow noise, and take the record's speeds
     in that order. The smoothing and the noise are those that best restore the record's own
     autocorrelation from its states.
+
+    With restart speeds, a stop begins only below cut-in and ends only above the restart speed. So
+    the first step of a stop or a run draws from the record's own such first steps.
     """
 
     def __init__(self, record: pd.Series, space: StateSpace) -> None:
         self.space = space
         values = record.dropna().to_numpy()
         states = space.encode(record)[record.notna()]
-        self.pools = [np.sort(values[states == state]) for state in range(len(space))]
-        self.levels = np.array([pool.mean() if pool.size else 0 for pool in self.pools])
+        by_state = [values[states == state] for state in range(len(space))]
+        self.levels = np.array([speeds.mean() if speeds.size else 0 for speeds in by_state])
+        group = self._groups(space.encode(record))[record.notna()]
+        self.pools = []
+        for number in range(2 * len(space) if space.restarts else len(space)):
+            own = values[group == number]
+            self.pools.append(np.sort(own if own.size else by_state[number % len(space)]))
         values, states = values[:_TUNING_STEPS], states[:_TUNING_STEPS]
         correlate = Autocorrelation(np.ones(len(values), bool), max(_TUNING_LAGS))
         own = 1 - correlate(values)[_TUNING_LAGS]
@@ -62,6 +71,14 @@ class SpeedSampler:
     def __call__(self, path: Array, rng: np.random.Generator) -> Array:
         return self._speeds(path, rng, *self.shape)
 
+    def _groups(self, path: Array) -> Array:
+        """Each step's pool: its state, plus the number of states where the status changes."""
+        if not self.space.restarts:
+            return path
+        status = status_of_states(self.space)[path]
+        changes = np.append(False, (status[1:] != status[:-1]) & (status[:-1] != UNKNOWN))
+        return np.asarray(path + len(self.space) * changes)
+
     def _speeds(
         self, path: Array, rng: np.random.Generator, scale: float, roughness: float
     ) -> Array:
@@ -70,8 +87,9 @@ class SpeedSampler:
         guide = _decayed(level, scale) + _decayed(level[::-1], scale)[::-1]
         guide += roughness * np.sqrt(2 * scale) * noise
         speeds = np.empty(len(path))
-        for state, pool in enumerate(self.pools):
-            steps = np.flatnonzero(path == state)
+        group = self._groups(path)
+        for number, pool in enumerate(self.pools):
+            steps = np.flatnonzero(group == number)
             drawn = np.sort(rng.integers(len(pool) or 1, size=len(steps)))
             speeds[steps[np.argsort(guide[steps])]] = pool[drawn]
         return speeds
@@ -86,10 +104,11 @@ def synthetic_series(
     return pd.Series(speeds, calendar_from(start, steps, model.step_h), name="speed")
 
 
-def fidelity_table(record: pd.Series, model: SemiMarkovModel, seed: int) -> pd.DataFrame:
+def fidelity_table(
+    record: pd.Series, model: SemiMarkovModel, sampler: SpeedSampler, seed: int
+) -> pd.DataFrame:
     """The record's distribution, cycles and autocorrelation beside those of synthetic speeds."""
-    assert model.space is not None
-    sampler, rng = SpeedSampler(record, model.space), np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     valid, correlate = record.dropna(), Autocorrelation(record.notna().to_numpy())
     hour, month = np.asarray(valid.index.hour), np.asarray(valid.index.month)
 

@@ -1,6 +1,7 @@
 """Weather windows: the chance that a job can start now, and the wait until it can."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import product
 from typing import Any
 
@@ -8,7 +9,15 @@ import numpy as np
 import pandas as pd
 
 from windrel.analyses.common.paths import SyntheticYears
-from windrel.analyses.common.waiting import (
+from windrel.analyses.skill import training_steps
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, collected_warnings, listing, warn
+from windrel.core.months import FEWEST_HOURS, hours_by_month, missing_months, month_of
+from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.series import step_hours
+from windrel.core.states import GAP, StateSpace
+from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.stats.waiting import (
     LOOK_AHEAD_H,
     each_month,
     half_width,
@@ -16,16 +25,10 @@ from windrel.analyses.common.waiting import (
     steps_in,
     waits,
 )
-from windrel.core.arrays import Array
-from windrel.core.errors import listing, warn
-from windrel.core.months import FEWEST_HOURS, hours_by_month, missing_months, month_of
-from windrel.core.names import HOURS_PER_YEAR
-from windrel.core.series import step_hours
-from windrel.core.states import GAP, StateSpace
-from windrel.models.semi_markov.model import SemiMarkovModel
 
 _MOST_UNKNOWN_SIMULATED = 0.01
 _FEWEST_HELD_OUT = 6  # months
+_SIMULATED_YEARS = 256
 _REPLICATES = 1_000
 _COLUMNS = {"zero": "probability", "mean": "wait_mean_h", "p50": "wait_p50_h", "p90": "wait_p90_h"}
 
@@ -76,7 +79,7 @@ def window_skill(
         }
     )
     cases = [case for case in cases if case[1] >= step_h - 1e-9]
-    if trained is None or not cases or missing_months(training):
+    if trained is None or not cases:
         return table.assign(n_months=0)
     made, parts = _modelled(trained, training, cases, seed, 64), []
     for case in cases:
@@ -109,6 +112,29 @@ def window_skill(
     return table.join(pd.DataFrame(rows))
 
 
+def window_tables(
+    peaks: pd.Series,
+    own_wind: pd.Series,
+    space: StateSpace,
+    limits: Sequence[float],
+    durations_h: Sequence[float],
+    seed: int,
+) -> dict[str, pd.DataFrame]:
+    """`window_skill` and `windows`, from the `peaks` of the best wind."""
+    refined = with_limits(space, limits)  # a job knows nothing of restart speeds
+    split = training_steps(peaks)
+    trained = None
+    with collected_warnings():  # they would number the states in another way
+        model = SemiMarkovModel.fit(peaks, refined, "seasonal")
+        if not missing_months(peaks.iloc[: max(split, 2)]):
+            with suppress(InputError):
+                trained = SemiMarkovModel.fit(peaks.iloc[:split], refined, "seasonal")
+    scores = window_skill(peaks, trained, split, list(product(limits, durations_h)), seed)
+    winners = scores.set_index("quantity").winner.dropna().to_dict() if "winner" in scores else {}
+    table = window_table(peaks, model, limits, durations_h, seed, winners, own_wind)
+    return {"window_skill": scores, "windows": table}
+
+
 def window_table(
     speed: pd.Series,
     model: SemiMarkovModel,
@@ -116,36 +142,70 @@ def window_table(
     durations_h: Sequence[float],
     seed: int,
     winners: Mapping[str, str] | None = None,
+    as_recorded: pd.Series | None = None,
 ) -> pd.DataFrame:
     """The `windows` table. The model's states must have every limit among their edges.
 
     A window starts at a step if that step and those after it, `duration_h` in all, are below the
     limit. The wait is the time from a step to the next such start. `winners` says for which
-    quantities the model leads; for the others the count does.
+    quantities the model leads; for the others the count does. The `observed` columns are counted in
+    the speeds `as_recorded`, if these differ from `speed`.
     """
-    step_h, cases = step_hours(speed), list(product(limits, durations_h))
-    seen = np.where(hours_by_month(speed) >= FEWEST_HOURS, 1, np.nan)
-    if brief := [duration for duration in durations_h if duration < step_h - 1e-9]:
+    step_h = step_hours(speed)
+    as_recorded = speed if as_recorded is None else as_recorded
+    too_brief = [duration for duration in durations_h if duration < step_h - 1e-9]
+    if too_brief:
         warn(
             f"A step of {step_h:g} h cannot show shorter windows, so there are none for jobs of "
-            f"{listing(f'{duration:g}' for duration in brief)} h."
+            f"{listing(f'{duration:g}' for duration in too_brief)} h."
         )
+    cases = list(product(limits, durations_h))
     parts = []
-    for (limit, duration), made in _modelled(model, speed, cases, seed, 256).items():
-        wait = _counted(speed, (limit, duration))
-        told = seen * np.nan if duration in brief else seen
-        real, by_year = monthly(wait, month_of(speed.index)), each_month(wait, speed.index)
-        rows = pd.DataFrame({"month": np.arange(1, 13), "limit": limit, "duration_h": duration})
-        for key, name in _COLUMNS.items():
-            scale = told * (1 if key == "zero" else step_h)
-            rows[name], rows[f"observed_{name}"] = made[key] * scale, real[key] * scale
-        for key, name, top in (("zero", "probability", 1), ("mean", "wait_mean_h", None)):
-            leader = (winners or {}).get(name, "count")
-            best = rows[name if leader == "model" else f"observed_{name}"]
-            half = half_width(by_year, key) * (top or step_h)
-            short = name.partition("_")[0]
-            rows[f"best_{name}"], rows[f"{short}_from"] = best, leader
-            rows[f"{short}_lower"] = (best - half).clip(0)
-            rows[f"{short}_upper"] = (best + half).clip(0, top)
-        parts.append(rows)
+    for case, simulated in _modelled(model, speed, cases, seed, _SIMULATED_YEARS).items():
+        wait = _counted(speed, case)
+        sources = {
+            "model": _in_hours(simulated, speed),
+            "count": _in_hours(monthly(wait, month_of(speed.index)), speed),
+        }
+        observed = monthly(_counted(as_recorded, case), month_of(as_recorded.index))
+        rows = sources["model"].join(_in_hours(observed, as_recorded).add_prefix("observed_"))
+        rows = rows.join(_best(sources, winners or {}, each_month(wait, speed.index), step_h))
+        if case[1] in too_brief:
+            rows[rows.select_dtypes("number").columns] = np.nan
+        parts.append(rows.assign(month=np.arange(1, 13), limit=case[0], duration_h=case[1]))
     return pd.concat(parts)
+
+
+def _in_hours(statistics: pd.DataFrame, speed: pd.Series) -> pd.DataFrame:
+    """Waits in steps as the table's columns, for the months that `speed` has seen."""
+    table = statistics[list(_COLUMNS)].rename(columns=_COLUMNS)
+    table[["wait_mean_h", "wait_p50_h", "wait_p90_h"]] *= step_hours(speed)
+    table[hours_by_month(speed) < FEWEST_HOURS] = np.nan
+    return table
+
+
+def _best(
+    sources: Mapping[str, pd.DataFrame],
+    winners: Mapping[str, str],
+    by_year: pd.DataFrame,
+    step_h: float,
+) -> pd.DataFrame:
+    chance_from = winners.get("probability", "count")
+    wait_from = winners.get("wait_mean_h", "count")
+    chance = sources[chance_from].probability
+    wait = sources[wait_from].wait_mean_h
+    chance_margin = half_width(by_year, "zero")
+    wait_margin = half_width(by_year, "mean") * step_h
+    return pd.DataFrame(
+        {
+            "best_probability": chance,
+            "probability_from": chance_from,
+            "probability_lower": (chance - chance_margin).clip(0),
+            "probability_upper": (chance + chance_margin).clip(0, 1),
+            "best_wait_mean_h": wait,
+            "wait_from": wait_from,
+            "wait_lower": (wait - wait_margin).clip(0),
+            "wait_upper": wait + wait_margin,
+            "best_wait_p90_h": sources[winners.get("wait_p90_h", "count")].wait_p90_h,
+        }
+    )

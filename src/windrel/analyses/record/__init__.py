@@ -9,7 +9,7 @@ from windrel.core.tables import TableSpec
 class Reading(NamedTuple):
     max_speed: float
     hub_height: float | None
-    shear: float | None
+    hub_shear: float | None
 
 
 ANALYSIS = Analysis(
@@ -27,12 +27,13 @@ ANALYSIS = Analysis(
                     "lat lon start:time end:time step_minutes n_valid:int n_missing:int "
                     "n_discarded:int mean std skewness kurtosis min max weibull_scale "
                     "weibull_shape zero_share height source:text clock:text stand_in_for:text "
-                    "note:text kind:text kind_from:text timezone:text",
+                    "note:text kind:text kind_from:text timezone:text sampling:text surface:text",
                     "The record as analysed, in m/s, at hub height if one is set. `start` and "
                     "`end` follow `clock`. A discarded value is not also counted as missing. "
                     "`std` uses n - 1, and a normal law has kurtosis 3. The Weibull fit leaves "
-                    "out the zeros. `kind` is measured or modelled, and `kind_from` says how that "
-                    "is known.",
+                    "out the zeros. `kind` says whether the site's own wind is measured or "
+                    "modelled, and `kind_from` how that is known. `sampling` is mean or spot, and "
+                    "`surface` land, sea or null.",
                 ),
                 "long_term": TableSpec(
                     "site:text",

@@ -1,6 +1,7 @@
-"""From a site's file or download to the speeds that every analysis uses."""
+"""From a site's file or download to its record: the speeds that the papers' models use."""
 
 import json
+from typing import Any
 
 import pandas as pd
 
@@ -8,56 +9,47 @@ from windrel.analyses.common.site import Site
 from windrel.analyses.record import Reading
 from windrel.analyses.record.describe import histogram, statistics
 from windrel.analyses.record.long_term import corrected
+from windrel.analyses.record.nature import nature_of
+from windrel.analyses.record.true_step import on_true_step
 from windrel.core import errors
-from windrel.core.errors import InputError, collected_warnings, warn
+from windrel.core.errors import InputError, NoModelError, collected_warnings, set_aside, warn
 from windrel.core.months import missing_months
-from windrel.core.series import Record, at_hub_height, quality
-from windrel.models.restoring import looks_modelled
+from windrel.core.series import Record, at_hub_height, quality, step_hours
+from windrel.core.wording import step_in_words
 
-_COPIED_FACTS = ("step_minutes", "n_valid", "n_missing", "n_discarded", "source", "clock")
+_FROM_FACTS = ("step_minutes", "n_valid", "n_missing", "n_discarded", "source", "clock")
+_FROM_STUDY = ("lat", "lon", "stand_in_for", "note", "timezone")
 
 
 def compute_speeds(site: Site, settings: Reading) -> None:
     """Read the record, scale it to hub height, correct it to the long term, and describe it."""
     assert site.entry
-    record, about = site.entry.origin.read(settings.max_speed), site.entry.about
-    speed, facts = record.speed, record.facts
-    if about["stand_in_for"]:
-        facts["stand_in_for"] = about["stand_in_for"]
+    about = site.entry.about
+    record = _on_true_step(site.entry.origin.read(settings.max_speed))
+    if about["lat"] is not None:
+        record.facts["coordinates"] = [about["lat"], about["lon"]]
+    nature = nature_of(
+        record.speed, record.facts, about["kind"], about["sampling"], about["surface"]
+    )
+    record.facts["nature"] = nature._asdict()
+    for key in ("stand_in_for", "idle_power"):
+        if about[key] is not None:
+            record.facts[key] = about[key]
     if settings.hub_height:
-        if not facts["height"]:
-            raise InputError(
-                "`hub_height` is set, but the record's own height is unknown. Set the "
-                "site's `height`."
-            )
-        speed = at_hub_height(speed, facts["height"], settings.hub_height, settings.shear or 0)
-        facts |= {"hub_height": settings.hub_height, "shear": settings.shear}
+        record = _at_hub_height(record, settings.hub_height, settings.hub_shear or 0)
     site.kept |= record.others
     if site.entry.reference:
         with errors.about("Its `reference`"):
-            reference = site.entry.reference.read(settings.max_speed)
-        long = corrected(speed, reference.speed)
-        own = record.others | {"measured": speed}
-        site.kept = {name: long.on_its_clock(values) for name, values in own.items()}
-        speed, site.tables["long_term"] = long.speed, pd.DataFrame([long.row])
-        with collected_warnings():  # the reference's own reading has given them
-            facts = (
-                facts
-                | quality(speed, reference.facts["n_discarded"])
-                | {"measurement": facts, "reference": reference.facts}
-            )
-        facts |= {
-            "clock": reference.facts["clock"],
-            "source": f"{reference.facts['source']}, corrected",
-        }
-        record = reference
-    row = (
-        about
-        | _kind(record, about["kind"] if not site.entry.reference else None)
-        | {key: facts[key] for key in _COPIED_FACTS}
-        | statistics(speed)
-    )
-    row |= {"start": speed.index[0].tz_localize(None), "end": speed.index[-1].tz_localize(None)}
+            reference = _on_true_step(site.entry.reference.read(settings.max_speed))
+        record = _with_reference(site, record, reference)
+
+    speed, facts = record.speed, record.facts
+    row = {key: about[key] for key in _FROM_STUDY} | {key: facts[key] for key in _FROM_FACTS}
+    row |= statistics(speed)
+    row |= {key: getattr(nature, key) for key in ("kind", "kind_from", "sampling")}
+    row["surface"] = None if nature.surface_is_open else nature.surface
+    row["start"] = speed.index[0].tz_localize(None)
+    row["end"] = speed.index[-1].tz_localize(None)
     row["height"] = facts.get("hub_height", facts["height"])
     if lacking := missing_months(speed):
         warn(
@@ -66,15 +58,55 @@ def compute_speeds(site: Site, settings: Reading) -> None:
         )
     site.kept["series"] = speed
     site.tables["sites"] = {key: [value] for key, value in row.items()}
-    site.tables |= {"histogram": histogram(speed), "provenance": {"facts": [json.dumps(facts)]}}
+    site.tables["histogram"] = histogram(speed)
+    site.tables["provenance"] = {"facts": [json.dumps(facts)]}
 
 
-def _kind(record: Record, given: str | None) -> dict[str, str]:
-    """Whether the wind was measured or modelled, and how that is known."""
-    if given:
-        return {"kind": given, "kind_from": "the study"}
-    modelled, known_from = record.facts.get("modelled"), "its source"
-    if modelled is None:
-        modelled = looks_modelled(record.speed)
-        known_from = "an assumption" if modelled is None else "its spectrum"
-    return {"kind": "modelled" if modelled else "measured", "kind_from": known_from}
+def _on_true_step(record: Record) -> Record:
+    speed, others = on_true_step(record.speed, record.others)
+    if speed is record.speed:
+        return record
+    facts = record.facts | _quality(speed, record)
+    facts.pop("ten_minute_roughness", None)
+    return Record(speed, facts, others)
+
+
+def _quality(speed: pd.Series, source: Record) -> dict[str, Any]:
+    with collected_warnings():  # reading the source has given them
+        return quality(speed, source.facts["n_discarded"])
+
+
+def _at_hub_height(record: Record, hub_height: float, shear: float) -> Record:
+    if not record.facts["height"]:
+        raise InputError(
+            "`hub_height` is set, but the record's own height is unknown. Set the site's `height`."
+        )
+    speed = at_hub_height(record.speed, record.facts["height"], hub_height, shear)
+    return Record(speed, record.facts | {"hub_height": hub_height, "shear": shear}, record.others)
+
+
+def _with_reference(site: Site, own: Record, reference: Record) -> Record:
+    """The corrected reference. If that fails its checks or is coarse, the site's own record."""
+    try:
+        long = corrected(own.speed, reference.speed)
+    except NoModelError as problem:
+        set_aside(f"{problem} The reference was set aside.")
+        return own
+    site.tables["long_term"] = pd.DataFrame([long.row])
+    if step_hours(long.speed) > max(step_hours(own.speed), 1) + 1e-6:
+        warn(
+            f"The {step_in_words(step_hours(long.speed))} reference is too coarse to stand in for "
+            f"the measurement. It puts the long-term mean at {long.row['long_mean']:.2f} m/s, for "
+            f"the measured {long.row['short_mean']:.2f}; all else describes the measured period."
+        )
+        return Record(own.speed, own.facts | {"reference": reference.facts})
+    site.kept["measured"] = own.speed
+    facts = own.facts | _quality(long.speed, reference)
+    facts |= {
+        "measurement": own.facts,
+        "reference": reference.facts,
+        "lag_h": long.row["lag_h"],
+        "clock": reference.facts["clock"],
+        "source": f"{reference.facts['source']}, corrected",
+    }
+    return Record(long.speed, facts)

@@ -5,27 +5,26 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.record.drift import without_drift
 from windrel.core.arrays import Array
-from windrel.core.errors import InputError, warn
+from windrel.core.errors import NoModelError, warn
 from windrel.core.months import missing_months
-from windrel.core.series import SECOND, microseconds
-from windrel.models.restoring import at_most_every, quantile_map
+from windrel.core.series import SECOND, at_most_every, microseconds, step_hours
+from windrel.models.restoring import quantile_map
 
 LEAST_OVERLAP_H = 90 * 24
 LEAST_CORRELATION = 0.7
-_WIDEST_LAG_H = 15  # past every time zone
+_HOUR = 3_600 * SECOND
+_WIDEST_LAG = 15 * _HOUR  # past every time zone
+_FINEST_LAG = 600 * SECOND
+_LEAST_LENGTH = 0.95  # of the measurement's; one `period` cuts two clocks a little differently
 
 
 class Corrected(NamedTuple):
-    """The long record as the site would have measured it, and how far the site's clock is ahead."""
+    """The long record as the site would have measured it, and its row of the `long_term` table."""
 
     speed: pd.Series
-    lag: pd.Timedelta
     row: dict[str, float]
-
-    def on_its_clock(self, measured: pd.Series) -> pd.Series:
-        times = measured.index.tz_localize(None) - self.lag
-        return measured.set_axis(times.tz_localize(self.speed.index.tz))
 
 
 def corrected(measured: pd.Series, reference: pd.Series) -> Corrected:
@@ -34,62 +33,87 @@ def corrected(measured: pd.Series, reference: pd.Series) -> Corrected:
     The lag is that at which the two correlate best. On their overlap, each quantile of the
     reference is then mapped to that of the measurement's means over the same steps. Unlike a
     regression line, this keeps the share of calms.
+
+    Raises:
+        NoModelError: If the reference is too short, or shares or agrees too little.
     """
-    own, theirs = (each.index[1] - each.index[0] for each in (measured, reference))
-    step = max(own, theirs, pd.Timedelta(hours=1))
+    step = max(_step(measured), _step(reference), pd.Timedelta(hours=1))
     reference = at_most_every(reference, step)
-    parts = max(round(step / own), 1)
-    # Each value is the mean over the step that begins at its stamp.
-    means = measured[::-1].rolling(parts, min_periods=-(-parts // 2)).mean().to_numpy()[::-1]
-    starts = microseconds(reference.index.floor(step)) - microseconds(measured.index[:1])[0]
-    width, reach = own // pd.Timedelta(1, "us"), _WIDEST_LAG_H * 3_600 * SECOND
-    near = (starts > -reach) & (starts < len(means) * width + reach)
-    starts, values = starts[near], reference.to_numpy()[near]
-
-    def pairs(lag: int) -> Array:
-        at = (starts + lag + (width - 1) // 2) // width
-        both = np.array(
-            [values, np.where((at >= 0) & (at < len(means)), means.take(at, mode="clip"), np.nan)]
-        )
-        return both[:, ~np.isnan(both).any(axis=0)]
-
-    hours = step / pd.Timedelta(hours=1)
-    if (overlap := pairs(0).shape[1] * hours) < LEAST_OVERLAP_H:
-        spans = [
-            f"{each.index[0]:%Y-%m-%d} to {each.index[-1]:%Y-%m-%d}"
-            for each in (measured, reference)
-        ]
-        raise InputError(
-            f"The measurement ({spans[0]}) and its `reference` ({spans[1]}) share "
-            f"{overlap / 24:.0f} days of data, and {LEAST_OVERLAP_H // 24} are needed. Use "
-            "another reference or `period`, or none."
-        )
-    stride = max(width, 600 * SECOND)
-    lags = np.arange(-(reach // stride), reach // stride + 1) * stride
-    with np.errstate(invalid="ignore", divide="ignore"):
-        correlations = np.nan_to_num([np.corrcoef(pairs(lag))[0, 1] for lag in lags])
-    lag, correlation = int(lags[correlations.argmax()]), float(correlations.max())
+    _check_lengths(measured, reference, _Pairing(measured, reference).at(0).count())
+    reference = without_drift(reference)
+    pairing = _Pairing(measured, reference)
+    lag, correlation = pairing.best_lag()
     if correlation < LEAST_CORRELATION:
-        raise InputError(
+        raise NoModelError(
             f"The measurement and its `reference` correlate at only {correlation:.2f} at the best "
             f"clock offset, and {LEAST_CORRELATION} is needed. Check the reference's place and "
             "the dates, or use none."
         )
-    if lacking := missing_months(
-        measured[: reference.index[-1].tz_localize(None).tz_localize(measured.index.tz)]
-    ):
+    means = pairing.at(lag)
+    if lacking := missing_months(means):
         warn(
             f"The overlap with the reference lacks {lacking}, so the correction may not hold then."
         )
-    overlapping = pairs(lag)
-    speed = quantile_map(overlapping[0], overlapping[1])(reference)
+    shared = means.dropna()
+    speed = quantile_map(reference[shared.index], shared)(reference)
     row = {
-        "overlap_h": overlapping.shape[1] * hours,
-        "lag_h": lag / (3_600 * SECOND),
+        "overlap_h": len(shared) * step_hours(reference),
+        "lag_h": lag / _HOUR,
         "correlation": correlation,
+        "short_mean": measured.mean(),
+        "long_mean": speed.mean(),
     }
-    return Corrected(
-        speed,
-        pd.Timedelta(lag, "us"),
-        row | {"short_mean": measured.mean(), "long_mean": speed.mean()},
+    return Corrected(speed, row)
+
+
+def _step(speed: pd.Series) -> pd.Timedelta:
+    return speed.index[1] - speed.index[0]
+
+
+def _check_lengths(measured: pd.Series, reference: pd.Series, shared_steps: int) -> None:
+    own_span, its_span = (
+        f"{each.index[0]:%Y-%m-%d} to {each.index[-1]:%Y-%m-%d}" for each in (measured, reference)
     )
+    shared_h = shared_steps * step_hours(reference)
+    if shared_h < LEAST_OVERLAP_H:
+        raise NoModelError(
+            f"The measurement ({own_span}) and its `reference` ({its_span}) share "
+            f"{shared_h / 24:.0f} days of data, and {LEAST_OVERLAP_H // 24} are needed. Use "
+            "another reference or `period`, or none."
+        )
+    own_h = measured.count() * step_hours(measured)
+    if reference.count() * step_hours(reference) < _LEAST_LENGTH * own_h:
+        raise NoModelError(
+            f"The `reference` ({its_span}) is shorter than the measurement ({own_span}), so it "
+            "says nothing of the long term. Use a longer reference, or none."
+        )
+
+
+class _Pairing:
+    """The measurement's means over the reference's steps, at any lag in microseconds."""
+
+    def __init__(self, measured: pd.Series, reference: pd.Series) -> None:
+        parts = max(round(_step(reference) / _step(measured)), 1)
+        # Each value is the mean over the reference's step that begins at its stamp.
+        backwards = measured[::-1].rolling(parts, min_periods=-(-parts // 2)).mean()
+        self.means = backwards.to_numpy()[::-1]
+        self.width = _step(measured) // pd.Timedelta(1, "us")
+        starts = microseconds(reference.index.floor(_step(reference)))
+        starts = starts - microseconds(measured.index[:1])[0]
+        near = (starts > -_WIDEST_LAG) & (starts < len(measured) * self.width + _WIDEST_LAG)
+        self.starts = starts[near]
+        self.reference = reference[near]
+
+    def at(self, lag: int) -> pd.Series:
+        """NaN wherever either record has no value."""
+        position: Array = (self.starts + lag + (self.width - 1) // 2) // self.width
+        inside = (position >= 0) & (position < len(self.means))
+        means = pd.Series(self.means.take(position, mode="clip"), self.reference.index)
+        return means.where(inside & self.reference.notna())
+
+    def best_lag(self) -> tuple[int, float]:
+        stride = max(self.width, _FINEST_LAG)
+        lags = np.arange(-(_WIDEST_LAG // stride), _WIDEST_LAG // stride + 1) * stride
+        with np.errstate(invalid="ignore", divide="ignore"):
+            correlations = np.nan_to_num([self.at(lag).corr(self.reference) for lag in lags])
+        return int(lags[correlations.argmax()]), float(correlations.max())

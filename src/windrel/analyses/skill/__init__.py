@@ -9,8 +9,6 @@ from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
 from windrel.models.semi_markov.options import Options
 
-HELD_OUT_SEASONAL = "seasonal-training"  # kept, so that other analyses need not fit it again
-
 
 def training_steps(record: Sized) -> int:
     """Models are fitted on this many first steps, and judged on the rest."""
@@ -37,8 +35,8 @@ ANALYSIS = Analysis(
                 "skill": TableSpec(
                     "site:text model:text event:text lead:int",
                     "n:int brier skill lower upper",
-                    "Forecasts of the last quarter of the record, with a 95% interval on the "
-                    "skill.",
+                    "Forecasts of the last quarter of the site's own observations, with a "
+                    "bootstrap range of the skill.",
                 ),
                 "skill_pooled": TableSpec(
                     "site:text model:text",
@@ -63,6 +61,7 @@ ANALYSIS = Analysis(
                 ),
             },
             Scoring,
+            needs=("take_account",),
             seconds=12,
             megabytes=1_200,
             compiles=True,
@@ -71,7 +70,7 @@ ANALYSIS = Analysis(
     figures={
         "skill": Drawing(
             "Gain over the Markov chain when forecasting the last quarter of the record, "
-            "which the models were not fitted on. Bars are 95% intervals."
+            "which the models were not fitted on. Bars are bootstrap ranges."
         ),
         "calibration": Drawing(
             "How often an event came when it was forecast with a given chance, on held-out "
@@ -81,7 +80,7 @@ ANALYSIS = Analysis(
         ),
     },
     shown={
-        "skill_pooled": "Pooled skill, with its 95% interval.",
+        "skill_pooled": "Pooled skill, with its bootstrap range.",
         "speed_skill": "The error in m/s of forecasts of the speed itself.",
     },
 )

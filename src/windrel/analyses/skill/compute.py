@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.account.stored import observations_at
 from windrel.analyses.common.events import EVENTS, LEADS, events, events_after
 from windrel.analyses.common.recalibration import chances_from
 from windrel.analyses.common.site import Site
-from windrel.analyses.skill import HELD_OUT_SEASONAL, Scoring, training_steps
+from windrel.analyses.skill import Scoring, training_steps
 from windrel.analyses.skill.speed_scores import speed_scores
 from windrel.core.arrays import Array, ratio, steps_until, tally
 from windrel.core.chain import Chain
@@ -43,16 +44,15 @@ class HeldOut(NamedTuple):
 
 def score_skill(site: Site, settings: Scoring) -> None:
     space, names, options, seed = settings
-    models = training_fits(site.speed, space, names, options)
+    speed = observations_at(site)
+    models = training_fits(speed, space, names, options)
     if "indexed" in models and options.forgetting != 1:  # to show whether the fading helps
-        plain = training_fits(site.speed, space, ["indexed"], options._replace(forgetting=1))
+        plain = training_fits(speed, space, ["indexed"], options._replace(forgetting=1))
         models["unweighted"] = plain["indexed"]
-    if "seasonal" in models:
-        site.models[HELD_OUT_SEASONAL] = models["seasonal"]
     of_speed = None
     with suppress(NoModelError):
-        of_speed = SpeedModel.fit(site.speed.iloc[: training_steps(site.speed)])
-    site.tables |= skill_tables(site.speed, space, models, site.seed(seed, "skill"), of_speed)
+        of_speed = SpeedModel.fit(speed.iloc[: training_steps(speed)])
+    site.tables |= skill_tables(speed, space, models, site.seed(seed, "skill"), of_speed)
 
 
 def training_fits(

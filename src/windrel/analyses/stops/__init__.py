@@ -8,7 +8,7 @@ from windrel.core.tables import TableSpec
 from windrel.sources.power_curves import Cut
 
 
-class Counting(NamedTuple):
+class StopSettings(NamedTuple):
     space: StateSpace
     cuts: tuple[Cut, ...]
     seed: int
@@ -19,7 +19,8 @@ _TABLES = {
         "site:text basis:text cause:text min_duration_h",
         "per_year mean_h share lower upper",
         "Stops that last at least `min_duration_h`, with every month weighted equally. `lower` "
-        "and `upper` bound `per_year`. [Counting stops](stops.md) explains each `basis`.",
+        "and `upper` give the likely range of `per_year`. [Counting stops](stops.md) explains "
+        "each `basis`.",
     ),
     "stop_bases": TableSpec(
         "site:text basis:text",
@@ -39,11 +40,11 @@ ANALYSIS = Analysis(
     "Stops",
     runs="default",
     question="How often does it stop, and for how long?",
-    steps=[Step("count_stops", _TABLES, Counting, seconds=2)],
+    steps=[Step("count_stops", _TABLES, StopSettings, needs=("take_account",), seconds=1)],
     figures={
         "stops": Drawing(
             "Stops at {site}. Left: how many last at least so long, on each basis, with the "
-            "interval of the best. Right: when in the year they come.",
+            "range of the best. Right: when in the year they come.",
             one_site=True,
         )
     },

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from windrel.analyses.common.results import Results
-from windrel.analyses.common.wording import shown
+from windrel.core.wording import shown
 
 
 def best_stops(results: Results) -> pd.DataFrame:
@@ -18,7 +18,7 @@ def findings(results: Results, site: str) -> Iterator[str]:
     if site not in (best := best_stops(results)).index:
         return
     row, stops = best.loc[site], results.of("stops", [site])
-    within = f" (95% interval {row.lower:,.0f} to {row.upper:,.0f})" * pd.notna(row.lower)
+    within = f" (likely range {row.lower:,.0f} to {row.upper:,.0f})" * pd.notna(row.lower)
     length = f", for {shown(row.mean_h, ',.1f')} h on average" * pd.notna(row.mean_h)
     yield (
         f"The wind stops the turbine {row.per_year:,.0f} times a year{within}{length}, which is "
@@ -29,5 +29,10 @@ def findings(results: Results, site: str) -> Iterator[str]:
         yield (
             f"Of those stops, {own['any', 6]:,.0f} last 6 hours or more, and "
             f"{own['storm', 0]:,.0f} are for storms."
+        )
+    if row.basis != "turbine" and pd.notna(row.cut_out):
+        yield (
+            "Real turbines stop for storms more often than their nominal cut-out implies, since "
+            "gusts trip them: one did so 70 times in a year, where the rule gives 8."
         )
     yield from results.of("stop_bases", [site]).query("basis == 'fitted'").rests_on

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, stdtrit
 
-from windrel.analyses.common.resampling import block_weights, blocks
 from windrel.analyses.common.site import Site
 from windrel.analyses.uncertainty import Resampling
 from windrel.core.arrays import Array
@@ -15,6 +14,7 @@ from windrel.core.names import CURVES
 from windrel.core.states import count_transitions
 from windrel.models.markov.generator import generator_within
 from windrel.models.markov.model import MarkovModel, curve_arrays
+from windrel.stats.resampling import block_weights, blocks
 
 REPLICATES = 300
 _TOLERANCE = 1e-5  # of a rate per step; far below the spread of the replicates

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.autocorrelation import LAGS, Autocorrelation
 from windrel.analyses.common.paths import like_record
 from windrel.analyses.common.site import Site
 from windrel.analyses.validation import Validating
@@ -17,6 +16,7 @@ from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, process_of
 from windrel.models.semi_markov.origins import Origins
 from windrel.models.semi_markov.process import Process
+from windrel.stats.autocorrelation import LAGS, Autocorrelation
 
 FEWEST_ORIGINS = 100  # of a condition that counts in the comparison of models
 CORRELATED_TRAJECTORIES = 20  # the autocorrelation is dear, and this many settle its mean

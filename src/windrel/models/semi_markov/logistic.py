@@ -34,7 +34,8 @@ def fit_logistic(
     The lists have one entry per state. The coefficients of each `group` of features share a normal
     prior around 0, whose variance is chosen by marginal likelihood (MacKay's update). A group that
     the data do not support is thereby shrunk away, and the model falls back on its offset.
-    Also gives the effective number of coefficients that the shrinking leaves.
+    Also gives the number of things fitted: the effective number of coefficients that the shrinking
+    leaves, and the groups' variances, which were chosen on the same data.
     """
     basis = state_basis(len(features))
     rank, width = basis.shape[1], len(group)
@@ -71,7 +72,8 @@ def fit_logistic(
                 theta, eta, current = theta + step, trial, tried
                 break
             step /= 2
-    return basis @ theta.reshape(rank, width), float(_freedom(variance[member], hessian)[0].sum())
+    effective = float(_freedom(variance[member], hessian)[0].sum())
+    return basis @ theta.reshape(rank, width), effective + len(variance)
 
 
 def _derivatives(

@@ -73,7 +73,7 @@ def _questions(move: Array) -> list[tuple[Array, Array]]:
 
 
 def fit_seasonal(states: Array, cells: Array, size: int) -> Fit:
-    """Its parameters count as the Markov chain's and the effective coefficients.
+    """Its parameters count as the Markov chain's and those of the regressions.
 
     `cells` is each step's calendar cell.
     """

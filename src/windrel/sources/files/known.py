@@ -18,7 +18,9 @@ class Known(NamedTuple):
     """`signature` is searched for in the start of the text, or in the columns' names.
 
     `speed` is a pattern for the speed column's whole name. `time` names the time's columns from the
-    largest unit down. `as_table` turns text that is no plain table into one.
+    largest unit down. `as_table` turns text that is no plain table into one. `spot` is a pattern
+    for the speed columns that hold one short reading for each step, and no mean of all of it.
+    Stamps before the year `utc_from` are in UTC+1.
     """
 
     name: str
@@ -32,10 +34,16 @@ class Known(NamedTuple):
     date_format: str | None = None
     modelled: bool | None = None
     as_table: Callable[[str], str] | None = None
+    spot: str | None = None
+    stamps_end_step: bool = False
+    utc_from: int | None = None
 
 
 _STANDARD = "local standard time"
 _FIRST_FOUR = ("1", "2", "3", "4")
+# What stations' formats have in common.
+_AIRPORT: dict[str, Any] = {"modelled": False, "spot": ".*"}
+_PRECEDING: dict[str, Any] = {"modelled": False, "stamps_end_step": True}
 _LCD = r"\bREPORT_TYPE\b.*\bHourlyWindSpeed\b"
 FORMATS = (
     Known(
@@ -47,6 +55,7 @@ FORMATS = (
         "UTC",
         (-9_999,),
         _FIRST_FOUR,
+        **_AIRPORT,
     ),
     Known(
         "NOAA ISD",
@@ -57,6 +66,7 @@ FORMATS = (
         "UTC",
         (9_999,),
         as_table=rewriting.isd_csv,
+        **_AIRPORT,
     ),
     Known(
         "NOAA ISD",
@@ -67,9 +77,17 @@ FORMATS = (
         "UTC",
         (9_999,),
         as_table=rewriting.isd_lines,
+        **_AIRPORT,
     ),
-    Known("NOAA LCD 2", _LCD + r'.*\n"?[A-Z]{2}\w{9}\b', "HourlyWindSpeed", "m/s", clock=_STANDARD),
-    Known("NOAA LCD 1", _LCD, "HourlyWindSpeed", "mph", clock=_STANDARD),
+    Known(
+        "NOAA LCD 2",
+        _LCD + r'.*\n"?[A-Z]{2}\w{9}\b',
+        "HourlyWindSpeed",
+        "m/s",
+        clock=_STANDARD,
+        **_AIRPORT,
+    ),
+    Known("NOAA LCD 1", _LCD, "HourlyWindSpeed", "mph", clock=_STANDARD, **_AIRPORT),
     Known(
         "NOAA GSOD",
         r"\ASTN--- +WBAN +YEARMODA",
@@ -82,12 +100,15 @@ FORMATS = (
         as_table=rewriting.without_header,
     ),
     Known("NOAA GSOD", r"\bWDSP\b.*\bMXSPD\b", "WDSP", "knots", None, "UTC", (999.9,)),
-    Known("NDBC", r"\A#?YY(YY)? +MM +DD +hh.* WSPD ", "WSPD", "m/s", None, "UTC", (99,)),
+    Known(
+        "NDBC", r"\A#?YY(YY)? +MM +DD +hh.* WSPD ", "WSPD", "m/s", None, "UTC", (99,), **_AIRPORT
+    ),
     Known(
         "Meteostat",
         r"\b(dwpt|rhum|tavg)\b.*\bwdir\W+(wdir_source\W+)?wspd\b.*\b(wpgt|pres)\b",
         "wspd",
         "km/h",
+        spot=".*",
     ),
     Known(
         "DWD hourly",
@@ -97,6 +118,9 @@ FORMATS = (
         None,
         "UTC",
         (-999,),
+        spot="FF",
+        utc_from=2000,
+        **_PRECEDING,
     ),
     Known(
         "DWD 10-minute",
@@ -106,11 +130,21 @@ FORMATS = (
         None,
         "UTC",
         (-999,),
+        utc_from=2000,
+        **_PRECEDING,
     ),
     Known("DWD test reference year", r"^ *RW +HW +MM +DD +HH .* WG ", "WG", "m/s", 10, "UTC+1"),
-    Known("MeteoSwiss", r"\bfkl010[zhd]0\b", "fkl010[zhd]0", "m/s", None, "UTC"),
-    Known("MeteoSwiss", r"\bfu3010[zhd]0\b", "fu3010[zhd]0", "km/h", None, "UTC"),
-    Known("Met Eireann", r"(?s)\AStation Name:.*^date,.*\bwdsp\b", "wdsp", "knots", None, "UTC"),
+    Known("MeteoSwiss", r"\bfkl010[zhd]0\b", "fkl010[zhd]0", "m/s", None, "UTC", **_PRECEDING),
+    Known("MeteoSwiss", r"\bfu3010[zhd]0\b", "fu3010[zhd]0", "km/h", None, "UTC", **_PRECEDING),
+    Known(
+        "Met Eireann",
+        r"(?s)\AStation Name:.*^date,.*\bwdsp\b",
+        "wdsp",
+        "knots",
+        None,
+        "UTC",
+        modelled=False,
+    ),
     Known(
         "EnergyPlus EPW",
         r"(?s)\ALOCATION,.*^DATA PERIODS,",
@@ -131,6 +165,7 @@ FORMATS = (
         _STANDARD,
         (-9_900,),
         date_format="month-first",
+        **_AIRPORT,
     ),
     Known(
         "PVGIS", r"^time(\(UTC\))?,.*\bT2m\b.*\bWS10m\b", "WS10m", "m/s", 10, "UTC", modelled=True
@@ -147,6 +182,12 @@ FORMATS = (
         clock=_STANDARD,
         date_format="month-first",
         modelled=True,
+    ),
+    Known(
+        "KNMI hourly", r"\bSTN\W+YYYYMMDD\W+HH?\b.*\bF[HF]\b", clock="UTC", spot="FF", **_PRECEDING
+    ),
+    Known(
+        "NORA3", r"\A#NORA3|\bwind_speed_250m\b.*\bwind_speed_750m\b", clock="UTC", modelled=True
     ),
     Known("NASA POWER", r"NASA/POWER", modelled=True),
     Known(

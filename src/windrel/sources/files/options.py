@@ -3,12 +3,11 @@
 import re
 import shlex
 from collections.abc import Mapping
-from datetime import timedelta, timezone
 from typing import Annotated, Any, Literal
-from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from windrel.core.clocks import time_zone
 from windrel.core.errors import listing
 from windrel.core.fields import Number, Numbers, Strict, as_list
 from windrel.sources.files.units import UNITS, named_unit
@@ -23,20 +22,6 @@ def step_seconds(text: str) -> int:
     if not found or found[2] not in _SECONDS or int(found[1] or 1) == 0:
         raise ValueError("must be a step such as 10min, 1h or 1d")
     return int(found[1] or 1) * _SECONDS[found[2]]
-
-
-def time_zone(text: str) -> Any:
-    found = re.fullmatch(r"(?i)(?:utc|gmt|z)?\s*(?:([+-])(1[0-4]|0?\d)(?::?([0-5]\d))?)?", text)
-    if text and found:
-        minutes = 60 * int(found[2] or 0) + int(found[3] or 0)
-        return timezone(timedelta(minutes=-minutes if found[1] == "-" else minutes))
-    try:
-        return ZoneInfo(text)
-    except (KeyError, ValueError, OSError):
-        for name in available_timezones():
-            if name.lower() == text.lower():
-                return ZoneInfo(name)
-        raise ValueError("must be a zone such as Europe/Berlin, UTC or UTC+2") from None
 
 
 def _checked(check: Any) -> AfterValidator:

@@ -24,6 +24,7 @@ from windrel.sources.files.table import NoWindError, Table, texts
 
 _MOST_UNREADABLE = 0.05
 _MOST_LOST = 0.5  # of the rows, even to a `date_format` that the user chose
+_DEGREES = r"[ \t:=]+(-?\d{1,3}\.\d+)(?![\d °]*[SW]\b)"  # signed, and with no letter for the side
 _PATTERNS = (
     "%d%m%Y %H:%M",
     "%d%m%Y%H%M",
@@ -47,6 +48,7 @@ class Part:
     facts: dict[str, Any]
     others: dict[str, Array]
     date_format: str | None
+    known: Known | None
 
 
 def parts_of(
@@ -137,7 +139,7 @@ def _read_table(
         "where": options.where,
         "clock": (known and known.clock) or times.stated_clock(table, list(roles.values())),
     }
-    facts |= {"recognised_as": known.name, "modelled": known.modelled} if known else {}
+    facts |= _origin_facts(table, known, name)
     facts |= {f"{key}_column": table.names[at] for key, at in beside.items()}
     if "power" not in beside and (at_power := find_other(table, "power", "")) is not None:
         facts["unused_power_column"] = table.names[at_power]
@@ -145,7 +147,27 @@ def _read_table(
         key: other_values(table, at, column, key, missing)
         for (key, at), column in zip(beside.items(), cells[len(speeds) :], strict=True)
     }
-    return Part(label, wind, stamps, values, columns[0], facts, found, options.date_format)
+    return Part(label, wind, stamps, values, columns[0], facts, found, options.date_format, known)
+
+
+def _origin_facts(table: Table, known: Known | None, speed_column: str) -> dict[str, Any]:
+    """What the file tells of how and where its wind was got."""
+    facts: dict[str, Any] = {}
+    if known:
+        facts |= {"recognised_as": known.name, "modelled": known.modelled}
+        if known.spot and re.fullmatch(known.spot, speed_column):
+            facts["sampling"] = "spot"
+        elif known.stamps_end_step:
+            facts |= {"sampling": "mean", "stamps_end_step": True}
+    heading = "\n".join(table.preamble)
+    lat = re.search(rf"(?i)\blatitude{_DEGREES}", heading)
+    lon = re.search(rf"(?i)\blongitude{_DEGREES}", heading)
+    # Loggers that were never told their place write 0 for both.
+    if lat and lon and abs(float(lat[1])) <= 90 and (float(lat[1]) or float(lon[1])):
+        facts["coordinates"] = [float(lat[1]), float(lon[1])]
+    if find_other(table, "waves", "") is not None:
+        facts["has_waves"] = True
+    return facts
 
 
 def _timed(part: Part, order: str, options: ReadOptions) -> tuple[pd.DataFrame, int]:
@@ -153,6 +175,8 @@ def _timed(part: Part, order: str, options: ReadOptions) -> tuple[pd.DataFrame, 
     index = times.as_index(
         times.on_one_year(part.stamps.resolved(order)), part.stamps.offset, options.timezone
     )
+    if part.known and part.known.utc_from and not options.timezone:
+        index = index.where(index.year >= part.known.utc_from, index - pd.Timedelta(hours=1))
     lost = index.isna() & ~np.isnan(part.values)
     if lost.any() or index.isna().all():
         bad = lost if lost.any() else index.isna()

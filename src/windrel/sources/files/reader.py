@@ -1,18 +1,21 @@
 """Read one or several consecutive files into one regular series."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from windrel.core import limits, series
 from windrel.core.arrays import Array
-from windrel.core.errors import InputError, Question, about, warn
+from windrel.core.errors import InputError, Question, about, collected_warnings, warn
 from windrel.core.messages import validated
 from windrel.core.names import MAX_SPEED
 from windrel.core.series import Record
+from windrel.core.texture import ten_minute_roughness
 from windrel.sources.files.hints import with_tried_hint
 from windrel.sources.files.options import ReadOptions, step_seconds
 from windrel.sources.files.parts import Part, joined, parts_of
@@ -133,6 +136,17 @@ def _read(
         quality = series.quality(speed, discarded)
         if options.resample:  # a discarded value need not leave a gap in the means
             quality["n_missing"] = len(speed) - quality["n_valid"]
+            facts |= _before_averaging(values.index, speeds, speed)
     names = [file.name for file in files]
     facts |= {"n_off_grid": off_grid, "resample": options.resample}
     return Record(speed, {"source": "file", "files": names} | facts | quality, beside)
+
+
+def _before_averaging(times: pd.DatetimeIndex, speeds: Array, means: pd.Series) -> dict[str, Any]:
+    """What the finer values tell of a record that was resampled, and how its stamps change."""
+    if len(times) < 1.5 * means.count():
+        return {}
+    facts: dict[str, Any] = {"sampling": "mean", "stamps_end_step": False}
+    with suppress(InputError), collected_warnings():  # they need not lie on a grid
+        facts["ten_minute_roughness"] = ten_minute_roughness(series.on_grid(times, speeds)[0])
+    return facts

@@ -9,9 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windrel.core.arrays import Array
+from windrel.core.clocks import time_zone
 from windrel.core.errors import InputError, Question, listing, warn
 from windrel.core.series import SECOND, TOO_COARSE, microseconds
-from windrel.sources.files.options import ReadOptions, time_zone
+from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.selection import identifying_columns
 from windrel.sources.files.stamps import DAY, Stamps, full_year, looks_like_date, written_stamps
 from windrel.sources.files.table import NoWindError, Table, numbers, squashed, texts, words

@@ -77,8 +77,13 @@ def each_month(values: Array, times: pd.DatetimeIndex) -> pd.DataFrame:
     return table[table.n * ((times[1] - times[0]) / pd.Timedelta(hours=1)) >= FEWEST_HOURS]
 
 
-def half_width(by_year: pd.DataFrame, column: str) -> Array:
-    """Of Student's 95% interval for each calendar month's mean over the years; NaN under three."""
+def half_width(by_year: pd.DataFrame, column: str, real_years: Array | None = None) -> Array:
+    """Half of the likely range of each calendar month's mean over the years; NaN under three.
+
+    It is Student's t(0.975, n - 1) x std / sqrt(n). If the years are simulated ones, it is the
+    range of a mean over so many `real_years`.
+    """
     groups = by_year.groupby("month")[column].agg(["std", "count"]).reindex(range(12))
     years = groups["count"].where(groups["count"] >= _FEWEST_YEARS)
-    return np.asarray(stdtrit(years - 1, 0.975) * groups["std"] / np.sqrt(years))
+    averaged = years if real_years is None else np.maximum(real_years, 1)
+    return np.asarray(stdtrit(years - 1, 0.975) * groups["std"] / np.sqrt(averaged))

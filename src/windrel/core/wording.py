@@ -32,3 +32,7 @@ def span(lower: float, upper: float, form: str = ",.0f") -> str:
 
 def speeds_in_words(lower: float, upper: float) -> str:
     return f"{lower:g} m/s or more" if np.isinf(upper) else f"{lower:g} to {upper:g} m/s"
+
+
+def at_height(metres: float) -> str:
+    return "at the record's own height" if pd.isna(metres) else f"at {metres:g} m"

@@ -1,0 +1,39 @@
+"""One account of each site: its best wind and its turbine's status, for the later analyses."""
+
+from typing import NamedTuple
+
+from windrel.analyses.common.declaration import Analysis, Step
+from windrel.core.states import StateSpace
+from windrel.core.tables import TableSpec
+
+
+class AccountSettings(NamedTuple):
+    space: StateSpace
+    seed: int
+
+
+_TABLE = TableSpec(
+    "site:text",
+    "basis:text wind:text wind_rests_on:text error_factor idle_power power_problem:text "
+    "long_term:bool start:time end:time step_minutes clock:text hours_ahead",
+    "The evidence that the analyses draw on. `basis` is that of the turbine's status, and `wind` "
+    "names the best wind, whose count of stops may be `error_factor` times off. At or below "
+    "`idle_power` the turbine stands; `power_problem` says why the power was set aside. The "
+    "status runs from `start` to `end` on the site's own `clock`. `hours_ahead` is that clock's "
+    "lead over UTC as a reference shows it.",
+)
+ANALYSIS = Analysis(
+    __name__,
+    "account",
+    "The evidence",
+    runs="needed",
+    steps=[
+        Step(
+            "take_account",
+            {"account": _TABLE},
+            AccountSettings,
+            series=("status", "wind_status", "peaks", "observations"),
+            seconds=2,
+        )
+    ],
+)

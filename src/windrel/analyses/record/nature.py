@@ -1,0 +1,101 @@
+"""How a record came about: measured or modelled, means or spot readings, on land or at sea."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from windrel.core.coast import is_on_land
+from windrel.core.errors import warn
+from windrel.core.series import at_most_every, step_hours
+from windrel.core.texture import mean_change, roughness, rounding_unit, ten_minute_roughness
+
+# The roughness of hourly values is 0.3 to 1.2 in reanalyses, 1.5 in a fine hindcast, 1.4 in means
+# measured at sea, 1.7 to 2.2 in means measured on land, and 2.3 to 2.5 in spot readings there.
+# Measured 10-minute means have 2.0 to 2.4 everywhere.
+_SMOOTH = 1.25
+_ROUGH = 1.62
+_AS_ROUGH_AS_SPOT = 2.25
+_HIDING = 1.0  # a rounding unit of this many mean changes hides how rough the wind is
+
+
+class Nature(NamedTuple):
+    """`kind_from` says how the kind is known. What `is_open` was assumed, and may be wrong."""
+
+    kind: str
+    kind_from: str
+    kind_is_open: bool
+    sampling: str
+    surface: str
+    surface_is_open: bool
+    stamps_end_step: bool
+
+
+def nature_of(
+    speed: pd.Series,
+    facts: Mapping[str, Any] | None = None,
+    kind: str | None = None,
+    sampling: str | None = None,
+    surface: str | None = None,
+) -> Nature:
+    """What is given wins, then the `facts` of the record's source, and then its own texture."""
+    facts = facts or {}
+    kind_is_open = False
+    if kind:
+        kind_from = "the study"
+    elif facts.get("modelled") is not None:
+        kind = "modelled" if facts["modelled"] else "measured"
+        kind_from = "its source"
+    else:
+        kind, kind_from, kind_is_open = _kind_by_texture(speed, facts.get("ten_minute_roughness"))
+    if not sampling:
+        sampling = _sampling(speed, facts) if kind == "measured" else "mean"
+    surface = surface or _surface(facts)
+    return Nature(
+        kind,
+        kind_from,
+        kind_is_open,
+        sampling,
+        surface or "land",
+        surface_is_open=surface is None,
+        stamps_end_step=bool(facts.get("stamps_end_step")),
+    )
+
+
+def _kind_by_texture(speed: pd.Series, before_averaging: float | None) -> tuple[str, str, bool]:
+    """The kind, how it is known, and whether it is open. The finest step tells most."""
+    finest = before_averaging or ten_minute_roughness(speed)
+    if finest is not None and finest >= _ROUGH:
+        return "measured", "its spectrum", False
+    hourly = at_most_every(speed, timedelta(hours=1))
+    found = roughness(hourly) if abs(step_hours(hourly) - 1) < 1e-6 else None
+    if found is None:
+        return "measured", "an assumption", step_hours(speed) > 1 / 6 + 1e-6
+    is_smooth = found < _SMOOTH and (finest is None or finest < _SMOOTH)
+    is_open = _rounding_hides_texture(hourly) or not (is_smooth or found >= _ROUGH)
+    return "modelled" if is_smooth else "measured", "its spectrum", is_open
+
+
+def _rounding_hides_texture(speed: pd.Series) -> bool:
+    return rounding_unit(speed) > _HIDING * mean_change(speed)
+
+
+def _sampling(speed: pd.Series, facts: Mapping[str, Any]) -> str:
+    if facts.get("sampling"):
+        return str(facts["sampling"])
+    if not 0.49 < step_hours(speed) < 1.01 or _rounding_hides_texture(speed):
+        return "mean"
+    if (roughness(speed) or 0) < _AS_ROUGH_AS_SPOT:
+        return "mean"
+    warn(
+        "The speeds are as rough as spot readings, which airports give, and were taken as such. "
+        "If each is the mean of its whole step, set `sampling: mean` (--sampling mean)."
+    )
+    return "spot"
+
+
+def _surface(facts: Mapping[str, Any]) -> str | None:
+    if facts.get("coordinates"):
+        return "land" if is_on_land(*facts["coordinates"]) else "sea"
+    return "sea" if facts.get("has_waves") else None
