@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import Figure, peer_output, seconds
+from benchmarks.series import FOLDER
+from windrel.analyses.access.job import JobSpec
 from windrel.analyses.access.monthly import access_table
-from windrel.analyses.planning import JobSpec
+from windrel.core.errors import collected_warnings
 from windrel.core.storage import bundled
 
 JOB = JobSpec(name="lift", duration_h=24, max_wind=12, max_wave=1.5)
@@ -22,7 +24,25 @@ print(json.dumps([time.perf_counter() - start, [[float(value) for value in row] 
 """
 
 
+def _from_two_years(record: pd.DataFrame) -> Iterator[Figure]:
+    """Each two-year piece against the whole record."""
+    whole = access_table(JOB, record.speed, record.hs)
+    ratios, held = [], []
+    for first in range(record.index[0].year, record.index[-1].year, 2)[-8:]:
+        piece = record[str(first) : str(first + 1)]
+        with collected_warnings():
+            short = access_table(JOB, piece.speed, piece.hs)
+        ratios += list(short.finish_p90_h / whole.finish_p90_h)
+        held += list(whole.probability.between(short.lower, short.upper))
+    yield Figure("from two years: a month's P90 over the long term's, lowest", np.nanmin(ratios))
+    yield Figure("the same, highest", np.nanmax(ratios))
+    yield Figure("the share of their likely ranges that hold the long-term chance", np.mean(held))
+
+
 def measure() -> Iterator[Figure]:
+    long = FOLDER / "offshore_north_sea_1980_2023.parquet"
+    path = long if long.exists() else bundled("resources", "samples", "offshore.parquet")
+    yield from _from_two_years(pd.read_parquet(path).set_index("time").asfreq("h"))
     decade = pd.read_parquet(bundled("resources", "samples", "offshore.parquet"))[["speed", "hs"]]
     frame = pd.concat([decade] * 3).set_axis(
         pd.date_range("1991", periods=3 * len(decade), freq="h")

@@ -24,7 +24,6 @@ from windrel.core.errors import InputError, collected_warnings
 from windrel.core.months import month_of
 from windrel.core.names import HOURS_PER_YEAR, MODELS
 from windrel.core.series import step_hours
-from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.semi_markov.options import Options
 from windrel.models.speed.model import SpeedModel
 from windrel.stats.waiting import monthly, steps_in, waits
@@ -80,8 +79,8 @@ def short_piece_skills(speed: pd.Series, most: int = 12) -> list[float]:
 
 def long_run_errors(speed: pd.Series) -> tuple[float, float]:
     """Of the monthly chance of 24 hours below 10 m/s: the speed model's, and the seasonal's."""
-    step_h, seasonal = step_hours(speed), SemiMarkovModel.fit(speed, WIDE, "seasonal")
-    table, steps = window_table(speed, seasonal, [10], [24], 0), round(HOURS_PER_YEAR / step_h)
+    step_h = step_hours(speed)
+    table, steps = window_table(speed, speed, [10], [24], 0), round(HOURS_PER_YEAR / step_h)
     model, recent = SpeedModel.fit(speed), speed.dropna().asfreq(speed.index.freq)
     paths = model.as_recorded(model.paths(recent, 128, steps + steps // 4, 0))
     month = month_of(calendar_from(speed.last_valid_index(), paths.shape[1], step_h))

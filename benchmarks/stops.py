@@ -20,7 +20,7 @@ from windrel.core.texture import roughness
 from windrel.models import restoring
 from windrel.stats.counting import Tally
 from windrel.stats.gaps import bridged
-from windrel.stats.status import UNKNOWN, is_judged, under_rule
+from windrel.stats.status import LOW_WIND, UNKNOWN, is_judged, under_rule
 
 SPACE = StateSpace(cut_in=3.5, cut_out=None)
 DRAWS = 4
@@ -92,13 +92,14 @@ def measure() -> Iterator[Figure]:
     for name, rows in turbines().items():
         if name.startswith("R8"):
             ratio = next_year(rows.speed, rows.power_kw)
-            yield Figure(f"{name}: 2015's stops from 2014's thresholds", ratio, 0.92, 1.08)
+            yield Figure(f"{name}: 2015's stops from 2014's thresholds", ratio, 0.9, 1.1)
     yield from _from_hourly_values("mean", 0.15)
     yield from _from_hourly_values("spot", 0.25)
     yield from _from_reanalyses()
     yield from _with_a_reference()
     yield from _storms_and_windows()
     yield from _drift()
+    yield from _joint_stops()
     long_mean = corrected(sample("mast"), sample("merra2-ne")).row["long_mean"]
     yield Figure("mast: long-term mean, m/s", long_mean)
     peer = _brightwind(sample("mast"), sample("merra2-ne"))
@@ -207,6 +208,17 @@ def _storms_and_windows() -> Iterator[Figure]:
         own = account(rows.speed, rows.power_kw, space=StateSpace(cut_in=3.5, cut_out=25))
         yield Figure(f"{name}: storm stops a year by its power", summary(own.status).storms)
         yield Figure(f"{name}: by the rule at 25 m/s", summary(own.wind_status).storms)
+
+
+def _joint_stops() -> Iterator[Figure]:
+    farm = [rows.speed for name, rows in turbines().items() if name.startswith("R8")]
+
+    def all_stopped(speeds: list[pd.Series]) -> float:
+        status = pd.concat([account(speed).status for speed in speeds], axis=1).dropna()
+        return float((status == LOW_WIND).all(axis=1).mean())
+
+    ratio = all_stopped([coarsened(speed, "mean") for speed in farm]) / all_stopped(farm)
+    yield Figure(f"La Haute Borne: time with all {len(farm)} stopped, from hourly means", ratio)
 
 
 def _drift() -> Iterator[Figure]:

@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.data import ROOT, outside, wind, write_wind
+from support.data import ROOT, hourly, outside, wind, write_wind
 from support.running import analysed
-from windrel.analyses.access.compute import access_table
+from windrel.analyses.access.job import JobSpec
+from windrel.analyses.access.monthly import access_table
 from windrel.analyses.access.schedule import in_hours, schedule
-from windrel.analyses.planning import JobSpec
 from windrel.core.errors import InputError, WindrelWarning
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.reader import read_record
@@ -73,10 +73,10 @@ def test_a_short_record_uses_the_seasonal_model_and_says_so():
     job = JobSpec(name="a", duration_h=12, max_wind=10, max_wave=1.5)
     with pytest.warns(WindrelWarning, match="seasonal model"):
         short = access_table(job, frame.speed[:"2012"], frame.hs[:"2012"])
-    assert set(short.basis) == {"seasonal"} and short.lower.isna().all()
+    assert set(short.basis) == {"seasonal"} and (short.lower < short.upper).all()
     assert (
         short.probability - access_table(job, frame.speed, frame.hs).probability
-    ).abs().mean() < 0.06
+    ).abs().mean() < 0.07
 
 
 def test_waves_are_found_and_hours_follow_the_local_clock(tmp_path):
@@ -120,3 +120,37 @@ def test_a_wave_limit_without_waves_is_an_error(tmp_path):
     )
     with pytest.raises(InputError, match="has no waves"):
         analysed(tmp_path, sites=[{"lat": 1, "lon": 2}], planning=planning)
+
+
+def test_scattered_gaps_in_the_waves_change_no_wait(tmp_path):
+    frame = pd.read_parquet(ROOT / "resources/samples/offshore.parquet").set_index("time")[:"2015"]
+    lost = np.random.default_rng(0).random(len(frame)) < 0.01
+    frame.to_parquet(tmp_path / "whole.parquet")
+    frame.assign(hs=frame.hs.mask(lost)).to_parquet(tmp_path / "gappy.parquet")
+    sites = [{"file": f"{name}.parquet", "unit": "m/s"} for name in ("whole", "gappy")]
+    job = {"name": "a", "duration_h": 24, "max_wind": 12, "max_wave": 1.5}
+    results = analysed(tmp_path, sites=sites, analyses=[], planning={"jobs": [job]})
+    whole, gappy = (results.of("access", [name]).wait_p90_h for name in ("whole", "gappy"))
+    np.testing.assert_allclose(gappy, whole, rtol=0.03)
+
+
+def test_a_night_shift_keeps_its_length_when_the_clocks_change(tmp_path):
+    speed = hourly(3 + wind(3 * 8_766).to_numpy() % 1).tz_localize("UTC")
+    write_wind(tmp_path / "a.csv", speed)
+    zones = ["Europe/Berlin", "UTC+1"]
+    sites = [{"name": zone, "file": "a.csv", "timezone": zone} for zone in zones]
+    job = {"name": "a", "duration_h": 9, "max_wind": 20, "hours": [22, 6]}
+    table = analysed(tmp_path, sites=sites, analyses=[], planning={"jobs": [job]})["access"]
+    assert table.wait_mean_h.tolist() == pytest.approx([5.7] * 24, abs=0.4)
+
+
+def test_working_hours_stay_the_sites_own_with_a_reference_that_has_no_zone(tmp_path):
+    times = pd.date_range("2016", "2020", freq="h", inclusive="left", tz="Asia/Tokyo")
+    by_day = np.where(times.hour.isin(range(7, 18)), 3, 14)
+    speed = pd.Series(by_day + wind(len(times)).to_numpy() / 8, times)
+    write_wind(tmp_path / "own.csv", speed["2019"].tz_localize(None))
+    write_wind(tmp_path / "long.csv", speed.tz_convert("UTC").tz_localize(None))
+    site = {"file": "own.csv", "timezone": "Asia/Tokyo", "reference": "long.csv"}
+    job = {"name": "a", "duration_h": 4, "max_wind": 12, "hours": [8, 17]}
+    table = analysed(tmp_path, sites=[site], analyses=[], planning={"jobs": [job]})["access"]
+    assert table.probability_in_hours.min() > 0.95

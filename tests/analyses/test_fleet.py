@@ -26,8 +26,13 @@ def fleet_of(folder, speeds, *more, **settings):
     )
 
 
+def fine_wind(steps, seed=0):
+    """At 10 minutes, so that the status is the rule on these very values."""
+    return wind(steps, seed, step="10min")
+
+
 def test_a_weighted_fleet_by_brute_force(tmp_path):
-    speeds = [(wind(744) + wind(744, seed)) / 2 for seed in (1, 2, 3)]
+    speeds = [(fine_wind(4_464) + fine_wind(4_464, seed)) / 2 for seed in (1, 2, 3)]
     speeds[0].iloc[100:110] = np.nan
     places = [
         {"capacity_mw": mw, "lat": lat, "lon": 0} for mw, lat in ((1, 50), (1.5, 51), (2.5, 53))
@@ -47,7 +52,9 @@ def test_a_weighted_fleet_by_brute_force(tmp_path):
         assert row.independent_hours_per_year == pytest.approx(
             8_766 * sum(np.where(case, calm.mean(0), 1 - calm.mean(0)).prod() for case in cases)
         )
-        assert row.longest_h == max(len(list(run)) for on, run in groupby(joint) if on)
+        assert row.longest_h * 6 == pytest.approx(
+            max(len(list(run)) for on, run in groupby(joint) if on)
+        )
     pair, both = tables["fleet_pairs"].iloc[0], (calm[:, 0] & calm[:, 1]).mean()
     assert (pair.distance_km, pair.both_stopped, pair.ratio) == pytest.approx(
         (111.195, both, both / calm[:, :2].mean(0).prod()), rel=1e-5
@@ -60,14 +67,14 @@ def test_a_weighted_fleet_by_brute_force(tmp_path):
 
 
 def test_independent_sites_give_what_independence_gives(tmp_path):
-    row = fleet_of(tmp_path, [wind(40_000, seed) for seed in range(3)])["fleet"].iloc[0]
+    row = fleet_of(tmp_path, [fine_wind(60_000, seed) for seed in range(3)])["fleet"].iloc[0]
     assert row.hours_lower < row.independent_hours_per_year < row.hours_upper
     assert row.events_lower < row.independent_events_per_year < row.events_upper
 
 
 def test_clocks_and_steps_are_aligned(tmp_path):
-    speed = wind(500)
-    fine = hourly(np.repeat(speed, 6), step="10min").tz_localize("UTC")
+    speed = fine_wind(3_000)
+    fine = hourly(np.repeat(speed, 2), step="5min").tz_localize("UTC")
     tables = fleet_of(
         tmp_path,
         [speed, speed.shift(freq="3h"), fine],
@@ -83,6 +90,7 @@ def test_clocks_and_steps_are_aligned(tmp_path):
 
 def test_solar_time_needs_a_longitude():
     times = {"start": pd.Timestamp("2020"), "end": pd.Timestamp("2021"), "step_minutes": 60}
+    times["hours_ahead"] = np.nan
     sites = pd.DataFrame({"clock": "local solar time", "lon": [60, np.nan]} | times, ["a", "b"])
     with pytest.raises(InputError, match="b keep local solar time and have no longitude"):
         common_grid(sites)
@@ -109,3 +117,14 @@ def test_the_irish_stations_are_calm_together(tmp_path):
         > 1.3 * pairs.ratio[pairs.distance_km > 300].mean()
         > 2
     )
+
+
+def test_a_farms_joint_stops_come_from_its_turbines_own_power(tmp_path):
+    path = outside("series", "la_haute_borne_scada_10min.parquet")
+    sites = [
+        {"name": name, "file": str(path), "where": {"turbine": name}, "power": "power_kw"}
+        for name in ("R80711", "R80721", "R80736", "R80790")
+    ]
+    results = analysed(tmp_path, sites=sites, analyses=["fleet"], turbine={"cut_in": 3.5})
+    row = results["fleet"].iloc[-1]
+    assert (row.basis, row.events_per_year) == ("turbine", pytest.approx(582, rel=0.02))

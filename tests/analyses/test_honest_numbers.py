@@ -22,7 +22,8 @@ from support.running import analysed
 from windrel.analyses.diagnostics.compute import markov_check
 from windrel.analyses.energy.compute import _spread, energy_tables
 from windrel.analyses.markov.observed import observed_curves, say_rounding
-from windrel.analyses.planning.windows import window_skill, window_table
+from windrel.analyses.planning.window_skill import window_skill
+from windrel.analyses.planning.windows import window_table
 from windrel.analyses.skill.compute import _score_tables
 from windrel.analyses.uncertainty.compute import bootstrap
 from windrel.core.chain import Chain
@@ -138,7 +139,7 @@ def test_one_departure_is_enough_to_fail_the_markov_check():
 
 
 def test_the_records_own_waits_in_january():
-    table = window_table(record("merra2-ne"), fitted("merra2-ne", "markov"), [10], [24], 0)
+    table = window_table(record("merra2-ne"), record("merra2-ne"), [10], [24], 0)
     january = table.iloc[0]
     assert (
         january.observed_wait_p90_h == 234
@@ -156,14 +157,13 @@ def test_monthly_percentiles_against_numpy():
     np.testing.assert_array_equal(monthly(values, month)[["p50", "p90"]], expected)
 
 
-def test_the_model_wins_where_it_is_true_and_the_count_where_seasons_rule():
+def test_the_model_wins_on_smooth_seasons_and_the_count_where_months_alternate():
     def winner(speed):
-        trained = SemiMarkovModel.fit(speed[:8_800], WIDE, "markov")
-        return window_skill(speed, trained, 8_800, [(10, 24)], 0).winner[0]
+        return window_skill(speed, [10], [24], 0).winner[0]
 
-    speed = in_states(fitted("merra2-ne", "markov").simulate(60_000)[0]) * 2
+    speed = in_states(fitted("merra2-ne", "markov").simulate(50_000)[0]) * 2
     assert winner(speed) == "model"
-    assert winner(speed * (1 + 0.5 * np.cos(speed.index.day_of_year / 58.1))) == "count"
+    assert winner(speed * np.where(speed.index.month % 2, 0.6, 1.4)) == "count"
 
 
 def test_classes_closed_above_and_every_previous_duration():

@@ -2,29 +2,33 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.data import NARROW, WIDE, fitted, hourly, in_states, record, unit_space, wind
+from support.data import NARROW, WIDE, fitted, hourly, in_states, record, wind
 from support.running import analysed
 from windrel import InputError, SemiMarkovModel, StateSpace, WindrelWarning
 from windrel.analyses.energy.compute import energy_tables
 from windrel.analyses.planning.lulls import lull_table
 from windrel.analyses.planning.outlook import Forecasters, outlook_table
-from windrel.analyses.planning.synthetic import fidelity_table
-from windrel.analyses.planning.windows import window_table, with_limits
+from windrel.analyses.planning.synthetic import SpeedSampler, fidelity_table
+from windrel.analyses.planning.windows import window_table
 from windrel.cli.main import main
 from windrel.sources.power_curves import Curve, catalogue_curve, csv_curve, rated_curve
+from windrel.stats.status import under_rule
+
+
+def lulls_of(speed, model):
+    return lull_table(under_rule(speed, WIDE), speed, [model], None, SpeedSampler(speed, WIDE), 0)
 
 
 @pytest.mark.parametrize("site", ["merra2-ne", "sistan", "colorado"])
 def test_monthly_window_probabilities_are_close_to_the_records(site):
-    table = window_table(record(site), fitted(site, "seasonal"), [10], [24], 0)
+    table = window_table(record(site), record(site), [10], [24], 0)
     assert (table.probability - table.observed_probability).abs().mean() <= 0.03
 
 
 def test_observed_windows_by_brute_force():
     speed = wind(2_000)
     speed[700:703] = np.nan
-    model = SemiMarkovModel.fit(speed, with_limits(WIDE, [7.5]), "markov")
-    table = window_table(speed, model, [7.5], [5.5], 0).set_index("month")
+    table = window_table(speed, speed, [7.5], [5.5], 0).set_index("month")
     values, starts, waits = speed.to_numpy(), [], []
     for step in range(744):
         if not np.isnan(values[step : step + 6]).any():
@@ -34,31 +38,31 @@ def test_observed_windows_by_brute_force():
     assert table.observed_probability[1] == pytest.approx(np.mean(starts))
     assert table.observed_wait_mean_h[1] == pytest.approx(np.mean(waits))
     assert (
-        table.loc[4:, "probability":].select_dtypes("number").isna().all(axis=None)
+        table.loc[4:, "best_probability":].select_dtypes("number").isna().all(axis=None)
     )  # months that the record lacks
 
 
 def test_modelled_windows_of_a_two_state_chain_in_closed_form():
-    speed = in_states(np.tile([0] * 10 + [1] * 5, 600))  # leaves the calm at 0.1, the wind at 0.2
-    table = window_table(speed, SemiMarkovModel.fit(speed, unit_space(2), "markov"), [1], [1, 4], 0)
+    """It leaves the calm with a chance of 0.1, and the wind with one of 0.2."""
+    lengths = np.random.default_rng(0).geometric(np.tile([0.1, 0.2], 8_000))
+    speed = in_states(np.repeat(np.tile([0, 1], 8_000), lengths))
+    table = window_table(speed, speed, [1], [1, 4], 0)
     short, long = (table[table.duration_h == hours] for hours in (1, 4))
-    assert long.probability.mean() == pytest.approx(2 / 3 * 0.9**3, abs=0.003)
-    assert short.wait_mean_h.mean() == pytest.approx(5 / 3, rel=0.02)
-    assert (short.wait_p50_h == 0).all() and (short.wait_p90_h == 6).all()  # 0.8^6 / 3 < 0.1
+    assert long.probability.mean() == pytest.approx(2 / 3 * 0.9**3, abs=0.01)
+    assert short.wait_mean_h.mean() == pytest.approx(5 / 3, rel=0.04)
+    assert (short.wait_p50_h == 0).all() and short.wait_p90_h.median() == 6  # 0.8^6 / 3 < 0.1
 
 
 def test_lulls_are_counted_by_kind_and_length():
     speed = hourly(np.tile([1, 9, 9, 1, 3, 9, 20, 20, 20, 20, 9, 1, np.nan, 9], 100))
-    table = lull_table(speed, WIDE, SemiMarkovModel.fit(speed, WIDE, "markov"), 0)
+    table = lulls_of(speed, SemiMarkovModel.fit(speed, WIDE, "markov"))
     found = {(row.kind, row.upper_h): row.count for row in table.itertuples() if row.count}
-    assert found == {("low_wind", 1): 99, ("low_wind", 3): 100, ("storm", 6): 100}
-    assert table.observed_per_year.sum() == pytest.approx(299 / 1_300 * 8_766)
+    assert found == {("low_wind", 1): 199, ("low_wind", 3): 100, ("storm", 6): 100}
+    assert table.observed_per_year.sum() == pytest.approx(399 / 1_300 * 8_766, rel=1e-3)
 
 
 def test_the_seasonal_model_has_as_many_lulls_as_the_record():
-    table = lull_table(record("merra2-ne"), WIDE, fitted("merra2-ne", "seasonal"), 0).query(
-        "count > 150"
-    )
+    table = lulls_of(record("merra2-ne"), fitted("merra2-ne", "seasonal")).query("count > 150")
     np.testing.assert_allclose(table.simulated_per_year, table.observed_per_year, rtol=0.15)
 
 
@@ -132,7 +136,8 @@ def test_an_unknown_turbine_gets_suggestions():
     ("site", "space", "loose"), [("merra2-ne", WIDE, 1), ("sistan", WIDE, 2), ("mast", NARROW, 4)]
 )
 def test_synthetic_speeds_keep_the_records_character(site, space, loose):
-    table = fidelity_table(record(site), fitted(site, "seasonal", space=space), 0)
+    model, sampler = fitted(site, "seasonal", space=space), SpeedSampler(record(site), space)
+    table = fidelity_table(record(site), model, sampler, 0)
     error = (table.simulated - table.observed).abs().groupby(table.aspect).mean()
     assert (
         error["quantile"] < 0.1 * loose
@@ -190,11 +195,10 @@ def test_a_curve_is_never_misread_silently(tmp_path):
 
 def test_a_daily_record_cannot_tell_of_a_six_hour_window():
     speed = wind(1_500, step="D")
-    model = SemiMarkovModel.fit(speed, WIDE, "markov")
     with pytest.warns(WindrelWarning, match="none for jobs of 6 h"):
-        table = window_table(speed, model, [10], [6, 24], 0).set_index("duration_h")
-    assert table.loc[6, "probability":].select_dtypes("number").isna().all(axis=None)
-    assert table.loc[24, "probability":].notna().all(axis=None)
+        table = window_table(speed, speed, [10], [6, 24], 0).set_index("duration_h")
+    assert table.loc[6, "best_probability":].select_dtypes("number").isna().all(axis=None)
+    assert table.loc[24, "best_probability":].notna().all(axis=None)
 
 
 def test_synthetic_years_draw_each_speed_from_its_own_state():

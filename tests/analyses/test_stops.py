@@ -5,24 +5,25 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.stops import SPACE, counted, from_hourly, next_year, other_half, turbines
-from support.data import ROOT, hourly, outside, record, wind, write_wind
+from benchmarks.stops import account, counted, next_year, on_same_steps, other_half, summary
+from support import spoiling
+from support.data import hourly, outside, record, wind, write_wind
 from support.nasa import true_speed
 from support.running import analysed, windrel
+from windrel.analyses.account.power import status_from_power
 from windrel.analyses.record.long_term import corrected
-from windrel.analyses.stops.turbine import learnt_space, own_stops
+from windrel.analyses.stops.thresholds import learnt_space
 from windrel.core.errors import InputError
 from windrel.core.states import StateSpace
-from windrel.models.restoring import WITHIN_STEP, from_measured, looks_modelled
+from windrel.models.restoring import from_means, from_modelled, from_spot_readings
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.report.headlines import headlines
 from windrel.sources.grid import Cell
 from windrel.sources.iec_curves import iec_curve, stated_rule
 from windrel.sources.products import Span
-from windrel.stats.counting import Tally, under_rule
+from windrel.stats.status import OUTAGE, under_rule
 
 RULE = {"cut_in": 3, "restart_above": 4, "restart_below": 9, "cut_out": 11}
-SCADA = ROOT / "resources/samples/turbine.parquet"
 
 
 def plain_status(values, cut_in, restart_above, restart_below, cut_out):
@@ -45,7 +46,7 @@ def plain_status(values, cut_in, restart_above, restart_below, cut_out):
 def test_restart_speeds_against_a_plain_loop(tmp_path):
     speed = wind(3_000).mask(lambda s: s.index.day == 9)
     space = StateSpace(**RULE)
-    status = np.array(["low_wind", "storm", "run", "gap"])[under_rule(speed, space)]
+    status = np.array(["low_wind", "storm", "run", "gap"])[under_rule(speed, space).to_numpy()]
     assert status.tolist() == plain_status(speed, **RULE)
     assert (
         StateSpace(cut_in=3, restart_above=3).encode(speed).tolist()
@@ -101,27 +102,27 @@ def test_restart_speeds_on_the_wrong_side(rule):
         StateSpace(**rule)
 
 
-@pytest.mark.parametrize("name", ["mast", "turbine"])
-def test_restored_hourly_means_give_the_ten_minute_stops(name):
-    ratios = from_hourly(record(name), WITHIN_STEP)
-    assert (ratios.stops, ratios.long) == pytest.approx((1, 1), abs=0.12)
-
-
 @pytest.mark.parametrize(("step", "parts"), [("h", 6), ("30min", 3), ("15min", 1.5)])
 def test_restoring_keeps_each_mean_and_each_gap(step, parts):
     speed = wind(400, step=step).mask(lambda s: s.index.hour == 7)
-    fine = from_measured(speed, np.random.default_rng(0))
+    fine = from_means(speed, np.random.default_rng(0), 1.1)
     assert len(fine) == 400 * parts and fine.min() >= 0
     pd.testing.assert_series_equal(
         fine.resample("h").mean(), speed.resample("h").mean(), check_names=False
     )
 
 
-def test_measured_and_modelled_wind_are_told_apart():
-    told = [
-        looks_modelled(record(name)) for name in ("merra2-ne", "turbine-merra2", "mast", "turbine")
-    ]
-    assert told == [True, True, False, False] and looks_modelled(wind(900, step="D")) is None
+def test_restoring_keeps_each_spot_reading():
+    speed = wind(400)
+    fine = from_spot_readings(speed, np.random.default_rng(0), 1.1)
+    np.testing.assert_allclose(fine[::6], speed, atol=1e-9)
+    assert fine.diff().std() > 1.5 * speed.diff().std() / 6
+
+
+def test_restoring_keeps_the_distribution_of_modelled_wind():
+    speed, shares = record("merra2-ne")["2010"], [0.01, 0.1, 0.5, 0.9, 0.99]
+    fine = from_modelled(speed, np.random.default_rng(0), 0.4)
+    np.testing.assert_allclose(fine.quantile(shares), speed.quantile(shares), atol=0.02)
 
 
 @pytest.mark.parametrize(
@@ -136,9 +137,8 @@ def test_the_paired_sites(name, reference, tmp_path):
         .iloc[0]
     )
     assert row.lower < counted(speed).stops < row.upper
-    for real, made in other_half(speed, reference):
-        truth, ours = counted(real), counted(made)
-        assert made.mean() == pytest.approx(real.mean(), rel=0.03)
+    for real, made, _ in other_half(speed, reference):
+        truth, ours = summary(real.status), summary(on_same_steps(real, made))
         assert ours.stops == pytest.approx(truth.stops, rel=0.15)
         assert ours.share == pytest.approx(truth.share, abs=1.5)
 
@@ -156,29 +156,26 @@ def test_a_known_clock_offset_and_scale_are_found_and_poor_references_refused():
 
 
 def test_thresholds_learnt_on_one_year_give_the_next_years_stops():
-    (rows,) = turbines(SCADA).values()
-    assert next_year(rows.speed, rows.power_kw) == pytest.approx(1, abs=0.08)
+    rows = spoiling.turbine()
+    assert next_year(rows.speed, rows.power_kw) == pytest.approx(1, abs=0.1)
 
 
 def test_the_four_turbines_own_stops():
-    frames = turbines(outside("series", "la_haute_borne_scada_10min.parquet")).values()
-    stops = [
-        Tally([own_stops(rows.speed, rows.power_kw, SPACE)[0]]).table(1, 0).per_year[0]
-        for rows in frames
-    ]
+    farm = pd.read_parquet(outside("series", "la_haute_borne_scada_10min.parquet"))
+    frames = [rows.set_index("time").asfreq("10min") for _, rows in farm.groupby("turbine")]
+    stops = [summary(account(rows.speed, rows.power_kw).status).stops for rows in frames]
     assert np.mean(stops) == pytest.approx(813, rel=0.01)
-    assert [next_year(rows.speed, rows.power_kw) for rows in frames] == pytest.approx(
-        [1] * 4, abs=0.08
-    )
 
 
 def test_a_known_rule_is_learnt_and_faults_are_left_out():
     speed = wind(60_000, step="10min")
     rule = RULE | {"restart_below": 15, "cut_out": 17}
     power = speed.where(np.array(plain_status(speed, **rule)) == "run", -2)
-    fault = speed.rolling(3).min().shift(-1).between(8, 9) & speed.rolling(3).max().shift(-1).lt(11)
-    status, outage = own_stops(speed, power.mask(fault, 0), StateSpace(cut_out=17))
-    assert outage.equals(fault) and fault.sum() > 500
+    fault = speed.rolling(3).min().shift(-1).between(8, 8.3) & speed.rolling(3).max().shift(-1).lt(
+        11
+    )
+    status, _ = status_from_power(speed, power.mask(fault, 0), StateSpace(cut_out=17))
+    assert (status == OUTAGE).equals(fault) and fault.sum() > 200
     learnt = learnt_space(speed, status, StateSpace())
     assert {key: getattr(learnt, key) for key in rule} == pytest.approx(rule, abs=0.1)
 

@@ -91,5 +91,5 @@ def poor_references(rng):
         "step": (good.mask(good.index.year < 2006, 1.2 * good), "has a step"),
         "short": (good["2014-03":"2014-09"], "shorter than the measurement"),
         "unrelated": (unrelated, "correlate at only"),
-        "another clock": (good.tz_localize(None).shift(freq="9h"), "no note is needed"),
+        "another clock": (good.tz_localize(None).shift(freq="9h"), ""),
     }

@@ -3,8 +3,8 @@
 from itertools import product
 from typing import Any, NamedTuple
 
+from windrel.analyses.access.job import JobSpec
 from windrel.analyses.common.declaration import Analysis, Drawing, Step
-from windrel.analyses.planning import JobSpec
 from windrel.core.tables import TableSpec
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from windrel.analyses.access import AccessSettings
+from windrel.analyses.access.job import JobSpec
 from windrel.analyses.access.monthly import Clock, access_table, as_written
 from windrel.analyses.account.evidence import ready_to_count
 from windrel.analyses.account.stored import account_at, nature_at
 from windrel.analyses.common.site import Site
-from windrel.analyses.planning import JobSpec
 from windrel.core.clocks import ahead_of_utc, time_zone
 from windrel.core.errors import InputError, listing, warn
 from windrel.core.series import at_hub_height, step_hours

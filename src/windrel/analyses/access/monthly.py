@@ -7,23 +7,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.access.job import JobSpec
 from windrel.analyses.access.schedule import in_hours, schedule
-from windrel.analyses.account.wind import generator_for
-from windrel.analyses.common.paths import calendar_from, new_year
-from windrel.analyses.planning import JobSpec
+from windrel.analyses.access.synthetic import synthetic_margin
 from windrel.core.arrays import Array, ratio
-from windrel.core.errors import NoModelError, collected_warnings, warn
+from windrel.core.errors import NoModelError, warn
 from windrel.core.months import month_of
-from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
-from windrel.core.states import StateSpace
-from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.stats.waiting import LOOK_AHEAD_H, each_month, half_width, monthly
 
-_FEWEST_YEARS = 3  # of a month, for it to be counted in the record
-_MARGINS = StateSpace(cut_in=0, cut_out=1, edges=[0, 0.3, 0.45, 0.6, 0.8, 1, 1.25, 1.5, 2, 2.5])
-_MOST_SIMULATED_YEARS = 64
-_MOST_SIMULATED_STEPS = 1_000_000
+FEWEST_YEARS = 3  # of a month, for it to be counted in the record
+# Of a month's waits, this share may have no known end. Gaps cut short the longest waits first.
+_MOST_UNKNOWN = 0.2
+_MOST_UNKNOWN_SIMULATED = 0.01
 
 # From the starts of the steps to their local times, without a zone.
 Clock = Callable[[pd.DatetimeIndex], pd.DatetimeIndex]
@@ -64,26 +60,54 @@ def access_table(
 
     margins = _margins(job, speed, waves)
     margin = margins.max(axis=1, skipna=False)
-    tries = _tries(job, margin, clock)
-    years = np.bincount(each_month(tries.wait, tries.times).month, minlength=12)
-    figures = _figures(tries).assign(basis="record")
-    figures["observed_probability"] = figures.probability
+    counted = counted_figures(job, margin, clock)
+    modelled = None
+    if counted.n_years.between(1, FEWEST_YEARS - 1).any():
+        with suppress(NoModelError):  # a margin that never changes needs no model
+            modelled = modelled_figures(job, synthetic_margin(margin, seed), counted.n_years, clock)
+    figures = best_figures(counted, modelled)
+    figures["observed_probability"] = counted.probability
     if as_recorded is not None and job.max_wind:
-        own = _tries(job, _margins(job, as_recorded, waves).max(axis=1, skipna=False), clock)
-        figures["observed_probability"] = monthly(own.wait, month_of(own.times)).zero
-    is_short = (years > 0) & (years < _FEWEST_YEARS)
-    if is_short.any():
-        with suppress(NoModelError):  # a margin that never crosses 1 needs no model
-            modelled = _figures(_simulated(job, margin, clock, seed), years)
-            figures.loc[is_short, modelled.columns] = modelled[is_short]
-            figures.loc[is_short, "basis"] = "seasonal"
-            warn(
-                "For months with under three years of data, access comes from the seasonal model. "
-                "So few years may be unusual ones: from two years, a month's time to finish nine "
-                "times in ten can be half or double its long-term value."
-            )
+        own_margin = _margins(job, as_recorded, waves).max(axis=1, skipna=False)
+        figures["observed_probability"] = counted_figures(job, own_margin, clock).probability
     figures = figures.join(_closed_shares(margins))
-    return rows.join(figures[years > 0]).assign(n_years=years)
+    return rows.join(figures[counted.n_years > 0]).assign(n_years=counted.n_years)
+
+
+def counted_figures(job: JobSpec, margin: pd.Series, clock: Clock = as_written) -> pd.DataFrame:
+    """A row for each calendar month, from the record. A month that it lacks is null."""
+    tries = tries_of(job, margin, clock)
+    years = np.bincount(each_month(tries.wait, tries.times).month, minlength=12)
+    figures = _figures(tries, _MOST_UNKNOWN)
+    figures[years == 0] = np.nan
+    return figures.assign(n_years=years)
+
+
+def modelled_figures(
+    job: JobSpec, synthetic: pd.Series, real_years: pd.Series, clock: Clock = as_written
+) -> pd.DataFrame:
+    """The same from a `synthetic_margin`. Its ranges are those of so many `real_years`."""
+    tries = tries_of(job, synthetic, clock)
+    spare_steps = int(LOOK_AHEAD_H / step_hours(synthetic))  # in which the last waits can end
+    tries = Tries(*(column[:-spare_steps] for column in tries))
+    figures = _figures(tries, _MOST_UNKNOWN_SIMULATED, real_years.to_numpy())
+    figures[real_years == 0] = np.nan
+    return figures
+
+
+def best_figures(counted: pd.DataFrame, modelled: pd.DataFrame | None) -> pd.DataFrame:
+    """The count for each month that has enough years, and the model's figures for the others."""
+    best = counted.assign(basis="record")
+    is_short = counted.n_years.between(1, FEWEST_YEARS - 1)
+    if modelled is not None and is_short.any():
+        best.loc[is_short, modelled.columns] = modelled[is_short]
+        best.loc[is_short, "basis"] = "seasonal"
+        warn(
+            "For months with under three years of data, windows and access come from the seasonal "
+            "model. So few years may be unusual ones: a month's long waits can be half or double "
+            "their long-term value."
+        )
+    return best
 
 
 def _margins(job: JobSpec, speed: pd.Series, waves: pd.Series | None) -> pd.DataFrame:
@@ -98,46 +122,37 @@ def _margins(job: JobSpec, speed: pd.Series, waves: pd.Series | None) -> pd.Data
     return margins
 
 
-def _tries(job: JobSpec, margin: pd.Series, clock: Clock) -> Tries:
+def tries_of(job: JobSpec, margin: pd.Series, clock: Clock = as_written) -> Tries:
     step_h = step_hours(margin)
+    if not job.hours:
+        at_work = np.ones(len(margin), bool)
+        return Tries(margin.index, *schedule(job, margin.to_numpy(), at_work, step_h), at_work)
     at_work = in_hours(job, clock(margin.index), step_h)
     wait, finish = schedule(job, margin.to_numpy(), at_work, step_h)
-    wait_in_fine_weather = schedule(job, np.zeros(len(margin)), at_work, step_h)[0]
+    wait_in_fine_weather, _ = schedule(job, np.zeros(len(margin)), at_work, step_h)
     return Tries(margin.index, wait, finish, wait_in_fine_weather == 0)
 
 
-def _simulated(job: JobSpec, margin: pd.Series, clock: Clock, seed: int) -> Tries:
-    """The job in many years of margins from the seasonal model."""
-    with collected_warnings():  # they would speak of states that the user never sees
-        model = SemiMarkovModel.fit(margin, _MARGINS, "seasonal")
-    steps_a_year = HOURS_PER_YEAR / model.step_h
-    years = 1 + int(min(_MOST_SIMULATED_YEARS, _MOST_SIMULATED_STEPS / steps_a_year))
-    count = round(years * steps_a_year)
-    times = calendar_from(new_year(margin), count + int(LOOK_AHEAD_H / model.step_h), model.step_h)
-    path_seed = int(generator_for(margin, seed).integers(2**63))
-    path = model.simulate(len(times), seed=path_seed, start=times[0])[0]
-    tries = _tries(job, pd.Series(_MARGINS.lower[path], times), clock)
-    return Tries(*(column[:count] for column in tries))
-
-
-def _figures(tries: Tries, real_years: Array | None = None) -> pd.DataFrame:
-    """A row for each month. The ranges of simulated tries are those of so many `real_years`."""
+def _figures(tries: Tries, most_unknown: float, real_years: Array | None = None) -> pd.DataFrame:
     step_h = (tries.times[1] - tries.times[0]) / pd.Timedelta(hours=1)
     month = month_of(tries.times)
-    waits = monthly(tries.wait, month)
-    possible_starts = np.bincount(month[tries.in_hours & ~np.isnan(tries.wait)], minlength=12)
-    figures = pd.DataFrame({"probability": waits.zero})
-    figures["probability_in_hours"] = ratio(waits.zero * waits.n, possible_starts)
-    margin = half_width(each_month(tries.wait, tries.times), "zero", real_years)
-    figures["lower"] = (waits.zero - margin).clip(0)
-    figures["upper"] = (waits.zero + margin).clip(0, 1)
-    for name, steps in (("wait", tries.wait), ("finish", tries.finish)):
-        hours = monthly(steps, month) * step_h
+    figures = pd.DataFrame(index=range(12))
+    for name, steps in (("finish", tries.finish), ("wait", tries.wait)):
+        pooled = monthly(steps, month, most_unknown)
+        by_year = each_month(steps, tries.times)
         for statistic in ("mean", "p50", "p90"):
-            figures[f"{name}_{statistic}_h"] = hours[statistic]
-        margin = half_width(each_month(steps, tries.times), "mean", real_years) * step_h
-        figures[f"{name}_lower"] = (hours["mean"] - margin).clip(0)
-        figures[f"{name}_upper"] = hours["mean"] + margin
+            figures[f"{name}_{statistic}_h"] = pooled[statistic] * step_h
+        margin = half_width(by_year, "mean", real_years) * step_h
+        figures[f"{name}_lower"] = (figures[f"{name}_mean_h"] - margin).clip(0)
+        figures[f"{name}_upper"] = figures[f"{name}_mean_h"] + margin
+
+    # The job can start at once where its wait is zero.
+    margin = half_width(by_year, "zero", real_years)
+    possible_starts = np.bincount(month[tries.in_hours & ~np.isnan(tries.wait)], minlength=12)
+    figures["probability"] = pooled.zero
+    figures["probability_in_hours"] = ratio(pooled.zero * pooled.n, possible_starts)
+    figures["lower"] = (pooled.zero - margin).clip(0)
+    figures["upper"] = (pooled.zero + margin).clip(0, 1)
     return figures
 
 

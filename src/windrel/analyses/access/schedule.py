@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.planning import JobSpec
+from windrel.analyses.access.job import JobSpec
 from windrel.core.arrays import Array, steps_until, stretches
 from windrel.core.series import SECOND, microseconds
 from windrel.stats.waiting import steps_in, waits

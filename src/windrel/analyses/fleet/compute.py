@@ -86,7 +86,8 @@ def _basis(sites: pd.DataFrame) -> str:
     if ((sites.basis == "ten_minute") & (sites.error_factor > 1)).sum() > 1:
         warn(
             "Each site's 10-minute fluctuations are drawn on their own. The turbines of one farm "
-            "share theirs, so there the time with all stopped comes out about a fifth too low."
+            "share theirs, so there the time with all stopped comes out too low: by 5% at "
+            "the one farm that was checked."
         )
     return str(sites.basis.iloc[0]) if sites.basis.nunique() == 1 else "mixed"
 

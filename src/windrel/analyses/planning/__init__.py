@@ -1,13 +1,12 @@
 """A planner's answers: weather windows, lulls, the outlook and synthetic wind."""
 
-import re
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, NamedTuple
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
+from windrel.analyses.access.job import JobSpec
 from windrel.analyses.common.declaration import Analysis, Drawing, Step
-from windrel.core.fields import Distinct, Number, Numbers, Positive, Strict
-from windrel.core.fields import OneOrMany as OneOrMany
+from windrel.core.fields import Distinct, Numbers, Positive, Strict
 from windrel.core.names import ModelName
 from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
@@ -21,47 +20,6 @@ OUTLOOK_MODELS = {
     "of_speed": "speed",
     "chain": "outlook-chain",
 }
-
-
-def _clock_hours(value: Any) -> Any:
-    found = re.fullmatch(r"(\d\d?):([0-5]\d)", str(value))
-    return int(found[1]) + int(found[2]) / 60 if found else value
-
-
-class JobSpec(Strict):
-    name: str = Field(min_length=1, max_length=200, description="Any text.")
-    duration_h: Positive = Field(le=5_000, description="The hours of work that it takes.")
-    max_wind: Positive | None = Field(None, description="It needs less wind than this, in m/s.")
-    max_wave: Positive | None = Field(
-        None, description="And a lower significant wave height than this, in m."
-    )
-    hours: (
-        Annotated[
-            list[Annotated[Number, BeforeValidator(_clock_hours), Field(ge=0, le=24)]], Numbers
-        ]
-        | None
-    ) = Field(
-        None,
-        min_length=2,
-        max_length=2,
-        description="Work begins and ends at these hours of the site's local clock.",
-    )
-    height: Annotated[Positive, Field(le=5_000)] | None = Field(
-        None,
-        description="The height in metres at which `max_wind` applies; by default the hub's, or "
-        "else the record's.",
-    )
-    pause: bool = Field(False, description="Whether it may stop for the weather and go on later.")
-
-    @model_validator(mode="after")
-    def _possible(self) -> Self:
-        if not (self.max_wind or self.max_wave):
-            raise ValueError("a job needs `max_wind`, `max_wave` or both")
-        if self.hours and self.hours[0] == self.hours[1]:
-            raise ValueError(
-                "`hours` must differ, as in [7, 19]; leave it out for work round the clock"
-            )
-        return self
 
 
 class Planning(Strict):
@@ -128,9 +86,9 @@ ANALYSIS = Analysis(
                     "observed_wait_mean_h observed_wait_p50_h observed_wait_p90_h "
                     "best_probability probability_lower probability_upper probability_from:text "
                     "best_wait_mean_h wait_lower wait_upper wait_from:text best_wait_p90_h",
-                    "Weather windows for the wind alone. The `best` values are for the site's best "
-                    "wind, and come from whichever won in `window_skill`, or else from the count. "
-                    "Their ranges come from the spread of the years. The columns with no prefix "
+                    "Weather windows for the wind alone. The `best` values are those that `access` "
+                    "gives for such a job: counted in the site's best wind, or from the model for "
+                    "a month with under three years. The columns with no prefix "
                     "are the seasonal model's. The `observed` ones are counted in the site's own "
                     "values as recorded, so hourly ones miss the gusts that close a window.",
                 ),

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import numpy as np
 import pandas as pd
 
 from windrel.analyses.account.evidence import Account
@@ -12,7 +13,8 @@ from windrel.analyses.planning import OUTLOOK_MODELS, PlanningSettings
 from windrel.analyses.planning.lulls import lull_table
 from windrel.analyses.planning.outlook import HOURS, Forecasters, chosen, outlook_table, usual_job
 from windrel.analyses.planning.synthetic import SpeedSampler, fidelity_table
-from windrel.analyses.planning.windows import window_tables, with_limits
+from windrel.analyses.planning.window_skill import window_skill
+from windrel.analyses.planning.windows import window_table
 from windrel.core.chain import Chain
 from windrel.core.errors import NoModelError, collected_warnings
 from windrel.core.series import step_hours
@@ -31,9 +33,9 @@ def answer_planning(site: Site, settings: PlanningSettings) -> None:
     restore = record_restorer(site, space, settings.seed)
     site.tables["lulls"] = lull_table(account.status, site.speed, models, restore, sampler, seed)
     site.tables["synthetic"] = fidelity_table(site.speed, seasonal, sampler, seed)
-    site.tables |= window_tables(
-        account.peaks, account.own_wind, space, settings.limits, settings.durations_h, seed
-    )
+    jobs = (settings.limits, settings.durations_h)
+    site.tables["windows"] = window_table(account.peaks, account.own_wind, *jobs, settings.seed)
+    site.tables["window_skill"] = window_skill(account.peaks, *jobs, settings.seed)
     site.tables["outlook"] = _outlook(site, account, settings)
 
 
@@ -72,7 +74,9 @@ def _forecasters(site: Site, observations: pd.Series, settings: PlanningSettings
     if best == "speed":
         return Forecasters(space, None, None, of_speed, chain)
     states = windows = fitted(best, space)
-    refined = with_limits(space, settings.limits)
+    # A job knows nothing of restart speeds, and its limit must be an edge of the states.
+    edges = np.union1d(space.lower, settings.limits)
+    refined = StateSpace(cut_in=space.cut_in, cut_out=space.cut_out, edges=edges)
     if refined.to_dict() != space.to_dict():
         windows = fitted("seasonal", refined)
     return Forecasters(space, states, windows, of_speed, chain)

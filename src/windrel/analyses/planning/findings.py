@@ -8,8 +8,6 @@ import pandas as pd
 from windrel.analyses.common.results import Results
 from windrel.core.wording import at_height, shown, span
 
-_SOURCES = {"model": "the seasonal model", "count": "plain counting"}
-
 
 def findings(results: Results, site: str) -> Iterator[str]:
     rows = results.of("windows", [site]).dropna(subset="best_probability")
@@ -43,10 +41,7 @@ def findings(results: Results, site: str) -> Iterator[str]:
             f"average{within}. Nine waits in ten are over within "
             f"{shown(worst.best_wait_p90_h, ',.0f')} h."
         )
-    if results.of("window_skill", [site]).winner.isna().all():
-        yield "These are counted, since the record is too short to judge the model against them."
+    if (rows.probability_from == "model").any():
+        yield "For months with under three years of data, these come from the seasonal model."
     else:
-        yield (
-            f"The chances come from {_SOURCES[best.probability_from]} and the mean wait from "
-            f"{_SOURCES[best.wait_from]}, which did better on held-out months."
-        )
+        yield "These are counted in the record."

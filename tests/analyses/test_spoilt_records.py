@@ -1,0 +1,114 @@
+"""A real record, spoilt as users' files are. Each headline holds, or a note names the cause."""
+
+import re
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.stops import SPACE, summary, window_chance
+from support import spoiling
+from support.data import record
+from support.running import analysed
+from support.spoiling import CAUSES
+from windrel.analyses.account.evidence import Evidence, account_of
+from windrel.analyses.record.nature import nature_of
+from windrel.analyses.record.true_step import on_true_step
+from windrel.core.errors import collected_warnings
+
+YEAR = slice("2015", "2015")
+PAIRS = list(combinations(CAUSES, 2))
+
+
+def headlines(frame, with_power):
+    """The stops, the long ones, the time stopped and the chance of a window; and the notes."""
+    with collected_warnings() as notes:
+        speed, others = on_true_step(frame.speed, {"power": frame.power_kw} if with_power else {})
+        account = account_of(Evidence(speed, nature_of(speed), others.get("power")), SPACE, 0)
+    figures = summary(account.status).drop("storms")
+    figures["window"] = window_chance(account.peaks)
+    return figures, " ".join(notes)
+
+
+@cache
+def clean(with_power):
+    figures, notes = headlines(spoiling.turbine(YEAR), with_power)
+    assert not notes
+    return figures
+
+
+def check(ways, with_power):
+    frame, rng = spoiling.turbine(YEAR), np.random.default_rng(0)
+    for spoil in ways:
+        spoil(frame, rng)
+    figures, notes = headlines(frame, with_power)
+    off = (figures / clean(with_power) - 1).abs()
+    is_named = any(re.search(CAUSES[way], notes) for way in ways)
+    assert (off <= 0.1).all() or is_named, f"{off.round(2).to_dict()}: {notes}"
+    return off
+
+
+@pytest.mark.parametrize("with_power", [False, True])
+@pytest.mark.parametrize("way", CAUSES)
+def test_each_way_alone(way, with_power):
+    check([way], with_power)
+
+
+@pytest.mark.parametrize("ways", PAIRS, ids=lambda ways: "+".join(way.__name__ for way in ways))
+def test_each_pair(ways):
+    check(ways, with_power=False)
+    check(ways, with_power=True)
+
+
+@pytest.mark.parametrize(
+    "way",
+    [
+        spoiling.scattered_gaps,
+        spoiling.midnight_rows_lost,
+        spoiling.idle_noise,
+        spoiling.idle_offset,
+        spoiling.negative_power_blanked,
+        spoiling.zeroed_rows,
+        spoiling.shifted_power,
+    ],
+)
+def test_what_can_be_mended_is_mended_and_not_only_noted(way):
+    assert check([way], with_power=True).max() <= 0.1
+
+
+@pytest.fixture(scope="module")
+def with_references(tmp_path_factory):
+    """The turbine's wind with scattered gaps: alone, with a good reference and with poor ones."""
+    folder, rng = tmp_path_factory.mktemp("references"), np.random.default_rng(0)
+    frame = spoiling.turbine()
+    spoiling.scattered_gaps(frame, rng)
+    frame[["speed"]].to_parquet(folder / "own.parquet")
+    poor = spoiling.poor_references(rng)
+    references = {"good": record("turbine-merra2")} | {name: each[0] for name, each in poor.items()}
+    sites = [{"name": "alone", "file": "own.parquet", "unit": "m/s"}]
+    for name, speed in references.items():
+        speed.rename("speed_m/s").to_frame().to_parquet(folder / f"{name}.parquet")
+        sites.append(sites[0] | {"name": name, "reference": f"{name}.parquet"})
+    return analysed(folder, sites=sites, analyses=["stops"], turbine={"cut_in": 3.5}), poor
+
+
+def test_a_poor_reference_never_spoils_the_stops(with_references):
+    results, poor = with_references
+    best = results["stops"].merge(results["stop_bases"].query("best"))
+    stops = best.query("cause == 'any' and min_duration_h == 0").set_index("site").per_year
+    assert stops["alone"] == pytest.approx(865, rel=0.03)
+    assert stops.tolist() == pytest.approx([stops["alone"]] * len(stops), rel=0.1)
+    for name, (_, words) in poor.items():
+        notes = " ".join(results.of("notes", [name]).message)
+        assert re.search(words, notes), f"{name}: {notes}"
+
+
+def test_a_drift_is_taken_out_of_the_long_term_mean(with_references):
+    rows = with_references[0]["long_term"].set_index("site")
+    assert not {"short", "unrelated"} & set(rows.index)
+    means = rows.long_mean[["trend", "step", "another clock"]]
+    assert means.tolist() == pytest.approx([rows.long_mean["good"]] * 3, rel=0.04)
+    assert rows.lag_h["another clock"] == pytest.approx(rows.lag_h["good"] - 9)
+    assert pd.notna(rows.long_mean["daily"])
