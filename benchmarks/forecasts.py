@@ -12,9 +12,6 @@ import pandas as pd
 from sklearn.ensemble import HistGradientBoostingClassifier
 
 from benchmarks.measuring import WIDE, Figure, records, scored
-from windrel.analyses.common.events import EVENTS, LEADS
-from windrel.analyses.common.paths import calendar_from
-from windrel.analyses.common.recalibration import chances_from, checked
 from windrel.analyses.planning.outlook import CHAIN_SHARE, chosen
 from windrel.analyses.planning.windows import window_table
 from windrel.analyses.skill import training_steps
@@ -25,7 +22,10 @@ from windrel.core.months import month_of
 from windrel.core.names import HOURS_PER_YEAR, MODELS
 from windrel.core.series import step_hours
 from windrel.models.semi_markov.options import Options
+from windrel.models.semi_markov.years import calendar_from
+from windrel.models.speed.events import EVENTS, LEADS
 from windrel.models.speed.model import SpeedModel
+from windrel.models.speed.recalibration import chances_from, checked
 from windrel.stats.waiting import monthly, steps_in, waits
 
 TARGETS = {"merra2-ne": 0.141, "mast": 0.205, "sistan": 0.256, "colorado": 0.180}

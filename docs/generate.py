@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
-from windrel.analyses import ANALYSES, STEPS, TABLES, tables_of
+from windrel.analyses.registry import ANALYSES, STEPS, TABLES, tables_of
 from windrel.core.fields import as_list, number_list
 from windrel.core.messages import nested_model
 from windrel.core.storage import bundled

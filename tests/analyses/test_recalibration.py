@@ -6,8 +6,11 @@ import pytest
 from scipy.special import expit, logit
 
 from support.data import WIDE, hourly, record, wind
-from windrel.analyses.common.events import LEADS, event_chances
-from windrel.analyses.common.recalibration import (
+from windrel.analyses.planning.outlook import Forecasters, outlook_table
+from windrel.core.errors import WindrelWarning
+from windrel.models.speed.events import LEADS, event_chances
+from windrel.models.speed.model import SpeedModel
+from windrel.models.speed.recalibration import (
     MEMORY,
     Checked,
     chances_from,
@@ -15,9 +18,6 @@ from windrel.analyses.common.recalibration import (
     coefficients,
     corrected,
 )
-from windrel.analyses.planning.outlook import Forecasters, outlook_table
-from windrel.core.errors import WindrelWarning
-from windrel.models.speed.model import SpeedModel
 
 SPLIT = 20_000
 

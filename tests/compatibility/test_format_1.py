@@ -10,8 +10,8 @@ import pytest
 from support.data import FORMAT_1
 from support.running import metadata, table, windrel
 from windrel import MarkovModel, SemiMarkovModel
-from windrel.analyses import TABLES
-from windrel.analyses.common.results import Results
+from windrel.analyses.registry import TABLES
+from windrel.core.results import Results
 from windrel.pipeline.plan import Run
 from windrel.sources.grid import Cell
 

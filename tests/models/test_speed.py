@@ -8,11 +8,11 @@ from scipy.signal import lfilter
 from benchmarks.measuring import scored
 from support.data import WIDE, hourly, record, wind
 from support.running import analysed, windrel
-from windrel.analyses.common.events import LEADS, event_chances
-from windrel.analyses.common.recalibration import chances_from
 from windrel.analyses.planning.outlook import Forecasters, outlook_table
 from windrel.core.states import StateSpace
+from windrel.models.speed.events import LEADS, event_chances
 from windrel.models.speed.model import SpeedModel
+from windrel.models.speed.recalibration import chances_from
 
 
 @pytest.mark.parametrize(

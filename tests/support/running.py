@@ -13,8 +13,8 @@ import pyarrow.parquet as pq
 import yaml
 
 from support.data import ROOT, write_wind
-from windrel.analyses.common.results import Results
 from windrel.cli.main import main
+from windrel.core.results import Results
 from windrel.pipeline.calls import call_of
 from windrel.pipeline.jobs import Jobs
 from windrel.pipeline.plan import Plan

@@ -12,9 +12,9 @@ from support.browser import opened
 from support.data import wind, write_wind
 from support.nasa import TOKEN, MockNasa
 from support.running import metadata, snakemake, table
-from windrel.analyses.common.results import Results
-from windrel.analyses.common.style import Request, grid
+from windrel.core.results import Results
 from windrel.pipeline.plan import Run
+from windrel.plotting.style import Request, grid
 from windrel.report.drawing import draw, house_style
 from windrel.report.layout import lay_out
 from windrel.report.published import published_table

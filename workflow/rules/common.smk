@@ -1,18 +1,13 @@
 import re
 import sys
-from functools import cache
-from types import SimpleNamespace
+from pathlib import Path
 
-from windrel.analyses import ANALYSES, STEPS, tables_of
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.names import ALL_SITES
-from windrel.core.storage import bundled
-from windrel.pipeline import workers
-from windrel.pipeline.calls import call_of, imports_of
-from windrel.pipeline.freshness import STAMP
-from windrel.pipeline.jobs import Jobs
+from windrel.pipeline.job_settings import JobSettings
+from windrel.pipeline.logs import BAD_INPUT, PROGRESS, marked
 from windrel.pipeline.plan import Run
-from windrel.pipeline.running import BAD_INPUT, PROGRESS, marked
+from windrel.pipeline.settings_files import HASH_DIGITS
 
 
 def refuse(error):
@@ -27,99 +22,163 @@ except InputError as error:
     refuse(error)
 
 PLANS = RUN.plans
+LABELS = RUN.rule_labels()
 STUDY = f"{RUN.results}/{{study}}"
-BATCH = f"{STUDY}/work/{{batch}}"
+BATCH = f"{STUDY}/work/{{batch}}"  # a batch is one site, or up to 250 of a large study
 WHOLE = f"{STUDY}/work/{ALL_SITES}"
 LOGS = f"{STUDY}/logs"
 ENVIRONMENT = "../../envs/environment.yaml"
-# Not `script:`, which imports Snakemake and so takes longer than half of the jobs themselves.
-RUN_JOB = "{params.job.python:q} -S {params.job.script:q} {params.job.file:q} {log:q}"
-# These go first, so that `windrel run` can print the headline numbers early.
-HEADLINE_RULES = ("compute_speeds", "take_account", "count_stops", "join_read", "join_stops")
-JOINED = {each.name: tables_of(each) for each in ANALYSES if tables_of(each)} | {"notes": ["notes"]}
+HEADLINE_FIRST = 1  # a priority, so that `windrel run` can print the headline numbers early
 
 
 wildcard_constraints:
     study="|".join(map(re.escape, PLANS)),
     batch="[a-z0-9_-]+",
-    analysis="[a-z0-9_]+",
+    job="[a-z0-9_/-]+",
+    hash="[0-9a-f]+",
 
 
-@cache
-def jobs_of(study):
-    try:
-        return Jobs(PLANS[study])
-    except InputError as error:
-        refuse(error)
+# Settings
+
+SETTING_KEYS = {}  # the names of the settings that each rule takes
+JOB_SETTINGS = {}  # of each study that this run has to do with
 
 
-def job_of(rule, wildcards):
-    scope = wildcards.get("batch") or wildcards.get("analysis") or ALL_SITES
-    return jobs_of(wildcards.study)[rule, scope]
+def settings_file(study, job):
+    if study not in JOB_SETTINGS:
+        JOB_SETTINGS[study] = JobSettings(PLANS[study], SETTING_KEYS)
+    return JOB_SETTINGS[study].file(job)
 
 
-def stamp_file(job):
-    return f"{job.stamp.folder}/{STAMP}"
+def settings_path(study, job):
+    return f"{RUN.results}/{study}/work/settings/{job}/{settings_file(study, job).name}"
 
 
-def earlier_jobs(rule):
-    """A job's inputs: the stamps of the jobs that it needs.
-
-    Snakemake's own records may be lost or may describe other results. So a job that its stamp does
-    not vouch for is forced, as `--forcerun` would force it, but without becoming a target.
-    """
-
-    def stamps(wildcards):
-        job = job_of(rule, wildcards)
-        if not job.fresh:
-            workflow.dag.forcefiles.add(stamp_file(job))
-        return [stamp_file(each) for each in job.needs]
-
-    return stamps
+def settings_of(job, *keys):
+    """The input that holds these settings of the study. `job` begins with the script's name."""
+    SETTING_KEYS[job.partition("/")[0]] = keys
+    return lambda wildcards: settings_path(wildcards.study, job.format(**wildcards))
 
 
-def call(rule):
-    """What the script is to do; windrel/pipeline/calls.py names each rule's function."""
-
-    # A parameter that takes `threads` is not recorded, for which Snakemake would import pandas.
-    def parameter(wildcards, threads):
-        job = job_of(rule, wildcards)
-        return SimpleNamespace(
-            python="python" if workflow.deployment_settings.deployment_method else sys.executable,
-            script=bundled("scripts", "run_job.py"),
-            file=workers.job_file(call_of(rule, job), imports_of(rule, job)),
-        )
-
-    return parameter
+def text_of_settings(wildcards, output):
+    # Snakemake does not track a parameter that takes `output`. The file's name does that here.
+    return settings_file(wildcards.study, wildcards.job).text
 
 
-def products(names):
-    files = [f"work/{ALL_SITES}/check_results/{STAMP}"]
-    return [
-        f"{PLANS[name].folder}/{file}" for name in names for file in PLANS[name].products() + files
-    ]
+# Inputs that depend on the study
 
 
-def downloads(names):
-    return lambda _: [
-        stamp_file(job)
-        for name in names
-        for (rule, _), job in jobs_of(name).items()
-        if rule == "download_sites"
-    ]
+def data_files(wildcards):
+    files = PLANS[wildcards.study].data_files(wildcards.batch)
+    return [local(Path(file).as_posix()) for file in files]
+
+
+def receipt_of_download(wildcards):
+    if not PLANS[wildcards.study].downloads(wildcards.batch):
+        return []
+    return expand(rules.download_sites.output.receipt, **wildcards)
+
+
+def cells_of_study(wildcards, output):
+    # Untracked as above: a further site must not make the others' downloads run again.
+    return PLANS[wildcards.study].cells
+
+
+def in_every_batch(pattern, study):
+    """The files of one output. A step across the sites has just one."""
+    paths = expand(pattern, study=study, batch=list(PLANS[study].batches))
+    return list(dict.fromkeys(paths))
+
+
+def of_every_batch(pattern):
+    return lambda wildcards: in_every_batch(pattern, wildcards.study)
+
+
+def step_outputs(study):
+    """The name and the files of each output of each step that a study runs, in order."""
+    for step in PLANS[study].steps():
+        for name, pattern in getattr(rules, step).output.items():
+            yield name, in_every_batch(pattern, study)
+
+
+def parts_of(tables):
+    """The batches' parts of these tables, and the provenance that goes into their metadata."""
+
+    def parts(wildcards):
+        found = {}
+        for name, files in step_outputs(wildcards.study):
+            if name == "notes":  # every step has its own
+                files = found.get(name, []) + files
+            if name in tables or name == "provenance":
+                found[name] = files  # a later step's version of a table replaces an earlier one
+        return found
+
+    return parts
+
+
+def standard_tables(wildcards):
+    names = PLANS[wildcards.study].tables()
+    return [f"{RUN.results}/{wildcards.study}/tables/{name}.parquet" for name in names]
+
+
+def tables_and_extracts(wildcards):
+    names = PLANS[wildcards.study].extracts()
+    extracts = [f"{RUN.results}/{wildcards.study}/tables/{name}.parquet" for name in names]
+    return standard_tables(wildcards) + extracts
+
+
+def pictures(wildcards):
+    plots = PLANS[wildcards.study].plots
+    return [f"{RUN.results}/{wildcards.study}/figures/{plot.name}.png" for plot in plots]
+
+
+# Targets. Snakemake remakes a missing file only if a target names it, so they name every file.
+
+
+def download_files(study):
+    """The receipts of a study's downloads, and their settings."""
+    files = []
+    for batch in PLANS[study].batches:
+        if PLANS[study].downloads(batch):
+            files += expand(rules.download_sites.output.receipt, study=study, batch=batch)
+            files.append(settings_path(study, f"download_sites/{batch}"))
+    return files
+
+
+def files_of(study):
+    """All that belongs in a study's folder: its products, and the work and settings behind them."""
+    plan = PLANS[study]
+    files = [f"{RUN.results}/{study}/{file}" for file in plan.products()]
+    files += download_files(study)
+    for _, outputs in step_outputs(study):
+        files += outputs
+    return files + [settings_path(study, job) for job in plan.jobs()]
+
+
+def finished(studies):
+    def files(wildcards):
+        checks = expand(rules.check_results.output.contents, study=studies)
+        return checks + [file for study in studies for file in files_of(study)]
+
+    return files
+
+
+def downloaded(studies):
+    return lambda wildcards: [file for study in studies for file in download_files(study)]
 
 
 def start_run():
-    """Say what the study files left open, and find missing credentials before any job starts."""
+    """Say what the study files left open, and find what would fail before any job starts."""
     sys.stderr.write(marked(PROGRESS, "\n".join(remarks)))
-    jobs = [job for job in workflow.dag.needrun_jobs() if job.rule.name == "download_sites"]
     try:
-        for name in {job.wildcards.study for job in jobs}:
-            PLANS[name].check_credentials()
+        for study in JOB_SETTINGS:
+            PLANS[study].check_credentials()
+            PLANS[study].check_tables_are_ours()
     except InputError as error:
         refuse(error)
-    if workflow.local_exec and not workflow.deployment_settings.deployment_method:
-        workers.start()
+
+
+# Resources
 
 
 def memory(megabytes):

@@ -1,57 +1,143 @@
-# The names of figures and extracts depend on the study, so the jobs' stamps answer for them.
-rule draw_figures:
-    """Draw one analysis's figures from its tables."""
-    input:
-        earlier_jobs("draw_figures"),
-    output:
-        gallery=report(
-            directory(f"{WHOLE}/draw_{{analysis}}/gallery"),
-            patterns=["{figure}.png"],
-            caption="../report/figure.rst",
-            category="{study}",
-        ),
-        stamp=f"{WHOLE}/draw_{{analysis}}/{STAMP}",
-    log:
-        f"{LOGS}/draw_{{analysis}}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(1200),
-        runtime=minutes(0),
-    params:
-        job=call("draw_figures"),
-    shell:
-        RUN_JOB
+# What a study delivers. Which tables, models and figures it has depends on its settings, and a
+# rule's outputs cannot depend on a wildcard. So those rules are declared once for each study.
+for study, plan in PLANS.items():
 
+    rule:
+        """Join the tables behind the headline, so that it need not wait for the other analyses."""
+        name:
+            f"join_headline_{LABELS[study]}"
+        input:
+            unpack(parts_of(plan.headline_tables())),
+            settings=settings_of("join_tables", "batch_of_site", "made_with"),
+        output:
+            **{name: f"{STUDY}/tables/{name}.parquet" for name in plan.headline_tables()},
+        log:
+            f"{LOGS}/join_headline.log",
+        wildcard_constraints:
+            study=re.escape(study),
+        priority: HEADLINE_FIRST
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=memory(600),
+            runtime=minutes(seconds_per_site=0.02),
+        script:
+            "../../scripts/join_tables.py"
 
-rule extract_tables:
-    """Cut short tables from the results, and set them beside a paper's."""
-    input:
-        earlier_jobs("extract_tables"),
-    output:
-        stamp=f"{WHOLE}/extract_tables/{STAMP}",
-    log:
-        f"{LOGS}/extract_tables.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(600),
-        runtime=minutes(0),
-    params:
-        job=call("extract_tables"),
-    shell:
-        RUN_JOB
+    if plan.other_tables():
+
+        rule:
+            """Join the batches' parts into the rest of the study's tables."""
+            name:
+                f"join_tables_{LABELS[study]}"
+            input:
+                unpack(parts_of(plan.other_tables())),
+                settings=settings_of("join_tables", "batch_of_site", "made_with"),
+            output:
+                **{name: f"{STUDY}/tables/{name}.parquet" for name in plan.other_tables()},
+            log:
+                f"{LOGS}/join_tables.log",
+            wildcard_constraints:
+                study=re.escape(study),
+            conda:
+                ENVIRONMENT
+            threads: 1
+            resources:
+                mem_mb=memory(600),
+                runtime=minutes(seconds_per_site=0.1),
+            script:
+                "../../scripts/join_tables.py"
+
+    if plan.model_files():
+
+        rule:
+            """Give each fitted model a file of its own."""
+            name:
+                f"publish_models_{LABELS[study]}"
+            input:
+                settings=settings_of("publish_models"),
+                saved_models=of_every_batch(rules.fit_semi_markov.output.saved_models),
+            output:
+                models=[f"{STUDY}/{file}" for file in plan.model_files()],
+            log:
+                f"{LOGS}/publish_models.log",
+            wildcard_constraints:
+                study=re.escape(study),
+            localrule: True
+            conda:
+                ENVIRONMENT
+            threads: 1
+            resources:
+                mem_mb=memory(400),
+                runtime=minutes(seconds_per_site=0.1),
+            script:
+                "../../scripts/publish_models.py"
+
+    if plan.extracts():
+
+        rule:
+            """Cut short tables from the results, and set them beside a paper's."""
+            name:
+                f"extract_tables_{LABELS[study]}"
+            input:
+                settings=settings_of("extract_tables", "extracts", "paper"),
+                tables=standard_tables,
+            output:
+                tables=[f"{STUDY}/tables/{name}.parquet" for name in plan.extracts()],
+                sheets=[f"{STUDY}/tables/{name}.csv" for name in plan.extracts()],
+            log:
+                f"{LOGS}/extract_tables.log",
+            wildcard_constraints:
+                study=re.escape(study),
+            conda:
+                ENVIRONMENT
+            threads: 1
+            resources:
+                mem_mb=memory(600),
+                runtime=minutes(seconds_per_site=0),
+            script:
+                "../../scripts/extract_tables.py"
+
+    for number, plots in enumerate(plan.plot_groups(), start=1):
+
+        rule:
+            """Draw some of the study's figures from its tables."""
+            name:
+                f"draw_figures_{number}_{LABELS[study]}"
+            input:
+                settings=settings_of(f"draw_figures/{number}", "plots", "first_state"),
+                tables=standard_tables,
+            output:
+                figures=[
+                    report(
+                        f"{STUDY}/figures/{plot.name}.png",
+                        caption="../report/figure.rst",
+                        category="{study}",
+                    )
+                    for plot in plots
+                ],
+                for_print=[f"{STUDY}/figures/{plot.name}.pdf" for plot in plots if plan.has_pdfs],
+            log:
+                f"{LOGS}/draw_figures_{number}.log",
+            wildcard_constraints:
+                study=re.escape(study),
+            conda:
+                ENVIRONMENT
+            threads: 1
+            resources:
+                mem_mb=memory(1200),
+                runtime=minutes(seconds_per_site=0),
+            script:
+                "../../scripts/draw_figures.py"
 
 
 rule write_settings:
-    """Spell out the study's every setting."""
+    """Spell out the study's every setting, as a study file."""
     input:
-        earlier_jobs("write_settings"),
+        settings=settings_of("write_settings", "study"),
     output:
-        settings=f"{STUDY}/settings.yaml",
-        stamp=f"{WHOLE}/write_settings/{STAMP}",
+        study=f"{STUDY}/settings.yaml",
     log:
         f"{LOGS}/write_settings.log",
     localrule: True
@@ -60,20 +146,20 @@ rule write_settings:
     threads: 1
     resources:
         mem_mb=memory(400),
-        runtime=minutes(0),
-    params:
-        job=call("write_settings"),
-    shell:
-        RUN_JOB
+        runtime=minutes(seconds_per_site=0),
+    script:
+        "../../scripts/write_settings.py"
 
 
 rule write_report:
     """Write the study's page."""
     input:
-        earlier_jobs("write_report"),
+        settings=settings_of("write_report", "plots"),
+        study=rules.write_settings.output.study,
+        tables=tables_and_extracts,
+        figures=pictures,
     output:
         page=report(f"{STUDY}/report.html", caption="../report/report.rst", category="{study}"),
-        stamp=f"{WHOLE}/write_report/{STAMP}",
     log:
         f"{LOGS}/write_report.log",
     conda:
@@ -81,19 +167,18 @@ rule write_report:
     threads: 1
     resources:
         mem_mb=memory(1000),
-        runtime=minutes(0.01),
-    params:
-        job=call("write_report"),
-    shell:
-        RUN_JOB
+        runtime=minutes(seconds_per_site=0.01),
+    script:
+        "../../scripts/write_report.py"
 
 
 rule check_results:
     """Clear what is outdated. Fail, on every run, for as long as a site has bad data."""
     input:
-        earlier_jobs("check_results"),
+        settings=settings_of("check_results", "products"),
+        files=lambda wildcards: files_of(wildcards.study),
     output:
-        stamp=f"{WHOLE}/check_results/{STAMP}",
+        contents=f"{STUDY}/work/contents.txt",
     log:
         f"{LOGS}/check_results.log",
     retries: 0
@@ -103,8 +188,6 @@ rule check_results:
     threads: 1
     resources:
         mem_mb=memory(400),
-        runtime=minutes(0),
-    params:
-        job=call("check_results"),
-    shell:
-        RUN_JOB
+        runtime=minutes(seconds_per_site=0),
+    script:
+        "../../scripts/check_results.py"

@@ -1,14 +1,18 @@
 """One site of a study that has been run: its record and its saved models."""
 
+import zipfile
 from argparse import Namespace
+from collections import defaultdict
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from windrel.analyses.common.site import Batch, Site, model_file
+from windrel.analyses.site import Batch, Site
 from windrel.core.errors import InputError, listing, warn
 from windrel.core.messages import validated
+from windrel.core.storage import model_file, published_model
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.pipeline.batches import make_batches, recorded_batches
 from windrel.study.loading import SUFFIXES, load_config, load_study
@@ -37,12 +41,12 @@ class FinishedSite:
             raise InputError(f"--site must be one of: {listing(map(repr, sites))}.")
         self.site = sites[arguments.site or next(iter(sites))]
         batches = make_batches(self.study, recorded_batches(self.folder / "work"))
-        batch = (
-            self.folder / "work" / next(b for b, members in batches.items() if self.site in members)
-        )
+        batch = next(name for name, members in batches.items() if self.site in members)
+        self._work = self.folder / "work" / batch
         # Whatever the steps' folders are called, so that the results of any release open.
-        self.batch = Batch(batch, [path.name for path in batch.glob("*/")])
-        self.stored = Site(self.site.name, self.batch)
+        files: dict[str, Path | None] = defaultdict(lambda: None)
+        files |= {path.stem: path for path in self._work.glob("*/*.parquet")}
+        self.stored = Site(self.site.name, Batch(files))
         self.seed = self.study.seed if arguments.seed is None else arguments.seed
 
     def _compare_with(self, path: Path) -> None:
@@ -68,13 +72,22 @@ class FinishedSite:
         observations = self.stored.series("observations")
         return self.record if observations is None else observations
 
-    def has_model(self, name: str) -> bool:
-        return self.batch.find(model_file(self.site.name, name)) is not None
+    def saved_model(self, name: str) -> Any:
+        """The file of a model, if the run saved one."""
+        file = model_file(self.site.name, name)
+        places: list[Any] = [
+            zipfile.Path(path, file) for path in self._work.glob("*/saved_models.zip")
+        ]
+        if not places:  # earlier releases kept each model as a file of its own
+            places = [
+                *self._work.glob(f"*/{file}"),
+                self.folder / published_model(self.site.name, name),
+            ]
+        return next((place for place in places if place.exists()), None)
 
     def model(self, name: str) -> SemiMarkovModel:
-        file = model_file(self.site.name, name)
-        path = self.batch.find(file) or next(self.folder.glob(f"models/*/{file}"), None)
-        if not path:
+        path = self.saved_model(name)
+        if path is None:
             raise InputError(
                 f"{self.site.name!r} has no saved seasonal model. Check that the study's "
                 f"`analyses` include planning and that the site could be fitted: {self._rerun}"

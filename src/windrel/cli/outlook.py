@@ -10,9 +10,6 @@ import numpy as np
 import pandas as pd
 
 from windrel.analyses.account.stored import facts_of
-from windrel.analyses.common.palette import forecaster, outlook_labels
-from windrel.analyses.common.results import Results
-from windrel.analyses.common.site import model_file
 from windrel.analyses.planning import OUTLOOK_MODELS
 from windrel.analyses.planning.outlook import Forecasters, outlook_table, usual_job
 from windrel.cli.finished import FinishedSite
@@ -20,11 +17,13 @@ from windrel.cli.flags import max_speed, reading_flags
 from windrel.cli.summary import print_table
 from windrel.core import series
 from windrel.core.errors import InputError, listing, warn, whole_number
+from windrel.core.results import Results
 from windrel.core.storage import slug
 from windrel.core.wording import shown, span
 from windrel.models.restoring import restorer_for
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.speed.model import SpeedModel
+from windrel.plotting.palette import forecaster, outlook_labels
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.paths import expand
 from windrel.sources.files.reader import read_record
@@ -90,12 +89,12 @@ def _forecasters(done: FinishedSite) -> tuple[Forecasters, Curve | None]:
     results, site = Results(done.folder / "tables"), [done.site.name]
     stored = results.of("outlook", site) if "outlook" in results else pd.DataFrame()
     name, curve = next(iter(stored.get("model", ())), "seasonal"), None
-    path = done.batch.find(model_file(done.site.name, OUTLOOK_MODELS["of_speed"]))
+    path = done.saved_model(OUTLOOK_MODELS["of_speed"])
     of_speed = SpeedModel.load(path) if path else None
 
     def saved(role: str, otherwise: str) -> SemiMarkovModel:
         own = OUTLOOK_MODELS[role]
-        return done.model(own if done.has_model(own) else otherwise)
+        return done.model(own if done.saved_model(own) else otherwise)
 
     states = None if name == "speed" else saved("states", name)
     windows = states

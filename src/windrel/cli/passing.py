@@ -4,7 +4,7 @@ import io
 import os
 import re
 import sys
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stderr, suppress
 from pathlib import Path
 
@@ -17,6 +17,35 @@ _QUERIES = re.compile(
 def is_query(words: list[str]) -> bool:
     """Whether the user wants Snakemake's own output, and not a finished study."""
     return any(map(_QUERIES.fullmatch, words))
+
+
+def stops_short(words: list[str]) -> bool:
+    """Whether Snakemake is asked for less than whole studies, or only to pretend."""
+    if not words:
+        return False
+    arguments = _parsed(words)
+    if arguments is None:
+        return True
+    if set(arguments.targets or ()) - {"all", "papers"}:
+        return True
+    partial = ("until", "omit_from", "touch", "allowed_rules", "batch", "immediate_submit")
+    others = (
+        "conda_create_envs_only",
+        "delete_all_output",
+        "delete_temp_output",
+        "cleanup_metadata",
+    )
+    return any(getattr(arguments, flag) for flag in (*partial, *others))
+
+
+def _parsed(words: list[str]) -> Namespace | None:
+    """The words as Snakemake reads them, or None if the run itself will complain of them."""
+    from snakemake.cli import parse_args
+
+    with redirect_stderr(io.StringIO()), suppress(SystemExit):
+        arguments: Namespace = parse_args(words)[1]
+        return arguments
+    return None
 
 
 def directory_in(words: list[str]) -> Path | None:
@@ -39,10 +68,8 @@ def cores_flag(cores: int | None, words: list[str]) -> list[str]:
     """The user's number, or else a profile's, or else every core."""
     profiled = os.environ.get("SNAKEMAKE_PROFILE") or any("profile" in word for word in words)
     if not cores and profiled:
-        from snakemake.cli import parse_args
-
-        with redirect_stderr(io.StringIO()), suppress(SystemExit):  # the run itself will complain
-            if parse_args(words)[1].cores:
-                return []
+        arguments = _parsed(words)
+        if arguments and arguments.cores:
+            return []
     every = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     return ["--cores", str(cores or every)]

@@ -6,7 +6,6 @@ import sys
 import tempfile
 from argparse import Namespace
 from contextlib import ExitStack, chdir
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +15,7 @@ from windrel.cli import passing
 from windrel.cli.adhoc import studies_to_run
 from windrel.cli.watching import Watch
 from windrel.core.errors import InputError, ServiceError, collected_warnings
-from windrel.core.names import ALL_SITES
 from windrel.core.storage import bundled
-from windrel.pipeline.freshness import STAMP
-from windrel.pipeline.jobs import Jobs
 from windrel.pipeline.plan import Plan, Run
 from windrel.study.loading import load_config, study_path
 
@@ -32,7 +28,16 @@ def execute(arguments: Namespace) -> None:
         given, run = _planned(arguments)
     papers, query = {"papers", "download_papers"} & set(extra), passing.is_query(extra)
     plans = [run.plans[name] for name in (run.papers if papers else run.studies)]
-    headlines = _Headlines(plans)
+    # With other targets, the tables in the folder may be those of earlier settings.
+    is_whole_run = not query and not passing.stops_short(extra)
+    labels = run.rule_labels()
+    unprinted = {f"join_headline_{labels[plan.name]}": plan for plan in plans if is_whole_run}
+
+    def after_job(rule: str) -> None:
+        if rule in unprinted:
+            from windrel.cli.summary import print_headlines
+
+            print_headlines(unprinted.pop(rule))
 
     with ExitStack() as stack:
         if query:
@@ -58,14 +63,14 @@ def execute(arguments: Namespace) -> None:
             if status := subprocess.run(command, check=False).returncode:
                 raise ServiceError(f"Snakemake ended with status {status}.")
             return
-        watch = Watch(arguments.verbose, headlines.print_those_ready)
+        watch = Watch(arguments.verbose, after_job)
         status = watch.follow(command)
     finished = status == 0 or watch.failed_rules == {"check_results"}
-    if finished and not {"download", "download_papers"} & set(extra):
+    if finished and is_whole_run:
         from windrel.cli.summary import print_summary
 
         for plan in plans:
-            print_summary(plan, plan in headlines.waiting, len(plans) > 1)
+            print_summary(plan, plan in unprinted.values(), len(plans) > 1)
     if status:
         watch.explain()
 
@@ -92,26 +97,6 @@ def _planned(arguments: Namespace) -> tuple[dict[str, Any], Run]:
     directory.mkdir(parents=True, exist_ok=True)
     with chdir(directory):
         return given, Run(given | passed | {"results": given["results"]})
-
-
-class _Headlines:
-    """Prints each study's headline numbers once their tables are up to date."""
-
-    def __init__(self, plans: list[Plan]) -> None:
-        self.waiting, self._jobs = list(plans), cache(Jobs)
-
-    def print_those_ready(self) -> None:
-        for plan in [plan for plan in self.waiting if self._ready(plan)]:
-            from windrel.cli.summary import print_headlines
-
-            print_headlines(plan)
-            self.waiting.remove(plan)
-
-    def _ready(self, plan: Plan) -> bool:
-        rules = ["join_read", "join_stops" if "stops" in plan.tables() else "join_markov"]
-        return all(
-            (plan.folder / "work" / ALL_SITES / rule / STAMP).exists() for rule in rules
-        ) and all(self._jobs(plan)[rule, ALL_SITES].fresh for rule in rules)
 
 
 def _lock(plan: Plan, stack: ExitStack) -> None:

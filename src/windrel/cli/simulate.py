@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from windrel.analyses.account.stored import facts_of, record_restorer
-from windrel.analyses.common.paths import new_year
 from windrel.analyses.planning.synthetic import synthetic_series
 from windrel.cli.finished import FinishedSite
 from windrel.core import limits
@@ -18,6 +17,7 @@ from windrel.core.errors import InputError, warn, whole_number
 from windrel.core.series import step_hours
 from windrel.core.storage import atomic
 from windrel.models.restoring import can_restore
+from windrel.models.semi_markov.years import new_year
 from windrel.sources.files.options import step_seconds
 
 

@@ -6,9 +6,9 @@ import textwrap
 
 import pandas as pd
 
-from windrel.analyses.common.results import Results
 from windrel.core.errors import listing
 from windrel.core.names import FEW_SITES
+from windrel.core.results import Results
 from windrel.core.wording import shown, span
 from windrel.pipeline.plan import Plan
 from windrel.report.headlines import HEADLINES, headlines, said_by
@@ -51,8 +51,6 @@ def print_headlines(plan: Plan) -> None:
 
 
 def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
-    if not all((plan.folder / name).exists() for name in plan.products()):
-        return  # Snakemake was told to stop short
     results = Results(plan.folder / "tables", plan.tables())
     if with_headlines:
         print_headlines(plan)

@@ -8,20 +8,22 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from pathlib import Path
 
 from windrel.core.errors import InputError, ServiceError
-from windrel.pipeline.running import BAD_INPUT, FAILURE, PROGRESS
+from windrel.pipeline.logs import BAD_INPUT, FAILURE, PROGRESS
 
 
 class Watch:
     """Boils Snakemake's output down to a line of progress and the jobs' own messages."""
 
-    def __init__(self, verbose: bool, after_job: Callable[[], None]) -> None:
+    def __init__(self, verbose: bool, after_job: Callable[[str], None]) -> None:
         self.verbose, self.after_job, self.live = verbose, after_job, sys.stderr.isatty()
         self.lines: list[str] = []
         self.failed_rules: set[str] = set()
         self._shown = self._start = time.monotonic()
         self._bar = ""
+        self._finished_rule = ""
 
     def follow(self, command: list[str]) -> int:
         process = subprocess.Popen(
@@ -44,6 +46,8 @@ class Watch:
             self.lines.append(line)
             if failed := re.match(r"Error in (?:rule|group) (\w+)", line):
                 self.failed_rules.add(failed[1])
+            if finished := re.match(r"Finished jobid: \d+ \(Rule: (\w+)\)", line):
+                self._finished_rule = finished[1]
             steps = re.match(r"(\d+) of (\d+) steps", line)
             if self.verbose:
                 print(line, file=sys.stderr)
@@ -58,7 +62,7 @@ class Watch:
     def _advance(self, done: int, total: int) -> None:
         self._bar, now, count = "", time.monotonic(), f"{done} of {total} jobs done"
         self._say()
-        self.after_job()
+        self.after_job(self._finished_rule)
         if self.live:
             minutes, seconds = divmod(int(now - self._start), 60)
             width = max(min(shutil.get_terminal_size().columns - len(count) - 12, 40), 0)
@@ -105,7 +109,7 @@ def _stop(process: "subprocess.Popen[str]") -> None:
     process.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
     for job in jobs:
         with suppress(psutil.Error):
-            if "run_job.py" in " ".join(job.cmdline()):
+            if any(Path(word).parent.name == "scripts" for word in job.cmdline()):
                 job.terminate()
     try:
         process.communicate(timeout=60)

@@ -4,9 +4,12 @@ Each table, figure and page holds a mark that is made from its own place: the st
 and the file's name. A copy under another name holds the mark of its original, and so is the user's.
 """
 
+import os
 from pathlib import Path
 
 from windrel.core.storage import content_hash, digest
+
+_TRAILER = 8  # bytes at the end of a Parquet file: the length of its footer, and "PAR1"
 
 
 def mark_for(path: Path) -> str:
@@ -14,6 +17,16 @@ def mark_for(path: Path) -> str:
     place = path.absolute().parts
     depth = 2 if path.suffix == ".html" else 3
     return f"windrel:{digest(place[-depth:])[:16]}"
+
+
+def is_windrel_table(path: Path) -> bool:
+    """Whether a Parquet file's footer has windrel's metadata, as every release has written it."""
+    with path.open("rb") as file:
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(size - _TRAILER, 0))
+        footer = int.from_bytes(file.read(4), "little")
+        file.seek(max(size - _TRAILER - footer, 0))
+        return b'"windrel_version"' in file.read()
 
 
 def has_own_mark(path: Path) -> bool:

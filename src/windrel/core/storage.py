@@ -54,6 +54,15 @@ def slug(name: str) -> str:
     return f"{plain_name(name).lower() or 'site'}-{digest(name)[:6]}"
 
 
+def model_file(site: str, model: str) -> str:
+    return f"{slug(site)}.{model}.json"
+
+
+def published_model(site: str, model: str) -> str:
+    """Where a fitted model lies within its study's folder."""
+    return f"models/{slug(site)}/{model_file(site, model)}"
+
+
 def bundled(*parts: str) -> Path:
     """A file of the workflow: inside the package when installed, else in the repository."""
     root = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]

@@ -1,6 +1,7 @@
 """Fitted models as versioned JSON."""
 
 import json
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -37,9 +38,14 @@ def save(path: str | Path, kind: str, content: dict[str, Any]) -> None:
     write_text(path, json.dumps(head | content, default=_encode, allow_nan=False))
 
 
-def load(path: str | Path, kind: str, build: Callable[[dict[str, Any]], Model]) -> Model:
+def load(
+    path: str | Path | zipfile.Path, kind: str, build: Callable[[dict[str, Any]], Model]
+) -> Model:
     try:
-        content = json.loads(Path(path).read_bytes(), object_hook=_decode)
+        file = path if isinstance(path, zipfile.Path) else Path(path)
+        content = json.loads(file.read_bytes(), object_hook=_decode)
+        if "not_fitted" in content:
+            raise InputError(f"{path} holds no model. {content['not_fitted']}")
         if content["format"] != kind:
             raise InputError(f"{path} holds a {content['format']}, not a {kind}.")
         if content["format_version"] > FORMAT_VERSION:

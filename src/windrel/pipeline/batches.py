@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import json
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from windrel.core.names import FEW_SITES
-from windrel.core.storage import digest, slug, write_text
+from windrel.core.storage import digest, slug
 
 if TYPE_CHECKING:
     from windrel.study.settings import SiteSpec, Study
 
-_LEDGER = "batch.json"
+_LIGHT_ANALYSES = {"read", "markov"}
 _FEW_LIGHT = 6
 _LIGHT_BATCH, _HEAVY_BATCH = 250, 10
 
@@ -21,15 +22,21 @@ def batch_name(names: list[str]) -> str:
     return slug(names[0]) if len(names) == 1 else f"batch-{digest(sorted(names))[:10]}"
 
 
-def record_batch(folder: Path, names: list[str]) -> None:
-    write_text(folder / _LEDGER, json.dumps({"sites": names}))
+def earlier_readings(work: Path) -> list[dict[str, Any]]:
+    """The settings files with which batches have been read, as they now lie in the folder."""
+    readings = []
+    for path in work.glob("settings/compute_speeds/*/*.json"):
+        with suppress(OSError, ValueError):  # a run may be replacing it just now
+            readings.append(json.loads(path.read_bytes()))
+    return readings
 
 
 def recorded_batches(work: Path) -> dict[str, list[str]]:
-    """The sites of each batch that has been read. A user's copy of a batch's folder is none."""
-    paths = work.glob(f"*/{_LEDGER}")
-    batches = {path.parent.name: json.loads(path.read_bytes())["sites"] for path in paths}
-    return {name: sites for name, sites in batches.items() if name == batch_name(sites)}
+    """The sites of each batch that has been read."""
+    batches = [list(reading["settings"]["entries"]) for reading in earlier_readings(work)]
+    for ledger in work.glob("*/batch.json"):  # as earlier releases recorded them
+        batches.append(json.loads(ledger.read_bytes())["sites"])
+    return {batch_name(sites): sites for sites in batches}
 
 
 def _batch_size(sites: int, light: bool) -> int:
@@ -47,7 +54,7 @@ def make_batches(study: Study, recorded: dict[str, list[str]]) -> dict[str, list
     """
     position = {site.name: number for number, site in enumerate(study.sites)}
     left, groups = set(position), []
-    light = all(step.seconds < 1 for each in study.running() for step in each.steps)
+    light = {analysis.name for analysis in study.running()} <= _LIGHT_ANALYSES
     for _, batch in sorted(recorded.items(), key=lambda item: (-len(item[1]), item[0])):
         if left.issuperset(batch) and (light or len(batch) <= _HEAVY_BATCH):
             groups.append(sorted(position[name] for name in batch))

@@ -1,15 +1,16 @@
-"""The `download_sites` step."""
+"""The download of a batch of sites, and the receipt that it leaves.
+
+The cache cannot be a rule's output, for Snakemake would delete it before a rerun, and other studies
+share it. The receipt stands for it: it says what the cache held, and which cells were refused.
+"""
 
 import json
-from dataclasses import replace
 from itertools import groupby
+from pathlib import Path
 
-from windrel.core.storage import write_text
-from windrel.pipeline.freshness import Stamp
-from windrel.pipeline.running import Say
-from windrel.pipeline.tasks import Downloading
+from windrel.core.storage import digest, write_text
+from windrel.pipeline.logs import Say
 from windrel.sources.checks import Unpublished
-from windrel.sources.download import download
 from windrel.sources.grid import Cell
 from windrel.sources.origins import CellOrigin
 from windrel.sources.products import Span
@@ -17,24 +18,47 @@ from windrel.sources.products import Span
 _MOST_SAID = 5
 
 
-def download_batch(task: Downloading, stamp: Stamp, say: Say) -> None:
-    """Fill the cache, note the cells that were refused, and stamp what the cache now holds."""
+def next_attempt(origins: list[CellOrigin], receipt: Path) -> int:
+    """The receipt's own number while the cache is as it says, and else one more."""
+    if not receipt.is_file():
+        return 1
+    earlier = json.loads(receipt.read_bytes())
+    held = [origin.version() for origin in origins]
+    if None not in held and digest(held) == earlier["cache"]:
+        return int(earlier["attempt"])
+    return int(earlier["attempt"]) + 1
+
+
+def download_sites(
+    receipt: Path, neighbours: list[Cell], say: Say, downloads: list[CellOrigin], attempt: int
+) -> None:
+    """Fill the cache. `neighbours` are all the study's cells, which may share a request."""
     refused: dict[str, str] = {}
-    for _, group in groupby(task.origins, lambda origin: (origin.cache, origin.span)):
+    for _, group in groupby(downloads, lambda origin: (origin.cache, origin.span)):
         origins = list(group)
         cells = [origin.cell for origin in origins]
-        causes = _published(origins[0], cells, task.neighbours, say)
+        causes = _download_published(origins[0], cells, neighbours, say)
         refused |= {cell.label: causes[cell] for cell in cells if cell in causes}
     for label, cause in list(refused.items())[:_MOST_SAID]:
         say(f"{label}: {cause}")
-    write_text(stamp.folder / "refused.json", json.dumps(refused))
-    replace(stamp, key=task.key()).write()
+    held = digest([origin.version() for origin in downloads])
+    write_text(receipt, json.dumps({"attempt": attempt, "cache": held, "refused": refused}))
 
 
-def _published(
+def refused_cells(receipts: list[str]) -> dict[str, str]:
+    """Why each cell's data were not accepted. A batch with no download has no receipt."""
+    refused: dict[str, str] = {}
+    for receipt in receipts:
+        refused |= json.loads(Path(receipt).read_bytes())["refused"]
+    return refused
+
+
+def _download_published(
     first: CellOrigin, cells: list[Cell], neighbours: list[Cell], say: Say
 ) -> dict[Cell, str]:
     """Download these cells like the first. An open end moves back to what is published."""
+    from windrel.sources.download import download
+
     span = first.span
     while True:
         try:

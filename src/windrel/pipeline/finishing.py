@@ -1,23 +1,27 @@
-"""Keeping a study's folder: its settings in full, what is outdated, and the exit status."""
+"""The last job of a study: clear what is outdated, and fail if a site has bad data."""
 
 from pathlib import Path
-from typing import Any
 
 from windrel.core.errors import InputError
 from windrel.core.names import EVERY_SITE
 from windrel.core.parquet import rows_of
 from windrel.core.storage import write_text
 from windrel.pipeline.leftovers import leftovers, remove
-from windrel.pipeline.tasks import Contents
-from windrel.study.yaml_text import dump_yaml
 
 _MOST_LISTED = 10
 
 
-def finish(contents: Contents) -> None:
-    """Clear the leftovers. Then raise if a site has bad data, or if no site has a model."""
-    remove(leftovers(contents), contents.folder)
-    name, tables = contents.folder.name, contents.folder / "tables"
+def check_results(files: list[Path], contents: Path) -> None:
+    """`files` are all that belongs in the study's folder. If all is well, `contents` lists them."""
+    folder = contents.parents[1]
+    remove(leftovers(folder, set(files)), folder)
+    _raise_if_failed(folder)
+    write_text(contents, "".join(f"{file.relative_to(folder).as_posix()}\n" for file in files))
+
+
+def _raise_if_failed(folder: Path) -> None:
+    """A study has failed if a site has bad data, or if no site has a model."""
+    name, tables = folder.name, folder / "tables"
     modelled = any(row["used"] for row in rows_of([tables / "generators.parquet"]))
     problems = [
         row
@@ -33,8 +37,6 @@ def finish(contents: Contents) -> None:
     if len(problems) > _MOST_LISTED:
         lines.append(f"{len(problems):,} sites failed in all; see {tables / 'notes.parquet'}.")
     if problems:
-        raise InputError("\n".join(lines + [f"The rest of {name} is finished."] * modelled))
-
-
-def write_settings(settings: dict[str, Any], folder: Path) -> None:
-    write_text(folder / "settings.yaml", dump_yaml(settings))
+        if modelled:
+            lines.append(f"The rest of {name} is finished.")
+        raise InputError("\n".join(lines))

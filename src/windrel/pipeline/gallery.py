@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from windrel.analyses.common.choices import Plot
 from windrel.core.names import FEW_SITES
 from windrel.core.storage import slug
+from windrel.plotting.choices import Plot
 from windrel.study.settings import Study
 
 

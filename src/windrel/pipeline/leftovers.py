@@ -8,38 +8,39 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from windrel.analyses import STEPS, TABLES
+from windrel.analyses.registry import ANALYSES, TABLES
 from windrel.core.marks import has_own_mark
 from windrel.core.names import ALL_SITES
 from windrel.pipeline.batches import recorded_batches
-from windrel.pipeline.tasks import Contents
 
-_SERIES = {name for step in STEPS.values() for name in step.series}
-_WORK_FILES = {f"{name}.parquet" for name in (*TABLES, *_SERIES)}
-_WORK_FILES |= {"stamp.json", "refused.json"}
+_STEPS = {step for analysis in ANALYSES for step in analysis.steps}
+_SERIES = "series measured power waves status wind_status peaks observations sequence"
+_WORK_FILES = {f"{name}.parquet" for name in (*TABLES, *_SERIES.split())}
+_WORK_FILES |= {"saved_models.zip", "receipt.json"}
+_WORK_FILES |= {"stamp.json", "refused.json"}  # of earlier releases
+_SETTINGS_FILE = re.compile(r"[0-9a-f]{12}\.json")
 _MODEL_FILE = re.compile(
     r"(?P<site>[a-z0-9_-]+-[0-9a-f]{6})\."
     r"(markov|first_order|second_order|indexed|seasonal|seasonal-training|speed|windows"
     r"|outlook|outlook-chain)\.json"
 )
 _HALF_WRITTEN = re.compile(r"\.[0-9a-f]{32}\.part")
-# The rules that are no step of an analysis, and the first release's names for its steps.
+# The download, and the jobs of earlier releases.
 _OTHER_JOBS = re.compile(
     r"(join|draw)_[a-z]+|download_sites|extract_tables|write_report|write_settings|check_results"
     r"|read|markov|diagnostics|uncertainty|fit|validation|skill|planning|energy"
 )
 
 
-def leftovers(contents: Contents) -> list[Path]:
-    root = contents.folder
-    wanted = {root / name for name in contents.files}
+def leftovers(root: Path, wanted: set[Path]) -> list[Path]:
+    """What windrel wrote in a study's folder, apart from the `wanted` files."""
     shown = [*root.glob("tables/*"), *root.glob("figures/*"), root / "report.html"]
     found = [path for path in shown if path not in wanted and _is_ours(path)]
-    scratch = [*root.glob(".*.part"), *root.glob("*/.*.part")]
+    scratch = [*root.glob(".*.part"), *root.glob("*/.*.part"), *root.glob("models/*/.*.part")]
     found += [path for path in scratch if _HALF_WRITTEN.fullmatch(path.name)]
-    if not contents.has_models:
-        found += saved_models(root)
-    return found + _outdated_work(root, {root / name for name in contents.work})
+    found += _saved_models(root)
+    found += _work_files(root / "work")
+    return [path for path in found if path not in wanted]
 
 
 def remove(files: Iterable[Path], root: Path) -> None:
@@ -51,13 +52,13 @@ def remove(files: Iterable[Path], root: Path) -> None:
                 (root / folder).rmdir()
 
 
-def saved_models(root: Path) -> list[Path]:
+def _saved_models(root: Path) -> list[Path]:
     """The models in a study's `models` folder, each in the folder of its own site."""
     names = {path: _MODEL_FILE.fullmatch(path.name) for path in root.glob("models/*/*.json")}
     return [path for path, name in names.items() if name and name["site"] == path.parent.name]
 
 
-def job_files(folder: Path) -> list[Path]:
+def _job_files(folder: Path) -> list[Path]:
     """What a job has written in its own folder under work/."""
     files = [
         path
@@ -69,17 +70,15 @@ def job_files(folder: Path) -> list[Path]:
     return files + list(folder.glob("gallery/*.png"))
 
 
-def _outdated_work(root: Path, current: set[Path]) -> list[Path]:
-    work = root / "work"
-    in_use = {folder.parent for folder in current}
+def _work_files(work: Path) -> list[Path]:
     found = []
-    for batch in (work / name for name in (*recorded_batches(work), ALL_SITES)):
-        for folder in set(batch.glob("*/")) - current:
-            if folder.name in STEPS or _OTHER_JOBS.fullmatch(folder.name):
-                found += job_files(folder)
-        if batch not in in_use:
-            found.append(batch / "batch.json")
-    return found
+    for batch in (*recorded_batches(work), ALL_SITES):
+        for folder in (work / batch).glob("*/"):
+            if folder.name in _STEPS or _OTHER_JOBS.fullmatch(folder.name):
+                found += _job_files(folder)
+        found.append(work / batch / "batch.json")  # of earlier releases
+    settings = work.glob("settings/**/*.json")
+    return found + [path for path in settings if _SETTINGS_FILE.fullmatch(path.name)]
 
 
 def _is_ours(path: Path) -> bool:

@@ -1,17 +1,20 @@
 """What a run has to do. The Snakefile and the command line both ask here."""
 
-from collections.abc import Iterable, Mapping
+import math
+import re
+from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from windrel.analyses import tables_of, upstream
-from windrel.analyses.common.declaration import Analysis, Step
+from windrel.analyses.registry import tables_of
 from windrel.core.errors import InputError, about
+from windrel.core.marks import is_windrel_table
+from windrel.core.storage import published_model
 from windrel.pipeline.batches import make_batches, recorded_batches
-from windrel.pipeline.freshness import plain
 from windrel.pipeline.gallery import plots_of
+from windrel.plotting.choices import Plot
 from windrel.sources import power_curves
 from windrel.sources.cache import Cache
 from windrel.sources.files.options import ReadOptions
@@ -41,10 +44,13 @@ _ABOUT_A_SITE = (
     "surface",
     "idle_power",
 )
+# The command prints the headline from the tables of these analyses, which are joined first.
+_HEADLINE_ANALYSES = ("read", "account", "stops")
+_PLOTS_IN_A_JOB = 12  # drawing so many takes a few times as long as starting the job
 
 
 class Plan:
-    """One study: its settings, its batches of sites, and what each step may know."""
+    """One study: its settings, its batches of sites, and the files that it delivers."""
 
     def __init__(self, path: Path, config: Config) -> None:
         self.name, self.study = path.stem, load_study(path, config.source, config.record)
@@ -60,6 +66,7 @@ class Plan:
                 )
             self.curve = self._power_curve()
         self.analyses, self.plots = study.running(), plots_of(study)
+        self.has_pdfs = study.plots is not None  # figures that a study chose are meant for print
         self.batches = make_batches(study, recorded_batches(self.folder / "work"))
 
     def _power_curve(self) -> power_curves.Curve | None:
@@ -75,23 +82,24 @@ class Plan:
             return (iec_curve if is_json else power_curves.csv_curve)(Path(curve.file))
         return power_curves.catalogue_curve(curve.name or "")
 
-    def entry(self, site: SiteSpec, batch: str) -> Entry:
+    def entry(self, site: SiteSpec) -> Entry:
         resample = site.resample or self.study.resample
         columns = {"power": site.power} if site.power else {}
         if site.waves or any(each.reads_waves for each in self.analyses):
             columns["waves"] = site.waves or ""
         about = {key: getattr(site, key) for key in _ABOUT_A_SITE}
         long = site.reference
-        reference = self._origin(long, batch, long.resample, {}) if long else None
-        return Entry(self._origin(site, batch, resample, columns), about, reference)
+        reference = self._origin(long, long.resample, {}) if long else None
+        return Entry(self._origin(site, resample, columns), about, reference)
 
-    def _origin(
-        self, place: Reference, batch: str, resample: str | None, columns: dict[str, str]
-    ) -> Origin:
+    def _origin(self, place: Reference, resample: str | None, columns: dict[str, str]) -> Origin:
         period = self.study.period
         if place.file:
             given = {key: getattr(place, key) for key in ReadOptions.model_fields}
-            options = ReadOptions.model_construct(**given).model_copy(update={"resample": resample})
+            given["resample"] = resample
+            options = ReadOptions.model_construct(
+                **{k: v for k, v in given.items() if v is not None}
+            )
             return FileOrigin(place.file, options, (period.start, period.end), columns)
         span = (
             self.span
@@ -99,13 +107,11 @@ class Plan:
             else reference_span(self.study.source, period.start, period.end, date.today())
         )
         assert span
-        refusals = self.folder / "work" / batch / "download_sites" / "refused.json"
         return CellOrigin(
             self.cache,
             Cell.nearest(place.lat or 0, place.lon or 0),
             span,
             resample,
-            refusals,
             period.end is None,
         )
 
@@ -113,51 +119,97 @@ class Plan:
     def entries(self) -> dict[str, dict[str, Entry]]:
         """By batch and site."""
         return {
-            batch: {site.name: self.entry(site, batch) for site in sites}
+            batch: {site.name: self.entry(site) for site in sites}
             for batch, sites in self.batches.items()
         }
 
+    def origins(self, batch: str) -> list[Origin]:
+        return [origin for entry in self.entries[batch].values() for origin in entry.origins()]
+
     def downloads(self, batch: str) -> list[CellOrigin]:
-        origins = (
-            o for each in self.entries[batch].values() for o in (each.origin, each.reference)
-        )
-        return [origin for origin in origins if isinstance(origin, CellOrigin)]
+        return [origin for origin in self.origins(batch) if isinstance(origin, CellOrigin)]
+
+    def data_files(self, batch: str) -> list[str]:
+        """The user's own files that a batch reads."""
+        origins = [origin for origin in self.origins(batch) if isinstance(origin, FileOrigin)]
+        return list(dict.fromkeys(file for origin in origins for file in origin.files))
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        return [origin.cell for batch in self.batches for origin in self.downloads(batch)]
 
     def check_credentials(self) -> None:
         origins = (origin for batch in self.batches for origin in self.downloads(batch))
         if PRODUCTS[self.study.source].needs_login and any(o.version() is None for o in origins):
             login.strategy()
 
-    def settings(self, step: Step) -> Any:
-        """Only the settings that a step declares, so that a change reruns only what it affects."""
-        turbine = self.study.turbine
-        found = {
-            "curve": self.curve,
-            "cuts": self.curve.cuts if self.curve else (),
-            "hub_shear": turbine.hub_height and turbine.shear,
-        }
-        names = step.settings._fields
-        return step.settings(*(found[n] if n in found else self.study.setting(n) for n in names))
+    def check_tables_are_ours(self) -> None:
+        """Snakemake deletes a job's outputs before it runs, whoever wrote them."""
+        for name in self.tables():
+            path = self.folder / "tables" / f"{name}.parquet"
+            if path.is_file() and not is_windrel_table(path):
+                raise InputError(
+                    f"{path} is not as windrel wrote it, and a run would replace it. Move it "
+                    "away or delete it."
+                )
 
-    def made_with(self, steps: Iterable[str]) -> dict[str, Any]:
-        """Every setting behind these steps, for their tables' metadata."""
-        keys = {"period", "resample", *(("source", "allow_geos_it") if self.span else ())}
-        made = self.study.model_dump(mode="json", include=keys)
-        made |= {"span": list(map(str, self.span))} if self.span else {}
-        made |= {k: v for step in upstream(steps) for k, v in plain(self.settings(step)).items()}
-        made.setdefault("shear", made.pop("hub_shear", None))
-        options: dict[str, Any] = made.pop("options", {})
-        return made | options
+    def steps(self) -> list[str]:
+        return [step for analysis in self.analyses for step in analysis.steps]
 
-    def tables(self, analyses: Iterable[Analysis] | None = None) -> list[str]:
-        """The tables of some analyses, or else all of the study's."""
-        names = [name for each in analyses or self.analyses for name in tables_of(each)]
-        return names if analyses else [*names, "notes"]
+    def jobs(self) -> list[str]:
+        """The names of the jobs' settings, apart from the downloads'. See job_settings.py."""
+        jobs = [f"compute_speeds/{batch}" for batch in self.batches]
+        jobs += [step for step in self.steps() if step != "compute_speeds"]
+        jobs += ["join_tables", "write_settings", "check_results"]
+        jobs += [f"draw_figures/{number + 1}" for number in range(len(self.plot_groups()))]
+        if self.model_files():
+            jobs.append("publish_models")
+        if self.extracts():
+            jobs.append("extract_tables")
+        if self.study.figures:
+            jobs.append("write_report")
+        return jobs
+
+    def tables(self) -> list[str]:
+        return [name for analysis in self.analyses for name in tables_of(analysis)] + ["notes"]
+
+    def headline_tables(self) -> list[str]:
+        """With no count of stops the headline needs the Markov model, and so every table."""
+        if "stops" not in self.tables():
+            return self.tables()
+        first = [analysis for analysis in self.analyses if analysis.name in _HEADLINE_ANALYSES]
+        return [name for analysis in first for name in tables_of(analysis)]
+
+    def other_tables(self) -> list[str]:
+        return [name for name in self.tables() if name not in self.headline_tables()]
+
+    def extracts(self) -> list[str]:
+        names = [extract.name for extract in self.study.extracts]
+        return [*names, "published"] if self.study.paper else names
+
+    def plot_groups(self) -> list[list[Plot]]:
+        """The plots, dealt out to the jobs that draw them."""
+        jobs = math.ceil(len(self.plots) / _PLOTS_IN_A_JOB)
+        return [self.plots[first::jobs] for first in range(jobs)]
+
+    def model_files(self) -> list[str]:
+        if "models" not in self.tables():
+            return []
+        fitted = self.study.fitted
+        return [published_model(site.name, model) for site in self.study.sites for model in fitted]
 
     def products(self) -> list[str]:
-        """What the study delivers under names that every study shares, within its folder."""
-        files = [f"tables/{name}.parquet" for name in self.tables()]
-        return files + ["settings.yaml"] + ["report.html"] * self.study.figures
+        """Every file that the study delivers, within its folder."""
+        files = ["settings.yaml"]
+        files += [f"tables/{name}.parquet" for name in self.tables() + self.extracts()]
+        files += [f"tables/{name}.csv" for name in self.extracts()]
+        files += self.model_files()
+        files += [f"figures/{plot.name}.png" for plot in self.plots]
+        if self.has_pdfs:
+            files += [f"figures/{plot.name}.pdf" for plot in self.plots]
+        if self.study.figures:
+            files.append("report.html")
+        return files
 
     def resolved(self) -> dict[str, Any]:
         """A study file that spells out every setting."""
@@ -193,4 +245,14 @@ class Run:
         self.papers = list(papers)
         chosen = papers | {path.stem: path for path in paths}
         self.plans = {name: Plan(path, self.config) for name, path in chosen.items()}
-        self.results = str(Path(self.config.results).expanduser())
+        self.results = Path(self.config.results).expanduser().as_posix()
+
+    def rule_labels(self) -> dict[str, str]:
+        """A word for each study, by which its own rules are named."""
+        labels: dict[str, str] = {}
+        for name in self.plans:
+            label = re.sub(r"[^A-Za-z0-9]", "_", name)
+            while label in labels.values():
+                label += "_"
+            labels[name] = label
+        return labels

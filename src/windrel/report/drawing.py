@@ -1,6 +1,5 @@
 """Draw the figures that a study asks for, and write them."""
 
-import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,15 +14,15 @@ from matplotlib.figure import Figure
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
-from windrel.analyses import HOME
-from windrel.analyses.common import style
-from windrel.analyses.common.results import Results
-from windrel.analyses.common.style import Request
+from windrel.analyses.registry import FIGURES
 from windrel.core.errors import listing
 from windrel.core.marks import mark_for
+from windrel.core.results import Results
 from windrel.core.storage import atomic
+from windrel.plotting import style
+from windrel.plotting.choices import Plot
+from windrel.plotting.style import Request
 from windrel.report.layout import lay_out
-from windrel.report.tasks import Presenting
 
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei")
 
@@ -39,7 +38,7 @@ def house_style() -> Iterator[None]:
 
 def draw(request: Request) -> Figure:
     try:
-        figure: Figure = HOME[request.plot.kind].function("figures", request.plot.kind)(request)
+        figure: Figure = FIGURES[request.plot.kind].function("figures", request.plot.kind)(request)
     except style.NothingToDraw:
         figure = Figure((6.5, 1), layout="constrained")
         text = "The data give nothing to draw here; the warnings say why."
@@ -68,13 +67,11 @@ def save(figure: Figure, path: Path) -> None:
             figure.savefig(scratch, format=kind, metadata=about)
 
 
-def draw_figures(task: Presenting, gallery: Path) -> None:
-    """Write the figures, with a copy of each PNG in the `gallery` of `snakemake --report`."""
-    results, folder = Results(task.folder / "tables", task.tables), task.folder / "figures"
-    gallery.mkdir(parents=True, exist_ok=True)
+def draw_figures(results: Results, paths: list[Path], plots: list[Plot], first_state: int) -> None:
+    """Write each plot to the `paths` that have its name."""
     with house_style():
-        for plot in task.plots:
-            figure = draw(Request(results, plot, task.first_state))
-            for ending in task.endings:
-                save(figure, folder / f"{plot.name}.{ending}")
-            shutil.copy(folder / f"{plot.name}.png", gallery)
+        for plot in plots:
+            figure = draw(Request(results, plot, first_state))
+            for path in paths:
+                if path.stem == plot.name:
+                    save(figure, path)

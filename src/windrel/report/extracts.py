@@ -1,41 +1,40 @@
 """Write a study's numbered tables, and its comparison with a paper."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 
-from windrel.analyses import EXTRACTS, tables_of
-from windrel.analyses.common.results import Results
+from windrel.analyses.registry import EXTRACTS
 from windrel.core.parquet import as_table, described, schema_of, write_table
+from windrel.core.results import Results
 from windrel.core.storage import atomic, content_hash
 from windrel.core.tables import PUBLISHED
+from windrel.plotting.choices import Extract
 from windrel.report.published import published_table
-from windrel.report.tasks import Presenting
 
 
-def write_extracts(task: Presenting) -> None:
-    results = Results(task.folder / "tables", task.tables)
-    provenance = results.about("sites")["provenance"]
+def write_extracts(
+    results: Results, paths: list[Path], extracts: list[Extract], paper: str | None
+) -> None:
+    """Write each table to the `paths` that have its name, as Parquet and as CSV."""
+    about = results.about("sites")
+    files = {path.name: path for path in paths}
 
-    def write(name: str, table: pa.Table, behind: Sequence[str], caption: str) -> None:
-        settings = {k: v for each in behind for k, v in results.about(each)["settings"].items()}
-        metadata = described(settings, provenance, caption=caption)
-        csv = results.folder / f"{name}.csv"
-        write_csv(table.to_pandas(), csv)
-        metadata["windrel_csv"] = content_hash([csv])  # see core/marks.py
-        write_table(results.folder / f"{name}.parquet", table.schema, [table], metadata)
+    def write(name: str, table: pa.Table, caption: str) -> None:
+        metadata = described(about["settings"], about["provenance"], caption=caption)
+        write_csv(table.to_pandas(), files[f"{name}.csv"])
+        metadata["windrel_csv"] = content_hash([files[f"{name}.csv"]])  # see core/marks.py
+        write_table(files[f"{name}.parquet"], table.schema, [table], metadata)
 
-    for spec in task.extracts:
-        home = EXTRACTS[spec.kind]
-        table = pa.Table.from_pandas(
-            home.function("extracts", spec.kind)(results, spec), preserve_index=False
-        )
-        write(spec.name, table, tables_of(home), spec.caption or home.extracts[spec.kind])
-    if task.paper:
-        table = as_table(schema_of(PUBLISHED), published_table(results, task.paper))
-        write("published", table, sorted(results.names), "The paper's printed numbers beside ours.")
+    for extract in extracts:
+        analysis = EXTRACTS[extract.kind]
+        frame = analysis.function("extracts", extract.kind)(results, extract)
+        table = pa.Table.from_pandas(frame, preserve_index=False)
+        write(extract.name, table, extract.caption or analysis.extracts[extract.kind])
+    if paper:
+        table = as_table(schema_of(PUBLISHED), published_table(results, paper))
+        write("published", table, "The paper's printed numbers beside ours.")
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

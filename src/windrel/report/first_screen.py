@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from windrel.analyses import ANALYSES
-from windrel.analyses.common.results import Results
 from windrel.analyses.record.findings import unit_caveat
+from windrel.analyses.registry import ANALYSES
 from windrel.core.errors import counted
 from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.results import Results
 from windrel.core.wording import shown, span, step_in_words
 from windrel.report.grids import Grid
 from windrel.report.headlines import HEADLINES, said_by

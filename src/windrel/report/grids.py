@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
 from windrel.core.wording import shown
 
 _MOST_ROWS = 20_000

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from windrel.analyses import tables_of
-from windrel.analyses.common.declaration import Analysis
-from windrel.analyses.common.results import Results
+from windrel.analyses.declaration import Analysis
+from windrel.analyses.registry import tables_of
 from windrel.analyses.stops.findings import best_stops
 from windrel.core.names import HOURS_PER_YEAR, TEN_MINUTES_H
+from windrel.core.results import Results
 from windrel.core.wording import step_in_words
 
 HEADLINES = {
@@ -62,6 +62,6 @@ def headlines(results: Results) -> pd.DataFrame:
 
 def said_by(analysis: Analysis, results: Results, site: str) -> list[str]:
     """An analysis's findings on a site, or with no site those across sites."""
-    ran = results.names & set(tables_of(analysis)) and analysis.steps[-1].across_sites != bool(site)
+    ran = results.names & set(tables_of(analysis)) and analysis.across_sites != bool(site)
     tell = ran and analysis.function("findings", "findings")
     return list(tell(results, site)) if tell else []

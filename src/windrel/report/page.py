@@ -7,32 +7,35 @@ import jinja2
 import yaml
 
 from windrel import __version__
-from windrel.analyses import TABLES
-from windrel.analyses.common.palette import COLOURS
-from windrel.analyses.common.results import Results
+from windrel.analyses.registry import TABLES
 from windrel.core.marks import mark_for
 from windrel.core.names import FEW_SITES
+from windrel.core.results import Results
 from windrel.core.storage import write_text
+from windrel.plotting.choices import Plot
+from windrel.plotting.palette import COLOURS
 from windrel.report.first_screen import answers, comparison
 from windrel.report.grids import Grid, quality
 from windrel.report.headlines import headlines
 from windrel.report.sections import figures_of, sections
-from windrel.report.tasks import Presenting
 
 _HERE = Path(__file__).parent
 _MOST_NOTES = 300
 
 
-def write_report(task: Presenting) -> None:
-    folder, results = task.folder, Results(task.folder / "tables", task.tables)
-    settings_text = (folder / "settings.yaml").read_text("utf-8")
+def write_report(
+    results: Results, pictures: list[Path], settings_file: Path, path: Path, plots: list[Plot]
+) -> None:
+    """`pictures` are the PNG files of the `plots`."""
+    settings_text = settings_file.read_text("utf-8")
     settings = yaml.load(settings_text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     total = len(settings["sites"])
     few, notes, table = total <= FEW_SITES, results["notes"], headlines(results)
     if not few:
         brief = settings | {"sites": f"{total:,}; see settings.yaml"}
         settings_text = yaml.safe_dump(brief, sort_keys=False)
-    figures = figures_of(task, results, settings["sites"][0]["name"])
+    first_site = settings["sites"][0]["name"]
+    figures = figures_of(plots, pictures, results, first_site, settings["first_state"])
     chosen = settings["plots"] is not None  # a study's own figures stay together, in its order
     parts = sections(results, [] if chosen else figures, few)
     facts = results["provenance"].set_index("site").facts[:FEW_SITES].map(json.loads)
@@ -42,9 +45,9 @@ def write_report(task: Presenting) -> None:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = environment.get_template("page.html").render(
-        name=folder.name,
+        name=path.parent.name,
         version=__version__,
-        mark=mark_for(folder / "report.html"),
+        mark=mark_for(path),
         colours=COLOURS,
         settings=settings,
         settings_text=settings_text,
@@ -71,4 +74,4 @@ def write_report(task: Presenting) -> None:
         citations=results.about("sites")["provenance"]["citations"],
         library={path.name: path.read_text("utf-8") for path in (_HERE / "uplot").iterdir()},
     )
-    write_text(folder / "report.html", page)
+    write_text(path, page)

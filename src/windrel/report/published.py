@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.choices import Condition
-from windrel.analyses.common.results import Results
 from windrel.analyses.validation.extracts import under
+from windrel.core.results import Results
 from windrel.core.storage import bundled
+from windrel.plotting.choices import Condition
 
 _ALL_SITES = "all"
 CELLS = "mobility_cells"

@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 from PIL import Image
 
-from windrel.analyses import ANALYSES, tables_of
-from windrel.analyses.common.charts import Chart
-from windrel.analyses.common.declaration import Analysis
-from windrel.analyses.common.palette import MODEL_LABELS
-from windrel.analyses.common.results import Results
+from windrel.analyses.declaration import Analysis
+from windrel.analyses.registry import ANALYSES, FIGURES, tables_of
+from windrel.core.results import Results
+from windrel.plotting.charts import Chart
+from windrel.plotting.choices import Plot
+from windrel.plotting.palette import MODEL_LABELS
 from windrel.report.grids import Grid
 from windrel.report.headlines import said_by
-from windrel.report.tasks import Presenting, caption
 
 _ROOM_FOR_FIGURES = 3_000_000  # bytes
 
@@ -37,7 +37,7 @@ def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list
     found = []
     for each in (each for each in ANALYSES if results.names & set(tables_of(each))):
         section = Section(each, figures=[one for one in figures if one["kind"] in each.figures])
-        across = each.steps[-1].across_sites
+        across = each.across_sites
         if (few or across or each.name == "stops") and (
             charts := each.function("charts", "charts")
         ):
@@ -57,10 +57,21 @@ def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list
     return sorted(found, key=lambda section: section.analysis is ANALYSES[0])  # the record last
 
 
-def figures_of(task: Presenting, results: Results, first_site: str) -> list[dict[str, Any]]:
-    paths = [task.folder / "figures" / f"{plot.name}.png" for plot in task.plots]
+def caption(plot: Plot, first_site: str, first_state: int) -> str:
+    if plot.caption:
+        return plot.caption
+    standard = FIGURES[plot.kind].figures[plot.kind].caption
+    if callable(standard):
+        return standard(plot)
+    site = plot.sites[0] if plot.sites else first_site
+    return standard.format(site=site, state=plot.initial_state + first_state)
+
+
+def figures_of(
+    plots: list[Plot], paths: list[Path], results: Results, first_site: str, first_state: int
+) -> list[dict[str, Any]]:
     crowded, found = sum(path.stat().st_size for path in paths) > _ROOM_FOR_FIGURES, []
-    for plot, path in zip(task.plots, paths, strict=True):
+    for plot, path in zip(plots, paths, strict=True):
         own = [results.sites.index(site) for site in plot.sites or () if site in results.step_h]
         found.append(
             {
@@ -68,7 +79,7 @@ def figures_of(task: Presenting, results: Results, first_site: str) -> list[dict
                 "kind": plot.kind,
                 "site": own[0] if len(own) == 1 else None,
                 "image": base64.b64encode(_shrunk(path) if crowded else path.read_bytes()).decode(),
-                "caption": caption(plot, first_site, task.first_state),
+                "caption": caption(plot, first_site, first_state),
             }
         )
     return found

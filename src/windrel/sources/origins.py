@@ -1,17 +1,15 @@
-"""The one interface through which the workflow gets a record, and its two implementations."""
+"""Where a site's record comes from: its files, or a cell of the download cache."""
 
 from __future__ import annotations
 
-import json
-import os
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from windrel.core.errors import InputError, warn
+from windrel.core.errors import warn
 from windrel.core.storage import content_hash
 from windrel.sources.cache import Cache, hour_stamps
 from windrel.sources.files.options import ReadOptions, step_seconds
@@ -22,33 +20,12 @@ if TYPE_CHECKING:
     from windrel.core.series import Record
 
 
-class Origin(Protocol):
-    """Where one record comes from. It is cheap to make, and plain enough to hand to a job."""
-
-    def key(self) -> object:
-        """All that decides what `read` gives, apart from the download that comes before it."""
-
-    def read(self, max_speed: float) -> Record:
-        """The speeds in m/s, with the facts `source`, `height` and `clock` and those of quality."""
-
-
 @dataclass(frozen=True)
 class FileOrigin:
     files: list[str]
     options: ReadOptions
     period: tuple[date | None, date | None]
     columns: dict[str, str]  # the names of further columns to read, by their meaning
-
-    def key(self) -> object:
-        # The time of the last change also shows an edit that put the old date back on the file.
-        stats = [(s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in map(os.stat, self.files)]
-        return (
-            self.files,
-            stats,
-            self.options.model_dump(exclude_none=True),
-            self.period,
-            self.columns,
-        )
 
     def read(self, max_speed: float) -> Record:
         from windrel.sources.files.reader import read_record
@@ -65,17 +42,7 @@ class CellOrigin:
     cell: Cell
     span: Span
     resample: str | None
-    refusals: Path  # where the download notes the cells whose data it refused, and why
     open_end: bool = False  # nobody set the end, so it is where the published data end
-
-    def key(self) -> object:
-        return (
-            self.cache.source,
-            self.cache.provisional,
-            self.cell.label,
-            str(self.span),
-            self.resample,
-        )
 
     def _published(self) -> Span:
         holes = self.cache.missing(self.cell, self.span) if self.open_end else []
@@ -93,8 +60,6 @@ class CellOrigin:
     def read(self, max_speed: float) -> Record:
         from windrel.core import series
 
-        if cause := json.loads(self.refusals.read_bytes()).get(self.cell.label):
-            raise InputError(cause)
         values, pieces = self.cache.read(self.cell, self._published())
         values, discarded = series.screened(values, max_speed)
         first = int(np.datetime64(hour_stamps(self.span)[0], "us").astype(np.int64))
@@ -121,6 +86,10 @@ class CellOrigin:
         return series.Record(speed, facts | provisional | more | series.quality(speed, discarded))
 
 
+# The `read` of either gives speeds in m/s, with the facts `source`, `height` and `clock`.
+Origin = FileOrigin | CellOrigin
+
+
 @dataclass(frozen=True)
 class Entry:
     """A site as the first step gets it: its record's origin, and what the study says of it."""
@@ -129,5 +98,5 @@ class Entry:
     about: dict[str, Any]
     reference: Origin | None = None
 
-    def key(self) -> object:
-        return self.origin.key(), self.about, self.reference and self.reference.key()
+    def origins(self) -> list[Origin]:
+        return [self.origin, self.reference] if self.reference else [self.origin]

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, create_model, field_validator, model_validator
 
-from windrel.analyses import ANALYSES, EXTRACTS, HOME, TABLES, upstream
-from windrel.analyses.common.choices import Extract, Plot
-from windrel.analyses.common.declaration import Analysis
+from windrel.analyses.declaration import Analysis
+from windrel.analyses.registry import ANALYSES, EXTRACTS, FIGURES, TABLES
 from windrel.core import limits
 from windrel.core.errors import listing
 from windrel.core.fields import (
@@ -26,6 +25,7 @@ from windrel.core.fields import (
 )
 from windrel.core.names import MAX_SPEED
 from windrel.core.states import StateSpace
+from windrel.plotting.choices import Extract, Plot
 from windrel.sources.files.options import ReadOptions, TimeStep
 from windrel.sources.grid import cells_in
 from windrel.sources.products import PRODUCTS
@@ -328,7 +328,7 @@ class _Common(Strict):
         return self
 
     def _check_choice(self, choice: Plot | Extract, names: set[str], size: int) -> None:
-        home = (HOME if isinstance(choice, Plot) else EXTRACTS)[choice.kind]
+        home = (FIGURES if isinstance(choice, Plot) else EXTRACTS)[choice.kind]
         if home not in self.running():
             need = home.name + f", and the study a `{home.requires}`" * bool(home.requires)
             raise ValueError(f"{choice.name} is of kind {choice.kind}, so `analyses` needs {need}")
@@ -365,11 +365,19 @@ class _Common(Strict):
 
     def running(self) -> list[Analysis]:
         """The analyses that these settings call for, with those that they need, in order."""
-        asked = [each for each in ANALYSES if each.runs == "always" or each.name in self.analyses]
-        names = {name for each in asked for name in (each.name, *each.brings)}
-        able = (each for each in ANALYSES if not each.requires or self.setting(each.requires))
-        steps = upstream(step.name for each in able if each.name in names for step in each.steps)
-        return [each for each in ANALYSES if each.steps[0] in steps]
+        able = {
+            analysis.name: analysis
+            for analysis in ANALYSES
+            if not analysis.requires or self.setting(analysis.requires)
+        }
+        waiting = [*self.analyses, *(each.name for each in ANALYSES if each.runs == "always")]
+        wanted = set()
+        while waiting:
+            name = waiting.pop()
+            if name in able and name not in wanted:
+                wanted.add(name)
+                waiting += able[name].brings
+        return [analysis for analysis in ANALYSES if analysis.name in wanted]
 
 
 if TYPE_CHECKING:

@@ -2,3 +2,4 @@
 rerun-incomplete: true # what a killed run began is simply done again
 keep-going: true
 scheduler: greedy # every job takes one core, so a solver has nothing to gain
+max-checksum-file-size: 0 # a newer input always counts as changed

@@ -21,18 +21,3 @@ groups:
   evaluate_indicators: prepare
   check_assumption: prepare
   fit_semi_markov: prepare
-  join_read: tables
-  join_account: tables
-  join_stops: tables
-  join_markov: tables
-  join_diagnostics: tables
-  join_fit: tables
-  join_validation: tables
-  join_skill: tables
-  join_planning: tables
-  join_access: tables
-  join_energy: tables
-  join_fleet: tables
-  join_notes: tables
-group-components:
-  tables: 13

@@ -1,17 +1,10 @@
 """Access: when a job with limits on wind and waves, and with working hours, can be done."""
 
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
-from windrel.analyses.access.job import JobSpec
-from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core.tables import TableSpec
-
-
-class AccessSettings(NamedTuple):
-    jobs: list[JobSpec]
-    shear: float
-    seed: int
 
 
 def _check(study: Any) -> None:
@@ -46,7 +39,9 @@ ANALYSIS = Analysis(
     in_summary=True,
     check=_check,
     question="When can a job be done?",
-    steps=[Step("assess_access", {"access": _TABLE}, AccessSettings, needs=("take_account",))],
+    steps=("assess_access",),
+    tables={"access": _TABLE},
+    brings=("account",),
     figures={
         "access": Drawing(
             "Jobs at {site} by month: the chance of starting within the working hours, the hours "

@@ -6,12 +6,11 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.access import AccessSettings
 from windrel.analyses.access.job import JobSpec
 from windrel.analyses.access.monthly import Clock, access_table, as_written
 from windrel.analyses.account.evidence import ready_to_count
 from windrel.analyses.account.stored import account_at, nature_at
-from windrel.analyses.common.site import Site
+from windrel.analyses.site import Site
 from windrel.core.clocks import ahead_of_utc, time_zone
 from windrel.core.errors import InputError, listing, warn
 from windrel.core.series import at_hub_height, step_hours
@@ -19,7 +18,7 @@ from windrel.core.series import at_hub_height, step_hours
 _LONGEST_HOLD_H = 3
 
 
-def assess_access(site: Site, settings: AccessSettings) -> None:
+def assess_access(site: Site, jobs: list[JobSpec], shear: float, seed: int) -> None:
     account = account_at(site)
     about = site.row("sites")
     waves = site.series("waves")
@@ -27,22 +26,20 @@ def assess_access(site: Site, settings: AccessSettings) -> None:
         waves = ready_to_count(held(waves), nature_at(site))
     else:
         waves = None
-    has_hours = any(job.hours for job in settings.jobs)
+    has_hours = any(job.hours for job in jobs)
     clock = local_clock(site.row("account")["clock"], about["timezone"], about["lon"], has_hours)
     parts = []
-    for job in settings.jobs:
+    for job in jobs:
         if job.max_wave and waves is None:
             continue
-        to_its_height = _shear_factor(job, about["height"], settings.shear)
+        to_its_height = _shear_factor(job, about["height"], shear)
         peaks = account.peaks * to_its_height
-        rows = access_table(
-            job, peaks, waves, clock, settings.seed, account.own_wind * to_its_height
-        )
+        rows = access_table(job, peaks, waves, clock, seed, account.own_wind * to_its_height)
         if job.max_wind:
             rows["height"] = job.height or about["height"]
         parts.append(rows)
         site.tables["access"] = pd.concat(parts)
-    need_waves = [repr(job.name) for job in settings.jobs if job.max_wave]
+    need_waves = [repr(job.name) for job in jobs if job.max_wave]
     if need_waves and waves is None:
         raise InputError(
             f"There is a `max_wave` for {listing(need_waves)}, but no waves were found in the "

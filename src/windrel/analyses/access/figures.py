@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from windrel.analyses.common.palette import COLOURS
-from windrel.analyses.common.style import Request, grid, legend_below, wrapped
+from windrel.plotting.palette import COLOURS
+from windrel.plotting.style import Request, grid, legend_below, wrapped
 
 
 def access(request: Request) -> Figure:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from windrel.analyses.common.results import Results
 from windrel.core.errors import counted
+from windrel.core.results import Results
 from windrel.core.wording import at_height
 
 _FEW_YEARS = 10

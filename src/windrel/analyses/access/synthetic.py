@@ -3,11 +3,11 @@
 import pandas as pd
 
 from windrel.analyses.account.wind import generator_for
-from windrel.analyses.common.paths import calendar_from, new_year
 from windrel.core.errors import collected_warnings
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.states import StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov.years import calendar_from, new_year
 from windrel.stats.waiting import LOOK_AHEAD_H
 
 _MARGINS = StateSpace(cut_in=0, cut_out=1, edges=[0, 0.3, 0.45, 0.6, 0.8, 1, 1.25, 1.5, 2, 2.5])

@@ -1,16 +1,7 @@
 """One account of each site: its best wind and its turbine's status, for the later analyses."""
 
-from typing import NamedTuple
-
-from windrel.analyses.common.declaration import Analysis, Step
-from windrel.core.states import StateSpace
+from windrel.analyses.declaration import Analysis
 from windrel.core.tables import TableSpec
-
-
-class AccountSettings(NamedTuple):
-    space: StateSpace
-    seed: int
-
 
 _TABLE = TableSpec(
     "site:text",
@@ -27,13 +18,6 @@ ANALYSIS = Analysis(
     "account",
     "The evidence",
     runs="needed",
-    steps=[
-        Step(
-            "take_account",
-            {"account": _TABLE},
-            AccountSettings,
-            series=("status", "wind_status", "peaks", "observations"),
-            seconds=2,
-        )
-    ],
+    steps=("take_account",),
+    tables={"account": _TABLE},
 )

@@ -1,16 +1,16 @@
 """The step that takes account of a site, and keeps the result for the later steps."""
 
-from windrel.analyses.account import AccountSettings
 from windrel.analyses.account.evidence import account_of
 from windrel.analyses.account.stored import evidence_of, facts_of
-from windrel.analyses.common.site import Site
+from windrel.analyses.site import Site
 from windrel.core.clocks import ahead_of_utc
 from windrel.core.series import step_hours
+from windrel.core.states import StateSpace
 
 
-def take_account(site: Site, settings: AccountSettings) -> None:
+def take_account(site: Site, space: StateSpace, seed: int) -> None:
     evidence = evidence_of(site)
-    account = account_of(evidence, settings.space, settings.seed)
+    account = account_of(evidence, space, seed)
     site.kept["status"] = account.status
     site.kept["peaks"] = account.peaks
     if account.basis == "turbine":

@@ -13,8 +13,8 @@ from windrel.analyses.account.evidence import (
     ready_to_count,
 )
 from windrel.analyses.account.wind import best_wind, long_term_restorer
-from windrel.analyses.common.site import Site
 from windrel.analyses.record.nature import Nature, nature_of
+from windrel.analyses.site import Site
 from windrel.core.states import StateSpace
 from windrel.models.restoring import Restorer, can_restore, restorer_for
 

@@ -1,16 +1,7 @@
 """Whether the Markov assumption holds, and the record's own figures by month, hour and year."""
 
-from typing import NamedTuple
-
-from windrel.analyses.common.declaration import Analysis, Drawing, Step
-from windrel.core.states import StateSpace
+from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core.tables import TableSpec
-
-
-class Checking(NamedTuple):
-    space: StateSpace
-    seed: int
-
 
 ANALYSIS = Analysis(
     __name__,
@@ -18,38 +9,29 @@ ANALYSIS = Analysis(
     "The calendar, and the Markov assumption",
     runs="default",
     on_demand=True,
-    steps=[
-        Step(
-            "check_assumption",
-            {
-                "breakdown": TableSpec(
-                    "site:text by:text group:int",
-                    "n:int availability rocof tmr",
-                    "The record's own figures `by` month, hour or year, from `n` steps.",
-                ),
-                "markov_check": TableSpec(
-                    "site:text",
-                    "holds:bool sojourn_distance sojourn_noise step_distance step_noise "
-                    "verdict:text",
-                    "How far the record is from a Markov chain, and how far chance alone would "
-                    "put it.",
-                ),
-                "sojourn_lengths": TableSpec(
-                    "site:text state:int duration:int",
-                    "at_risk:int observed geometric",
-                    "The chance that a sojourn lasts longer than `duration` steps.",
-                ),
-                "k_step": TableSpec(
-                    "site:text lag:int from_state:int to_state:int",
-                    "count:int observed chain",
-                    "Transition probabilities over `lag` steps.",
-                ),
-            },
-            Checking,
-            needs=("discretise",),
-            compiles=True,
-        )
-    ],
+    steps=("check_assumption",),
+    tables={
+        "breakdown": TableSpec(
+            "site:text by:text group:int",
+            "n:int availability rocof tmr",
+            "The record's own figures `by` month, hour or year, from `n` steps.",
+        ),
+        "markov_check": TableSpec(
+            "site:text",
+            "holds:bool sojourn_distance sojourn_noise step_distance step_noise verdict:text",
+            "How far the record is from a Markov chain, and how far chance alone would put it.",
+        ),
+        "sojourn_lengths": TableSpec(
+            "site:text state:int duration:int",
+            "at_risk:int observed geometric",
+            "The chance that a sojourn lasts longer than `duration` steps.",
+        ),
+        "k_step": TableSpec(
+            "site:text lag:int from_state:int to_state:int",
+            "count:int observed chain",
+            "Transition probabilities over `lag` steps.",
+        ),
+    },
     figures={
         "breakdown": Drawing(
             "The record's own availability, rate of stops (ROCOF) and restlessness (TMR) by"

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.site import Site
-from windrel.analyses.diagnostics import Checking
+from windrel.analyses.site import Site
 from windrel.core.arrays import Array, by_rows, ratio, steps_until, tally
 from windrel.core.chain import Chain
 from windrel.core.sojourns import Sojourns
-from windrel.core.states import GAP, count_transitions
+from windrel.core.states import GAP, StateSpace, count_transitions
 from windrel.models.indicators import observed_long_run
 from windrel.models.semi_markov.model import fit_chain, only_estimated, process_of
 from windrel.models.semi_markov.options import Options
@@ -19,10 +18,10 @@ _FEWEST_SOJOURNS = 200
 _LONGEST = 200
 
 
-def check_assumption(site: Site, settings: Checking) -> None:
-    chain = site.chain(settings.space)
+def check_assumption(site: Site, space: StateSpace, seed: int) -> None:
+    chain = site.chain(space)
     site.tables["breakdown"] = breakdown(chain)
-    site.tables |= markov_check(chain, site.seed(settings.seed, "diagnostics"))
+    site.tables |= markov_check(chain, site.seed(seed, "diagnostics"))
 
 
 def breakdown(chain: Chain) -> pd.DataFrame:

@@ -5,9 +5,9 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from windrel.analyses.common import style
-from windrel.analyses.common.palette import COLOURS
-from windrel.analyses.common.style import Request, axis_label, grid, key, legend_below, wrapped
+from windrel.plotting import style
+from windrel.plotting.palette import COLOURS
+from windrel.plotting.style import Request, axis_label, grid, key, legend_below, wrapped
 
 _GROUPS = {"month": "Month", "hour": "Hour of day", "year": "Year"}
 _FEWEST_AT_RISK = 10

@@ -1,20 +1,7 @@
 """Energy from the power curve."""
 
-from typing import NamedTuple
-
-from windrel.analyses.common.declaration import Analysis, Drawing, Step
-from windrel.core.names import ModelName
-from windrel.core.states import StateSpace
+from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core.tables import TableSpec
-from windrel.sources.power_curves import Curve
-
-
-class Yielding(NamedTuple):
-    space: StateSpace
-    models: list[ModelName]
-    curve: Curve
-    seed: int
-
 
 ANALYSIS = Analysis(
     __name__,
@@ -23,37 +10,29 @@ ANALYSIS = Analysis(
     runs="default",
     requires="power_curve",
     question="How much energy does it make?",
-    steps=[
-        Step(
-            "estimate_energy",
-            {
-                "energy": TableSpec(
-                    "site:text model:text",
-                    "capacity_factor annual_mwh p50_mwh p90_mwh std_mwh lost_mwh n_years:int "
-                    "restart_lost_mwh",
-                    "The record itself is the model `observed`. `lost_mwh` is lost each year "
-                    "above cut-out, and `restart_lost_mwh` while waiting for a restart speed.",
-                ),
-                "annual_energy": TableSpec(
-                    "site:text model:text year:int",
-                    "mwh",
-                    "Each whole observed year and each synthetic one.",
-                ),
-                "energy_ahead": TableSpec(
-                    "site:text initial_state:int horizon_h",
-                    "mean_mwh std_mwh n_origins:int observed_mean_mwh observed_std_mwh",
-                    "The energy of the next 24 and 72 hours from each state, as the "
-                    "continuous-time model's reward and as counted in the record.",
-                ),
-                "power_curve": TableSpec(
-                    "site:text speed", "power_kw", "The curve as it was applied."
-                ),
-            },
-            Yielding,
-            needs=("estimate_generators", "fit_semi_markov"),
-            seconds=8,
-        )
-    ],
+    steps=("estimate_energy",),
+    tables={
+        "energy": TableSpec(
+            "site:text model:text",
+            "capacity_factor annual_mwh p50_mwh p90_mwh std_mwh lost_mwh n_years:int "
+            "restart_lost_mwh",
+            "The record itself is the model `observed`. `lost_mwh` is lost each year "
+            "above cut-out, and `restart_lost_mwh` while waiting for a restart speed.",
+        ),
+        "annual_energy": TableSpec(
+            "site:text model:text year:int",
+            "mwh",
+            "Each whole observed year and each synthetic one.",
+        ),
+        "energy_ahead": TableSpec(
+            "site:text initial_state:int horizon_h",
+            "mean_mwh std_mwh n_origins:int observed_mean_mwh observed_std_mwh",
+            "The energy of the next 24 and 72 hours from each state, as the "
+            "continuous-time model's reward and as counted in the record.",
+        ),
+        "power_curve": TableSpec("site:text speed", "power_kw", "The curve as it was applied."),
+    },
+    brings=("fit",),
     figures={
         "power_curve": Drawing("The power curve, as applied between cut-in and cut-out."),
         "energy": Drawing(

@@ -7,18 +7,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from windrel.analyses.common.paths import SyntheticYears
-from windrel.analyses.common.power import power_kw, up_to_cut_out
-from windrel.analyses.common.site import Site, Skip
-from windrel.analyses.energy import Yielding
+from windrel.analyses.energy.power import power_kw, up_to_cut_out
+from windrel.analyses.site import Site, Skip
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.errors import collected_warnings
 from windrel.core.months import hours_by_month, missing_months, month_of, month_weights
-from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.names import HOURS_PER_YEAR, ModelName
 from windrel.core.series import step_hours
 from windrel.core.states import GAP, StateSpace, occupancy
 from windrel.models.markov.model import MarkovModel, reward_arrays
 from windrel.models.semi_markov.model import SemiMarkovModel, process_of
+from windrel.models.semi_markov.years import SyntheticYears
 from windrel.sources.power_curves import Curve
 
 _WHOLE_YEAR = 0.9  # of a calendar year must be valid for it to count
@@ -27,12 +26,13 @@ _FEWEST_YEARS = 5  # for a median and a P90
 _MWH_PER_KW = HOURS_PER_YEAR / 1_000
 
 
-def estimate_energy(site: Site, settings: Yielding) -> None:
-    space, names, curve, seed = settings
-    models = []
+def estimate_energy(
+    site: Site, space: StateSpace, models: list[ModelName], curve: Curve, seed: int
+) -> None:
+    fitted = []
     with suppress(Skip):  # the record's own energy needs no model
-        models = [site.model(name) for name in names]
-    site.tables |= energy_tables(site.speed, space, curve, models, site.seed(seed, "energy"))
+        fitted = [SemiMarkovModel.load(site.saved_model(name)) for name in models]
+    site.tables |= energy_tables(site.speed, space, curve, fitted, site.seed(seed, "energy"))
     with collected_warnings():  # said above
         curve = up_to_cut_out(curve, space)
     site.tables["energy_ahead"] = energy_ahead(

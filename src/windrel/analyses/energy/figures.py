@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from windrel.analyses.common import style
-from windrel.analyses.common.palette import COLOURS, MODEL_LABELS
-from windrel.analyses.common.style import Request, grid, model_look
+from windrel.plotting import style
+from windrel.plotting.palette import COLOURS, MODEL_LABELS
+from windrel.plotting.style import Request, grid, model_look
 
 
 def power_curve(request: Request) -> Figure:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
 from windrel.core.wording import shown
 
 

@@ -1,19 +1,12 @@
 """Stops across a fleet: how often many sites stand still together."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
-from windrel.analyses.common.declaration import Analysis, Drawing, Step
-from windrel.core.names import CURVES, PROBABILITIES, Method
+from windrel.analyses.declaration import Analysis, Drawing
+from windrel.core.names import CURVES, PROBABILITIES
 from windrel.core.tables import TableSpec
 
 SHARES = (0.5, 0.8, 1.0)
-
-
-class Pooling(NamedTuple):
-    capacities: dict[str, float]
-    generator: Method
-    horizon_h: float
-    seed: int
 
 
 def _check(study: Any) -> None:
@@ -64,17 +57,10 @@ ANALYSIS = Analysis(
     check=_check,
     in_summary=True,
     question="How often do the sites stop together?",
-    steps=[
-        Step(
-            "pool_fleet",
-            _TABLES,
-            Pooling,
-            needs=("take_account",),
-            across_sites=True,
-            seconds=0.1,
-            megabytes=2_000,
-        )
-    ],
+    steps=("pool_fleet",),
+    tables=_TABLES,
+    across_sites=True,
+    brings=("account",),
     figures={
         "fleet": Drawing(
             "Left: hours a year with much of the fleet stopped, with likely ranges, against "

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.site import Site, Skip
-from windrel.analyses.fleet import SHARES, Pooling
+from windrel.analyses.fleet import SHARES
 from windrel.analyses.fleet.aligning import common_grid, stopped_on
 from windrel.analyses.markov.observed import observed_curves
+from windrel.analyses.site import Site, Skip
 from windrel.core.arrays import Array, ratio, stretches
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError, NoGeneratorError, NoModelError, collected_warnings, warn
@@ -34,7 +34,14 @@ _EARTH_KM = 6_371.0
 _PRODUCING = StateSpace(0.1, 10, cut_in=0.5, cut_out=None, closed="upper")
 
 
-def pool_fleet(fleet: Site, settings: Pooling, every_site: Callable[[], Iterator[Site]]) -> None:
+def pool_fleet(
+    fleet: Site,
+    every_site: Callable[[], Iterator[Site]],
+    capacities: dict[str, float],
+    generator: str,
+    horizon_h: float,
+    seed: int,
+) -> None:
     """The sites are read one at a time, twice, so that memory does not grow with their number."""
     rows = {}
     for site in every_site():
@@ -45,7 +52,7 @@ def pool_fleet(fleet: Site, settings: Pooling, every_site: Callable[[], Iterator
         raise NoModelError("A fleet needs two sites with a record.")
     sites = pd.DataFrame.from_dict(rows, orient="index")
     grid = common_grid(sites)
-    weight = pd.Series({name: settings.capacities.get(name, 1.0) for name in rows})
+    weight = pd.Series({name: capacities.get(name, 1.0) for name in rows})
     weight /= weight.sum()
 
     def statuses() -> Iterator[tuple[str, Array]]:
@@ -69,8 +76,8 @@ def pool_fleet(fleet: Site, settings: Pooling, every_site: Callable[[], Iterator
         )
     if lacking := missing_months(share):
         warn(f"Seasons are missing: the sites share under a week of data in {lacking}.")
-    independent = _independent(share, weight, statuses(), fleet.seed(settings.seed, "fleet"))
-    joint, fleet.tables["fleet_lulls"] = _joint_stops(share, fleet.seed(settings.seed, "fleet"))
+    independent = _independent(share, weight, statuses(), fleet.seed(seed, "fleet"))
+    joint, fleet.tables["fleet_lulls"] = _joint_stops(share, fleet.seed(seed, "fleet"))
     step_h = step_hours(share)
     fleet.tables["fleet"] = joint.join(independent).assign(
         n_sites=len(rows),
@@ -78,7 +85,7 @@ def pool_fleet(fleet: Site, settings: Pooling, every_site: Callable[[], Iterator
         years=share.count() * step_h / HOURS_PER_YEAR,
         basis=_basis(sites),
     )
-    fleet.tables |= _as_states(1 - share, settings)
+    fleet.tables |= _as_states(1 - share, generator, horizon_h)
 
 
 def _basis(sites: pd.DataFrame) -> str:
@@ -202,7 +209,7 @@ def _pairs(sites: pd.DataFrame, status: Array) -> dict[str, Any]:
     }
 
 
-def _as_states(producing: pd.Series, settings: Pooling) -> dict[str, Any]:
+def _as_states(producing: pd.Series, method: str, horizon_h: float) -> dict[str, Any]:
     chain = Chain.of(producing.round(9), _PRODUCING)
     up, gap = _PRODUCING.working, chain.states == GAP
     states = {
@@ -222,13 +229,13 @@ def _as_states(producing: pd.Series, settings: Pooling) -> dict[str, Any]:
         states[f"observed_{name}"] = hours.to_numpy()[: len(up)]
     curves = {
         f"observed_{key}" if key in PROBABILITIES else key: values
-        for key, values in observed_curves(chain, settings.horizon_h).items()
+        for key, values in observed_curves(chain, horizon_h).items()
     }
     try:
         with collected_warnings():  # they would speak of states that the user never chose
             estimable_states(chain)
             try:
-                generator = fit_generator(chain.counts, chain.step_h, settings.generator)[1]
+                generator = fit_generator(chain.counts, chain.step_h, method)[1]
             except NoGeneratorError:
                 generator = estimate_generator(chain.counts, chain.step_h, "holding")
     except NoModelError:

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from windrel.analyses.common.palette import COLOURS
-from windrel.analyses.common.style import UNKNOWN, NothingToDraw, Request, grid, legend_below
 from windrel.core.wording import shown
+from windrel.plotting.palette import COLOURS
+from windrel.plotting.style import UNKNOWN, NothingToDraw, Request, grid, legend_below
 
 
 def fleet(request: Request) -> Figure:

@@ -1,10 +1,10 @@
 """The continuous-time Markov model of the mobility and variability papers."""
 
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core import limits
 from windrel.core.fields import AnyCase, Positive, Strict
 from windrel.core.names import CURVES, Method
@@ -24,21 +24,6 @@ class Markov(Strict):
         if not 1 <= self.horizon_h / self.step_h <= limits.CURVE_POINTS:
             raise ValueError(f"`horizon_h` must be 1 to {limits.CURVE_POINTS:,} times `step_h`")
         return self
-
-
-class Discretising(NamedTuple):
-    space: StateSpace
-
-
-class Estimating(NamedTuple):
-    space: StateSpace
-    generator: Method
-
-
-class Evaluating(NamedTuple):
-    space: StateSpace
-    horizon_h: float
-    step_h: float
 
 
 CURVE_TABLES = {
@@ -78,61 +63,37 @@ ANALYSIS = Analysis(
     runs="always",
     sections={"markov": Markov},
     question="How soon does it stop or restart, and how restless is the wind?",
-    steps=[
-        Step(
-            "discretise",
-            {
-                "states": TableSpec(
-                    "site:text state:int",
-                    "lower upper working:bool count:int entries:int rare:bool",
-                    "The last `upper` is infinite. `rare` flags a state entered fewer than 30 "
-                    "times.",
-                ),
-            },
-            Discretising,
-            series=("sequence",),
-            seconds=0.1,
+    steps=("discretise", "estimate_generators", "evaluate_indicators"),
+    tables={
+        "states": TableSpec(
+            "site:text state:int",
+            "lower upper working:bool count:int entries:int rare:bool",
+            "The last `upper` is infinite. `rare` flags a state entered fewer than 30 times.",
         ),
-        Step(
-            "estimate_generators",
-            {
-                "matrices": TableSpec(
-                    "site:text from_state:int to_state:int",
-                    "count:int transition embedded generator",
-                    "`transition` is per step of the record, and `embedded` is the chain of jumps.",
-                ),
-                "generators": TableSpec(
-                    "site:text method:text",
-                    "log_likelihood max_error rocof tmr used:bool note:text",
-                    "All four methods, with their long-run rates. `max_error` is the largest "
-                    "entry of exp(Q dt) - P, and `note` says why a method has no solution.",
-                ),
-            },
-            Estimating,
-            needs=("discretise",),
-            seconds=0.1,
+        "matrices": TableSpec(
+            "site:text from_state:int to_state:int",
+            "count:int transition embedded generator",
+            "`transition` is per step of the record, and `embedded` is the chain of jumps.",
         ),
-        Step(
-            "evaluate_indicators",
-            CURVE_TABLES
-            | {
-                "observed_curves": TableSpec(
-                    "site:text initial_state:int time_h",
-                    "n_origins:int availability reliability maintainability",
-                    "The record's own curves, at multiples of its step, counted from every step "
-                    "in that state that no gap follows so soon.",
-                ),
-                "mean_times": TableSpec(
-                    "site:text initial_state:int",
-                    "mttf_h mttr_h",
-                    "Mean hours to failure and to repair; 0 from the other side.",
-                ),
-            },
-            Evaluating,
-            needs=("estimate_generators",),
-            seconds=0.1,
+        "generators": TableSpec(
+            "site:text method:text",
+            "log_likelihood max_error rocof tmr used:bool note:text",
+            "All four methods, with their long-run rates. `max_error` is the largest "
+            "entry of exp(Q dt) - P, and `note` says why a method has no solution.",
         ),
-    ],
+        **CURVE_TABLES,
+        "observed_curves": TableSpec(
+            "site:text initial_state:int time_h",
+            "n_origins:int availability reliability maintainability",
+            "The record's own curves, at multiples of its step, counted from every step "
+            "in that state that no gap follows so soon.",
+        ),
+        "mean_times": TableSpec(
+            "site:text initial_state:int",
+            "mttf_h mttr_h",
+            "Mean hours to failure and to repair; 0 from the other side.",
+        ),
+    },
     figures={
         "matrices": Drawing(
             lambda plot: (

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windrel.analyses.common.charts import Chart
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
 from windrel.core.wording import speeds_in_words
+from windrel.plotting.charts import Chart
 
 _POINTS = 50
 _CHANCES = {

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.site import Site
-from windrel.analyses.markov import Discretising, Estimating, Evaluating
 from windrel.analyses.markov.observed import balanced_long_run, observed_curves, say_rounding
+from windrel.analyses.site import Site
 from windrel.core.arrays import Array, by_rows
 from windrel.core.chain import Chain
 from windrel.core.errors import NoGeneratorError, collected_warnings, listing, warn
 from windrel.core.names import LONG_RUN, METHODS
+from windrel.core.states import StateSpace
 from windrel.models.indicators import observed_long_run
 from windrel.models.markov.generator import estimate_generator, fit_generator, fit_quality
 from windrel.models.markov.model import MarkovModel, check_shares, curve_arrays, mean_time_arrays
@@ -26,9 +26,9 @@ def time_grid(horizon_h: float, step_h: float) -> Array:
     return np.union1d(times.round(12), [round(horizon_h, 12)])
 
 
-def discretise(site: Site, settings: Discretising) -> None:
+def discretise(site: Site, space: StateSpace) -> None:
     """Sort the speeds into states, and count the steps in each and the entries into it."""
-    chain, space = Chain.of(site.speed, settings.space), settings.space
+    chain = Chain.of(site.speed, space)
     entries = chain.counts.sum(axis=0) - chain.counts.diagonal()
     say_rounding(site.speed, space)
     site.kept["sequence"] = pd.Series(chain.states, chain.times)
@@ -43,9 +43,9 @@ def discretise(site: Site, settings: Discretising) -> None:
     }
 
 
-def estimate_generators(site: Site, settings: Estimating) -> None:
+def estimate_generators(site: Site, space: StateSpace, generator: str) -> None:
     """The counts and their matrices, which stand even where no model fits, and the generators."""
-    chain, size = site.chain(settings.space), len(settings.space)
+    chain, size = site.chain(space), len(space)
     kept = communicating_set(chain.counts)
     inner = chain.counts * np.outer(kept, kept)
     estimated = np.where(np.outer(kept, kept), 1, np.nan)
@@ -61,13 +61,13 @@ def estimate_generators(site: Site, settings: Estimating) -> None:
             f"These states were entered fewer than {RARE_ENTRIES} times, so what starts from them "
             f"is uncertain: {listing(rare)}."
         )
-    used = generator = None
+    used = rates = None
     try:
-        used, generator = fit_generator(chain.counts, chain.step_h, settings.generator)
-        matrices["generator"] = generator.ravel()
-        check_shares(MarkovModel(generator, settings.space.working), chain, used)
+        used, rates = fit_generator(chain.counts, chain.step_h, generator)
+        matrices["generator"] = rates.ravel()
+        check_shares(MarkovModel(rates, space.working), chain, used)
     finally:
-        rows = [_compared(chain, each, generator if each == used else None) for each in METHODS]
+        rows = [_compared(chain, each, rates if each == used else None) for each in METHODS]
         site.tables["generators"] = {name: [row.get(name) for row in rows] for name in _COMPARED}
 
 
@@ -88,11 +88,11 @@ def _compared(chain: Chain, method: str, generator: Array | None) -> dict[str, A
     )
 
 
-def evaluate_indicators(site: Site, settings: Evaluating) -> None:
+def evaluate_indicators(site: Site, space: StateSpace, horizon_h: float, step_h: float) -> None:
     """The model's curves, mean times and long-run values, beside the record's own figures."""
-    size, times = len(settings.space), time_grid(settings.horizon_h, settings.step_h)
-    chain, generator = site.chain(settings.space), site.table("matrices")["generator"]
-    observed = observed_long_run(chain.counts, chain.time, settings.space.working, chain.step_h)
+    size, times = len(space), time_grid(horizon_h, step_h)
+    chain, generator = site.chain(space), site.table("matrices")["generator"]
+    observed = observed_long_run(chain.counts, chain.time, space.working, chain.step_h)
     long_run = {
         "indicator": LONG_RUN,
         "observed": list(map(float, observed.values())),
@@ -103,12 +103,12 @@ def evaluate_indicators(site: Site, settings: Evaluating) -> None:
         "time_h": np.tile(times, size),
     }
     if not np.isnan(generator).all():
-        model = MarkovModel(generator.reshape(size, size), settings.space.working)
+        model = MarkovModel(generator.reshape(size, size), space.working)
         curves |= {name: curve.ravel() for name, curve in curve_arrays(model, times).items()}
         long_run["value"] = list(model.long_run().values())
         site.tables["mean_times"] = {"initial_state": np.arange(size)} | mean_time_arrays(model)
     site.tables |= {
         "indicators": curves,
         "long_run": long_run,
-        "observed_curves": observed_curves(chain, settings.horizon_h),
+        "observed_curves": observed_curves(chain, horizon_h),
     }

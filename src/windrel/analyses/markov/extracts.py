@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from windrel.analyses.common.choices import Extract
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
+from windrel.plotting.choices import Extract
 
 
 def frequencies(results: Results, _: Extract) -> pd.DataFrame:

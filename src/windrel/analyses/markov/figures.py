@@ -9,9 +9,11 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from windrel.analyses.common import style
-from windrel.analyses.common.maps import base_map, located_sites, map_extent, map_stretch
-from windrel.analyses.common.style import (
+from windrel.core.errors import listing
+from windrel.core.names import CURVES, PROBABILITIES, RATES
+from windrel.plotting import style
+from windrel.plotting.maps import base_map, located_sites, map_extent, map_stretch
+from windrel.plotting.style import (
     NothingToDraw,
     Request,
     axis_label,
@@ -20,8 +22,6 @@ from windrel.analyses.common.style import (
     legend_below,
     wrapped,
 )
-from windrel.core.errors import listing
-from windrel.core.names import CURVES, PROBABILITIES, RATES
 from windrel.sources.grid import LAT_STEP, LON_STEP
 
 _MATRIX_LABELS = {

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from windrel.analyses.common.results import Results
 from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.results import Results
 from windrel.core.wording import shown, step_in_words
 
 

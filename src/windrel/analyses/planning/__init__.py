@@ -1,17 +1,13 @@
 """A planner's answers: weather windows, lulls, the outlook and synthetic wind."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 from pydantic import Field, field_validator
 
 from windrel.analyses.access.job import JobSpec
-from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core.fields import Distinct, Numbers, Positive, Strict
-from windrel.core.names import ModelName
-from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
-from windrel.models.semi_markov.options import Options
-from windrel.sources.power_curves import Curve
 
 # The name under which each of the outlook's models is saved.
 OUTLOOK_MODELS = {
@@ -43,16 +39,6 @@ class Planning(Strict):
         return jobs
 
 
-class PlanningSettings(NamedTuple):
-    space: StateSpace
-    options: Options
-    models: list[ModelName]
-    limits: list[float]
-    durations_h: list[float]
-    curve: Curve | None
-    seed: int
-
-
 _FORECAST = (
     "producing no_stop restart window speed_p10 speed_p50 speed_p90 energy_mwh energy_p10 "
     "energy_p90"
@@ -73,53 +59,45 @@ ANALYSIS = Analysis(
     "Planning",
     runs="default",
     sections={"planning": Planning},
-    brings=("energy",),
+    brings=("fit", "skill", "energy"),
     models=("markov", "seasonal"),
     question="When is it calm enough to work, and what comes next?",
-    steps=[
-        Step(
-            "answer_planning",
-            {
-                "windows": TableSpec(
-                    "site:text month:int limit duration_h",
-                    "probability observed_probability wait_mean_h wait_p50_h wait_p90_h "
-                    "observed_wait_mean_h observed_wait_p50_h observed_wait_p90_h "
-                    "best_probability probability_lower probability_upper probability_from:text "
-                    "best_wait_mean_h wait_lower wait_upper wait_from:text best_wait_p90_h",
-                    "Weather windows for the wind alone. The `best` values are those that `access` "
-                    "gives for such a job: counted in the site's best wind, or from the model for "
-                    "a month with under three years. The columns with no prefix "
-                    "are the seasonal model's. The `observed` ones are counted in the site's own "
-                    "values as recorded, so hourly ones miss the gusts that close a window.",
-                ),
-                "window_skill": TableSpec(
-                    "site:text quantity:text",
-                    "training_years n_months:int model_error count_error lower upper winner:text",
-                    "The model against plain counting, on the months after the first 75% of the "
-                    "record. `lower` and `upper` bound the model's error less the count's.",
-                ),
-                "lulls": TableSpec(
-                    "site:text model:text kind:text lower_h",
-                    "upper_h count:int observed_per_year simulated_per_year",
-                    "Stops of `kind` low_wind or storm that last more than `lower_h` and up to "
-                    "`upper_h`. The observed ones are those of `stops` on its best basis. The "
-                    "simulated ones follow the turbine's rule in the model's synthetic wind, "
-                    "restored to 10 minutes as the record is.",
-                ),
-                "outlook": OUTLOOK,
-                "synthetic": TableSpec(
-                    "site:text aspect:text position",
-                    "observed simulated",
-                    "Synthetic speeds against the record: quantiles, means by hour and month, "
-                    "autocorrelation.",
-                ),
-            },
-            PlanningSettings,
-            needs=("fit_semi_markov", "score_skill"),
-            seconds=14,
-            megabytes=1_600,
-        )
-    ],
+    steps=("answer_planning",),
+    tables={
+        "windows": TableSpec(
+            "site:text month:int limit duration_h",
+            "probability observed_probability wait_mean_h wait_p50_h wait_p90_h "
+            "observed_wait_mean_h observed_wait_p50_h observed_wait_p90_h "
+            "best_probability probability_lower probability_upper probability_from:text "
+            "best_wait_mean_h wait_lower wait_upper wait_from:text best_wait_p90_h",
+            "Weather windows for the wind alone. The `best` values are those that `access` "
+            "gives for such a job: counted in the site's best wind, or from the model for "
+            "a month with under three years. The columns with no prefix "
+            "are the seasonal model's. The `observed` ones are counted in the site's own "
+            "values as recorded, so hourly ones miss the gusts that close a window.",
+        ),
+        "window_skill": TableSpec(
+            "site:text quantity:text",
+            "training_years n_months:int model_error count_error lower upper winner:text",
+            "The model against plain counting, on the months after the first 75% of the "
+            "record. `lower` and `upper` bound the model's error less the count's.",
+        ),
+        "lulls": TableSpec(
+            "site:text model:text kind:text lower_h",
+            "upper_h count:int observed_per_year simulated_per_year",
+            "Stops of `kind` low_wind or storm that last more than `lower_h` and up to "
+            "`upper_h`. The observed ones are those of `stops` on its best basis. The "
+            "simulated ones follow the turbine's rule in the model's synthetic wind, "
+            "restored to 10 minutes as the record is.",
+        ),
+        "outlook": OUTLOOK,
+        "synthetic": TableSpec(
+            "site:text aspect:text position",
+            "observed simulated",
+            "Synthetic speeds against the record: quantiles, means by hour and month, "
+            "autocorrelation.",
+        ),
+    },
     figures={
         "windows": Drawing(
             "Weather windows at {site}, for the wind alone: the chance that one starts now, and "

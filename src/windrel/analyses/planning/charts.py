@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from windrel.analyses.common.charts import Chart
-from windrel.analyses.common.palette import TURBINE_LABELS
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
+from windrel.plotting.charts import Chart
+from windrel.plotting.palette import TURBINE_LABELS
 
 
 def charts(results: Results) -> Iterator[Chart]:

@@ -5,64 +5,73 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.account.evidence import Account
 from windrel.analyses.account.stored import account_at, record_restorer
-from windrel.analyses.common.power import up_to_cut_out
-from windrel.analyses.common.site import Site, Skip
-from windrel.analyses.planning import OUTLOOK_MODELS, PlanningSettings
+from windrel.analyses.energy.power import up_to_cut_out
+from windrel.analyses.planning import OUTLOOK_MODELS
 from windrel.analyses.planning.lulls import lull_table
 from windrel.analyses.planning.outlook import HOURS, Forecasters, chosen, outlook_table, usual_job
 from windrel.analyses.planning.synthetic import SpeedSampler, fidelity_table
 from windrel.analyses.planning.window_skill import window_skill
 from windrel.analyses.planning.windows import window_table
+from windrel.analyses.site import Site, Skip
 from windrel.core.chain import Chain
 from windrel.core.errors import NoModelError, collected_warnings
+from windrel.core.names import ModelName
 from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain
+from windrel.models.semi_markov.options import Options
 from windrel.models.speed.model import SpeedModel
+from windrel.sources.power_curves import Curve
 
 
-def answer_planning(site: Site, settings: PlanningSettings) -> None:
-    space = settings.space
-    seed = site.seed(settings.seed, "planning")
+def answer_planning(
+    site: Site,
+    space: StateSpace,
+    options: Options,
+    models: list[ModelName],
+    limits: list[float],
+    durations_h: list[float],
+    curve: Curve | None,
+    seed: int,
+) -> None:
+    own_seed = site.seed(seed, "planning")
     account = account_at(site)
-    seasonal = site.model("seasonal")
+    seasonal = SemiMarkovModel.load(site.saved_model("seasonal"))
     sampler = SpeedSampler(site.speed, space)
-    models = (site.model(name) for name in settings.models)
-    restore = record_restorer(site, space, settings.seed)
-    site.tables["lulls"] = lull_table(account.status, site.speed, models, restore, sampler, seed)
-    site.tables["synthetic"] = fidelity_table(site.speed, seasonal, sampler, seed)
-    jobs = (settings.limits, settings.durations_h)
-    site.tables["windows"] = window_table(account.peaks, account.own_wind, *jobs, settings.seed)
-    site.tables["window_skill"] = window_skill(account.peaks, *jobs, settings.seed)
-    site.tables["outlook"] = _outlook(site, account, settings)
+    fitted = (SemiMarkovModel.load(site.saved_model(name)) for name in models)
+    restore = record_restorer(site, space, seed)
+    site.tables["lulls"] = lull_table(
+        account.status, site.speed, fitted, restore, sampler, own_seed
+    )
+    site.tables["synthetic"] = fidelity_table(site.speed, seasonal, sampler, own_seed)
+    site.tables["windows"] = window_table(
+        account.peaks, account.own_wind, limits, durations_h, seed
+    )
+    site.tables["window_skill"] = window_skill(account.peaks, limits, durations_h, seed)
 
-
-def _outlook(site: Site, account: Account, settings: PlanningSettings) -> pd.DataFrame:
-    """From the site's own observations. The models are saved for `windrel outlook`."""
+    # The outlook starts from the site's own observations. `windrel outlook` uses its models again.
     observations = account.observations
-    forecasters = _forecasters(site, observations, settings)
+    forecasters = _forecasters(site, observations, space, options, limits)
     for role, name in OUTLOOK_MODELS.items():
         if model := getattr(forecasters, role):
             site.models[name] = model
-    job = usual_job(settings.limits, settings.durations_h, step_hours(observations))
+    job = usual_job(limits, durations_h, step_hours(observations))
     with collected_warnings():  # they are about `windrel outlook`'s recent observations
-        curve = settings.curve and up_to_cut_out(settings.curve, settings.space)
-        table = outlook_table(
-            observations, observations, forecasters, HOURS, job, settings.seed, curve
-        )
-    return table.assign(time=table.time.dt.tz_localize(None))
+        if curve:
+            curve = up_to_cut_out(curve, space)
+        outlook = outlook_table(observations, observations, forecasters, HOURS, job, seed, curve)
+    site.tables["outlook"] = outlook.assign(time=outlook.time.dt.tz_localize(None))
 
 
-def _forecasters(site: Site, observations: pd.Series, settings: PlanningSettings) -> Forecasters:
-    space = settings.space
-
+def _forecasters(
+    site: Site, observations: pd.Series, space: StateSpace, options: Options, limits: list[float]
+) -> Forecasters:
     def fitted(name: str, states: StateSpace) -> SemiMarkovModel:
         if states is space and observations is site.speed:
-            return site.model(name)
+            return SemiMarkovModel.load(site.saved_model(name))
         with collected_warnings():  # the record's own fit reports on its states
-            return fit_chain(Chain.of(observations, states), name, settings.options)
+            return fit_chain(Chain.of(observations, states), name, options)
 
     best, hedged = "markov", False  # the safest, where no model could be scored
     with suppress(Skip):
@@ -75,7 +84,7 @@ def _forecasters(site: Site, observations: pd.Series, settings: PlanningSettings
         return Forecasters(space, None, None, of_speed, chain)
     states = windows = fitted(best, space)
     # A job knows nothing of restart speeds, and its limit must be an edge of the states.
-    edges = np.union1d(space.lower, settings.limits)
+    edges = np.union1d(space.lower, limits)
     refined = StateSpace(cut_in=space.cut_in, cut_out=space.cut_out, edges=edges)
     if refined.to_dict() != space.to_dict():
         windows = fitted("seasonal", refined)

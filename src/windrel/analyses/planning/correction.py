@@ -3,19 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.recalibration import (
-    REACH,
-    checked,
-    coefficients,
-    corrected,
-    too_far_off,
-)
 from windrel.core.arrays import Array
 from windrel.core.errors import warn
 from windrel.core.series import SECOND, as_timedelta, microseconds
 from windrel.core.states import StateSpace
 from windrel.models.speed.features import reach
 from windrel.models.speed.model import SpeedModel
+from windrel.models.speed.recalibration import (
+    REACH,
+    checked,
+    coefficients,
+    corrected,
+    too_far_off,
+)
 
 
 def _history(model: SpeedModel, recent: pd.Series, record: pd.Series) -> pd.Series:

@@ -5,9 +5,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from windrel.analyses.common import style
-from windrel.analyses.common.palette import COLOURS, forecaster, outlook_labels
-from windrel.analyses.common.style import (
+from windrel.core.series import as_timedelta
+from windrel.plotting import style
+from windrel.plotting.palette import COLOURS, forecaster, outlook_labels
+from windrel.plotting.style import (
     OBSERVED,
     Request,
     grid,
@@ -16,7 +17,6 @@ from windrel.analyses.common.style import (
     model_look,
     wrapped,
 )
-from windrel.core.series import as_timedelta
 
 _ASPECTS = {
     "quantile": ("Percentile", "Wind speed (m/s)"),

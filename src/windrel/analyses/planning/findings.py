@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
 from windrel.core.wording import at_height, shown, span
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.paths import like_record
 from windrel.analyses.planning.synthetic import SpeedSampler
 from windrel.core.arrays import Array, tally
 from windrel.core.months import month_of, month_weights
@@ -14,6 +13,7 @@ from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.models.restoring import Restorer
 from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov.years import like_record
 from windrel.stats.status import is_judged, under_rule, wind_stops
 
 EDGES_H = np.array([0, 1, 3, 6, 12, 24, 48, 96, np.inf])  # a class is (lower, upper]

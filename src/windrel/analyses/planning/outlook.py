@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.palette import TURBINE_LABELS
-from windrel.analyses.common.power import power_kw
+from windrel.analyses.energy.power import power_kw
 from windrel.analyses.planning import OUTLOOK
 from windrel.analyses.planning.correction import corrected_chances
 from windrel.core.arrays import Array, ratio, steps_until
@@ -18,6 +17,7 @@ from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel, only_estimated, process_of
 from windrel.models.semi_markov.origins import origins_in
 from windrel.models.speed.model import SpeedModel
+from windrel.plotting.palette import TURBINE_LABELS
 from windrel.sources.power_curves import Curve
 from windrel.stats.waiting import steps_in
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.paths import calendar_from, like_record
 from windrel.core.arrays import Array
 from windrel.core.states import StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov.years import calendar_from, like_record
 from windrel.models.simulation.compiled import compiled
 from windrel.stats.autocorrelation import Autocorrelation
 from windrel.stats.status import UNKNOWN, status_of_states

@@ -1,16 +1,7 @@
 """The record itself: its speeds as they are analysed, their statistics and their provenance."""
 
-from typing import NamedTuple
-
-from windrel.analyses.common.declaration import Analysis, Drawing, Step
+from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core.tables import TableSpec
-
-
-class Reading(NamedTuple):
-    max_speed: float
-    hub_height: float | None
-    hub_shear: float | None
-
 
 ANALYSIS = Analysis(
     __name__,
@@ -18,46 +9,35 @@ ANALYSIS = Analysis(
     "The wind",
     runs="always",
     question="What wind is this based on?",
-    steps=[
-        Step(
-            "compute_speeds",
-            {
-                "sites": TableSpec(
-                    "site:text",
-                    "lat lon start:time end:time step_minutes n_valid:int n_missing:int "
-                    "n_discarded:int mean std skewness kurtosis min max weibull_scale "
-                    "weibull_shape zero_share height source:text clock:text stand_in_for:text "
-                    "note:text kind:text kind_from:text timezone:text sampling:text surface:text",
-                    "The record as analysed, in m/s, at hub height if one is set. `start` and "
-                    "`end` follow `clock`. A discarded value is not also counted as missing. "
-                    "`std` uses n - 1, and a normal law has kurtosis 3. The Weibull fit leaves "
-                    "out the zeros. `kind` says whether the site's own wind is measured or "
-                    "modelled, and `kind_from` how that is known. `sampling` is mean or spot, and "
-                    "`surface` land, sea or null.",
-                ),
-                "long_term": TableSpec(
-                    "site:text",
-                    "overlap_h lag_h correlation short_mean long_mean",
-                    "For each site with a `reference`. The measurement's clock is `lag_h` ahead "
-                    "of the reference's. The means, in m/s, are those of the measurement and of "
-                    "the corrected long record.",
-                ),
-                "histogram": TableSpec(
-                    "site:text lower", "upper count:int density", "Speeds in bins."
-                ),
-                "provenance": TableSpec(
-                    "site:text",
-                    "facts:text",
-                    "As JSON: where the record came from and what was dropped.",
-                ),
-            },
-            Reading,
-            needs=(),
-            series=("series", "measured", "power", "waves"),
-            seconds=0.5,
-            megabytes=1_000,
-        )
-    ],
+    steps=("compute_speeds",),
+    tables={
+        "sites": TableSpec(
+            "site:text",
+            "lat lon start:time end:time step_minutes n_valid:int n_missing:int "
+            "n_discarded:int mean std skewness kurtosis min max weibull_scale "
+            "weibull_shape zero_share height source:text clock:text stand_in_for:text "
+            "note:text kind:text kind_from:text timezone:text sampling:text surface:text",
+            "The record as analysed, in m/s, at hub height if one is set. `start` and "
+            "`end` follow `clock`. A discarded value is not also counted as missing. "
+            "`std` uses n - 1, and a normal law has kurtosis 3. The Weibull fit leaves "
+            "out the zeros. `kind` says whether the site's own wind is measured or "
+            "modelled, and `kind_from` how that is known. `sampling` is mean or spot, and "
+            "`surface` land, sea or null.",
+        ),
+        "long_term": TableSpec(
+            "site:text",
+            "overlap_h lag_h correlation short_mean long_mean",
+            "For each site with a `reference`. The measurement's clock is `lag_h` ahead "
+            "of the reference's. The means, in m/s, are those of the measurement and of "
+            "the corrected long record.",
+        ),
+        "histogram": TableSpec("site:text lower", "upper count:int density", "Speeds in bins."),
+        "provenance": TableSpec(
+            "site:text",
+            "facts:text",
+            "As JSON: where the record came from and what was dropped.",
+        ),
+    },
     figures={
         "map": Drawing("Where the sites are. Coastline from Natural Earth.", standard="located"),
         "histograms": Drawing(

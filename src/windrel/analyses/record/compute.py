@@ -5,27 +5,43 @@ from typing import Any
 
 import pandas as pd
 
-from windrel.analyses.common.site import Site
-from windrel.analyses.record import Reading
 from windrel.analyses.record.describe import histogram, statistics
 from windrel.analyses.record.long_term import corrected
 from windrel.analyses.record.nature import nature_of
 from windrel.analyses.record.true_step import on_true_step
+from windrel.analyses.site import Site
 from windrel.core import errors
 from windrel.core.errors import InputError, NoModelError, collected_warnings, set_aside, warn
 from windrel.core.months import missing_months
 from windrel.core.series import Record, at_hub_height, quality, step_hours
 from windrel.core.wording import step_in_words
+from windrel.sources.origins import CellOrigin, Entry, Origin
 
 _FROM_FACTS = ("step_minutes", "n_valid", "n_missing", "n_discarded", "source", "clock")
 _FROM_STUDY = ("lat", "lon", "stand_in_for", "note", "timezone")
 
 
-def compute_speeds(site: Site, settings: Reading) -> None:
-    """Read the record, scale it to hub height, correct it to the long term, and describe it."""
-    assert site.entry
-    about = site.entry.about
-    record = _on_true_step(site.entry.origin.read(settings.max_speed))
+def compute_speeds(
+    site: Site,
+    entries: dict[str, Entry],
+    refused: dict[str, str],
+    max_speed: float,
+    hub_height: float | None,
+    hub_shear: float | None,
+) -> None:
+    """Read the record, scale it to hub height, correct it to the long term, and describe it.
+
+    `refused` says, for a cell of the grid, why its download was not accepted.
+    """
+
+    def read(origin: Origin) -> Record:
+        if isinstance(origin, CellOrigin) and origin.cell.label in refused:
+            raise InputError(refused[origin.cell.label])
+        return _on_true_step(origin.read(max_speed))
+
+    entry = entries[site.name]
+    about = entry.about
+    record = read(entry.origin)
     if about["lat"] is not None:
         record.facts["coordinates"] = [about["lat"], about["lon"]]
     nature = nature_of(
@@ -35,12 +51,12 @@ def compute_speeds(site: Site, settings: Reading) -> None:
     for key in ("stand_in_for", "idle_power"):
         if about[key] is not None:
             record.facts[key] = about[key]
-    if settings.hub_height:
-        record = _at_hub_height(record, settings.hub_height, settings.hub_shear or 0)
+    if hub_height:
+        record = _at_hub_height(record, hub_height, hub_shear or 0)
     site.kept |= record.others
-    if site.entry.reference:
+    if entry.reference:
         with errors.about("Its `reference`"):
-            reference = _on_true_step(site.entry.reference.read(settings.max_speed))
+            reference = read(entry.reference)
         record = _with_reference(site, record, reference)
 
     speed, facts = record.speed, record.facts

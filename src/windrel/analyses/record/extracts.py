@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from windrel.analyses.common.choices import Extract
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
+from windrel.plotting.choices import Extract
 
 
 def coordinates(results: Results, _: Extract) -> pd.DataFrame:

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from windrel.analyses.common import style
-from windrel.analyses.common.maps import base_map, located_sites, map_extent, map_stretch
-from windrel.analyses.common.style import WIDTH, NothingToDraw, Request, key, legend_below, wrapped
 from windrel.core.arrays import Array
+from windrel.plotting import style
+from windrel.plotting.maps import base_map, located_sites, map_extent, map_stretch
+from windrel.plotting.style import WIDTH, NothingToDraw, Request, key, legend_below, wrapped
 
 _LABEL_POINTS = 13  # the room that a site's number takes
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
 
 
 def unit_caveat(facts: str) -> Iterator[str]:

@@ -1,14 +1,13 @@
 """Fit and save the discrete-time models that other analyses use."""
 
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from windrel.analyses.common.declaration import Analysis, Step
+from windrel.analyses.declaration import Analysis
 from windrel.core import limits
 from windrel.core.fields import AnyCase, AutoOrNumber, Distinct, Number, OneOrMany, Strict
 from windrel.core.names import DURATION_CAP, MIN_COUNT, MODELS, ModelName, Sojourn
-from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
 from windrel.models.semi_markov.options import Options
 
@@ -57,12 +56,6 @@ class SemiMarkov(Strict):
         return Options(**self.model_dump(include=set(Options._fields)))
 
 
-class Fitting(NamedTuple):
-    space: StateSpace
-    fitted: list[ModelName]
-    options: Options
-
-
 ANALYSIS = Analysis(
     __name__,
     "fit",
@@ -70,26 +63,16 @@ ANALYSIS = Analysis(
     runs="needed",
     sections={"semi_markov": SemiMarkov},
     on_demand=True,
-    steps=[
-        Step(
-            "fit_semi_markov",
-            {
-                "models": TableSpec(
-                    "site:text model:text",
-                    "memory:int log_likelihood fallback_share file:text forgetting n_parameters "
-                    "aic bic",
-                    "`fallback_share` of the sojourns use a simpler model's law. `file` is the "
-                    "saved model. `aic` and `bic` rest on the same observations for every model, "
-                    "and lower is better.",
-                ),
-            },
-            Fitting,
-            needs=("discretise",),
-            seconds=11,
-            megabytes=1_200,
-            compiles=True,
-        )
-    ],
+    steps=("fit_semi_markov",),
+    tables={
+        "models": TableSpec(
+            "site:text model:text",
+            "memory:int log_likelihood fallback_share file:text forgetting n_parameters aic bic",
+            "`fallback_share` of the sojourns use a simpler model's law. `file` is the "
+            "saved model. `aic` and `bic` rest on the same observations for every model, "
+            "and lower is better.",
+        ),
+    },
     shown={
         "models": "The fitted models, and the share of sojourns that fall back to a simpler one."
     },

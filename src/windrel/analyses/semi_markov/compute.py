@@ -1,9 +1,11 @@
 """Fit each model to the whole record."""
 
-from windrel.analyses.common.site import Site, model_file
-from windrel.analyses.semi_markov import Fitting
-from windrel.core.storage import slug
+from windrel.analyses.site import Site
+from windrel.core.names import ModelName
+from windrel.core.states import StateSpace
+from windrel.core.storage import published_model
 from windrel.models.semi_markov.model import fit_chain
+from windrel.models.semi_markov.options import Options
 
 _FACTS = (
     "model",
@@ -17,9 +19,11 @@ _FACTS = (
 )
 
 
-def fit_semi_markov(site: Site, settings: Fitting) -> None:
-    chain, options = site.chain(settings.space), settings.options
-    site.models = {name: fit_chain(chain, name, options) for name in settings.fitted}
+def fit_semi_markov(
+    site: Site, space: StateSpace, fitted: list[ModelName], options: Options
+) -> None:
+    chain = site.chain(space)
+    site.models = {name: fit_chain(chain, name, options) for name in fitted}
     table = {key: [getattr(model, key) for model in site.models.values()] for key in _FACTS}
-    files = [f"models/{slug(site.name)}/{model_file(site.name, name)}" for name in site.models]
+    files = [published_model(site.name, name) for name in site.models]
     site.tables["models"] = table | {"file": files}

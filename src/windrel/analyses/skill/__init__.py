@@ -1,25 +1,14 @@
 """Held-out skill: how well each model forecasts data that it has not seen."""
 
 from collections.abc import Sized
-from typing import NamedTuple
 
-from windrel.analyses.common.declaration import Analysis, Drawing, Step
-from windrel.core.names import ModelName
-from windrel.core.states import StateSpace
+from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core.tables import TableSpec
-from windrel.models.semi_markov.options import Options
 
 
 def training_steps(record: Sized) -> int:
     """Models are fitted on this many first steps, and judged on the rest."""
     return int(0.75 * len(record))
-
-
-class Scoring(NamedTuple):
-    space: StateSpace
-    fitted: list[ModelName]
-    options: Options
-    seed: int
 
 
 ANALYSIS = Analysis(
@@ -28,45 +17,37 @@ ANALYSIS = Analysis(
     "Forecast skill",
     runs="default",
     on_demand=True,
-    steps=[
-        Step(
-            "score_skill",
-            {
-                "skill": TableSpec(
-                    "site:text model:text event:text lead:int",
-                    "n:int brier skill lower upper",
-                    "Forecasts of the last quarter of the site's own observations, with a "
-                    "bootstrap range of the skill.",
-                ),
-                "skill_pooled": TableSpec(
-                    "site:text model:text",
-                    "n:int skill lower upper best:bool beaten:bool",
-                    "Over both events and all leads. `beaten` means that the `best` model is "
-                    "clearly better.",
-                ),
-                "speed_skill": TableSpec(
-                    "site:text lead:int",
-                    "n:int crps persistence_crps climatology_crps in_band",
-                    "The speed model's forecast of the speed itself: its mean error in m/s as a "
-                    "distribution (CRPS), beside that of two plain forecasts, and the share of "
-                    "speeds in its 80% band.",
-                ),
-                "calibration": TableSpec(
-                    "site:text model:text event:text bin:int",
-                    "n:int forecast observed standard_error",
-                    "The mean forecast in each tenth of probability, and how often the event came. "
-                    "The `standard_error` of their difference is what the weather's luck gives. "
-                    "Each forecast of `speed` is corrected by the outcomes known when it is made, "
-                    "which cancels part of that luck.",
-                ),
-            },
-            Scoring,
-            needs=("take_account",),
-            seconds=12,
-            megabytes=1_200,
-            compiles=True,
-        )
-    ],
+    steps=("score_skill",),
+    tables={
+        "skill": TableSpec(
+            "site:text model:text event:text lead:int",
+            "n:int brier skill lower upper",
+            "Forecasts of the last quarter of the site's own observations, with a "
+            "bootstrap range of the skill.",
+        ),
+        "skill_pooled": TableSpec(
+            "site:text model:text",
+            "n:int skill lower upper best:bool beaten:bool",
+            "Over both events and all leads. `beaten` means that the `best` model is "
+            "clearly better.",
+        ),
+        "speed_skill": TableSpec(
+            "site:text lead:int",
+            "n:int crps persistence_crps climatology_crps in_band",
+            "The speed model's forecast of the speed itself: its mean error in m/s as a "
+            "distribution (CRPS), beside that of two plain forecasts, and the share of "
+            "speeds in its 80% band.",
+        ),
+        "calibration": TableSpec(
+            "site:text model:text event:text bin:int",
+            "n:int forecast observed standard_error",
+            "The mean forecast in each tenth of probability, and how often the event came. "
+            "The `standard_error` of their difference is what the weather's luck gives. "
+            "Each forecast of `speed` is corrected by the outcomes known when it is made, "
+            "which cancels part of that luck.",
+        ),
+    },
+    brings=("account",),
     figures={
         "skill": Drawing(
             "Gain over the Markov chain when forecasting the last quarter of the record, "

@@ -8,21 +8,22 @@ import numpy as np
 import pandas as pd
 
 from windrel.analyses.account.stored import observations_at
-from windrel.analyses.common.events import EVENTS, LEADS, events, events_after
-from windrel.analyses.common.recalibration import chances_from
-from windrel.analyses.common.site import Site
-from windrel.analyses.skill import Scoring, training_steps
+from windrel.analyses.site import Site
+from windrel.analyses.skill import training_steps
 from windrel.analyses.skill.speed_scores import speed_scores
 from windrel.core.arrays import Array, ratio, steps_until, tally
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError, NoModelError, collected_warnings
+from windrel.core.names import ModelName
 from windrel.core.series import step_hours
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, only_estimated, process_of
 from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import origins_in
+from windrel.models.speed.events import EVENTS, LEADS, events, events_after
 from windrel.models.speed.model import SpeedModel
+from windrel.models.speed.recalibration import chances_from
 
 _PATHS = 64
 _MOST_ORIGINS = 60_000
@@ -42,10 +43,11 @@ class HeldOut(NamedTuple):
     rng: np.random.Generator
 
 
-def score_skill(site: Site, settings: Scoring) -> None:
-    space, names, options, seed = settings
+def score_skill(
+    site: Site, space: StateSpace, fitted: list[ModelName], options: Options, seed: int
+) -> None:
     speed = observations_at(site)
-    models = training_fits(speed, space, names, options)
+    models = training_fits(speed, space, fitted, options)
     if "indexed" in models and options.forgetting != 1:  # to show whether the fading helps
         plain = training_fits(speed, space, ["indexed"], options._replace(forgetting=1))
         models["unweighted"] = plain["indexed"]

@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from windrel.analyses.common import style
-from windrel.analyses.common.style import Request, by_site_and_model, grid, legend_below, model_look
+from windrel.plotting import style
+from windrel.plotting.style import Request, by_site_and_model, grid, legend_below, model_look
 
 _FEWEST_FORECASTS = 30
 

@@ -1,18 +1,7 @@
 """The stops that a real turbine makes."""
 
-from typing import NamedTuple
-
-from windrel.analyses.common.declaration import Analysis, Drawing, Step
-from windrel.core.states import StateSpace
+from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core.tables import TableSpec
-from windrel.sources.power_curves import Cut
-
-
-class StopSettings(NamedTuple):
-    space: StateSpace
-    cuts: tuple[Cut, ...]
-    seed: int
-
 
 _TABLES = {
     "stops": TableSpec(
@@ -40,7 +29,9 @@ ANALYSIS = Analysis(
     "Stops",
     runs="default",
     question="How often does it stop, and for how long?",
-    steps=[Step("count_stops", _TABLES, StopSettings, needs=("take_account",), seconds=1)],
+    steps=("count_stops",),
+    tables=_TABLES,
+    brings=("account",),
     figures={
         "stops": Drawing(
             "Stops at {site}. Left: how many last at least so long, on each basis, with the "

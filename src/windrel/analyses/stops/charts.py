@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from windrel.analyses.common.charts import Chart
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
+from windrel.plotting.charts import Chart
 
 
 def charts(results: Results) -> Iterator[Chart]:

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 
 from windrel.analyses.account.stored import account_at
-from windrel.analyses.common.site import Site
-from windrel.analyses.stops import StopSettings
+from windrel.analyses.site import Site
 from windrel.analyses.stops.bases import stop_tables
 from windrel.core.errors import listing, warn
 from windrel.core.series import step_hours
+from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
 from windrel.sources.power_curves import Cut
 
 
-def count_stops(site: Site, settings: StopSettings) -> None:
+def count_stops(site: Site, space: StateSpace, cuts: tuple[Cut, ...], seed: int) -> None:
     account = account_at(site)
-    _say_fast_cuts(settings.cuts, step_hours(account.wind_status))
-    site.tables |= stop_tables(account, settings.space, settings.seed)
+    _say_fast_cuts(cuts, step_hours(account.wind_status))
+    site.tables |= stop_tables(account, space, seed)
 
 
 def _say_fast_cuts(cuts: Sequence[Cut], step_h: float) -> None:

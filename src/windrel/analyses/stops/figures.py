@@ -2,9 +2,9 @@
 
 from matplotlib.figure import Figure
 
-from windrel.analyses.common.palette import COLOURS
-from windrel.analyses.common.style import Request, grid, legend_below, wrapped
 from windrel.core.names import LEAST_HOURS
+from windrel.plotting.palette import COLOURS
+from windrel.plotting.style import Request, grid, legend_below, wrapped
 
 
 def stops(request: Request) -> Figure:

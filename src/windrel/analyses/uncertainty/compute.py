@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, stdtrit
 
-from windrel.analyses.common.site import Site
-from windrel.analyses.uncertainty import Resampling
+from windrel.analyses.site import Site
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
 from windrel.core.errors import NoGeneratorError, NoModelError, collected_warnings
 from windrel.core.names import CURVES
-from windrel.core.states import count_transitions
+from windrel.core.states import StateSpace, count_transitions
 from windrel.models.markov.generator import generator_within
 from windrel.models.markov.model import MarkovModel, curve_arrays
 from windrel.stats.resampling import block_weights, blocks
@@ -21,7 +20,7 @@ _TOLERANCE = 1e-5  # of a rate per step; far below the spread of the replicates
 _VALUES_AT_ONCE = 20_000_000
 
 
-def bootstrap_intervals(site: Site, settings: Resampling) -> None:
+def bootstrap_intervals(site: Site, space: StateSpace, seed: int) -> None:
     """Add the bounds to the tables of the curves and of the long run."""
     curves, long_run = site.tables["indicators"], site.tables["long_run"] = (
         site.table("indicators"),
@@ -29,9 +28,7 @@ def bootstrap_intervals(site: Site, settings: Resampling) -> None:
     )
     generators = site.table("generators")
     for method in generators["method"][generators["used"]]:
-        resampled = bootstrap(
-            site.chain(settings.space), method, site.seed(settings.seed, "uncertainty")
-        )
+        resampled = bootstrap(site.chain(space), method, site.seed(seed, "uncertainty"))
         long_run["lower"], long_run["upper"] = np.transpose(list(resampled.long_run().values()))
         for name, (lower, upper) in resampled.curves(np.unique(curves["time_h"])).items():
             curves |= {f"{name}_lower": lower.ravel(), f"{name}_upper": upper.ravel()}

@@ -1,63 +1,39 @@
 """Monte Carlo validation: does a model's simulated wind behave as the record does?"""
 
-from typing import NamedTuple
-
-from windrel.analyses.common.declaration import Analysis, Drawing, Step
-from windrel.core.names import ModelName
-from windrel.core.states import StateSpace
+from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core.tables import TableSpec
-from windrel.models.semi_markov.options import Options
-
-
-class Validating(NamedTuple):
-    space: StateSpace
-    models: list[ModelName]
-    options: Options
-    horizon: int
-    trajectories: int
-    seed: int
-
 
 ANALYSIS = Analysis(
     __name__,
     "validation",
     "Models against the record",
     runs="default",
-    brings=("diagnostics",),
+    brings=("diagnostics", "fit"),
     on_demand=True,
-    steps=[
-        Step(
-            "validate_by_monte_carlo",
-            {
-                "validation": TableSpec(
-                    "site:text model:text conditioning:text state:int previous_state:int "
-                    "previous_duration:int index:int backward:int indicator:text lead:int",
-                    "n_observed:int observed simulated exact rmse",
-                    "Keys that a conditioning does not use are null. `lead` is in steps.",
-                ),
-                "model_comparison": TableSpec(
-                    "site:text model:text conditioning:text indicator:text",
-                    "rmse rmse_percent",
-                    "Over leads from 1 and conditions with 100 or more origins, weighted by "
-                    "origins.",
-                ),
-                "state_distribution": TableSpec(
-                    "site:text model:text state:int",
-                    "observed simulated",
-                    "The share of time in each state.",
-                ),
-                "autocorrelation": TableSpec(
-                    "site:text model:text lag:int",
-                    "observed simulated",
-                    "Of the state number; lags in steps.",
-                ),
-            },
-            Validating,
-            needs=("fit_semi_markov",),
-            seconds=15,
-            megabytes=1_000,
-        )
-    ],
+    steps=("validate_by_monte_carlo",),
+    tables={
+        "validation": TableSpec(
+            "site:text model:text conditioning:text state:int previous_state:int "
+            "previous_duration:int index:int backward:int indicator:text lead:int",
+            "n_observed:int observed simulated exact rmse",
+            "Keys that a conditioning does not use are null. `lead` is in steps.",
+        ),
+        "model_comparison": TableSpec(
+            "site:text model:text conditioning:text indicator:text",
+            "rmse rmse_percent",
+            "Over leads from 1 and conditions with 100 or more origins, weighted by origins.",
+        ),
+        "state_distribution": TableSpec(
+            "site:text model:text state:int",
+            "observed simulated",
+            "The share of time in each state.",
+        ),
+        "autocorrelation": TableSpec(
+            "site:text model:text lag:int",
+            "observed simulated",
+            "Of the state number; lags in steps.",
+        ),
+    },
     figures={
         "validation": Drawing(
             "Curves of the record at {site} (solid) and of simulated trajectories (dashed).",

@@ -5,37 +5,43 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.paths import like_record
-from windrel.analyses.common.site import Site
-from windrel.analyses.validation import Validating
+from windrel.analyses.site import Site
 from windrel.analyses.validation.scoring import Scorer
 from windrel.core.arrays import Array, ratio
 from windrel.core.errors import warn
-from windrel.core.names import CONDITION_KEYS, CONDITIONINGS
+from windrel.core.names import CONDITION_KEYS, CONDITIONINGS, ModelName
 from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, process_of
+from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import Origins
 from windrel.models.semi_markov.process import Process
+from windrel.models.semi_markov.years import like_record
 from windrel.stats.autocorrelation import LAGS, Autocorrelation
 
 FEWEST_ORIGINS = 100  # of a condition that counts in the comparison of models
 CORRELATED_TRAJECTORIES = 20  # the autocorrelation is dear, and this many settle its mean
 
 
-def validate_by_monte_carlo(site: Site, settings: Validating) -> None:
-    models, total = {name: site.model(name) for name in settings.models}, settings.trajectories
-    indexed = models.get("indexed") or fit_chain(
-        site.chain(settings.space), "indexed", settings.options
-    )
-    validation = Validation(site.speed, settings.space, settings.horizon, indexed.memory or 0)
+def validate_by_monte_carlo(
+    site: Site,
+    space: StateSpace,
+    models: list[ModelName],
+    options: Options,
+    horizon: int,
+    trajectories: int,
+    seed: int,
+) -> None:
+    fitted = {name: SemiMarkovModel.load(site.saved_model(name)) for name in models}
+    indexed = fitted.get("indexed") or fit_chain(site.chain(space), "indexed", options)
+    validation = Validation(site.speed, space, horizon, indexed.memory or 0)
     parts = []
-    for name, model in models.items():
+    for name, model in fitted.items():
 
         def progress(done: int, name: str = name) -> None:
-            site.say(f"{site.name}: {done:,} of {total:,} trajectories of the {name} model.")
+            site.say(f"{site.name}: {done:,} of {trajectories:,} trajectories of the {name} model.")
 
         parts.append(
-            validation.tables(model, total, site.seed(settings.seed, "validation", name), progress)
+            validation.tables(model, trajectories, site.seed(seed, "validation", name), progress)
         )
     site.tables |= {table: pd.concat([part[table] for part in parts]) for table in parts[0]}
 

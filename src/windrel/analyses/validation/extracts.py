@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from windrel.analyses.common.choices import Condition, Extract
-from windrel.analyses.common.results import Results
 from windrel.core.names import CONDITION_KEYS, PROBABILITIES
+from windrel.core.results import Results
+from windrel.plotting.choices import Condition, Extract
 
 
 def under(validation: pd.DataFrame, condition: Condition) -> pd.DataFrame:

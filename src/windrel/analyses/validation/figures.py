@@ -5,10 +5,13 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from windrel.analyses.common import style
-from windrel.analyses.common.choices import Condition
-from windrel.analyses.common.palette import COLOURS, MODEL_LABELS
-from windrel.analyses.common.style import (
+from windrel.analyses.validation.extracts import frequent_conditions, under
+from windrel.core.errors import counted
+from windrel.core.names import CONDITIONINGS, PROBABILITIES
+from windrel.plotting import style
+from windrel.plotting.choices import Condition
+from windrel.plotting.palette import COLOURS, MODEL_LABELS
+from windrel.plotting.style import (
     OBSERVED,
     Request,
     axis_label,
@@ -19,9 +22,6 @@ from windrel.analyses.common.style import (
     model_look,
     wrapped,
 )
-from windrel.analyses.validation.extracts import frequent_conditions, under
-from windrel.core.errors import counted
-from windrel.core.names import CONDITIONINGS, PROBABILITIES
 
 
 def _described(condition: Condition, first: int) -> str:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from windrel.analyses.common.palette import MODEL_LABELS
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
+from windrel.plotting.palette import MODEL_LABELS
 
 
 def findings(results: Results, site: str) -> Iterator[str]:

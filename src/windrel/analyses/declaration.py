@@ -1,4 +1,4 @@
-"""How an analysis declares itself. The workflow, schema, report and reference derive from this.
+"""How an analysis declares itself. The study file, the report and the reference derive from this.
 
 A declaration names functions and never imports them, so that planning a run stays cheap.
 """
@@ -6,38 +6,15 @@ A declaration names functions and never imports them, so that planning a run sta
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
-from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from windrel.analyses.common.choices import Plot
 from windrel.core.fields import Strict
 from windrel.core.names import ModelName
 from windrel.core.states import StateSpace
+from windrel.core.storage import PACKAGE
 from windrel.core.tables import TableSpec
-
-
-class NoSettings(NamedTuple):
-    pass
-
-
-class Step(NamedTuple):
-    """One rule of the workflow. The function of this `name` in the folder's compute.py runs it.
-
-    That function takes a Site and the `settings`: a NamedTuple whose fields are filled from the
-    study's keys of the same names. With `across_sites` the Site only holds the results, and a third
-    argument yields every site when called. A table that an earlier step declares too is replaced
-    by this step's version.
-    """
-
-    name: str
-    tables: dict[str, TableSpec]
-    settings: Any = NoSettings
-    needs: tuple[str, ...] = ("compute_speeds",)
-    series: tuple[str, ...] = ()  # that it keeps for later steps
-    across_sites: bool = False
-    compiles: bool = False  # whether it needs numba, which is then loaded once for all jobs
-    seconds: float = 5  # for one site, and
-    megabytes: int = 800  # twice the measured peak: what a cluster job asks for
+from windrel.plotting.choices import Plot
 
 
 class Drawing(NamedTuple):
@@ -57,7 +34,10 @@ class Drawing(NamedTuple):
 class Analysis:
     """What a folder under windrel/analyses offers.
 
-    `runs` says when: always, by default, on request, or only where another analysis needs it.
+    `steps` names its rules under workflow/rules, which write its `tables`. A table that an earlier
+    analysis declares too is replaced by this one's version.
+
+    `runs` says when: always, by default, on request, or only where another analysis `brings` it.
     `sections` are its groups of keys in a study file, and it runs only if the key `requires` is
     set. `extracts` gives the captions of the functions in extracts.py, and `shown` those of the
     tables that the report prints. With a findings.py, `findings(results, site)` gives sentences;
@@ -69,7 +49,9 @@ class Analysis:
     package: str
     name: str
     title: str
-    steps: list[Step]
+    steps: tuple[str, ...]
+    tables: dict[str, TableSpec]
+    across_sites: bool = False  # whether its results are of all the sites together
     runs: Literal["always", "default", "request", "needed"] = "request"
     sections: dict[str, type[Strict]] = field(default_factory=dict)
     question: str = ""
@@ -84,7 +66,12 @@ class Analysis:
     extracts: dict[str, str] = field(default_factory=dict)
     shown: dict[str, str] = field(default_factory=dict)
 
+    def file(self, module: str) -> Path:
+        """A module of this folder, which may not exist."""
+        return PACKAGE.parent.joinpath(*self.package.split("."), f"{module}.py")
+
     def function(self, module: str, name: str) -> Any:
         """A function of this folder, or None if it has no such module."""
-        path = f"{self.package}.{module}"
-        return getattr(import_module(path), name) if find_spec(path) else None
+        if not self.file(module).is_file():
+            return None
+        return getattr(import_module(f"{self.package}.{module}"), name)

@@ -22,6 +22,12 @@ class Results:
         self.names = set(found if names is None else names)
         self._frames: dict[str, pd.DataFrame] = {}
 
+    @classmethod
+    def of_files(cls, tables: Sequence[str | Path]) -> "Results":
+        """Just these tables, which lie in one folder."""
+        paths = [Path(table) for table in tables]
+        return cls(paths[0].parent, [path.stem for path in paths])
+
     def __contains__(self, name: str) -> bool:
         return name in self.names
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.common.events import EVENTS, LEADS, event_chances, events_after
 from windrel.core.arrays import Array, steps_until
 from windrel.core.states import GAP, StateSpace
+from windrel.models.speed.events import EVENTS, LEADS, event_chances, events_after
 from windrel.models.speed.model import SpeedModel
 
 MEMORY = 3_000  # steps; a shorter one follows luck and costs skill

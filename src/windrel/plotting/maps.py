@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from windrel.analyses.common.style import (
+from windrel.core.coast import land_outlines
+from windrel.plotting.style import (
     Request,
 )
-from windrel.core.coast import land_outlines
 
 
 def located_sites(request: Request) -> pd.DataFrame:

@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from windrel.analyses.common.choices import Plot
-from windrel.analyses.common.palette import COLOURS, LABELS, MODEL_LABELS, site_look
-from windrel.analyses.common.results import Results
+from windrel.core.results import Results
 from windrel.core.wording import speeds_in_words
+from windrel.plotting.choices import Plot
+from windrel.plotting.palette import COLOURS, LABELS, MODEL_LABELS, site_look
 
 RC: dict[Any, Any] = {
     "font.size": 9,

@@ -1,0 +1,13 @@
+"""Cut short tables from the results, and set them beside a paper's."""
+
+from pathlib import Path
+
+from windrel.core.results import Results
+from windrel.pipeline.logs import logged
+from windrel.pipeline.settings_files import read_settings
+from windrel.report.extracts import write_extracts
+
+with logged(snakemake.log[0]):
+    settings = read_settings(snakemake.input.settings, write_extracts)
+    results = Results.of_files(snakemake.input.tables)
+    write_extracts(results, [Path(file) for file in snakemake.output], **settings)

@@ -1,1 +1,0 @@
-"""What analyses are built from: declarations, sites, results and the look of figures."""

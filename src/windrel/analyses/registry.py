@@ -1,0 +1,47 @@
+"""Every analysis, in the order in which they run and are reported."""
+
+from windrel.analyses import (
+    access,
+    account,
+    diagnostics,
+    energy,
+    fleet,
+    markov,
+    planning,
+    record,
+    semi_markov,
+    skill,
+    stops,
+    uncertainty,
+    validation,
+)
+from windrel.analyses.declaration import Analysis
+from windrel.core.tables import NOTES, PUBLISHED
+
+ANALYSES = [
+    record.ANALYSIS,
+    account.ANALYSIS,
+    stops.ANALYSIS,
+    markov.ANALYSIS,
+    diagnostics.ANALYSIS,
+    uncertainty.ANALYSIS,
+    semi_markov.ANALYSIS,
+    validation.ANALYSIS,
+    skill.ANALYSIS,
+    planning.ANALYSIS,
+    access.ANALYSIS,
+    energy.ANALYSIS,
+    fleet.ANALYSIS,
+]
+TABLES = {name: spec for analysis in ANALYSES for name, spec in analysis.tables.items()}
+TABLES |= {"notes": NOTES, "published": PUBLISHED}
+# The analysis that each kind of figure, and each kind of extract, belongs to.
+FIGURES = {kind: analysis for analysis in ANALYSES for kind in analysis.figures}
+EXTRACTS = {kind: analysis for analysis in ANALYSES for kind in analysis.extracts}
+
+
+def tables_of(analysis: Analysis) -> list[str]:
+    """The tables that this analysis is the first to declare."""
+    earlier = ANALYSES[: ANALYSES.index(analysis)]
+    taken = {name for other in earlier for name in other.tables}
+    return [name for name in analysis.tables if name not in taken]

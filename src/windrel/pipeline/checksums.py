@@ -1,0 +1,64 @@
+"""Checksums of what a job depends on besides its settings: its code, and the user's data."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from windrel.core.storage import PACKAGE, content_hash
+
+# Patterns are ten times as fast as parsing, and ruff keeps every import in this one form.
+_IMPORT = re.compile(r"^ *from windrel([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_ONLY_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:.*\n(?:    .*\n|\n)*", re.MULTILINE)
+
+
+def code_checksum(files: Iterable[Path]) -> str:
+    return content_hash(code_behind(files))
+
+
+def code_behind(files: Iterable[Path]) -> list[Path]:
+    """These files and every module of windrel that they import, directly or not."""
+    found: list[Path] = []
+    waiting = list(files)
+    while waiting:
+        file = waiting.pop()
+        if file not in found:
+            found.append(file)
+            waiting += _imported_by(file)
+    return found
+
+
+@cache
+def _imported_by(file: Path) -> list[Path]:
+    if file.suffix != ".py":
+        return []
+    text = _ONLY_FOR_TYPES.sub("", file.read_text("utf-8"))
+    imported = []
+    for module, names in _IMPORT.findall(text):
+        imported += _files_of(module)
+        for name in re.findall(r"\b[a-z]\w*", names):  # a name may be a module too
+            imported += _files_of(f"{module}.{name}")
+    return imported
+
+
+@cache
+def _files_of(module: str) -> list[Path]:
+    """The file of a module such as `.core.series`, and those of the packages that hold it."""
+    parts = module.split(".")[1:]
+    paths = [PACKAGE.joinpath(*parts[:depth], "__init__.py") for depth in range(len(parts) + 1)]
+    if parts:
+        paths.append(PACKAGE.joinpath(*parts).with_suffix(".py"))
+    return [path for path in paths if path.is_file()]
+
+
+def describe_data(path: str, earlier: dict[str, Any]) -> dict[str, Any]:
+    """A data file's checksum. The `earlier` one stands if the file has not been touched since."""
+    stat = Path(path).stat()
+    # The time of the last change also shows an edit that put the old date back on the file.
+    seen = [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
+    if earlier.get("seen") == seen:
+        return earlier
+    with Path(path).open("rb") as file:
+        return {"sha256": hashlib.file_digest(file, "sha256").hexdigest(), "seen": seen}

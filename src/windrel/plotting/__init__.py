@@ -1,0 +1,1 @@
+"""How figures and charts look, and which of them a study can choose."""

@@ -1,0 +1,120 @@
+# The Markov model in continuous time, as in the papers on mobility and on variability.
+
+
+rule discretise:
+    """Sort the speeds into states."""
+    input:
+        settings=settings_of("discretise", "space"),
+        sites=rules.compute_speeds.output.sites,
+        series=rules.compute_speeds.output.series,
+    output:
+        sequence=f"{BATCH}/discretise/sequence.parquet",
+        states=f"{BATCH}/discretise/states.parquet",
+        notes=f"{BATCH}/discretise/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/discretise.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(800),
+        runtime=minutes(seconds_per_site=0.1),
+    script:
+        "../../scripts/discretise.py"
+
+
+rule estimate_generators:
+    """Count the transitions, and estimate the generator by each method."""
+    input:
+        settings=settings_of("estimate_generators", "space", "generator"),
+        sites=rules.compute_speeds.output.sites,
+        sequence=rules.discretise.output.sequence,
+        states=rules.discretise.output.states,
+    output:
+        matrices=f"{BATCH}/estimate_generators/matrices.parquet",
+        generators=f"{BATCH}/estimate_generators/generators.parquet",
+        notes=f"{BATCH}/estimate_generators/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/estimate_generators.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(800),
+        runtime=minutes(seconds_per_site=0.1),
+    script:
+        "../../scripts/estimate_generators.py"
+
+
+rule evaluate_indicators:
+    """Compute the Markov model's indicators, beside the record's own."""
+    input:
+        settings=settings_of("evaluate_indicators", "space", "horizon_h", "step_h"),
+        sites=rules.compute_speeds.output.sites,
+        sequence=rules.discretise.output.sequence,
+        matrices=rules.estimate_generators.output.matrices,
+    output:
+        indicators=f"{BATCH}/evaluate_indicators/indicators.parquet",
+        long_run=f"{BATCH}/evaluate_indicators/long_run.parquet",
+        observed_curves=f"{BATCH}/evaluate_indicators/observed_curves.parquet",
+        mean_times=f"{BATCH}/evaluate_indicators/mean_times.parquet",
+        notes=f"{BATCH}/evaluate_indicators/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/evaluate_indicators.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(800),
+        runtime=minutes(seconds_per_site=0.1),
+    script:
+        "../../scripts/evaluate_indicators.py"
+
+
+rule check_assumption:
+    """Test whether the states have the Markov property."""
+    input:
+        settings=settings_of("check_assumption", "space", "seed"),
+        sites=rules.compute_speeds.output.sites,
+        sequence=rules.discretise.output.sequence,
+    output:
+        breakdown=f"{BATCH}/check_assumption/breakdown.parquet",
+        markov_check=f"{BATCH}/check_assumption/markov_check.parquet",
+        sojourn_lengths=f"{BATCH}/check_assumption/sojourn_lengths.parquet",
+        k_step=f"{BATCH}/check_assumption/k_step.parquet",
+        notes=f"{BATCH}/check_assumption/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/check_assumption.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(800),
+        runtime=minutes(seconds_per_site=5),
+    script:
+        "../../scripts/check_assumption.py"
+
+
+rule bootstrap_intervals:
+    """Add intervals to the indicators, by resampling the record."""
+    input:
+        settings=settings_of("bootstrap_intervals", "space", "seed"),
+        sites=rules.compute_speeds.output.sites,
+        sequence=rules.discretise.output.sequence,
+        generators=rules.estimate_generators.output.generators,
+        indicators=rules.evaluate_indicators.output.indicators,
+        long_run=rules.evaluate_indicators.output.long_run,
+    output:
+        indicators=f"{BATCH}/bootstrap_intervals/indicators.parquet",
+        long_run=f"{BATCH}/bootstrap_intervals/long_run.parquet",
+        notes=f"{BATCH}/bootstrap_intervals/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/bootstrap_intervals.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(seconds_per_site=5),
+    script:
+        "../../scripts/bootstrap_intervals.py"

@@ -1,0 +1,82 @@
+# The models in discrete time, as in the papers on second-order and on indexed chains.
+
+
+rule fit_semi_markov:
+    """Fit the semi-Markov models to the whole record."""
+    input:
+        settings=settings_of("fit_semi_markov", "space", "fitted", "options"),
+        sites=rules.compute_speeds.output.sites,
+        sequence=rules.discretise.output.sequence,
+    output:
+        models=f"{BATCH}/fit_semi_markov/models.parquet",
+        saved_models=f"{BATCH}/fit_semi_markov/saved_models.zip",
+        notes=f"{BATCH}/fit_semi_markov/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/fit_semi_markov.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1200),
+        runtime=minutes(seconds_per_site=11),
+    script:
+        "../../scripts/fit_semi_markov.py"
+
+
+rule validate_by_monte_carlo:
+    """Compare each model's simulated wind with the record."""
+    input:
+        settings=settings_of(
+            "validate_by_monte_carlo",
+            "space",
+            "models",
+            "options",
+            "horizon",
+            "trajectories",
+            "seed",
+        ),
+        sites=rules.compute_speeds.output.sites,
+        series=rules.compute_speeds.output.series,
+        sequence=rules.discretise.output.sequence,
+        saved_models=rules.fit_semi_markov.output.saved_models,
+    output:
+        validation=f"{BATCH}/validate_by_monte_carlo/validation.parquet",
+        model_comparison=f"{BATCH}/validate_by_monte_carlo/model_comparison.parquet",
+        state_distribution=f"{BATCH}/validate_by_monte_carlo/state_distribution.parquet",
+        autocorrelation=f"{BATCH}/validate_by_monte_carlo/autocorrelation.parquet",
+        notes=f"{BATCH}/validate_by_monte_carlo/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/validate_by_monte_carlo.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(seconds_per_site=15),
+    script:
+        "../../scripts/validate_by_monte_carlo.py"
+
+
+rule score_skill:
+    """Score the models' forecasts on data that they have not seen."""
+    input:
+        settings=settings_of("score_skill", "space", "fitted", "options", "seed"),
+        sites=rules.compute_speeds.output.sites,
+        series=rules.compute_speeds.output.series,
+        observations=rules.take_account.output.observations,
+    output:
+        skill=f"{BATCH}/score_skill/skill.parquet",
+        skill_pooled=f"{BATCH}/score_skill/skill_pooled.parquet",
+        speed_skill=f"{BATCH}/score_skill/speed_skill.parquet",
+        calibration=f"{BATCH}/score_skill/calibration.parquet",
+        notes=f"{BATCH}/score_skill/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/score_skill.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1200),
+        runtime=minutes(seconds_per_site=12),
+    script:
+        "../../scripts/score_skill.py"
