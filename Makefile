@@ -6,13 +6,16 @@ export PATH := $(BIN):$(PATH)
 # Without a shell in between, some versions of make ignore the PATH set above.
 SHELL := /usr/bin/env bash
 
-.PHONY: run test test-manual lint format bench docs pins
+.PHONY: run test test-slow test-manual lint format bench docs pins
 
 run: $(READY) ## Run the sample studies
 	windrel run $(if $(CORES),--cores $(CORES))
 
 test: $(READY) ## Run the tests
-	pytest -n auto --dist loadfile --no-loadscope-reorder -m "not manual"
+	pytest -n auto --dist loadfile --no-loadscope-reorder -m "not manual and not slow"
+
+test-slow: $(READY) ## Run the tests that take minutes: the papers, and interrupted runs
+	pytest -n auto --dist loadfile -m slow
 
 test-manual: run ## Run the manual's examples on the samples' results
 	pytest -n auto -m manual
@@ -45,8 +48,10 @@ pins: $(READY) ## Pin the dependencies again
 	$(PIN) -c envs/requirements.txt | sed 's/^/      - /' >> envs/environment.yaml
 	$(PIN) --extra bench -c envs/requirements.txt -o envs/requirements-bench.txt
 
+NEW_ENOUGH := import sys; sys.version_info >= (3, 11) or sys.exit('windrel needs Python 3.11 or later. Try: make PYTHON=python3.11')
 $(READY): pyproject.toml envs/requirements.txt
-	test -x "$(BIN)/python" || $(PYTHON) -m venv "$(VENV)"
+	test -x "$(BIN)/python" || { $(PYTHON) -c "$(NEW_ENOUGH)" && $(PYTHON) -m venv "$(VENV)"; }
+	"$(BIN)/python" -c "$(NEW_ENOUGH)" || { echo "First delete $(VENV), which has an older one."; exit 1; }
 	"$(BIN)/python" -m pip install --quiet --constraint envs/requirements.txt uv
 	"$(BIN)/uv" pip install --quiet --compile-bytecode --python "$(BIN)/python" -r envs/requirements.txt -e .
 	"$(BIN)/python" -m compileall -q src

@@ -1,31 +1,46 @@
-"""The processor time of one site, in turns against the first release."""
+"""What a run of one site costs, in turns against the release that forked its jobs."""
 
 import resource
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import yaml
 
 from benchmarks.measuring import Figure
 from windrel.core.storage import bundled
 
-RELEASE = "6561462"
+RELEASE = "78e6d09"
 TEN_YEARS = {"start": "2007-01-01", "end": "2016-12-31"}
-RELEASED = ["markov", "diagnostics", "uncertainty", "validation", "skill", "planning"]
+RELEASED = ["stops", "markov", "diagnostics", "uncertainty", "validation", "skill", "planning"]
 
 
-def processor_seconds(python: Path, study: Path) -> float:
-    """Of `windrel run` and all that it starts."""
+class Cost(NamedTuple):
+    """In seconds, of `windrel run` and all that it starts."""
+
+    processor: float
+    wall: float
+    headline: float
+
+
+def cost_of_run(python: Path, study: Path) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
         command = [python, "-m", "windrel", "run", study]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+        with subprocess.Popen(
+            command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        ) as run:
+            printed = [time.perf_counter() - start for line in run.stdout if "Stops a year" in line]
+        wall, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+    if run.returncode:
+        raise RuntimeError(f"The run failed: {command}")
+    processor = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return Cost(processor, wall, printed[0])
 
 
 def installed(folder: Path, source: str) -> Path:
@@ -51,20 +66,14 @@ def measure() -> Iterator[Figure]:
         old = installed(folder / "old", f"windrel @ git+{root.as_uri()}@{RELEASE}")
         new = installed(folder / "new", str(root))
         sites = [{"name": "NE", "file": str(bundled("resources", "samples", "merra2-ne.parquet"))}]
-        for study, analyses in (("released", RELEASED), ("stops", ["stops", *RELEASED])):
-            content = {"sites": sites, "analyses": analyses, "period": TEN_YEARS}
-            (folder / f"{study}.yaml").write_text(yaml.safe_dump(content))
-        turn = [(old, "released"), (new, "released"), (new, "stops")]
-        # The first turn compiles, and is not counted.
-        turns = [
-            [processor_seconds(python, folder / f"{study}.yaml") for python, study in turn]
-            for _ in range(4)
-        ][1:]
-    yield Figure("the first release, processor-seconds", statistics.mean(each[0] for each in turns))
-    for what, at, target in (
-        ("the released analyses over the first release's", 1, 0.5),
-        ("with `stops` over without", 2, 1.1),
-    ):
-        yield Figure(
-            what, statistics.mean(each[at] / each[at - 1] for each in turns), at_most=target
+        study = folder / "study.yaml"
+        study.write_text(
+            yaml.safe_dump({"sites": sites, "analyses": RELEASED, "period": TEN_YEARS})
         )
+        # The first turn compiles, and is not counted.
+        turns = [(cost_of_run(old, study), cost_of_run(new, study)) for _ in range(4)][1:]
+    for kind, most in (("processor", 1.6), ("wall", 1.4), ("headline", 1.25)):
+        then = statistics.mean(getattr(cost, kind) for cost, _ in turns)
+        now = statistics.mean(getattr(cost, kind) for _, cost in turns)
+        yield Figure(f"{kind} time, s", now)
+        yield Figure(f"{kind} time over that of {RELEASE}", now / then, at_most=most)

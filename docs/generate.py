@@ -2,12 +2,16 @@
 
 import json
 import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
-from windrel.analyses.registry import ANALYSES, STEPS, TABLES, tables_of
+from windrel.analyses.registry import ANALYSES, TABLES, tables_of
 from windrel.core.fields import as_list, number_list
 from windrel.core.messages import nested_model
 from windrel.core.storage import bundled
@@ -84,7 +88,7 @@ def table_reference() -> str:
     for title, names in (groups | {"Every study, and the papers": ["notes", "published"]}).items():
         text += f"\n## {title}\n" * bool(names)
         for name in names:
-            spec = next((s.tables[name] for s in STEPS.values() if name in s.tables), TABLES[name])
+            spec = next((a.tables[name] for a in ANALYSES if name in a.tables), TABLES[name])
             keys, values = (
                 ", ".join(f"`{column}`" for column in re.sub(r":\w+", "", part).split())
                 for part in (spec.keys, spec.values)
@@ -94,12 +98,28 @@ def table_reference() -> str:
 
 
 def rule_graph() -> str:
-    edges = ["download_sites --> compute_speeds"]
-    edges += [f"{need} --> {step.name}" for step in STEPS.values() for need in step.needs]
-    needed = {need for step in STEPS.values() for need in step.needs}
-    edges += [f"{name} --> join" for name in STEPS if name not in needed]
-    edges += [f"join --> {rule} --> write_report" for rule in ("draw_figures", "extract_tables")]
-    edges.append("write_settings --> write_report --> check_results --> all")
+    """Snakemake's own graph of a study with every analysis, without the jobs' settings."""
+    study = {
+        "sites": [{"lat": 54, "lon": 2}, {"lat": 55, "lon": 3}],
+        "analyses": [each.name for each in ANALYSES[1:] if each.runs != "needed"],
+        "turbine": {"power_curve": {"rated_speed": 12, "rated_power_kw": 2000}},
+        "jobs": [{"name": "visit", "duration_h": 6, "max_wind": 10}],
+        "figures": False,
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "study.yaml").write_text(json.dumps(study))
+        command = [sys.executable, "-m", "snakemake", "-s", bundled("workflow", "Snakefile")]
+        command += ["--rulegraph", "dot", "--config", "studies=study.yaml", "cache=cache"]
+        dot = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
+    rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
+    steps = ["download_sites", *(step for each in ANALYSES for step in each.steps)]
+    needs = {(rules[early], rules[late]) for early, late in re.findall(r"(\d+) -> (\d+)", dot)}
+    edges = []
+    for late in steps:
+        earlier = [early for early in steps if (early, late) in needs]
+        for early in earlier:
+            if not any((early, between) in needs for between in earlier):
+                edges.append(f"{early} --> {late}")
     return "\n```mermaid\nflowchart LR\n" + "".join(f"    {edge}\n" for edge in edges) + "```\n"
 
 

@@ -13,6 +13,6 @@ jobs:
       image: python:3.11-bookworm
       options: --privileged # the test cluster makes its own namespaces
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run

@@ -6,21 +6,30 @@ import shutil
 
 import numpy as np
 
+from support import running
 from support.data import ROOT, wind, write_wind
 from support.running import jobs, snakemake, table, write_study
 
 
-def test_one_folder_and_one_line_add_an_analysis(tmp_path, monkeypatch):
-    package = tmp_path / "code" / "windrel"
-    shutil.copytree(ROOT / "src/windrel", package)
-    (package / "bundle").symlink_to(ROOT)
-    monkeypatch.setenv("PYTHONPATH", f"{package.parent}{os.pathsep}{os.environ['PYTHONPATH']}")
+def test_a_folder_a_rule_and_a_script_add_an_analysis(tmp_path, monkeypatch):
+    clone = tmp_path / "clone"
+    for folder in ("src/windrel", "scripts", "workflow", "config", "envs"):
+        shutil.copytree(ROOT / folder, clone / folder)
+    (clone / "resources").symlink_to(ROOT / "resources")
+    monkeypatch.setenv("PYTHONPATH", f"{clone / 'src'}{os.pathsep}{os.environ['PYTHONPATH']}")
+    monkeypatch.setattr(
+        running, "SNAKEMAKE", [*running.SNAKEMAKE, "-s", clone / "workflow/Snakefile"]
+    )
     page = (ROOT / "docs/contributing.md").read_text()
-    (package / "analyses/ramps").mkdir()
-    for name, text in re.findall(r"(?s)```py\n# src/windrel/(\S+)\n(.*?)```", page):
-        (package / name).write_text(text)
-    listed = package / "analyses/__init__.py"
-    listed.write_text(listed.read_text().replace('"energy",\n', '"energy",\n    "ramps",\n'))
+    (clone / "src/windrel/analyses/ramps").mkdir()
+    for name, text in re.findall(r"(?s)```(?:py|snakemake)\n# (\S+)\n(.*?)```", page):
+        with (clone / name).open("a") as file:
+            file.write(text)
+    registry = clone / "src/windrel/analyses/registry.py"
+    listed = registry.read_text().replace("    record,\n", "    ramps,\n    record,\n")
+    registry.write_text(
+        listed.replace("fleet.ANALYSIS,\n", "fleet.ANALYSIS,\n    ramps.ANALYSIS,\n")
+    )
 
     speed = wind(500)
     write_study(

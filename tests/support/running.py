@@ -2,11 +2,13 @@
 
 import json
 import re
+import runpy
 import subprocess
 import sys
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from io import StringIO
-from pkgutil import resolve_name
+from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import pyarrow.parquet as pq
@@ -15,10 +17,6 @@ import yaml
 from support.data import ROOT, write_wind
 from windrel.cli.main import main
 from windrel.core.results import Results
-from windrel.pipeline.calls import call_of
-from windrel.pipeline.jobs import Jobs
-from windrel.pipeline.plan import Plan
-from windrel.study.loading import load_config
 
 WINDREL = [sys.executable, "-m", "windrel"]
 SNAKEMAKE = [
@@ -62,11 +60,11 @@ def snakemake(folder, *words, status=0, **config):
     return done.stdout + done.stderr
 
 
-def jobs(output):
+def jobs(output, study="study"):
     """How many jobs of each rule Snakemake planned, leaving out the bookkeeping."""
-    counts = {name: int(count) for name, count in re.findall(r"(?m)^(\w+) +(\d+)$", output)}
-    ignored = ("all", "total", "check_results", "write_settings")
-    return {name: count for name, count in counts.items() if name not in ignored}
+    counts = re.findall(r"(?m)^(\w+) +(\d+)$", output)
+    ignored = ("all", "total", "check_results", "write_settings", "write_job_settings")
+    return {name.removesuffix(f"_{study}"): int(n) for name, n in counts if name not in ignored}
 
 
 def table(folder, name):
@@ -78,19 +76,42 @@ def metadata(folder, name):
 
 
 def analysed(folder, speed=None, **settings):
-    """The results of a study whose jobs are run in this process, one after the other."""
+    """The results of a study, from the real workflow with its scripts run in this process."""
     if speed is not None:
         settings["sites"] = [{"name": "A", "file": write_wind(folder / "a.csv", speed).name}]
     path = write_study(folder, **{"figures": False} | settings)
-    config = {
-        "studies": str(path),
-        "results": str(folder / "results"),
-        "cache": str(folder / "cache"),
-    }
-    plan = Plan(path, load_config(config))
-    for (rule, _), job in Jobs(plan).items():
-        if rule != "check_results":
-            call = call_of(rule, job)
-            function = resolve_name(f"windrel.{call.function}")
-            function(*call.arguments, *[print] * call.talks)
-    return Results(plan.folder / "tables")
+    config = [f"studies={path}", f"results={folder / 'results'}", f"cache={folder / 'cache'}"]
+    quick_snakemake(folder, "--config", *config, checked=False)
+    return Results(folder / "results" / path.stem / "tables")
+
+
+def quick_snakemake(folder, *words, checked=True):
+    """As `snakemake`, but without a new Python for each job. Unless `checked`, sites may fail."""
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.script import PythonScript
+
+    ran, crashes = [], []
+
+    def run_here(script, file, edit=False):
+        ran.append(script.rulename)
+        path = list(sys.path)
+        try:
+            runpy.run_path(file)
+        except SystemExit as stop:
+            if checked or script.rulename != "check_results":
+                raise RuntimeError(f"{script.rulename} ended with {stop.code}") from None
+            Path(script.output.contents).touch()
+        except Exception as error:
+            crashes.append(error)
+            raise
+        finally:
+            sys.path[:] = path
+
+    command = ["--snakefile", str(ROOT / "workflow/Snakefile"), "--cores", "1", "--nolock", *words]
+    with chdir(folder), patch.object(PythonScript, "execute_script", run_here):
+        parser, arguments = parse_args(command)
+        went_well = args_to_api(arguments, parser)
+    if crashes:
+        raise crashes[0]
+    assert went_well
+    return ran

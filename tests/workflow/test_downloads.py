@@ -29,6 +29,7 @@ SETTINGS = {"sites": SITES, "period": {"start": SPAN.start, "end": SPAN.end}} | 
 MEAN = true_speed(Cell.nearest(54, 1.875), SPAN).mean()
 
 
+@pytest.mark.slow
 def test_download_first_then_compute_offline_and_add_a_site(nasa, tmp_path, monkeypatch):
     write_study(tmp_path, **SETTINGS)
     assert set(jobs(snakemake(tmp_path, "download", studies="study.yaml"))) == {
@@ -101,7 +102,14 @@ def test_a_wrong_token_ends_with_one_message_and_is_kept_nowhere(nasa, tmp_path,
 
 def test_a_point_gets_the_last_ten_whole_years(nasa, tmp_path):
     windrel(
-        tmp_path, "run", "--at", "-33.06,138.54", "--cache", "cache", "--", "--until", "join_read"
+        tmp_path,
+        "run",
+        "--at",
+        "-33.06,138.54",
+        "--cache",
+        "cache",
+        "--",
+        "results/33.06S_138.54E/tables/sites.parquet",
     )
     site = table(tmp_path / "results" / "33.06S_138.54E", "sites").iloc[0]
     assert (site.lat, site.end.year - site.start.year, site.end.month, site.start.day_of_year) == (
@@ -113,6 +121,7 @@ def test_a_point_gets_the_last_ten_whole_years(nasa, tmp_path):
     assert site.n_valid in (87_648, 87_672) and len(nasa.requests) == 2
 
 
+@pytest.mark.slow
 def test_a_killed_download_resumes_by_month(nasa, tmp_path):
     nasa.always["giovanni"], nasa.delay = status(403), 0.05
     write_study(tmp_path, **SETTINGS)

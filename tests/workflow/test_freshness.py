@@ -10,9 +10,18 @@ import time
 from pathlib import Path
 
 import pyarrow.parquet as pq
+import pytest
 
 from support.data import ROOT, wind, write_wind
-from support.running import SNAKEMAKE, TABLES_ONLY, WINDREL, analysed, write_study
+from support.running import (
+    SNAKEMAKE,
+    TABLES_ONLY,
+    WINDREL,
+    analysed,
+    quick_snakemake,
+    windrel,
+    write_study,
+)
 
 SEED = int(os.environ.get("FRESHNESS_SEED", "1"))
 MODELS = {"models": ["first_order"], "trajectories": 3, "horizon": 2}
@@ -71,9 +80,6 @@ class History:
         if files := sorted(self.results.glob("[tmw]*/**/*.*")):
             self.rng.choice(files).unlink()
 
-    def spoil_a_table(self):
-        (self.results / "tables" / "long_run.parquet").write_text("lost")
-
     def delete_the_work(self):
         shutil.rmtree(self.results / "work", ignore_errors=True)
 
@@ -116,7 +122,7 @@ class History:
         process = subprocess.Popen(
             self.command(), cwd=self.here, start_new_session=True, stderr=subprocess.DEVNULL
         )
-        while sum(log.stat().st_mtime > start for log in self.results.glob("logs/*/*")) <= wanted:
+        while sum(log.stat().st_mtime > start for log in self.results.glob("logs/?-*/*")) <= wanted:
             assert process.poll() is None
             time.sleep(0.05)
         os.killpg(process.pid, signal.SIGKILL)
@@ -124,6 +130,7 @@ class History:
         self.change()
 
 
+@pytest.mark.slow
 def test_random_events_against_a_fresh_run(tmp_path, monkeypatch):
     history = History(tmp_path, monkeypatch)
     events = [name for name in vars(History) if "_" in name[1:] and not name.startswith("_")]
@@ -140,6 +147,63 @@ def test_random_events_against_a_fresh_run(tmp_path, monkeypatch):
     history.lose_snakemakes_records()
     history.change_folder()
     assert "Nothing to be done" in history.run()
+
+
+@pytest.mark.parametrize("forgetful", [False, True], ids=["with records", "with none"])
+def test_each_event_alone(tmp_path, monkeypatch, forgetful):
+    """Each is followed by a run. The code and interrupts need real processes, as above."""
+    history = History(tmp_path, monkeypatch)
+    history.change(sites=[{"file": "0.csv"}])
+
+    def run(results):
+        config = [f"studies={tmp_path / 'study.yaml'}", f"results={tmp_path / results}"]
+        return quick_snakemake(tmp_path, "--config", *config)
+
+    run("results")
+    for event in (
+        history.delete_a_file,
+        history.delete_the_work,
+        history.change_the_turbine,
+        history.change_the_data_but_not_its_size_or_date,
+        history.change_the_sites,
+    ):
+        event()
+        if forgetful:
+            history.lose_snakemakes_records()
+        assert run("results"), event.__name__
+        run(event.__name__)
+        assert contents(history.results) == contents(tmp_path / event.__name__ / "study")
+
+
+def test_every_file_comes_back_when_it_is_deleted(tmp_path):
+    settings = {"analyses": ["validation"], "semi_markov": MODELS, "markov": {"horizon_h": 1}}
+    analysed(tmp_path, wind(400), **settings)
+    results = tmp_path / "results" / "study"
+    before = contents(results)
+    for pattern in ("models/*/*", "work/a-*/compute_speeds/series.*", "work/settings/discretise/*"):
+        (path,) = results.glob(pattern)
+        path.unlink()
+        shutil.rmtree(tmp_path / ".snakemake")
+        analysed(tmp_path, sites=[{"name": "A", "file": "a.csv"}], **settings)
+        assert path.exists() and contents(results) == before
+
+
+def test_a_table_that_someone_else_wrote_is_not_replaced(tmp_path):
+    analysed(tmp_path, wind(300), **TABLES_ONLY)
+    mine = tmp_path / "results/study/tables/long_run.parquet"
+    mine.write_text("mine")
+    said = windrel(tmp_path, "run", "study.yaml", status=2).stderr
+    assert "long_run.parquet is not as windrel wrote it" in said and mine.read_text() == "mine"
+
+
+def test_permissions_rerun_nothing_and_touch_works(tmp_path):
+    analysed(tmp_path, wind(300), **TABLES_ONLY)
+    config = ["--config", "studies=study.yaml", f"results={tmp_path / 'results'}"]
+    (tmp_path / "a.csv").chmod(0o600)
+    assert quick_snakemake(tmp_path, *config) == []
+    (tmp_path / "a.csv").touch()
+    quick_snakemake(tmp_path, "--touch", *config)
+    assert quick_snakemake(tmp_path, *config) == []
 
 
 def test_neither_rows_nor_model_files_depend_on_earlier_batches(tmp_path):

@@ -19,6 +19,7 @@ from windrel.report.drawing import draw, house_style
 from windrel.report.layout import lay_out
 from windrel.report.published import published_table
 
+pytestmark = pytest.mark.slow
 CONTENTS = {"mobility": (10, 1), "variability": (7, 3), "second-order": (4, 4), "indexed": (4, 5)}
 
 

@@ -94,11 +94,11 @@ def test_a_second_run_does_nothing_by_either_command(done):
     [
         (
             {"semi_markov": SMALL | {"trajectories": 21}},
-            {"validate_by_monte_carlo", "join_validation", "join_notes"},
+            {"validate_by_monte_carlo", "join_headline"},
         ),
         (
             {"markov": {"generator": "log"}},
-            {"estimate_generators", "evaluate_indicators", "join_markov", "join_notes"},
+            {"estimate_generators", "evaluate_indicators", "join_headline"},
         ),
         ({"planning": {"limits": [7]}, "source": "power"}, set()),
     ],
@@ -118,16 +118,19 @@ def test_changed_library_code_reruns_the_work(done, tmp_path, monkeypatch):
     (tmp_path / "windrel" / "bundle").symlink_to(ROOT)
     monkeypatch.setenv("PYTHONPATH", f"{tmp_path}{os.pathsep}{os.environ['PYTHONPATH']}")
     for module, reruns in (
-        ("analyses/markov/figures.py", False),
-        ("models/markov/generator.py", True),
+        ("analyses/fleet/compute.py", set()),
+        ("analyses/markov/figures.py", set()),
+        ("analyses/validation/scoring.py", {"validate_by_monte_carlo", "join_headline"}),
     ):
         with (tmp_path / "windrel" / module).open("a") as file:
             file.write("# changed\n")
-        assert (
-            "estimate_generators" in jobs(snakemake(done, "--dry-run", studies="study.yaml"))
-        ) == reruns
+        assert set(jobs(snakemake(done, "--dry-run", studies="study.yaml"))) == reruns
+    with (tmp_path / "windrel/core/wording.py").open("a") as file:
+        file.write("# changed\n")
+    assert "compute_speeds" in jobs(snakemake(done, "--dry-run", studies="study.yaml"))
 
 
+@pytest.mark.slow
 def test_a_killed_run_on_one_core_resumes_to_the_same_tables(done, tmp_path):
     write_study(tmp_path, **SETTINGS)
     command = [*WINDREL, "run", "study.yaml", "--cores", "1", "--cache", "cache"]

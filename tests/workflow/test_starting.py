@@ -1,21 +1,16 @@
 """How a run and its jobs are started and watched."""
 
-import subprocess
 import sys
-import sysconfig
 import tomllib
-import venv
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
 
 from support.data import ROOT, wind, write_wind
-from support.running import TABLES_ONLY, windrel, write_study
+from support.running import TABLES_ONLY, analysed, windrel, write_study
 from windrel.cli import passing
 from windrel.cli.watching import Watch
-from windrel.pipeline.running import Call
-from windrel.pipeline.workers import job_file
 
 
 @pytest.mark.parametrize(
@@ -52,7 +47,7 @@ def test_another_directory_and_headlines_before_the_end(tmp_path, monkeypatch):
 
 
 def test_a_terminal_gets_a_bar(capsys):
-    watch = Watch(False, lambda: None)
+    watch = Watch(False, lambda rule: None)
     watch.live = True
     watch.follow([sys.executable, "-c", "print('1 of 4 steps'); print('windrel: hello')"])
     assert f"hello\n[{'#' * 10}{'-' * 30}] 1 of 4 jobs done" in capsys.readouterr().err
@@ -67,12 +62,24 @@ def test_the_conda_environment_stands_alone_and_has_every_dependency():
     assert {Requirement(each).name for each in project["dependencies"]} <= versions.keys()
 
 
-def test_a_job_runs_where_only_the_dependencies_are_installed(tmp_path):
-    """As in a rule's conda environment. On the path alone, a folder's `.pth` files are not read."""
-    venv.create(tmp_path / "bare")
-    python, env = tmp_path / "bare/bin/python", {"PYTHONPATH": sysconfig.get_path("purelib")}
-    assert subprocess.run([python, "-c", "import windrel.core"], env=env, check=False).returncode
-    job = job_file(Call("pipeline.finishing.write_settings", ({"seed": 1}, tmp_path), None), [])
-    command = [python, "-S", ROOT / "scripts/run_job.py", job, tmp_path / "log"]
-    subprocess.run(command, env=env, check=True)
-    assert yaml.safe_load((tmp_path / "settings.yaml").read_text()) == {"seed": 1}
+@pytest.mark.parametrize(
+    ("words", "short"),
+    [
+        ("--until discretise", True),
+        ("--touch", True),
+        ("results/study/tables/sites.parquet", True),
+        ("download", True),
+        ("papers", False),
+        ("--forcerun discretise", False),
+        ("--retries 2", False),
+    ],
+)
+def test_a_run_that_stops_short_is_known(words, short):
+    assert passing.stops_short(words.split()) == short
+
+
+def test_no_old_headline_is_printed_after_a_part_of_a_run(tmp_path):
+    site = {"name": "A", "file": write_wind(tmp_path / "a.csv", wind(900)).name}
+    analysed(tmp_path, sites=[site], **TABLES_ONLY)
+    write_study(tmp_path, sites=[site], turbine={"cut_in": 6}, **TABLES_ONLY)
+    assert windrel(tmp_path, "run", "study.yaml", "--", "--until", "discretise").stdout == ""

@@ -50,6 +50,7 @@ rule answer_planning:
         notes=f"{BATCH}/answer_planning/notes.parquet",
     log:
         f"{LOGS}/{{batch}}/answer_planning.log",
+    priority: LONGEST_CHAIN
     conda:
         ENVIRONMENT
     threads: 1

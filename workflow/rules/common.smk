@@ -1,3 +1,4 @@
+import os
 import re
 import sys
 from pathlib import Path
@@ -28,7 +29,14 @@ BATCH = f"{STUDY}/work/{{batch}}"  # a batch is one site, or up to 250 of a larg
 WHOLE = f"{STUDY}/work/{ALL_SITES}"
 LOGS = f"{STUDY}/logs"
 ENVIRONMENT = "../../envs/environment.yaml"
-HEADLINE_FIRST = 1  # a priority, so that `windrel run` can print the headline numbers early
+# Priorities. `windrel run` prints the headline as soon as it can, and the longest chain of jobs
+# comes next, so that no core is left idle at the end.
+HEADLINE_FIRST = 2
+LONGEST_CHAIN = 1
+
+# The C library would hand each large array back to the system, and soon ask for it again.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
 
 
 wildcard_constraints:
@@ -70,7 +78,8 @@ def text_of_settings(wildcards, output):
 
 def data_files(wildcards):
     files = PLANS[wildcards.study].data_files(wildcards.batch)
-    return [local(Path(file).as_posix()) for file in files]
+    # Snakemake would read braces as a wildcard. Such a file is tracked by its checksum alone.
+    return [local(Path(file).as_posix()) for file in files if "{" not in file]
 
 
 def receipt_of_download(wildcards):

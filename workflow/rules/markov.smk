@@ -13,6 +13,7 @@ rule discretise:
         notes=f"{BATCH}/discretise/notes.parquet",
     log:
         f"{LOGS}/{{batch}}/discretise.log",
+    priority: LONGEST_CHAIN
     conda:
         ENVIRONMENT
     threads: 1

@@ -13,6 +13,7 @@ rule fit_semi_markov:
         notes=f"{BATCH}/fit_semi_markov/notes.parquet",
     log:
         f"{LOGS}/{{batch}}/fit_semi_markov.log",
+    priority: LONGEST_CHAIN
     conda:
         ENVIRONMENT
     threads: 1
@@ -72,6 +73,7 @@ rule score_skill:
         notes=f"{BATCH}/score_skill/notes.parquet",
     log:
         f"{LOGS}/{{batch}}/score_skill.log",
+    priority: LONGEST_CHAIN
     conda:
         ENVIRONMENT
     threads: 1

@@ -6,7 +6,9 @@ import sys
 import tempfile
 from argparse import Namespace
 from contextlib import ExitStack, chdir
+from importlib import import_module
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 import filelock
@@ -64,6 +66,8 @@ def execute(arguments: Namespace) -> None:
                 raise ServiceError(f"Snakemake ended with status {status}.")
             return
         watch = Watch(arguments.verbose, after_job)
+        # The summary needs pandas, which can be loaded while Snakemake starts.
+        Thread(target=import_module, args=["windrel.cli.summary"]).start()
         status = watch.follow(command)
     finished = status == 0 or watch.failed_rules == {"check_results"}
     if finished and is_whole_run:

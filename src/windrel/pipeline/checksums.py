@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from windrel.core.storage import PACKAGE, content_hash
+from windrel.core.storage import PACKAGE, content_hash, digest
 
 # Patterns are ten times as fast as parsing, and ruff keeps every import in this one form.
 _IMPORT = re.compile(r"^ *from windrel([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -15,32 +15,37 @@ _ONLY_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:.*\n(?:    .*\n|\n)*", re.MULTI
 
 
 def code_checksum(files: Iterable[Path]) -> str:
-    return content_hash(code_behind(files))
+    return digest(sorted(_checksum(file) for file in code_behind(files)))
 
 
-def code_behind(files: Iterable[Path]) -> list[Path]:
+@cache
+def _checksum(file: Path) -> str:
+    return content_hash([file])
+
+
+def code_behind(files: Iterable[Path]) -> set[Path]:
     """These files and every module of windrel that they import, directly or not."""
-    found: list[Path] = []
+    found = set()
     waiting = list(files)
     while waiting:
         file = waiting.pop()
         if file not in found:
-            found.append(file)
+            found.add(file)
             waiting += _imported_by(file)
     return found
 
 
 @cache
-def _imported_by(file: Path) -> list[Path]:
+def _imported_by(file: Path) -> set[Path]:
     if file.suffix != ".py":
-        return []
+        return set()
     text = _ONLY_FOR_TYPES.sub("", file.read_text("utf-8"))
     imported = []
     for module, names in _IMPORT.findall(text):
         imported += _files_of(module)
         for name in re.findall(r"\b[a-z]\w*", names):  # a name may be a module too
             imported += _files_of(f"{module}.{name}")
-    return imported
+    return set(imported)
 
 
 @cache

@@ -10,7 +10,6 @@ from pathlib import Path
 
 from windrel.core.storage import digest, write_text
 from windrel.pipeline.logs import Say
-from windrel.sources.checks import Unpublished
 from windrel.sources.grid import Cell
 from windrel.sources.origins import CellOrigin
 from windrel.sources.products import Span
@@ -57,6 +56,8 @@ def _download_published(
     first: CellOrigin, cells: list[Cell], neighbours: list[Cell], say: Say
 ) -> dict[Cell, str]:
     """Download these cells like the first. An open end moves back to what is published."""
+    # Imported here, because planning and reading need this module but not `requests`.
+    from windrel.sources.checks import Unpublished
     from windrel.sources.download import download
 
     span = first.span

@@ -1,0 +1,54 @@
+"""Results with stops, a reference and a saved speed model still open, and can be rerun."""
+
+import json
+import shutil
+
+import pandas as pd
+import pytest
+
+from support.data import ROOT
+from support.running import quick_snakemake, table, windrel
+from windrel import SemiMarkovModel
+from windrel.analyses.registry import TABLES
+from windrel.core.results import Results
+from windrel.models.speed.model import SpeedModel
+
+STORED = ROOT / "tests" / "compatibility" / "release-78e6d09"
+RESULTS = STORED / "results" / "stored"
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(STORED, tmp_path / "copy")
+
+
+def test_the_tables_open_and_their_columns_live_on():
+    results = Results(RESULTS / "tables")
+    assert {"stops", "long_term", "outlook"} <= results.names
+    for name in results.names:
+        assert set(results[name].columns) <= set(TABLES[name].columns())
+
+
+def test_the_saved_models_open():
+    for file in table(RESULTS, "models").file:
+        assert SemiMarkovModel.load(RESULTS / file).step_h == 1
+    (speed,) = RESULTS.glob("work/*/*/*.speed.json")
+    assert SpeedModel.load(speed).step_h == 1
+
+
+def test_the_commands_work_before_a_rerun(copy):
+    hours = json.loads(windrel(copy, "outlook", "stored", "--json").stdout)["outlook"]
+    stored = table(RESULTS, "outlook").producing.tolist()
+    assert [hour["producing"] for hour in hours] == pytest.approx(stored, abs=0.02)
+    assert "Wrote 8,7" in windrel(copy, "simulate", "stored", "--out", "a.csv").stdout
+
+
+def test_a_rerun_keeps_the_papers_numbers_and_clears_the_old_bookkeeping(copy):
+    quick_snakemake(copy, "--config", "studies=stored.yaml")
+    results = copy / "results" / "stored"
+    for name in ("matrices", "long_run", "indicators"):
+        before = table(RESULTS, name)
+        pd.testing.assert_frame_equal(table(results, name)[before.columns], before)
+    assert Results(RESULTS / "tables").names <= Results(results / "tables").names
+    assert not [*results.rglob("stamp.json"), *results.glob("work/*/*/*.*.json")]
+    assert json.loads(windrel(copy, "outlook", "stored", "--json").stdout)["outlook"]

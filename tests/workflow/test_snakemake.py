@@ -1,0 +1,96 @@
+"""What a user of Snakemake expects of any workflow."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from support.data import ROOT, wind, write_wind
+from support.running import jobs, quick_snakemake, snakemake, table, write_study
+from windrel.pipeline.checksums import code_behind
+
+SCRIPTS = sorted((ROOT / "scripts").glob("*.py"))
+
+
+@pytest.fixture
+def folder(tmp_path):
+    site = {"name": "A", "file": write_wind(tmp_path / "a.csv", wind(900)).name}
+    write_study(tmp_path, sites=[site], analyses=["stops"], markov={"horizon_h": 1})
+    return tmp_path
+
+
+def test_a_table_a_figure_or_the_page_is_a_target(folder):
+    def ask_for(path):
+        ran = quick_snakemake(folder, f"results/study/{path}", "--config", "studies=study.yaml")
+        assert (folder / "results/study" / path).is_file()
+        return ran
+
+    assert ask_for("tables/stops.parquet") == [
+        "compute_speeds",
+        "take_account",
+        "count_stops",
+        "join_headline_study",
+    ]
+    assert "write_report" not in ask_for("figures/histograms.png")
+    assert "write_report" in ask_for("report.html")
+
+
+def test_a_job_can_be_rerun_by_hand(folder):
+    words = ["--until", "compute_speeds", "--skip-script-cleanup"]
+    snakemake(folder, *words, studies="study.yaml")
+    (record,) = folder.glob("results/study/work/*/compute_speeds/series.parquet")
+    written = record.read_bytes()
+    record.unlink()
+    (script,) = folder.glob(".snakemake/scripts/*compute_speeds.py")
+    subprocess.run([sys.executable, script], cwd=folder, check=True)
+    assert record.read_bytes() == written
+
+
+def test_the_manuals_module_with_a_prefix_and_a_benchmark(folder):
+    page = (ROOT / "docs/snakemake.md").read_text()
+    example, benchmark = re.findall(r"(?s)```snakemake\n(.*?)```", page)
+    example = example.replace("    config:", '    prefix:\n        "sub"\n    config:')
+    (folder / "Snakefile").write_text(example.replace('"results/', '"sub/results/') + benchmark)
+    (folder / "windrel").symlink_to(ROOT)
+    (folder / "study.yaml").rename(folder / "my-site.yaml")
+    command = [sys.executable, "-m", "snakemake", "--cores", "2"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    stops = table(folder / "sub/results/my-site", "stops")
+    assert pd.read_csv(folder / "handout/stops.csv").per_year.tolist() == pytest.approx(
+        stops.per_year.tolist(), nan_ok=True
+    )
+    assert (folder / "handout/wind.png").read_bytes().startswith(b"\x89PNG")
+    assert not (folder / "results").exists()
+    (measured,) = folder.glob("**/benchmarks/*/*.tsv")
+    assert pd.read_csv(measured, sep="\t").max_rss[0] > 30  # megabytes: pandas alone takes more
+
+
+def test_the_users_files_are_inputs_with_forward_slashes(folder):
+    said = snakemake(folder, "--dry-run", studies="study.yaml")
+    assert re.search(
+        rf"rule compute_speeds:\n +input: .*{re.escape((folder / 'a.csv').as_posix())}", said
+    )
+    assert jobs(said)["compute_speeds"] == 1
+
+
+def test_every_script_has_a_rule_and_every_import_is_in_the_form_that_checksums_read():
+    rules = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
+    assert set(re.findall(r"scripts/(\w+)\.py", rules)) == {path.stem for path in SCRIPTS}
+    for path in [*SCRIPTS, *(ROOT / "src/windrel").rglob("*.py")]:
+        assert not re.search(r"(?m)^ *(import windrel|from \.)", path.read_text()), path
+
+
+def test_a_scripts_checksum_covers_the_modules_that_python_loads_for_it():
+    script = ROOT / "scripts/answer_planning.py"
+    imports = script.read_text().partition("\nwith ")[0]
+    listing = (
+        "\nimport sys\nfor n, m in sys.modules.items(): n[:7] == 'windrel' and print(m.__file__)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", imports + listing], text=True).split()
+    covered = code_behind([script])
+    assert len(loaded) > 30 and set(map(Path, loaded)) <= covered
+    assert ROOT / "src/windrel/analyses/fleet/__init__.py" not in covered
