@@ -103,7 +103,7 @@ def rule_graph() -> str:
         "sites": [{"lat": 54, "lon": 2}, {"lat": 55, "lon": 3}],
         "analyses": [each.name for each in ANALYSES[1:] if each.runs != "needed"],
         "turbine": {"power_curve": {"rated_speed": 12, "rated_power_kw": 2000}},
-        "jobs": [{"name": "visit", "duration_h": 6, "max_wind": 10}],
+        "planning": {"jobs": [{"name": "visit", "duration_h": 6, "max_wind": 10}]},
         "figures": False,
     }
     with tempfile.TemporaryDirectory() as folder:

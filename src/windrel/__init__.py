@@ -6,6 +6,11 @@ from typing import TYPE_CHECKING, Any
 from windrel.core.errors import InputError, WindrelWarning
 
 if TYPE_CHECKING:
+    from windrel.api.access import job_access
+    from windrel.api.downloading import download
+    from windrel.api.results import Results, open_results
+    from windrel.api.running import run
+    from windrel.api.wind import correct_wind, count_stops, restore_wind
     from windrel.core.states import StateSpace
     from windrel.models.markov.generator import estimate_generator
     from windrel.models.markov.model import MarkovModel
@@ -16,15 +21,31 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "MarkovModel",
+    "Results",
     "SemiMarkovModel",
     "StateSpace",
     "WindrelWarning",
+    "correct_wind",
+    "count_stops",
+    "download",
     "estimate_generator",
+    "job_access",
+    "open_results",
     "read_series",
+    "restore_wind",
+    "run",
 ]
 
 # Loaded on first use, so that the command line and small jobs start without pandas or numba.
 _HOMES = {
+    "Results": "api.results",
+    "correct_wind": "api.wind",
+    "count_stops": "api.wind",
+    "download": "api.downloading",
+    "job_access": "api.access",
+    "open_results": "api.results",
+    "restore_wind": "api.wind",
+    "run": "api.running",
     "MarkovModel": "models.markov.model",
     "SemiMarkovModel": "models.semi_markov.model",
     "StateSpace": "core.states",

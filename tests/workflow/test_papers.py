@@ -15,8 +15,7 @@ from support.running import metadata, snakemake, table
 from windrel.core.results import Results
 from windrel.pipeline.plan import Run
 from windrel.plotting.style import Request, grid
-from windrel.report.drawing import draw, house_style
-from windrel.report.layout import lay_out
+from windrel.report.drawing import draw, house_style, lay_out
 from windrel.report.published import published_table
 
 pytestmark = pytest.mark.slow

@@ -3,6 +3,8 @@ import re
 import sys
 from pathlib import Path
 
+from snakemake.exceptions import WorkflowError
+
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.names import ALL_SITES
 from windrel.pipeline.job_settings import JobSettings
@@ -76,6 +78,17 @@ def text_of_settings(wildcards, output):
 # Inputs that depend on the study
 
 
+def filled_in(output, **wildcards):
+    """The paths of a rule's output. `expand` refuses those that lie with a storage provider."""
+    try:
+        return expand(output, **wildcards)
+    except WorkflowError:
+        refuse(
+            "windrel cannot keep its results with a storage provider, where it could not clear "
+            "outdated files. Leave out --default-storage-provider, and set `results` to a folder."
+        )
+
+
 def data_files(wildcards):
     files = PLANS[wildcards.study].data_files(wildcards.batch)
     # Snakemake would read braces as a wildcard. Such a file is tracked by its checksum alone.
@@ -85,7 +98,7 @@ def data_files(wildcards):
 def receipt_of_download(wildcards):
     if not PLANS[wildcards.study].downloads(wildcards.batch):
         return []
-    return expand(rules.download_sites.output.receipt, **wildcards)
+    return filled_in(rules.download_sites.output.receipt, **wildcards)
 
 
 def cells_of_study(wildcards, output):
@@ -95,8 +108,7 @@ def cells_of_study(wildcards, output):
 
 def in_every_batch(pattern, study):
     """The files of one output. A step across the sites has just one."""
-    paths = expand(pattern, study=study, batch=list(PLANS[study].batches))
-    return list(dict.fromkeys(paths))
+    return list(dict.fromkeys(filled_in(pattern, study=study, batch=list(PLANS[study].batches))))
 
 
 def of_every_batch(pattern):
@@ -149,7 +161,7 @@ def download_files(study):
     files = []
     for batch in PLANS[study].batches:
         if PLANS[study].downloads(batch):
-            files += expand(rules.download_sites.output.receipt, study=study, batch=batch)
+            files += filled_in(rules.download_sites.output.receipt, study=study, batch=batch)
             files.append(settings_path(study, f"download_sites/{batch}"))
     return files
 
@@ -166,7 +178,7 @@ def files_of(study):
 
 def finished(studies):
     def files(wildcards):
-        checks = expand(rules.check_results.output.contents, study=studies)
+        checks = filled_in(rules.check_results.output.contents, study=studies)
         return checks + [file for study in studies for file in files_of(study)]
 
     return files

@@ -40,10 +40,15 @@ class Analysis:
     `runs` says when: always, by default, on request, or only where another analysis `brings` it.
     `sections` are its groups of keys in a study file, and it runs only if the key `requires` is
     set. `extracts` gives the captions of the functions in extracts.py, and `shown` those of the
-    tables that the report prints. With a findings.py, `findings(results, site)` gives sentences;
-    an analysis across sites is asked once, with no site. With a charts.py, `charts(results)` gives
-    the report's live charts. The report heads its section with the `question`, or else the `title`,
-    and folds it away among the model checks if it is `on_demand`.
+    tables that the report prints. The report heads its section with the `question`, or else the
+    `title`, and folds it away among the model checks if it is `on_demand`.
+
+    The folder may also have these modules, each with a function of its own name:
+
+    - `findings(results, site)` gives sentences. An analysis across sites is asked with no site.
+    - `charts(results)` gives the report's live charts.
+    - `headlines(results)` gives the numbers that lead the summary and the report. Only the first
+      analysis that has run and has them is asked.
     """
 
     package: str
@@ -58,6 +63,7 @@ class Analysis:
     on_demand: bool = False
     requires: str | None = None
     brings: tuple[str, ...] = ()  # other analyses
+    leads: bool = False  # whether its tables are joined first, and charted even for many sites
     in_summary: bool = False  # whether the command prints its findings, if they are few
     reads_waves: bool = False
     check: Callable[[Any], None] = lambda study: None  # raises ValueError if a study cannot have it

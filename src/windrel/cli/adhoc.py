@@ -9,12 +9,18 @@ from typing import Any
 from windrel.cli.flags import max_speed, point, reading_flags
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.messages import validated
-from windrel.core.storage import digest, plain_name, write_text
+from windrel.core.storage import study_name
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.paths import expand
-from windrel.study.loading import Config, absolute, load_study, shipped_studies, study_path
-from windrel.study.settings import CURVE_FILES, SiteSpec, Study, Turbine, file_or_point
-from windrel.study.yaml_text import dump_yaml
+from windrel.study.loading import (
+    Config,
+    absolute,
+    load_study,
+    shipped_studies,
+    study_path,
+    write_study,
+)
+from windrel.study.settings import CURVE_FILES, SiteSpec, Turbine, file_or_point
 
 _FOR_DOWNLOADS = {"resample", "surface"}  # the options that need no file
 _MOST_SEPARATE = 200  # files; more are surely the parts of one record
@@ -30,41 +36,50 @@ def studies_to_run(arguments: Namespace, config: Config) -> list[str]:
     """The study files to run. Flags that change a study are written into a copy of it."""
     studies = [name for name in arguments.inputs if is_study(name)]
     files = [name for name in arguments.inputs if name not in studies]
-    options, changes = reading_flags(arguments) | _site_keys(arguments), _changes(arguments)
-    if studies and (files or arguments.at):
-        raise InputError(
-            "Give either study files, or data files and --at; add those to the study's `sites`."
-        )
+    site_keys = reading_flags(arguments) | _site_keys(arguments)
+    changes = _changes(arguments)
     if files or arguments.at:
-        sites = _file_sites(files, options, max_speed(arguments)) if files else []
-        points = [validated(SiteSpec, point(text)) for text in arguments.at or ()]
-        if len(sites) == len(points) == 1:  # the point says where the file was measured
-            sites[0] |= points.pop().model_dump(include={"lat", "lon"})
-        elif points and not files and options.keys() - _FOR_DOWNLOADS:
+        if studies:
             raise InputError(
-                f"--{min(options.keys() - _FOR_DOWNLOADS)} applies only to a data file."
+                "Give either study files, or data files and --at; add those to the study's `sites`."
             )
-        name = (
-            plain_name(sites[0]["name"]) or f"site-{digest(sites[0]['name'])[:6]}"
-            if sites
-            else _point_name(points[0])
-        )
-        sites += [site.model_dump(exclude_none=True) | _for_downloads(options) for site in points]
-        name += f"-and-{len(sites) - 1}-more" * (len(sites) > 1)
-        name += "-power" * (bool(points) and config.source == "power")
-        return [_written(name, {"sites": sites} | changes, config)]
+        name, sites = _sites_from_flags(files, site_keys, arguments, config)
+        return [str(write_study(name, {"sites": sites} | changes, config))]
     studies = studies or config.studies
-    if not changes and not options:
+    if not changes and not site_keys:
         return studies
-    copies = []
-    for path in map(study_path, studies):
-        content = load_study(path).model_dump(mode="json", exclude_unset=True)
-        content["sites"] = [
-            s | (options if "file" in s else _for_downloads(options)) for s in content["sites"]
-        ]
-        turbine = content.get("turbine", {}) | changes.get("turbine", {})
-        copies.append(_written(path.stem, content | changes | {"turbine": turbine}, config))
-    return copies
+    return [_changed_copy(study_path(name), site_keys, changes, config) for name in studies]
+
+
+def _sites_from_flags(
+    files: list[str], site_keys: dict[str, Any], arguments: Namespace, config: Config
+) -> tuple[str, list[dict[str, Any]]]:
+    """The name and the sites of a study of these files, and of the points given with --at."""
+    sites = _file_sites(files, site_keys, max_speed(arguments)) if files else []
+    points = [validated(SiteSpec, point(text)) for text in arguments.at or ()]
+    only_for_files = site_keys.keys() - _FOR_DOWNLOADS
+    if not files and only_for_files:
+        raise InputError(f"--{min(only_for_files)} applies only to a data file.")
+    if len(sites) == len(points) == 1:  # the point says where the file was measured
+        sites[0] |= points.pop().model_dump(include={"lat", "lon"})
+    name = study_name(sites[0]["name"]) if sites else _point_name(points[0])
+    for place in points:
+        sites.append(place.model_dump(exclude_none=True) | _for_downloads(site_keys))
+    if len(sites) > 1:
+        name += f"-and-{len(sites) - 1}-more"
+    if points and config.source == "power":
+        name += "-power"
+    return name, sites
+
+
+def _changed_copy(
+    path: Path, site_keys: dict[str, Any], changes: dict[str, Any], config: Config
+) -> str:
+    content = load_study(path).model_dump(mode="json", exclude_unset=True)
+    for site in content["sites"]:
+        site |= site_keys if "file" in site else _for_downloads(site_keys)
+    turbine = content.get("turbine", {}) | changes.get("turbine", {})
+    return str(write_study(path.stem, content | changes | {"turbine": turbine}, config))
 
 
 def _for_downloads(options: dict[str, Any]) -> dict[str, Any]:
@@ -92,7 +107,8 @@ def _changes(arguments: Namespace) -> dict[str, Any]:
 
 
 def _point_name(site: SiteSpec) -> str:
-    lat, lon = site.lat or 0, site.lon or 0
+    lat = site.lat or 0
+    lon = site.lon or 0
     return f"{abs(lat):g}{'NS'[lat < 0]}_{abs(lon):g}{'EW'[lon < 0]}"
 
 
@@ -145,10 +161,3 @@ def _file_sites(names: list[str], options: dict[str, Any], ceiling: float) -> li
         )
     first = absolute(Path(names[0]))
     return [site(_stem(first if first.exists() else everything[0]), everything)]
-
-
-def _written(name: str, content: dict[str, Any], config: Config) -> str:
-    validated(Study, content)
-    path = Path(config.results).expanduser() / name / "work" / f"{name}.yaml"
-    write_text(path, dump_yaml(content))
-    return str(path)

@@ -34,15 +34,14 @@ _LONGEST_H = 336
 
 
 def execute(arguments: Namespace) -> None:
-    done, hours = FinishedSite(arguments), whole_number("--hours", arguments.hours, 1, _LONGEST_H)
+    done = FinishedSite(arguments)
+    hours = whole_number("--hours", arguments.hours, 1, _LONGEST_H)
     plot = Path(arguments.plot or done.folder / "outlook" / f"{slug(done.site.name)}.png")
     if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError("--plot must end in .png, .pdf or .svg.")
-    study, step_h, (models, curve) = (
-        done.study,
-        series.step_hours(done.observations),
-        _forecasters(done),
-    )
+    study = done.study
+    step_h = series.step_hours(done.observations)
+    (models, curve) = _forecasters(done)
     limit, duration = usual_job(study.setting("limits"), study.setting("durations_h"), step_h)
     limit = limit if arguments.limit is None else arguments.limit
     duration = duration if arguments.duration is None else arguments.duration
@@ -72,7 +71,8 @@ def execute(arguments: Namespace) -> None:
         curve,
     )
     _draw(table, done.site.name, plot)
-    now, speed = recent.last_valid_index(), float(table.speed[0])
+    now = recent.last_valid_index()
+    speed = float(table.speed[0])
     producing = bool(models.space.working[models.space.encode(recent[:now])[-1]])
     if arguments.json:
         head = {"site": done.site.name, "time": now.isoformat(), "producing": producing}
@@ -86,9 +86,11 @@ def execute(arguments: Namespace) -> None:
 
 def _forecasters(done: FinishedSite) -> tuple[Forecasters, Curve | None]:
     """What the study's own outlook used. The first release had only the seasonal model."""
-    results, site = Results(done.folder / "tables"), [done.site.name]
+    results = Results(done.folder / "tables")
+    site = [done.site.name]
     stored = results.of("outlook", site) if "outlook" in results else pd.DataFrame()
-    name, curve = next(iter(stored.get("model", ())), "seasonal"), None
+    name = next(iter(stored.get("model", ())), "seasonal")
+    curve = None
     path = done.saved_model(OUTLOOK_MODELS["of_speed"])
     of_speed = SpeedModel.load(path) if path else None
 
@@ -125,14 +127,16 @@ def _print_brief(table: pd.DataFrame, labels: dict[str, str]) -> None:
         + [f"{row[key]:.0%} ({shown(row[f'observed_{key}'], '.0%')})" for key in labels]
         for _, row in table[brief].iterrows()
     ]
-    headings, last = ["Time", "Hours", *labels.values()], table.iloc[-1]
+    headings = ["Time", "Hours", *labels.values()]
+    last = table.iloc[-1]
     if table.speed_p50.notna().any():
         headings.append("Wind, 80% band")
         for cells, row in zip(rows, table[brief].itertuples(), strict=True):
             cells.append(span(row.speed_p10, row.speed_p90, ".1f"))
     print_table(headings, rows)
     if pd.notna(last.energy_mwh):
-        band, own = span(last.energy_p10, last.energy_p90, ".3g"), shown(last.observed_energy_mwh)
+        band = span(last.energy_p10, last.energy_p90, ".3g")
+        own = shown(last.observed_energy_mwh)
         print(
             f"Energy in {last.lead_h:g} h: {shown(last.energy_mwh)} MWh ({own}), with an 80% band "
             f"of {band}."
@@ -150,13 +154,15 @@ def _print_brief(table: pd.DataFrame, labels: dict[str, str]) -> None:
 
 def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Series:
     """The observations as the model's own record was made: same step, clock and height."""
-    files, flags = expand(arguments.recent), reading_flags(arguments)
+    files = expand(arguments.recent)
+    flags = reading_flags(arguments)
     own = done.site.model_dump(
         include=set(ReadOptions.model_fields) - {"resample"}, exclude_none=True
     )
     ceiling = max_speed(arguments, done.study.max_speed)
     # What the new file says of itself wins. The site's settings only fill in what it leaves open.
-    unit, height = own.pop("unit", "m/s"), {"height": own.pop("height")} if "height" in own else {}
+    unit = own.pop("unit", "m/s")
+    height = {"height": own.pop("height")} if "height" in own else {}
     bare = {key: own[key] for key in own.keys() & {"timezone"}}
     *tries, last = (
         ReadOptions(**given | flags) for given in (own, own | height, bare, bare | height)
@@ -167,7 +173,8 @@ def _recent(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Serie
             break
     else:
         record = read_record(files, last, ceiling, usual_unit=unit)
-    speed, step = record.speed, series.as_timedelta(step_h)
+    speed = record.speed
+    step = series.as_timedelta(step_h)
     if step_h < series.step_hours(speed) <= series.step_hours(done.record):
         # With a reference, the record is hourly and the model is the finer measurement's.
         warn("The observations were restored to 10-minute wind; finer ones would be sharper.")

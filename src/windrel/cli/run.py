@@ -28,7 +28,8 @@ def execute(arguments: Namespace) -> None:
     extra = arguments.snakemake
     with collected_warnings():  # the workflow reports them as it starts
         given, run = _planned(arguments)
-    papers, query = {"papers", "download_papers"} & set(extra), passing.is_query(extra)
+    papers = {"papers", "download_papers"} & set(extra)
+    query = passing.is_query(extra)
     plans = [run.plans[name] for name in (run.papers if papers else run.studies)]
     # With other targets, the tables in the folder may be those of earlier settings.
     is_whole_run = not query and not passing.stops_short(extra)

@@ -22,14 +22,16 @@ from windrel.sources.files.options import step_seconds
 
 
 def execute(arguments: Namespace) -> None:
-    out, years = Path(arguments.out), whole_number("--years", arguments.years, 1, limits.SPAN_YEARS)
+    out = Path(arguments.out)
+    years = whole_number("--years", arguments.years, 1, limits.SPAN_YEARS)
     if not out.name.lower().endswith((".csv", ".csv.gz", ".parquet")):
         raise InputError("--out must end in .csv, .csv.gz or .parquet.")
     done = FinishedSite(arguments)
     inputs = [file for site in done.study.sites for file in site.file or ()]
     if out.exists() and any(Path(file).exists() and out.samefile(file) for file in inputs):
         raise InputError(f"{out} is an input of the study. Give --out another name.")
-    model, record = done.model("seasonal"), done.record
+    model = done.model("seasonal")
+    record = done.record
     start = _start(arguments.start, record, done.observations.index.tz)
     if start.year + years > 9_999:
         raise InputError("The series would pass the year 9999. Give an earlier --start.")

@@ -4,14 +4,11 @@ import json
 import shlex
 import textwrap
 
-import pandas as pd
-
 from windrel.core.errors import listing
 from windrel.core.names import FEW_SITES
 from windrel.core.results import Results
-from windrel.core.wording import shown, span
 from windrel.pipeline.plan import Plan
-from windrel.report.headlines import HEADLINES, headlines, said_by
+from windrel.report.headlines import HEADLINES, headlines, in_words, said_by
 
 _MOST_NOTES = 6
 
@@ -28,26 +25,16 @@ def print_headlines(plan: Plan) -> None:
     table = headlines(Results(plan.folder / "tables", plan.tables()))
     bases = table.dropna(subset="basis").groupby("basis", sort=False).groups
     if len(table) > FEW_SITES:
-        table = (
-            table[list(HEADLINES)].quantile([0, 0.5, 1]).set_axis(["lowest", "median", "highest"])
-        )
+        table = table[list(HEADLINES)].quantile([0, 0.5, 1])
+        table.index = ["lowest", "median", "highest"]
     if table.empty:
         return
-    cells = {
-        heading: [shown(value, form) for value in table[key]]
-        for key, (heading, form) in HEADLINES.items()
-        if table[key].notna().any()
-    }
-    if "lower" in table and table.lower.notna().any():
-        cells["Likely range of stops"] = [
-            span(*pair) for pair in zip(table.lower, table.upper, strict=True)
-        ]
+    words = in_words(table).drop(columns="Basis", errors="ignore")
     print(f"\n{plan.name}: how the wind stops the turbine")
-    print_table(
-        ["Site", *cells], [list(row) for row in zip(table.index, *cells.values(), strict=True)]
-    )
+    print_table(["Site", *words.columns], [list(row) for row in words.itertuples()])
     for basis, sites in bases.items():
-        print(f"Basis{f' at {listing(sites, 4)}' * (len(bases) > 1)}: {basis}.", flush=True)
+        where = f" at {listing(sites, 4)}" if len(bases) > 1 else ""
+        print(f"Basis{where}: {basis}.", flush=True)
 
 
 def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
@@ -56,16 +43,36 @@ def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
         print_headlines(plan)
     elif among_others:
         print(f"\n{plan.name}:")
-    for site in ["", *results.sites[:1] * (len(results.sites) == 1)]:
-        for analysis in (each for each in plan.analyses if each.in_summary):
+    _print_findings(plan, results)
+    _print_notes(results)
+    _print_hints(plan, results)
+    if plan.study.figures:
+        print(f"Report: {plan.folder / 'report.html'}")
+    else:
+        print(f"Tables: {results.folder}")
+
+
+def _print_findings(plan: Plan, results: Results) -> None:
+    subjects = [""]  # all the sites together
+    if len(results.sites) == 1:
+        subjects += results.sites
+    analyses = [analysis for analysis in plan.analyses if analysis.in_summary]
+    for site in subjects:
+        for analysis in analyses:
             for sentence in said_by(analysis, results, site):
                 print(textwrap.fill(sentence, 100))
-    notes: pd.DataFrame = results["notes"].query("level != 'failed'")
-    notes = notes.sort_values("level", kind="stable")
+
+
+def _print_notes(results: Results) -> None:
+    notes = results["notes"].query("level != 'failed'").sort_values("level", kind="stable")
     for note in notes[:_MOST_NOTES].itertuples():
         print(f"Note, {note.site}: {note.message}")
     if len(notes) > _MOST_NOTES:
-        print(f"All {len(notes):,} notes are in {plan.folder / 'tables' / 'notes.parquet'}.")
+        print(f"All {len(notes):,} notes are in {results.folder / 'notes.parquet'}.")
+
+
+def _print_hints(plan: Plan, results: Results) -> None:
+    """What one more setting would add."""
     if len(results.sites) == 1:
         facts = json.loads(results["provenance"].facts.iloc[0])
         if column := facts.get("unused_power_column"):
@@ -73,8 +80,3 @@ def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
             print(f"If {column!r} is the turbine's power, `power` ({flag}) counts its real stops.")
     if "planning" in plan.study.analyses and not plan.curve:
         print("There is no energy table; --power-curve or `turbine.power_curve` adds it.")
-    print(
-        f"Report: {plan.folder / 'report.html'}"
-        if plan.study.figures
-        else f"Tables: {results.folder}"
-    )

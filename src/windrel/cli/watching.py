@@ -18,7 +18,9 @@ class Watch:
     """Boils Snakemake's output down to a line of progress and the jobs' own messages."""
 
     def __init__(self, verbose: bool, after_job: Callable[[str], None]) -> None:
-        self.verbose, self.after_job, self.live = verbose, after_job, sys.stderr.isatty()
+        self.verbose = verbose
+        self.after_job = after_job
+        self.live = sys.stderr.isatty()
         self.lines: list[str] = []
         self.failed_rules: set[str] = set()
         self._shown = self._start = time.monotonic()
@@ -60,7 +62,9 @@ class Watch:
                 self._advance(int(steps[1]), int(steps[2]))
 
     def _advance(self, done: int, total: int) -> None:
-        self._bar, now, count = "", time.monotonic(), f"{done} of {total} jobs done"
+        self._bar = ""
+        now = time.monotonic()
+        count = f"{done} of {total} jobs done"
         self._say()
         self.after_job(self._finished_rule)
         if self.live:

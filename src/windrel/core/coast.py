@@ -29,7 +29,8 @@ def is_on_land(lat: float, lon: float) -> bool:
     crossings = 0
     for turn in (-360, 0, 360):  # an outline may run past the dateline
         spans = (start[:, 0] > lon + turn) != (end[:, 0] > lon + turn)
-        one, other = start[spans], end[spans]
+        one = start[spans]
+        other = end[spans]
         along = (lon + turn - one[:, 0]) / (other[:, 0] - one[:, 0])
         crossings += int((one[:, 1] + along * (other[:, 1] - one[:, 1]) > lat).sum())
     return crossings % 2 == 1

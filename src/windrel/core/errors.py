@@ -32,7 +32,8 @@ class Question(InputError):
         offer: str = "Choose one with {}.",
     ) -> None:
         super().__init__(message)
-        self.answers, self.offer = list(answers), offer
+        self.answers = list(answers)
+        self.offer = offer
 
 
 class ServiceError(RuntimeError):

@@ -68,7 +68,8 @@ def _day(value: Any) -> Any:
         return value
     with suppress(ValueError):
         return date.fromisoformat(value)
-    text, days = re.sub(r"(?<=\d)(st|nd|rd|th)|[-/., ]+", " ", value).strip(), set()
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)|[-/., ]+", " ", value).strip()
+    days = set()
     for order in (
         "%Y %m %d",
         "%d %m %Y",

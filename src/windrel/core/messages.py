@@ -30,12 +30,15 @@ def nested_model(annotation: Any) -> type[BaseModel] | None:
 
 
 def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
-    path, holder, keys = "", nested_model(model), list(model.model_fields)
+    path = ""
+    holder = nested_model(model)
+    keys = list(model.model_fields)
     for step in problem["loc"]:
         if isinstance(step, int):
             path += f"[{step}]"
         elif holder and (step in holder.model_fields or step == problem["loc"][-1]):
-            path, keys = f"{path}.{step}".lstrip("."), list(holder.model_fields)
+            path = f"{path}.{step}".lstrip(".")
+            keys = list(holder.model_fields)
             field = holder.model_fields.get(step)
             holder = nested_model(field.annotation) if field else None
     if problem["type"] in ("extra_forbidden", "invalid_key"):

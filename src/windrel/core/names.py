@@ -14,7 +14,8 @@ METHODS: tuple[Method, ...] = get_args(Method)
 MODELS: tuple[ModelName, ...] = get_args(ModelName)
 CONDITIONINGS: tuple[Conditioning, ...] = get_args(Conditioning)
 CURVES: tuple[Indicator, ...] = get_args(Indicator)
-PROBABILITIES, RATES = CURVES[:3], CURVES[3:7]
+PROBABILITIES = CURVES[:3]
+RATES = CURVES[3:7]
 LONG_RUN = ("availability", *RATES, "mean_up_h", "mean_down_h")
 CONDITION_KEYS = ("state", "previous_state", "previous_duration", "index", "backward")
 

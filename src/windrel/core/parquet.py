@@ -55,7 +55,9 @@ class TableWriter:
     """Gathers small tables into row groups of a useful size."""
 
     def __init__(self, path: Path, schema: pa.Schema) -> None:
-        self.schema, self._waiting, self._rows = schema, list[pa.Table](), 0
+        self.schema = schema
+        self._waiting = list[pa.Table]()
+        self._rows = 0
         # Measurements hardly repeat, so looking for repeats among them would only cost time.
         repeating = [f.name for f in schema if f.type != pa.float64() or f.name == "time_h"]
         self._file = pq.ParquetWriter(
@@ -75,7 +77,8 @@ class TableWriter:
     def _flush(self) -> None:
         if self._rows:
             self._file.write_table(pa.concat_tables(self._waiting))
-        self._waiting, self._rows = [], 0
+        self._waiting = []
+        self._rows = 0
 
 
 def write_table(

@@ -90,7 +90,8 @@ def _check_one_step(stamps: Array) -> None:
     """Refuse a record that keeps to one step for long, and then to another."""
     spacing = np.diff(stamps)
     starts, lengths = runs(spacing)
-    starts, lengths = starts[lengths >= 12], lengths[lengths >= 12]
+    starts = starts[lengths >= 12]
+    lengths = lengths[lengths >= 12]
     steps, group = np.unique(spacing[starts], return_inverse=True)
     rows = np.bincount(group, lengths, len(steps))
     lasting = (rows >= 24) & (
@@ -170,7 +171,8 @@ def averaged(times: pd.DatetimeIndex, values: Array, step: pd.Timedelta) -> pd.S
     """Means over [t, t + step), stamped t. A step with under half its usual values is a gap."""
     if len(times) < 2:
         raise InputError("A record needs at least two different time stamps.")
-    stamps, width = microseconds(times), int(step / pd.Timedelta(1, "us"))
+    stamps = microseconds(times)
+    width = int(step / pd.Timedelta(1, "us"))
     usual = _usual_step(stamps)
     if width < usual:
         raise Question(
@@ -260,7 +262,8 @@ def at_hub_height(speed: pd.Series, height: float, hub_height: float, shear: flo
 
 def quality(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
     """Coverage, the longest gaps and any stuck stretches. Warns about the last."""
-    values, step_h = speed.to_numpy(), step_hours(speed)
+    values = speed.to_numpy()
+    step_h = step_hours(speed)
     gap = np.isnan(values)
     if gap.all():
         raise InputError("There is no valid speed at all. Check the column, its unit and `period`.")

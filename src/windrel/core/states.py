@@ -70,7 +70,9 @@ class StateSpace:
 
         if closed not in ("lower", "upper"):
             raise InputError(f"closed must be 'lower' or 'upper', not {closed!r}.")
-        self.restart_above, self.restart_below, self.closed = restart_above, restart_below, closed
+        self.restart_above = restart_above
+        self.restart_below = restart_below
+        self.closed = closed
         _check_restarts(cut_in, restart_above, restart_below, cut_out)
         # Rounding makes 3 x 0.1 and 0.3 one edge.
         self.cut_in = round(float(cut_in), 9)
@@ -101,7 +103,8 @@ class StateSpace:
             states += values > edge if edge and self.closed == "upper" else values >= edge
         states[np.isinf(values)] = GAP
         if self.restarts and values.ndim == 1:
-            gap, (first, last) = states == GAP, np.flatnonzero(self.working)[[0, -1]]
+            gap = states == GAP
+            (first, last) = np.flatnonzero(self.working)[[0, -1]]
             if self.restart_above:
                 waits = latched(~gap & (states < first), gap | (values >= self.restart_above))
                 states[waits & (states >= first)] = first - 1
@@ -148,7 +151,8 @@ def count_transitions(
 ) -> Array:
     """N[i, j] over consecutive valid steps; N[g, i, j] by the `group` of each first step."""
     # Shifted by one, a gap has a row and a column of its own, which are then cut off.
-    before, after = states[:-1] + 1, states[1:] + 1
+    before = states[:-1] + 1
+    after = states[1:] + 1
     if group is None:
         return tally((size + 1, size + 1), before, after)[1:, 1:]
     return tally((groups, size + 1, size + 1), group[:-1], before, after)[:, 1:, 1:]

@@ -49,6 +49,11 @@ def plain_name(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9_]+", "-", letters).strip("-")[:60].strip("-")
 
 
+def study_name(site: str) -> str:
+    """The name of a study that has no file of its own, from that of its first site."""
+    return plain_name(site) or f"site-{digest(site)[:6]}"
+
+
 def slug(name: str) -> str:
     """A file name for a site. The hash keeps apart names that differ only in dropped signs."""
     return f"{plain_name(name).lower() or 'site'}-{digest(name)[:6]}"

@@ -1,6 +1,6 @@
 """How a result table is declared. Its Parquet schema and its reference entry are made from this."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 FORMAT_VERSION = 1
 
@@ -18,6 +18,11 @@ class TableSpec(NamedTuple):
     def columns(self) -> dict[str, str]:
         pairs = (column.partition(":") for column in f"{self.keys} {self.values}".split())
         return {name: kind or "float" for name, _, kind in pairs}
+
+    def arranged(self, rows: Any) -> Any:
+        """One site's DataFrame with the declared columns in their order, and without `site`."""
+        columns = [name for name in self.columns() if name != "site"]
+        return rows.reindex(columns=columns).reset_index(drop=True)
 
 
 NOTES = TableSpec(

@@ -15,7 +15,8 @@ def flows(moves: Array, source: Array, working: Array) -> Array:
 
     The result has a last axis of three: rocof, rocor and roi.
     """
-    here, there = working[source][:, None], working[None, :]
+    here = working[source][:, None]
+    there = working[None, :]
     inside = (here == there) & (source[:, None] != np.arange(len(working)))
     kinds = (here & ~there, ~here & there, inside)
     return np.stack([(moves * kind).sum(axis=-1) for kind in kinds], axis=-1)

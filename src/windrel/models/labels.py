@@ -56,7 +56,8 @@ def labelled_chain(
 
 
 def _held(numbers: pd.Series, step: str) -> pd.Series:
-    numbers, width = numbers.sort_index(kind="stable"), None
+    numbers = numbers.sort_index(kind="stable")
+    width = None
     with suppress(ValueError):
         width = pd.Timedelta(step)
     if not width or not 0 < (numbers.index[-1] - numbers.index[0]) / width < limits.GRID_STEPS:

@@ -25,7 +25,8 @@ def communicating_set(counts: Array) -> Array:
 
 def estimable_states(chain: Chain) -> Array:
     """The states to fit on. Warns about the rest, and refuses a record that never switches."""
-    seen, space = chain.time > 0, chain.space
+    seen = chain.time > 0
+    space = chain.space
     if not seen.any():
         raise NoModelError("The record has no valid speed, so no model was fitted.")
     kept = communicating_set(chain.counts)

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 _LIGHT_ANALYSES = {"read", "markov"}
 _FEW_LIGHT = 6
-_LIGHT_BATCH, _HEAVY_BATCH = 250, 10
+_LIGHT_BATCH = 250
+_HEAVY_BATCH = 10
 
 
 def batch_name(names: list[str]) -> str:
@@ -53,7 +54,8 @@ def make_batches(study: Study, recorded: dict[str, list[str]]) -> dict[str, list
     that plans again finds the same batches.
     """
     position = {site.name: number for number, site in enumerate(study.sites)}
-    left, groups = set(position), []
+    left = set(position)
+    groups = []
     light = {analysis.name for analysis in study.running()} <= _LIGHT_ANALYSES
     for _, batch in sorted(recorded.items(), key=lambda item: (-len(item[1]), item[0])):
         if left.issuperset(batch) and (light or len(batch) <= _HEAVY_BATCH):

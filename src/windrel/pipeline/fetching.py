@@ -31,17 +31,22 @@ def next_attempt(origins: list[CellOrigin], receipt: Path) -> int:
 def download_sites(
     receipt: Path, neighbours: list[Cell], say: Say, downloads: list[CellOrigin], attempt: int
 ) -> None:
-    """Fill the cache. `neighbours` are all the study's cells, which may share a request."""
+    refused = fill_cache(downloads, neighbours, say)
+    for label, cause in list(refused.items())[:_MOST_SAID]:
+        say(f"{label}: {cause}")
+    held = digest([origin.version() for origin in downloads])
+    write_text(receipt, json.dumps({"attempt": attempt, "cache": held, "refused": refused}))
+
+
+def fill_cache(downloads: list[CellOrigin], neighbours: list[Cell], say: Say) -> dict[str, str]:
+    """Returns why any cell was refused. `neighbours` are all the cells that may share a request."""
     refused: dict[str, str] = {}
     for _, group in groupby(downloads, lambda origin: (origin.cache, origin.span)):
         origins = list(group)
         cells = [origin.cell for origin in origins]
         causes = _download_published(origins[0], cells, neighbours, say)
         refused |= {cell.label: causes[cell] for cell in cells if cell in causes}
-    for label, cause in list(refused.items())[:_MOST_SAID]:
-        say(f"{label}: {cause}")
-    held = digest([origin.version() for origin in downloads])
-    write_text(receipt, json.dumps({"attempt": attempt, "cache": held, "refused": refused}))
+    return refused
 
 
 def refused_cells(receipts: list[str]) -> dict[str, str]:

@@ -21,7 +21,8 @@ def check_results(files: list[Path], contents: Path) -> None:
 
 def _raise_if_failed(folder: Path) -> None:
     """A study has failed if a site has bad data, or if no site has a model."""
-    name, tables = folder.name, folder / "tables"
+    name = folder.name
+    tables = folder / "tables"
     modelled = any(row["used"] for row in rows_of([tables / "generators.parquet"]))
     problems = [
         row

@@ -91,7 +91,7 @@ class JobSettings:
             files = sorted(PACKAGE.glob("report/*.*")) + sorted(PACKAGE.glob("report/uplot/*"))
             files = [file for file in files if file.suffix != ".py"]
             for analysis in plan.analyses:
-                files += [analysis.file("findings"), analysis.file("charts")]
+                files += [analysis.file(name) for name in ("findings", "charts", "headlines")]
             return [file for file in files if file.is_file()]
         return []
 

@@ -49,9 +49,12 @@ def _in_order(files: list[Path], batch_of_site: dict[str, int]) -> Iterator[pa.T
 
 def _provenance(rows: Iterable[dict[str, Any]]) -> dict[str, Any]:
     """The facts of each site, or with very many sites the sources and where to find the rest."""
-    sites, credits, count = {}, set(), 0
+    sites = {}
+    credits = set()
+    count = 0
     for row in rows:
-        facts, count = json.loads(row["facts"]), count + 1
+        facts = json.loads(row["facts"])
+        count = count + 1
         credits |= {facts.get("credit"), facts.get("reference", {}).get("credit")}
         if count <= _MOST_IN_METADATA:
             sites[row["site"]] = facts

@@ -1,5 +1,7 @@
 """A job's log file, and the lines of it that reach the user."""
 
+import atexit
+import gc
 import sys
 import time
 import traceback
@@ -23,6 +25,7 @@ def marked(mark: str, message: object) -> str:
 @contextmanager
 def logged(path: str) -> Iterator[Say]:
     """Yield a function that reports progress. An expected error ends the job with its message."""
+    atexit.register(gc.freeze)  # or Python ends by searching all its imports for garbage
     with Path(path).open("w", encoding="utf-8", buffering=1) as log:
 
         def say(message: str, mark: str = PROGRESS) -> None:

@@ -44,8 +44,6 @@ _ABOUT_A_SITE = (
     "surface",
     "idle_power",
 )
-# The command prints the headline from the tables of these analyses, which are joined first.
-_HEADLINE_ANALYSES = ("read", "account", "stops")
 _PLOTS_IN_A_JOB = 12  # drawing so many takes a few times as long as starting the job
 
 
@@ -53,8 +51,10 @@ class Plan:
     """One study: its settings, its batches of sites, and the files that it delivers."""
 
     def __init__(self, path: Path, config: Config) -> None:
-        self.name, self.study = path.stem, load_study(path, config.source, config.record)
-        self.folder, study = Path(config.results).expanduser() / self.name, self.study
+        self.name = path.stem
+        self.study = load_study(path, config.source, config.record)
+        self.folder = Path(config.results).expanduser() / self.name
+        study = self.study
         self.cache = Cache(
             absolute(Path(config.cache).expanduser()), study.source, study.allow_geos_it
         )
@@ -65,7 +65,8 @@ class Plan:
                     study.source, study.period.start, study.period.end, date.today()
                 )
             self.curve = self._power_curve()
-        self.analyses, self.plots = study.running(), plots_of(study)
+        self.analyses = study.running()
+        self.plots = plots_of(study)
         self.has_pdfs = study.plots is not None  # figures that a study chose are meant for print
         self.batches = make_batches(study, recorded_batches(self.folder / "work"))
 
@@ -174,10 +175,10 @@ class Plan:
         return [name for analysis in self.analyses for name in tables_of(analysis)] + ["notes"]
 
     def headline_tables(self) -> list[str]:
-        """With no count of stops the headline needs the Markov model, and so every table."""
-        if "stops" not in self.tables():
+        """The tables that are joined first. They are all, if the headline is not among them."""
+        first = [analysis for analysis in self.analyses if analysis.leads]
+        if not any(analysis.file("headlines").is_file() for analysis in first):
             return self.tables()
-        first = [analysis for analysis in self.analyses if analysis.name in _HEADLINE_ANALYSES]
         return [name for analysis in first for name in tables_of(analysis)]
 
     def other_tables(self) -> list[str]:

@@ -96,7 +96,9 @@ def _noting(site: Site) -> Iterator[None]:
 def _writing(analysis: Analysis, outputs: Any) -> Iterator[Callable[[Site], None]]:
     """Yield a function that adds a site's results to the outputs, which appear whole at the end."""
     specs = analysis.tables | {"notes": NOTES}
-    tables, series, archive = {}, {}, None
+    tables = {}
+    series = {}
+    archive = None
     with ExitStack() as stack:
         for name, output in outputs.items():
             path = stack.enter_context(atomic(output))

@@ -16,7 +16,8 @@ from windrel.plotting.style import (
 def located_sites(request: Request) -> pd.DataFrame:
     """Located sites, with longitudes that keep a cluster across the dateline together."""
     sites = request.table("sites").dropna(subset=["lat", "lon"])
-    plain, shifted = (sites.lon + 180) % 360 - 180, sites.lon % 360
+    plain = (sites.lon + 180) % 360 - 180
+    shifted = sites.lon % 360
     together = len(sites) and np.ptp(shifted) < min(np.ptp(plain), 120)
     return sites.assign(lon=shifted if together else plain)
 
@@ -25,7 +26,8 @@ def map_extent(sites: pd.DataFrame, margin: float) -> tuple[float, float, float,
     pad = (
         max(margin, 0.08 * np.ptp(sites.lon), 0.08 * np.ptp(sites.lat)) if margin > 0.5 else margin
     )
-    south, north = max(sites.lat.min() - pad, -90), min(sites.lat.max() + pad, 90)
+    south = max(sites.lat.min() - pad, -90)
+    north = min(sites.lat.max() + pad, 90)
     return sites.lon.min() - 1.3 * pad, sites.lon.max() + 1.3 * pad, south, north
 
 

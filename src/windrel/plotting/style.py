@@ -166,7 +166,8 @@ def say_empty(panel: Axes, text: str = "no estimate") -> None:
 
 def by_site_and_model(panel: Any, rows: pd.DataFrame, value: str, request: Request) -> None:
     """A line for each site, on which the models stand one above the other."""
-    sites, models = request.sites, list(rows.model.unique())
+    sites = request.sites
+    models = list(rows.model.unique())
     every = rows.set_index(["model", "site"]).reindex(pd.MultiIndex.from_product([models, sites]))
     columns = {
         name: every[name].to_numpy(float).reshape(len(models), len(sites))

@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
@@ -22,9 +23,9 @@ from windrel.core.storage import atomic
 from windrel.plotting import style
 from windrel.plotting.choices import Plot
 from windrel.plotting.style import Request
-from windrel.report.layout import lay_out
 
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei")
+_MOST_INTERVALS = 6  # between the ticks of an axis
 
 
 @contextmanager
@@ -49,6 +50,21 @@ def draw(request: Request) -> Figure:
         lines = filter(None, (mark, request.plot.title, figure.get_suptitle()))
         figure.suptitle("\n".join(lines), color="#a33000" if mark else "black")
     return figure
+
+
+def lay_out(figure: Figure) -> None:
+    """Give the panels their final places once, for every file that the figure is saved to."""
+    engine = figure.get_layout_engine()
+    if engine is None:
+        return
+    for panel in figure.axes:
+        for axis in (panel.xaxis, panel.yaxis):
+            locator = axis.get_major_locator()
+            if isinstance(locator, AutoLocator):
+                intervals = min(max(axis.get_tick_space(), 2), _MOST_INTERVALS)
+                locator.set_params(nbins=intervals, steps=[1, 2, 5, 10])
+    engine.execute(figure)
+    figure.set_layout_engine(None)
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -39,7 +39,8 @@ class Grid:
         frame = frame.assign(**{name: times[name].dt.strftime("%Y-%m-%d %H:%M") for name in times})
         owners: list[int | None] = [None] * len(frame)
         if sites and "site" in frame:
-            owners, frame = [sites.index(site) for site in frame.site], frame.drop(columns="site")
+            owners = [sites.index(site) for site in frame.site]
+            frame = frame.drop(columns="site")
         rows = [[cell(value) for value in row.values()] for row in frame.to_dict("records")]
         return cls(title, [str(name).replace("_", " ") for name in frame.columns], rows, owners)
 

@@ -30,7 +30,9 @@ def write_report(
     settings_text = settings_file.read_text("utf-8")
     settings = yaml.load(settings_text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     total = len(settings["sites"])
-    few, notes, table = total <= FEW_SITES, results["notes"], headlines(results)
+    few = total <= FEW_SITES
+    notes = results["notes"]
+    table = headlines(results)
     if not few:
         brief = settings | {"sites": f"{total:,}; see settings.yaml"}
         settings_text = yaml.safe_dump(brief, sort_keys=False)

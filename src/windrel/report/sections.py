@@ -38,7 +38,7 @@ def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list
     for each in (each for each in ANALYSES if results.names & set(tables_of(each))):
         section = Section(each, figures=[one for one in figures if one["kind"] in each.figures])
         across = each.across_sites
-        if (few or across or each.name == "stops") and (
+        if (few or across or (each.leads and each is not ANALYSES[0])) and (
             charts := each.function("charts", "charts")
         ):
             section.charts = [one for chart in charts(results) if (one := _packed(chart, results))]
@@ -70,7 +70,8 @@ def caption(plot: Plot, first_site: str, first_state: int) -> str:
 def figures_of(
     plots: list[Plot], paths: list[Path], results: Results, first_site: str, first_state: int
 ) -> list[dict[str, Any]]:
-    crowded, found = sum(path.stat().st_size for path in paths) > _ROOM_FOR_FIGURES, []
+    crowded = sum(path.stat().st_size for path in paths) > _ROOM_FOR_FIGURES
+    found = []
     for plot, path in zip(plots, paths, strict=True):
         own = [results.sites.index(site) for site in plot.sites or () if site in results.step_h]
         found.append(
@@ -104,7 +105,8 @@ def _packed(chart: Chart, results: Results) -> dict[str, Any] | None:
     if rows[labels].isna().all(axis=None):
         return None
     number: dict[str, Any] = {site: n for n, site in enumerate(results.sites)} | {"": "all"}
-    values, data = rows[["x", *labels]].to_numpy(float), dict[str, list[Any]]()
+    values = rows[["x", *labels]].to_numpy(float)
+    data = dict[str, list[Any]]()
     groups = rows.groupby(["site", "choice"], sort=False).indices
     for (site, choice), at in sorted(groups.items(), key=lambda group: group[1][0]):
         columns = [

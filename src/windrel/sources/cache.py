@@ -60,7 +60,8 @@ class Cache:
         return sorted(p for p in found if p[0].start <= span.end and p[0].end >= span.start)
 
     def missing(self, cell: Cell, span: Span) -> list[Span]:
-        holes, day = [], span.start
+        holes = []
+        day = span.start
         for held, _ in self.pieces(cell, span):
             if held.start > day:
                 holes.append(Span(day, held.start - DAY))
@@ -94,13 +95,16 @@ class Cache:
                 f"The cache {self.root} lacks {holes[0]} for the cell {cell.label}. Run the "
                 "`download` target on a machine with a network."
             )
-        speed, filled, used = np.full(span.hours, np.nan), np.zeros(span.hours, bool), []
+        speed = np.full(span.hours, np.nan)
+        filled = np.zeros(span.hours, bool)
+        used = []
         for held, name in sorted(self.pieces(cell, span), key=lambda p: "provisional" in p[1]):
             values, facts = _read_piece(self.folder(cell) / name, held)
             hour = np.arange(held.hours) + 24 * (held.start - span.start).days
             wanted = (hour >= 0) & (hour < span.hours)
             wanted[wanted] = ~filled[hour[wanted]]
-            speed[hour[wanted]], filled[hour[wanted]] = values[wanted], True
+            speed[hour[wanted]] = values[wanted]
+            filled[hour[wanted]] = True
             if wanted.any():
                 used.append(facts)
         return speed, used

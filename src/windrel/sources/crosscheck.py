@@ -22,7 +22,8 @@ TOLERANCE = 0.02  # m/s; POWER rounds to two decimals
 
 def routes_agree(cell: Cell, day: date, say: Callable[[str], None]) -> bool:
     """Say what each route gives. Nothing enters the cache."""
-    span, token = Span(day, day), earthdata_token()
+    span = Span(day, day)
+    token = earthdata_token()
     speeds: dict[str, Array] = {}
     with tempfile.TemporaryDirectory() as folder:
         client = Client(Cache(Path(folder), "merra2"), say, token)

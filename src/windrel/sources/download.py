@@ -57,7 +57,9 @@ class Download:
     """The requests for one span, and the cells whose data were refused."""
 
     def __init__(self, client: Client, span: Span) -> None:
-        self.client, self.cache, self.span = client, client.cache, span
+        self.client = client
+        self.cache = client.cache
+        self.span = span
         self.refused: dict[Cell, str] = {}
         self._last_report = 0.0
 

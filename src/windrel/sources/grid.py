@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-ROWS, COLUMNS = 361, 576
-LAT_STEP, LON_STEP = 0.5, 0.625
+ROWS = 361
+COLUMNS = 576
+LAT_STEP = 0.5
+LON_STEP = 0.625
 _BOX_SIDE = 24  # cells; a box this large is a few times the size of an empty reply
 
 
@@ -46,7 +48,8 @@ def cells_in(south: float, north: float, west: float, east: float) -> list[Cell]
 
 def clusters(cells: Iterable[Cell]) -> list[list[Cell]]:
     """Group cells into small boxes, none of which crosses the dateline."""
-    left, groups = sorted(cells), []
+    left = sorted(cells)
+    groups = []
     while left:
         band = [cell for cell in left if cell.row < left[0].row + _BOX_SIDE]
         west = min(cell.column for cell in band if abs(cell.column - left[0].column) < _BOX_SIDE)

@@ -62,8 +62,11 @@ class Client:
     """At most SLOTS requests run at once, among all processes that share the cache."""
 
     def __init__(self, cache: Cache, say: Callable[[str], None], token: str | None = None) -> None:
-        self.cache, self.say, self._token = cache, say, token
-        self.timeout, self.backoff = _seconds("WINDREL_TIMEOUT", 60), _seconds("WINDREL_BACKOFF", 1)
+        self.cache = cache
+        self.say = say
+        self._token = token
+        self.timeout = _seconds("WINDREL_TIMEOUT", 60)
+        self.backoff = _seconds("WINDREL_BACKOFF", 1)
         self.stop = threading.Event()
         self._quiet_until = 0.0
         self._local = threading.local()
@@ -101,7 +104,8 @@ class Client:
                 trust.refuse_if_lasting(reply.status_code, host)
                 if reply.status_code != 429 and reply.status_code < 500:
                     return parse(reply)
-                problem, asked = f"status {reply.status_code}", _retry_after(reply)
+                problem = f"status {reply.status_code}"
+                asked = _retry_after(reply)
                 if asked > _LONGEST_WAIT_S:
                     raise ServiceError(f"{host} asks for a pause of {asked / 60:.0f} minutes.")
                 self._quiet_until = max(self._quiet_until, time.monotonic() + asked)
@@ -159,7 +163,8 @@ class Client:
                 **arguments,
             ) as reply,
         ):
-            body, deadline = bytearray(), time.monotonic() + 10 * self.timeout
+            body = bytearray()
+            deadline = time.monotonic() + 10 * self.timeout
             for chunk in reply.iter_content(16_384):
                 body += chunk
                 if time.monotonic() > deadline or len(body) > _LARGEST_REPLY:

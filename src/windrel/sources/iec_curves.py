@@ -45,7 +45,8 @@ def _curve(content: Any) -> Curve:
     label = content["power_curves"].get("default_operating_mode_label")
     mode = next((each for each in modes if each.get("label") == label), modes[0])
     axes = {each["label"]: each for each in mode["parameters"] if "axis" in each}
-    speed, at = np.array(axes.pop("wind-speed")["values"], float), [slice(None)] * (len(axes) + 1)
+    speed = np.array(axes.pop("wind-speed")["values"], float)
+    at = [slice(None)] * (len(axes) + 1)
     for name, axis in axes.items():  # a value may be a bucket, with a `min` and a `max`
         values = np.array(
             [(v["min"] + v["max"]) / 2 if isinstance(v, dict) else v for v in axis["values"]], float

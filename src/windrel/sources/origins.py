@@ -54,7 +54,8 @@ class CellOrigin:
         """What the cache holds for this record, or None while it lacks something."""
         if self.cache.missing(self.cell, self._published()):
             return None
-        folder, pieces = self.cache.folder(self.cell), self.cache.pieces(self.cell, self.span)
+        folder = self.cache.folder(self.cell)
+        pieces = self.cache.pieces(self.cell, self.span)
         return [(name, (folder / name).stat().st_mtime_ns) for _, name in pieces]
 
     def read(self, max_speed: float) -> Record:

@@ -34,7 +34,8 @@ def block_weights(month: Array, replicates: int, seed: int) -> tuple[Array, int]
     degrees = len(month) - len(np.unique(month))
     if degrees < _FEWEST_DEGREES:
         return None
-    rng, weights = np.random.default_rng(seed), np.ones((replicates, len(month)))
+    rng = np.random.default_rng(seed)
+    weights = np.ones((replicates, len(month)))
     for each in np.unique(month):
         if (n := (month == each).sum()) > 1:
             weights[:, month == each] = (

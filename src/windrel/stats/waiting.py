@@ -33,9 +33,12 @@ def waits(fine: Array, gap: Array, steps: int) -> Array:
 
 @compiled
 def _wait_backwards(found: Array, fine: Array, gap: Array, steps: int) -> None:
-    wait, spell, clear = np.inf, 0, 0
+    wait = np.inf
+    spell = 0
+    clear = 0
     for step in range(len(fine) - 1, -1, -1):
-        spell, clear = (spell + 1) * fine[step], 0 if gap[step] else clear + 1
+        spell = (spell + 1) * fine[step]
+        clear = 0 if gap[step] else clear + 1
         wait = np.inf if gap[step] else 0 if spell >= steps else wait + 1
         found[step] = wait if clear >= steps else np.nan
 
@@ -54,7 +57,8 @@ def monthly(values: Array, month: Array, most_unknown: float = _MOST_UNKNOWN) ->
     keys = month[known] * np.int64(span) + steps
     if size * span < len(keys):  # then counting is faster than sorting
         times = np.bincount(keys)
-        keys, times = np.flatnonzero(times), times[times > 0]
+        keys = np.flatnonzero(times)
+        times = times[times > 0]
     else:
         keys, times = np.unique(keys, return_counts=True)
     group, whole = np.divmod(keys, span)

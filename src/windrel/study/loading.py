@@ -12,12 +12,12 @@ from pydantic import Field
 from windrel.core.errors import InputError, about, listing, warn
 from windrel.core.fields import OneOrMany, Strict
 from windrel.core.messages import validated
-from windrel.core.storage import bundled
+from windrel.core.storage import bundled, write_text
 from windrel.sources.files.paths import expand
 from windrel.sources.files.sheets import read_sheet, read_text
 from windrel.sources.iec_curves import iec_curve, stated_rule
 from windrel.study.settings import AnySource, Box, SiteSpec, Study, Turbine
-from windrel.study.yaml_text import parse_yaml
+from windrel.study.yaml_text import dump_yaml, parse_yaml
 
 SUFFIXES = (".yaml", ".yml")
 _HEADINGS = {
@@ -77,13 +77,28 @@ def absolute(path: Path) -> Path:
 
 def load_study(path: Path, source: str | None = None, record: str | None = None) -> Study:
     with about(path.name):
-        content, base = parse_yaml(read_text(path)), path.parent
-        if isinstance(content, dict):
-            content = _with_listed_sites(content, base)
-            content |= {"source": source} if source else {}
-        study = validated(Study, content)
-        sites = [_located(site, base, record) for site in study.sites]
-        return study.model_copy(update={"sites": sites, "turbine": _with_curve(study, base)})
+        return study_from(parse_yaml(read_text(path)), path.parent, source, record)
+
+
+def study_from(
+    content: Any, base: Path, source: str | None = None, record: str | None = None
+) -> Study:
+    """The checked settings. Relative paths in the `content` start at `base`."""
+    if isinstance(content, dict):
+        content = _with_listed_sites(content, base)
+        if source:
+            content["source"] = source
+    study = validated(Study, content)
+    sites = [_located(site, base, record) for site in study.sites]
+    return study.model_copy(update={"sites": sites, "turbine": _with_curve(study, base)})
+
+
+def write_study(name: str, content: dict[str, Any], config: Config) -> Path:
+    """Write the file of a study that has none, where its work will be."""
+    validated(Study, content)
+    path = Path(config.results).expanduser() / name / "work" / f"{name}.yaml"
+    write_text(path, dump_yaml(content))
+    return path
 
 
 def _with_curve(study: Study, base: Path) -> Turbine:
@@ -121,7 +136,8 @@ def _with_listed_sites(content: dict[str, Any], base: Path) -> dict[str, Any]:
 
 def _sheet_sites(sheet: Path, base: Path) -> list[SiteSpec]:
     known = [*SiteSpec.model_fields, *_HEADINGS]
-    rows, sites = read_sheet(sheet, known.__contains__), []
+    rows = read_sheet(sheet, known.__contains__)
+    sites = []
     # A column that is nearly a setting is surely a typo, and stays to be refused as one.
     columns = dict.fromkeys(key for _, row in rows for key in row)
     idle = [key for key in columns if not get_close_matches(key, known, 1, 0.7)]
@@ -163,7 +179,8 @@ def _not_a_site(row: dict[str, str], first: bool) -> str | None:
 
 def _located(site: SiteSpec, base: Path, record: str | None) -> SiteSpec:
     if site.stand_in_for and record:
-        site, base = SiteSpec.model_construct(name=site.stand_in_for, file=[record]), Path()
+        site = SiteSpec.model_construct(name=site.stand_in_for, file=[record])
+        base = Path()
     if not site.file:
         return site
     with about(f"Site {site.name!r}"):

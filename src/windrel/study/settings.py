@@ -303,7 +303,8 @@ class _Common(Strict):
             size = len(self.space)
         except ValueError as error:
             raise ValueError(f"`states` and `turbine`: {error}") from None
-        curve, turbine = self.turbine.power_curve, self.turbine
+        curve = self.turbine.power_curve
+        turbine = self.turbine
         if (
             curve
             and curve.rated_speed

@@ -68,7 +68,8 @@ class _Builder:
         own: dict[str, Any] = {}
         for key_node, item in node.value:
             key = str(key_node.value) if parent == "where" else key_of(str(key_node.value))
-            value, last = self.value(item, key, depth + 1), next(reversed(own), "")
+            value = self.value(item, key, depth + 1)
+            last = next(reversed(own), "")
             if value is None and (parent == "where" or (parent, key) == ("sites", "name")):
                 value = item.value or None  # a site, or a cell's content, may be called None
             if key == "<<" and isinstance(value, dict):

@@ -8,8 +8,9 @@ import pandas as pd
 
 from windrel.analyses.access.job import JobSpec
 from windrel.analyses.access.monthly import Clock, access_table, as_written
-from windrel.analyses.account.evidence import ready_to_count
+from windrel.analyses.account.evidence import Account, ready_to_count
 from windrel.analyses.account.stored import account_at, nature_at
+from windrel.analyses.record.nature import Nature
 from windrel.analyses.site import Site
 from windrel.core.clocks import ahead_of_utc, time_zone
 from windrel.core.errors import InputError, listing, warn
@@ -21,11 +22,7 @@ _LONGEST_HOLD_H = 3
 def assess_access(site: Site, jobs: list[JobSpec], shear: float, seed: int) -> None:
     account = account_at(site)
     about = site.row("sites")
-    waves = site.series("waves")
-    if waves is not None and waves.notna().any():
-        waves = ready_to_count(held(waves), nature_at(site))
-    else:
-        waves = None
+    waves = waves_to_count(site.series("waves"), nature_at(site))
     has_hours = any(job.hours for job in jobs)
     clock = local_clock(site.row("account")["clock"], about["timezone"], about["lon"], has_hours)
     parts = []
@@ -33,8 +30,7 @@ def assess_access(site: Site, jobs: list[JobSpec], shear: float, seed: int) -> N
         if job.max_wave and waves is None:
             continue
         to_its_height = _shear_factor(job, about["height"], shear)
-        peaks = account.peaks * to_its_height
-        rows = access_table(job, peaks, waves, clock, seed, account.own_wind * to_its_height)
+        rows = access_of(job, account, waves, clock, seed, to_its_height)
         if job.max_wind:
             rows["height"] = job.height or about["height"]
         parts.append(rows)
@@ -45,6 +41,26 @@ def assess_access(site: Site, jobs: list[JobSpec], shear: float, seed: int) -> N
             f"There is a `max_wave` for {listing(need_waves)}, but no waves were found in the "
             "site's file. Name their column with `waves` (--waves), or drop the limit."
         )
+
+
+def access_of(
+    job: JobSpec,
+    account: Account,
+    waves: pd.Series | None,
+    clock: Clock,
+    seed: int,
+    to_its_height: float = 1,
+) -> pd.DataFrame:
+    """One job's rows of the `access` table. The wind is multiplied by `to_its_height`."""
+    peaks = account.peaks * to_its_height
+    as_recorded = account.own_wind * to_its_height
+    return access_table(job, peaks, waves, clock, seed, as_recorded)
+
+
+def waves_to_count(waves: pd.Series | None, nature: Nature) -> pd.Series | None:
+    if waves is None or waves.isna().all():
+        return None
+    return ready_to_count(held(waves), nature)
 
 
 def _shear_factor(job: JobSpec, height: float, shear: float) -> float:

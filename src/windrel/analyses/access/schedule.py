@@ -31,13 +31,15 @@ def schedule(job: JobSpec, margin: Array, at_work: Array, step_h: float) -> tupl
     steps = steps_in(job.duration_h, step_h)
     gap = np.isnan(margin)
     position = np.arange(len(margin))
-    usable, clear = (margin < 1) & at_work, steps_until(gap)
+    usable = (margin < 1) & at_work
+    clear = steps_until(gap)
     # The usual shift, since the night on which the clocks go back is an hour longer.
     usual_shift = np.median(stretches(at_work)[1]) if at_work.any() else 0
     if not job.pause and steps <= usual_shift:
         wait = waits(usable, gap, steps)
         return wait, wait + steps
-    worked, starts = np.flatnonzero(usable if job.pause else at_work), usable.copy()
+    worked = np.flatnonzero(usable if job.pause else at_work)
+    starts = usable.copy()
     if not job.pause:
         starts[worked] = steps_until(~usable[worked]) >= steps
     wait = steps_until(starts)

@@ -18,6 +18,7 @@ ANALYSIS = Analysis(
     "account",
     "The evidence",
     runs="needed",
+    leads=True,
     steps=("take_account",),
     tables={"account": _TABLE},
 )

@@ -119,7 +119,8 @@ def step_peaks(wind: pd.Series, own: pd.Series) -> pd.Series:
     A job's limit holds throughout a step if it holds for this value. So windows and waits are
     those of the 10-minute wind, and keep the record's step, on which waves and hours are known.
     """
-    step, fine_step = own.index[1] - own.index[0], wind.index[1] - wind.index[0]
+    step = own.index[1] - own.index[0]
+    fine_step = wind.index[1] - wind.index[0]
     if step <= fine_step or step % fine_step:
         return wind
     steps = wind.resample(step, origin=own.index[0])

@@ -26,10 +26,13 @@ def check_assumption(site: Site, space: StateSpace, seed: int) -> None:
 
 def breakdown(chain: Chain) -> pd.DataFrame:
     """Availability, and failures and moves per hour, as the record shows them in each group."""
-    times, size, parts = chain.times, len(chain.space), []
+    times = chain.times
+    size = len(chain.space)
+    parts = []
     for by, labels in (("month", times.month), ("hour", times.hour), ("year", times.year)):
         first = int(labels.min())
-        group, groups = np.asarray(labels - first), int(labels.max()) - first + 1
+        group = np.asarray(labels - first)
+        groups = int(labels.max()) - first + 1
         time = tally((groups, size + 1), group, chain.states + 1)[:, 1:]
         counts = count_transitions(chain.states, size, group, groups)
         values = observed_long_run(counts, time, chain.space.working, chain.step_h)
@@ -48,7 +51,8 @@ class _Departures:
         transition = np.nan_to_num(by_rows(counts))
         sojourns = Sojourns.of(states)
         whole = sojourns.depth >= 0
-        state, ended = sojourns.state[whole], sojourns.following[whole] != GAP
+        state = sojourns.state[whole]
+        ended = sojourns.following[whole] != GAP
         chances = np.minimum(sojourns.duration[whole] - 1 + ended, _LONGEST + 1)
         last_chance = tally((size, _LONGEST + 2), state, chances)
         self.at_risk = np.cumsum(last_chance[:, ::-1], axis=1)[:, ::-1][:, 1:-1]
@@ -76,15 +80,18 @@ def markov_check(chain: Chain, seed: int) -> dict[str, pd.DataFrame]:
     Both distances are judged against those of records simulated from the fitted chain itself,
     with the same gaps.
     """
-    model, size = fit_chain(chain, "markov", Options()), len(chain.space)
+    model = fit_chain(chain, "markov", Options())
+    size = len(chain.space)
     process = process_of(model)
     states = only_estimated(chain.states, process.estimated)
-    own, chance = _Departures(states, size), []
+    own = _Departures(states, size)
+    chance = []
     for path in process.each_trajectory(_SIMULATIONS, len(states), seed, None):
         simulated = _Departures(np.where(states == GAP, states, path), size)
         chance.append((simulated.sojourn_distance, simulated.by_lag.max()))
     sojourn_noise, step_noise = np.nan_to_num(chance).max(axis=0)
-    step_distance, lag = own.by_lag.max(), LAGS[own.by_lag.argmax()]
+    step_distance = own.by_lag.max()
+    lag = LAGS[own.by_lag.argmax()]
 
     holds: bool | None = bool(own.sojourn_distance <= sojourn_noise and step_distance <= step_noise)
     if own.sojourns < _FEWEST_SOJOURNS:

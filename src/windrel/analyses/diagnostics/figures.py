@@ -15,11 +15,13 @@ _FEWEST_PAIRS = 100
 
 
 def breakdown(request: Request) -> Figure:
-    table, sites = request.table("breakdown"), request.sites
+    table = request.table("breakdown")
+    sites = request.sites
     figure, axes = grid(9, 3, 0.8 + 0.22 * len(sites), sharey=True)
     colours = colormaps["viridis"].with_extremes(bad=style.UNKNOWN)
     for number, panel in enumerate(axes):
-        name, by = ("availability", "rocof", "tmr")[number // 3], list(_GROUPS)[number % 3]
+        name = ("availability", "rocof", "tmr")[number // 3]
+        by = list(_GROUPS)[number % 3]
         rows = table[table.by == by]
         groups = np.arange(rows.group.min(), rows.group.max() + 1)
         values = rows.pivot(index="site", columns="group", values=name).reindex(
@@ -39,7 +41,8 @@ def breakdown(request: Request) -> Figure:
 
 def markov_check(request: Request) -> Figure:
     site = request.sites[0]
-    lengths, steps = request.table("sojourn_lengths", [site]), request.table("k_step", [site])
+    lengths = request.table("sojourn_lengths", [site])
+    steps = request.table("k_step", [site])
     step_h = request.results.step_h[site]
     figure, (left, right) = grid(2, 2, 3.8)
     entries = lengths[lengths.duration == 1].set_index("state").at_risk

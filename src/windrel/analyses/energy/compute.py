@@ -47,11 +47,15 @@ def energy_ahead(
 
     In the model, each state earns the mean power that the record has in it.
     """
-    states, size, step_h = space.encode(speed), len(space), step_hours(speed)
+    states = space.encode(speed)
+    size = len(space)
+    step_h = step_hours(speed)
     mw = pd.Series(
         np.nan_to_num(power_kw(curve, space, speed.to_numpy(), space.working[states])[0]) / 1_000
     )
-    total, clear, parts = np.append(0, np.cumsum(mw)) * step_h, steps_until(states == GAP), []
+    total = np.append(0, np.cumsum(mw)) * step_h
+    clear = steps_until(states == GAP)
+    parts = []
     for hours in _AHEAD_H:
         rows = pd.DataFrame({"initial_state": np.arange(size), "horizon_h": hours})
         steps = round(hours / step_h)
@@ -90,13 +94,17 @@ def energy_tables(
     annual = {"observed": by_year.mean()[whole] * _MWH_PER_KW}
     means = {"observed": (kw * weight).sum(axis=1)}
 
-    pool, size = np.argsort(states, kind="stable"), occupancy(states, len(space))
+    pool = np.argsort(states, kind="stable")
+    size = occupancy(states, len(space))
     first = np.cumsum(size) - size
     for model in models:
         if missing_months(speed):
-            annual[model.model], means[model.model] = annual["observed"][:0], np.full(3, np.nan)
+            annual[model.model] = annual["observed"][:0]
+            means[model.model] = np.full(3, np.nan)
             continue
-        rng, years, powers = np.random.default_rng(seed), SyntheticYears(model, speed, seed), []
+        rng = np.random.default_rng(seed)
+        years = SyntheticYears(model, speed, seed)
+        powers = []
         for path in years:
             drawn = pool[first[path] + (rng.random(len(path)) * size[path]).astype(int)]
             powers.append([each[drawn].reshape(-1, years.year).mean(axis=1) for each in kw])

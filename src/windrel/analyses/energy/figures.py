@@ -27,7 +27,8 @@ def energy(request: Request) -> Figure:
     figure, panels = style.site_panels(request, "", "Energy (MWh a year)")
     names = list(dict.fromkeys(["observed", *table.model]))
     for (site, model), own in table.groupby(["site", "model"], sort=False):
-        panel, place = panels[site], names.index(model)
+        panel = panels[site]
+        place = names.index(model)
         if model == "observed":
             spread = np.linspace(-0.2, 0.2, len(own)) * (len(own) > 1)
             panel.plot(place + spread, own.mwh, "o", color="black", markerfacecolor="none")

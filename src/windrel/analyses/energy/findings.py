@@ -11,7 +11,8 @@ def findings(results: Results, site: str) -> Iterator[str]:
     if rows.empty:
         return
     own = rows[rows.model == "observed"].iloc[0]
-    made, lost = shown(own.annual_mwh), shown(own.lost_mwh)
+    made = shown(own.annual_mwh)
+    lost = shown(own.lost_mwh)
     yield (
         f"The record's wind gives {made} MWh a year before losses, a capacity factor of "
         f"{own.capacity_factor:.1%}; {lost} MWh more is lost above cut-out."

@@ -60,7 +60,8 @@ def pool_fleet(
             yield site.name, stopped_on(grid, site.name, site.series("status"))
 
     chosen = set(sites.index[np.linspace(0, len(sites) - 1, MOST_PAIRED).round().astype(int)])
-    (stopped, covered), paired = np.zeros((2, len(grid.times))), dict[str, Array]()
+    (stopped, covered) = np.zeros((2, len(grid.times)))
+    paired = dict[str, Array]()
     for name, status in statuses():
         stopped += weight[name] * (status == 1)
         covered += weight[name] * (status != GAP)
@@ -100,13 +101,16 @@ def _basis(sites: pd.DataFrame) -> str:
 
 
 def _joint_stops(share: pd.Series, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    rows, lulls, step = [], [], share.index[1] - share.index[0]
+    rows = []
+    lulls = []
+    step = share.index[1] - share.index[0]
     for least in SHARES:
         status = np.select([share.isna(), share >= least], [UNKNOWN, LOW_WIND], PRODUCING)
         tally = Tally(pd.Series(status, share.index))
         events, time = (tally.table(1, seed, bounded).iloc[0] for bounded in ("per_year", "share"))
         starts, lengths = stretches((share >= least).to_numpy())
-        longest, hours = np.argsort(-lengths, kind="stable")[:10], lengths * step_hours(share)
+        longest = np.argsort(-lengths, kind="stable")[:10]
+        hours = lengths * step_hours(share)
         row = dict(
             zip(
                 ("hours_per_year", "hours_lower", "hours_upper"),
@@ -145,7 +149,8 @@ def _independent(
     The hours are exact, from each site's own share of time stopped. The mean length comes from
     shifting each site's record by a random time, round in a circle.
     """
-    counted, step_h = share.notna().to_numpy(), step_hours(share)
+    counted = share.notna().to_numpy()
+    step_h = step_hours(share)
     time = month_weights(hours_by_month(share))[month_of(share.index)][counted]
     shuffled = np.zeros(
         (
@@ -161,7 +166,8 @@ def _independent(
     units //= np.gcd.reduce(units)
     if units.sum() > max(_MOST_UNITS, len(units)):
         units = np.rint(weight * max(_MOST_UNITS, 10 * len(units))).astype(np.int64).clip(1)
-    law, rng = np.ones(1), np.random.default_rng(seed)
+    law = np.ones(1)
+    rng = np.random.default_rng(seed)
     for name, status in statuses:
         own = status[counted]
         chance = np.nan_to_num(ratio(time[own == 1].sum(), time[own != GAP].sum()))
@@ -190,7 +196,8 @@ def _pairs(sites: pd.DataFrame, status: Array) -> dict[str, Any]:
     """Each pair is judged on the steps at which both have data."""
     common, own, both = np.zeros((3, len(sites), len(sites)))
     for part in np.array_split(status, status.shape[1] // 50_000 + 1, axis=1):
-        valid, stopped = (part != GAP).astype(np.float32), (part == 1).astype(np.float32)
+        valid = (part != GAP).astype(np.float32)
+        stopped = (part == 1).astype(np.float32)
         common = common + valid @ valid.T
         own = own + stopped @ valid.T
         both = both + stopped @ stopped.T
@@ -211,7 +218,8 @@ def _pairs(sites: pd.DataFrame, status: Array) -> dict[str, Any]:
 
 def _as_states(producing: pd.Series, method: str, horizon_h: float) -> dict[str, Any]:
     chain = Chain.of(producing.round(9), _PRODUCING)
-    up, gap = _PRODUCING.working, chain.states == GAP
+    up = _PRODUCING.working
+    gap = chain.states == GAP
     states = {
         "state": np.arange(len(up)),
         "lower": _PRODUCING.lower,

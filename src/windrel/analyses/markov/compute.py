@@ -45,7 +45,8 @@ def discretise(site: Site, space: StateSpace) -> None:
 
 def estimate_generators(site: Site, space: StateSpace, generator: str) -> None:
     """The counts and their matrices, which stand even where no model fits, and the generators."""
-    chain, size = site.chain(space), len(space)
+    chain = site.chain(space)
+    size = len(space)
     kept = communicating_set(chain.counts)
     inner = chain.counts * np.outer(kept, kept)
     estimated = np.where(np.outer(kept, kept), 1, np.nan)
@@ -90,8 +91,10 @@ def _compared(chain: Chain, method: str, generator: Array | None) -> dict[str, A
 
 def evaluate_indicators(site: Site, space: StateSpace, horizon_h: float, step_h: float) -> None:
     """The model's curves, mean times and long-run values, beside the record's own figures."""
-    size, times = len(space), time_grid(horizon_h, step_h)
-    chain, generator = site.chain(space), site.table("matrices")["generator"]
+    size = len(space)
+    times = time_grid(horizon_h, step_h)
+    chain = site.chain(space)
+    generator = site.table("matrices")["generator"]
     observed = observed_long_run(chain.counts, chain.time, space.working, chain.step_h)
     long_run = {
         "indicator": LONG_RUN,

@@ -66,11 +66,13 @@ def _counted(request: Request, site: str, name: str, hours: float) -> tuple[Any,
 
 
 def matrices(request: Request) -> Figure:
-    name, table = request.plot.matrix, request.table("matrices")
+    name = request.plot.matrix
+    table = request.table("matrices")
     height = 5 if len(request.sites) == 1 else 4.1 if len(request.sites) in (2, 4) else 2.3
     shape = {"height": height} if len(request.sites) < 10 else {"height": 2.1, "columns": 4}
     figure, panels = style.site_panels(request, "To state", "From state", **shape)
-    size, first = int(table.from_state.max()) + 1, request.first_state
+    size = int(table.from_state.max()) + 1
+    first = request.first_state
     top = max(table[name].max(), 1e-3) if name == "generator" and table[name].notna().any() else 1
     colours = colormaps["YlGnBu"].with_extremes(bad=style.UNKNOWN, under="white")
     norm = LogNorm(_SMALLEST_SHOWN, top)
@@ -109,7 +111,8 @@ def matrices(request: Request) -> Figure:
 
 
 def indicators(request: Request) -> Figure:
-    plot, states = request.plot, request.table("states")
+    plot = request.plot
+    states = request.table("states")
     table = request.table("indicators")
     table = table[
         (table.initial_state == plot.initial_state) & (table.time_h <= (plot.hours or np.inf))
@@ -197,13 +200,15 @@ def surfaces(request: Request) -> Figure:
 
 
 def long_run(request: Request) -> Figure:
-    table, sites = request.table("long_run"), request.sites
+    table = request.table("long_run")
+    sites = request.sites
     names = ("availability", "rocof", "tmr", "mean_down_h")
     figure, axes = grid(len(names), 4, 0.7 + 0.3 * len(sites), sharey=True)
     record: dict[str, Any] = {"marker": "x", "color": "black", "linestyle": "none"}
     for panel, name in zip(axes, names, strict=True):
         rows = table[table.indicator == name].set_index("site").loc[sites]
-        place, colours = np.arange(len(sites)), [request.colour(site) for site in sites]
+        place = np.arange(len(sites))
+        colours = [request.colour(site) for site in sites]
         panel.hlines(place, rows.lower, rows.upper, colours, linewidth=2)
         panel.scatter(rows.value, place, 30, colours, zorder=3)
         panel.plot(rows.observed, place, zorder=4, **record)

@@ -17,7 +17,8 @@ _VALUES_AT_ONCE = 4_000_000
 
 def balanced_long_run(chain: Chain) -> list[float]:
     """The record's own long-run figures, with every calendar month weighted equally."""
-    month, size = month_of(chain.times), len(chain.space)
+    month = month_of(chain.times)
+    size = len(chain.space)
     time = tally((12, size + 1), month, chain.states + 1)[:, 1:]
     weight = month_weights(time.sum(axis=1) * chain.step_h)
     counts = np.einsum("m,mij->ij", weight, count_transitions(chain.states, size, month, 12))
@@ -34,8 +35,10 @@ def observed_curves(chain: Chain, horizon_h: float) -> dict[str, Array]:
 
     An origin counts at a time if no gap comes until then.
     """
-    states, working = chain.states, chain.space.working
-    size, leads = len(working), min(int(horizon_h / chain.step_h + 1e-9), limits.CURVE_POINTS) + 1
+    states = chain.states
+    working = chain.space.working
+    size = len(working)
+    leads = min(int(horizon_h / chain.step_h + 1e-9), limits.CURVE_POINTS) + 1
     starts, lengths = runs(np.append(working, GAP).astype(np.int8)[states])
     valid = states[starts] != GAP
     first, length = stretches(states != GAP)
@@ -44,7 +47,8 @@ def observed_curves(chain: Chain, horizon_h: float) -> dict[str, Array]:
 
     def by_lead(positions: Array, earliest: Array) -> Array:
         """[state, k]: how often the 1 to k steps before the positions are in that state."""
-        counts, back = np.zeros((size + 1, leads), np.int64), np.arange(leads)
+        counts = np.zeros((size + 1, leads), np.int64)
+        back = np.arange(leads)
         for part in np.array_split(
             np.arange(len(positions)), len(positions) * leads // _VALUES_AT_ONCE + 1
         ):
@@ -58,8 +62,10 @@ def observed_curves(chain: Chain, horizon_h: float) -> dict[str, Array]:
         return np.cumsum(counts[1:], axis=1)
 
     # One more step of lead shifts the origins of each spell back by one: only its ends change.
-    up, time = working[states[spells[0]]], chain.time[:, None]
-    origins, unchanged = time - by_lead(first + length, first), time - by_lead(spells[1], spells[0])
+    up = working[states[spells[0]]]
+    time = chain.time[:, None]
+    origins = time - by_lead(first + length, first)
+    unchanged = time - by_lead(spells[1], spells[0])
     available = (
         time * working[:, None]
         + by_lead(spells[0][up], before[up])
@@ -85,7 +91,8 @@ def say_rounding(speed: pd.Series, space: StateSpace) -> None:
     if not 2 < len(values) < len(sample) / 5 or (unit := np.median(np.diff(values))) < _COARSE:
         return
     values = speed.dropna().to_numpy()
-    low, high = space.cut_in, space.cut_out or np.inf
+    low = space.cut_in
+    high = space.cut_out or np.inf
     counted = space.working[space.encode(values[:, None])].mean()  # as a column, with no waiting
     spread = (
         np.clip(values + unit / 2, low, high) - np.clip(values - unit / 2, low, high)

@@ -20,7 +20,8 @@ from windrel.models.speed.recalibration import (
 
 def _history(model: SpeedModel, recent: pd.Series, record: pd.Series) -> pd.Series:
     """The observations, after as much of the record as lies shortly before them."""
-    size, step = REACH + reach(model.day), round(model.step_h * 3_600 * SECOND)
+    size = REACH + reach(model.day)
+    step = round(model.step_h * 3_600 * SECOND)
     since = microseconds(recent.index[:1])[0] - microseconds(record.index[:1])[0]
     begins = max((since + step // 2) // step, 0)  # where the observations do, in the record's steps
     gap = np.full(np.clip(begins - len(record), 0, size), np.nan)
@@ -40,7 +41,8 @@ def corrected_chances(
 ) -> tuple[dict[str, Array], int]:
     """The chances with the turbine's corrected, and how many past forecasts that rests on."""
     history = _history(model, recent, record)
-    now, working = len(history) - 1, space.working[space.encode(recent)[-1:]]
+    now = len(history) - 1
+    working = space.working[space.encode(recent)[-1:]]
     past = checked(model, history, space, now)
     terms = coefficients(past, np.array([now]))
     if too_far_off(terms):

@@ -34,7 +34,8 @@ def windows(request: Request) -> Figure:
     for number, (limit, rows) in enumerate(table.groupby("limit")):
         chance, wait = axes[2 * number : 2 * number + 2]
         for at, (duration, own) in enumerate(rows.groupby("duration_h")):
-            colour, marker = COLOURS[at % len(COLOURS)], "os^DvP"[at % 6]
+            colour = COLOURS[at % len(COLOURS)]
+            marker = "os^DvP"[at % 6]
             keys[duration] = key(f"{duration:g} h job", color=colour, marker=marker)
             for panel, column in ((chance, "probability"), (wait, "wait_mean_h")):
                 panel.plot(own.month, own[f"best_{column}"], color=colour)
@@ -56,8 +57,10 @@ def windows(request: Request) -> Figure:
 
 
 def lulls(request: Request) -> Figure:
-    table, sites = request.table("lulls"), request.sites
-    kinds, models = list(table.kind.unique()), list(table.model.unique())
+    table = request.table("lulls")
+    sites = request.sites
+    kinds = list(table.kind.unique())
+    models = list(table.model.unique())
     figure, axes = grid(len(sites) * len(kinds), len(kinds), 3.4 if len(sites) == 1 else 2.1)
     for panel, (site, kind) in zip(
         axes, ((site, kind) for site in sites for kind in kinds), strict=True
@@ -66,7 +69,8 @@ def lulls(request: Request) -> Figure:
         panel.set(title=wrapped(f"{site}: {kind.replace('_', ' ')}", 50), ylabel="Stops per year")
         for number, model in enumerate(models):
             own = rows[rows.model == model]
-            place, shift = np.arange(len(own)), 0.15 * (number - (len(models) - 1) / 2)
+            place = np.arange(len(own))
+            shift = 0.15 * (number - (len(models) - 1) / 2)
             panel.bar(place, own.observed_per_year, color=style.UNKNOWN, label="the turbine")
             panel.plot(place + shift, own.simulated_per_year, linestyle="none", **model_look(model))
             bounds = zip(own.lower_h, own.upper_h, strict=True)
@@ -106,7 +110,8 @@ def outlook(request: Request) -> Figure:
 
 
 def outlook_figure(table: pd.DataFrame, site: str) -> Figure:
-    first, lead = table.iloc[0], table.lead_h
+    first = table.iloc[0]
+    lead = table.lead_h
     bands = {
         "Wind speed (m/s)": ("speed_p50", "speed_p10", "speed_p90"),
         "Energy from now (MWh)": ("energy_mwh", "energy_p10", "energy_p90"),

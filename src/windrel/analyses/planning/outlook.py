@@ -21,7 +21,8 @@ from windrel.plotting.palette import TURBINE_LABELS
 from windrel.sources.power_curves import Curve
 from windrel.stats.waiting import steps_in
 
-PATHS, _FEWEST_PATHS = 20_000, 1_000
+PATHS = 20_000
+_FEWEST_PATHS = 1_000
 _MOST_STEPS = 8_000_000  # of all paths together
 _SPEED_PATHS = 6_000
 _ALIKE = 0.25  # m/s from the present speed
@@ -50,7 +51,8 @@ def chosen(pooled: Mapping[str, Array]) -> tuple[str, bool]:
 def _futures(model: SemiMarkovModel, recent: pd.Series, paths: int, steps: int, seed: int) -> Array:
     """Paths whose first step is the last observation."""
     assert model.space is not None
-    process, states = process_of(model), model.space.encode(recent)
+    process = process_of(model)
+    states = model.space.encode(recent)
     if not process.estimated[states[-1]]:
         raise NoModelError(
             f"No outlook: the latest speed, {recent.iloc[-1]:.1f} m/s, is in state {states[-1]}, "
@@ -93,7 +95,8 @@ def _speed_paths(
     )
     if recent.iloc[-48:].count() < 24:
         warn("The speed model reads the last days of wind; more observations would sharpen this.")
-    speeds, state = model.as_recorded(fine), space.encode(recent)[-1]
+    speeds = model.as_recorded(fine)
+    state = space.encode(recent)[-1]
     ended = np.pad(speeds, ((0, 0), (0, 1)), constant_values=np.nan)
     ended[:, 0] = (space.lower[state] + min(space.upper[state], space.lower[state] + 1)) / 2
     return fine, speeds, space.working[space.encode(ended.ravel())].reshape(ended.shape)[:, :-1]
@@ -114,10 +117,14 @@ def outlook_table(
     A restart is any move from stopped to producing. `observed_X` is what followed like moments of
     the `record`: those with a like speed for the speed model, and else those in the same state.
     """
-    space, step_h, recent = models.space, step_hours(record), recent[: recent.last_valid_index()]
+    space = models.space
+    step_h = step_hours(record)
+    recent = recent[: recent.last_valid_index()]
     leads = np.unique(np.rint(np.arange(1, hours + 1) / step_h).astype(int).clip(1))
-    limit, length = round(window[0], 9), steps_in(window[1], step_h)
-    steps, now = int(leads[-1]) + length, float(recent.iloc[-1])
+    limit = round(window[0], 9)
+    length = steps_in(window[1], step_h)
+    steps = int(leads[-1]) + length
+    now = float(recent.iloc[-1])
 
     def chances(up: Array, windy: Array) -> dict[str, Array]:
         restarted = np.logical_or.accumulate(up[:, 1:] & ~up[:, :-1], axis=1)
@@ -150,12 +157,15 @@ def outlook_table(
             }
         return found
 
-    made, states = {}, space.encode(record)
+    made = {}
+    states = space.encode(record)
     paths = int(np.clip(_MOST_STEPS // steps, _FEWEST_PATHS, PATHS))
-    alike, state = steps_until(states == GAP) >= steps, space.encode(recent)[-1]
+    alike = steps_until(states == GAP) >= steps
+    state = space.encode(recent)[-1]
     if models.of_speed:
         fine, speeds, up = _speed_paths(models.of_speed, space, recent, steps, seed)
-        made, windy = amounts(fine, speeds, up), speeds >= limit
+        made = amounts(fine, speeds, up)
+        windy = speeds >= limit
     if models.states and models.windows and models.windows.space:
         futures = _futures(models.states, recent, paths, steps, seed)
         finer = (
@@ -170,16 +180,20 @@ def outlook_table(
         alike &= (np.abs(record.to_numpy() - now) <= _ALIKE) & (
             space.working[states] == space.working[state]
         )
-    given, share, n_checked = chances(up, windy), 0.0, 0
+    given = chances(up, windy)
+    share = 0.0
+    n_checked = 0
     if models.of_speed and not models.states:
         given, n_checked = corrected_chances(given, leads, models.of_speed, space, recent, record)
     if models.chain and process_of(models.chain).estimated[state]:
         plain = space.working[_futures(models.chain, recent, paths, steps, seed)]
-        theirs, share = chances(plain, plain), CHAIN_SHARE
+        theirs = chances(plain, plain)
+        share = CHAIN_SHARE
         given |= {key: (1 - share) * given[key] + share * theirs[key] for key in TURBINE_LABELS}
     moments = np.flatnonzero(alike)
     after = moments[:: len(moments) * steps // _MOST_STEPS + 1, None] + np.arange(steps)
-    real, real_up = record.to_numpy()[after], space.working[states[after]]
+    real = record.to_numpy()[after]
+    real_up = space.working[states[after]]
     observed = chances(real_up, real >= limit) | amounts(real, real, real_up)
     columns = {
         "lead_h": (leads * step_h).round(6),

@@ -56,7 +56,8 @@ class SpeedSampler:
         for number in range(2 * len(space) if space.restarts else len(space)):
             own = values[group == number]
             self.pools.append(np.sort(own if own.size else by_state[number % len(space)]))
-        values, states = values[:_TUNING_STEPS], states[:_TUNING_STEPS]
+        values = values[:_TUNING_STEPS]
+        states = states[:_TUNING_STEPS]
         correlate = Autocorrelation(np.ones(len(values), bool), max(_TUNING_LAGS))
         own = 1 - correlate(values)[_TUNING_LAGS]
 
@@ -109,8 +110,10 @@ def fidelity_table(
 ) -> pd.DataFrame:
     """The record's distribution, cycles and autocorrelation beside those of synthetic speeds."""
     rng = np.random.default_rng(seed)
-    valid, correlate = record.dropna(), Autocorrelation(record.notna().to_numpy())
-    hour, month = np.asarray(valid.index.hour), np.asarray(valid.index.month)
+    valid = record.dropna()
+    correlate = Autocorrelation(record.notna().to_numpy())
+    hour = np.asarray(valid.index.hour)
+    month = np.asarray(valid.index.month)
 
     def aspects(values: Array) -> pd.Series:
         parts = {

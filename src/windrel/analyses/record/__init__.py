@@ -9,6 +9,7 @@ ANALYSIS = Analysis(
     "The wind",
     runs="always",
     question="What wind is this based on?",
+    leads=True,
     steps=("compute_speeds",),
     tables={
         "sites": TableSpec(

@@ -6,15 +6,14 @@ from typing import Any
 import pandas as pd
 
 from windrel.analyses.record.describe import histogram, statistics
-from windrel.analyses.record.long_term import corrected
+from windrel.analyses.record.long_term import corrected, stands_in_for
 from windrel.analyses.record.nature import nature_of
 from windrel.analyses.record.true_step import on_true_step
 from windrel.analyses.site import Site
 from windrel.core import errors
 from windrel.core.errors import InputError, NoModelError, collected_warnings, set_aside, warn
 from windrel.core.months import missing_months
-from windrel.core.series import Record, at_hub_height, quality, step_hours
-from windrel.core.wording import step_in_words
+from windrel.core.series import Record, at_hub_height, quality
 from windrel.sources.origins import CellOrigin, Entry, Origin
 
 _FROM_FACTS = ("step_minutes", "n_valid", "n_missing", "n_discarded", "source", "clock")
@@ -59,7 +58,8 @@ def compute_speeds(
             reference = read(entry.reference)
         record = _with_reference(site, record, reference)
 
-    speed, facts = record.speed, record.facts
+    speed = record.speed
+    facts = record.facts
     row = {key: about[key] for key in _FROM_STUDY} | {key: facts[key] for key in _FROM_FACTS}
     row |= statistics(speed)
     row |= {key: getattr(nature, key) for key in ("kind", "kind_from", "sampling")}
@@ -109,12 +109,7 @@ def _with_reference(site: Site, own: Record, reference: Record) -> Record:
         set_aside(f"{problem} The reference was set aside.")
         return own
     site.tables["long_term"] = pd.DataFrame([long.row])
-    if step_hours(long.speed) > max(step_hours(own.speed), 1) + 1e-6:
-        warn(
-            f"The {step_in_words(step_hours(long.speed))} reference is too coarse to stand in for "
-            f"the measurement. It puts the long-term mean at {long.row['long_mean']:.2f} m/s, for "
-            f"the measured {long.row['short_mean']:.2f}; all else describes the measured period."
-        )
+    if not stands_in_for(long, own.speed):
         return Record(own.speed, own.facts | {"reference": reference.facts})
     site.kept["measured"] = own.speed
     facts = own.facts | _quality(long.speed, reference)

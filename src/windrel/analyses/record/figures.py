@@ -16,7 +16,8 @@ _LABEL_POINTS = 13  # the room that a site's number takes
 
 def histograms(request: Request) -> Figure:
     figure, panels = style.site_panels(request, "Wind speed (m/s)", "Density (s/m)", sharex=True)
-    bins, sites = request.table("histogram"), request.table("sites").set_index("site")
+    bins = request.table("histogram")
+    sites = request.table("sites").set_index("site")
     if width := request.plot.bin_width:
         share = bins.assign(
             density=bins.density * (bins.upper - bins.lower) / width,

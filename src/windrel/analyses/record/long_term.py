@@ -10,6 +10,7 @@ from windrel.core.arrays import Array
 from windrel.core.errors import NoModelError, warn
 from windrel.core.months import missing_months
 from windrel.core.series import SECOND, at_most_every, microseconds, step_hours
+from windrel.core.wording import step_in_words
 from windrel.models.restoring import quantile_map
 
 LEAST_OVERLAP_H = 90 * 24
@@ -64,6 +65,19 @@ def corrected(measured: pd.Series, reference: pd.Series) -> Corrected:
         "long_mean": speed.mean(),
     }
     return Corrected(speed, row)
+
+
+def stands_in_for(long: Corrected, measured: pd.Series) -> bool:
+    """Whether the corrected reference is fine enough to take the measurement's place."""
+    step_h = step_hours(long.speed)
+    if step_h <= max(step_hours(measured), 1) + 1e-6:
+        return True
+    warn(
+        f"The {step_in_words(step_h)} reference is too coarse to stand in for the measurement. It "
+        f"puts the long-term mean at {long.row['long_mean']:.2f} m/s, for the measured "
+        f"{long.row['short_mean']:.2f}; all else describes the measured period."
+    )
+    return False
 
 
 def _step(speed: pd.Series) -> pd.Timedelta:

@@ -89,7 +89,8 @@ def held_out(
             f"No skill scores: the last quarter of the record has {len(steps)} moments followed by "
             f"{LEADS[-1]} valid steps, and {_FEWEST_ORIGINS} are needed. Use a longer record."
         )
-    rng, sojourns = np.random.default_rng(seed), Sojourns.of(known)
+    rng = np.random.default_rng(seed)
+    sojourns = Sojourns.of(known)
     steps = np.sort(rng.permutation(steps)[:_MOST_ORIGINS])
     forecasts = {
         name: _forecast(model, sojourns, steps, speed.index[0], seed)
@@ -112,7 +113,8 @@ def skill_tables(
     block_steps = _BLOCK_HOURS / step_hours(speed)
     block_steps = max(min(block_steps, np.ptp(steps) / _FEWEST_BLOCKS), 4 * LEADS[-1])
     block = np.unique((steps - steps[0]) // block_steps, return_inverse=True)[1]
-    scores, calibration = {}, []
+    scores = {}
+    calibration = []
     for name, (forecast, noise) in forecasts.items():
         error = (forecast - happened) ** 2 - noise
         scores[name] = np.add.reduceat(error, np.flatnonzero(np.diff(block, prepend=-1)))
@@ -127,7 +129,8 @@ def _forecast(
     model: SemiMarkovModel, sojourns: Sojourns, steps: Array, start: pd.Timestamp, seed: int
 ) -> tuple[Array, Array]:
     """Forecasts over (origin, event, lead), and what their sampling noise adds to the score."""
-    process, horizon = process_of(model), int(LEADS[-1])
+    process = process_of(model)
+    horizon = int(LEADS[-1])
     calendar = process.calendar(start, int(steps[-1]) + horizon + 1)
     parts = []
     for first in range(0, len(steps), 4_000):
@@ -155,7 +158,8 @@ def calibration_table(forecast: Array, happened: Array, block: Array) -> pd.Data
         tally((block[-1] + 1, len(EVENTS) * _BINS), *where, weights=weights)
         for weights in (None, forecast.ravel(), happened.ravel())
     )
-    n, used = count.sum(axis=0), (count > 0).sum(axis=0)
+    n = count.sum(axis=0)
+    used = (count > 0).sum(axis=0)
     excess = came - given - count * ratio((came - given).sum(axis=0), n)
     error = ratio(np.sqrt((excess**2).sum(axis=0) * ratio(used, used - 1)), n)
     table = pd.DataFrame(
@@ -187,7 +191,8 @@ def _score_tables(
         bounds: Array = np.quantile(values[1:], [0.025, 0.975], axis=0)
         return bounds if blocks >= _FEWEST_BLOCKS else bounds * np.nan
 
-    detail, summary = [], []
+    detail = []
+    summary = []
     for name, values in sums.items():
         skill = 1 - ratio(values, sums["markov"])
         lower, upper = interval(skill).reshape(2, -1)

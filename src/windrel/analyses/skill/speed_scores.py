@@ -16,7 +16,8 @@ def speed_scores(model: SpeedModel, speed: pd.Series, origins: Array, leads: Arr
     The score is twice the mean pinball loss over twenty quantiles. Persistence says that the speed
     stays, and climatology gives the distribution of the record before the first origin.
     """
-    values, usual = speed.to_numpy(), np.nanquantile(speed.to_numpy()[: origins[0]], _SHARES)
+    values = speed.to_numpy()
+    usual = np.nanquantile(speed.to_numpy()[: origins[0]], _SHARES)
     origins = origins[:: len(origins) // _MOST_SCORED + 1]
     past, start = model.past(speed)
     mean, spread, level = model.predict(past, origins + start, hours_of(speed.index[origins]))
@@ -25,7 +26,8 @@ def speed_scores(model: SpeedModel, speed: pd.Series, origins: Array, leads: Arr
     came = values[origins[:, None] + leads]
 
     def crps(guesses: Array) -> Array:
-        excess, share = came - guesses, _SHARES[:, None, None]
+        excess = came - guesses
+        share = _SHARES[:, None, None]
         return np.asarray(2 * np.maximum(share * excess, (share - 1) * excess).mean(axis=(0, 1)))
 
     return pd.DataFrame(

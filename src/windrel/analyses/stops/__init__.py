@@ -29,6 +29,7 @@ ANALYSIS = Analysis(
     "Stops",
     runs="default",
     question="How often does it stop, and for how long?",
+    leads=True,
     steps=("count_stops",),
     tables=_TABLES,
     brings=("account",),

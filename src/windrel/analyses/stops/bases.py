@@ -31,7 +31,8 @@ def stop_tables(account: Account, space: StateSpace, seed: int) -> dict[str, pd.
     """The tables `stops`, `stop_months` and `stop_bases`."""
     bases = _from_wind(account, space) | _from_power(account, space)
     no_count = pd.MultiIndex.from_product([CAUSES, LEAST_HOURS], names=["cause", "min_duration_h"])
-    counts, descriptions = [], []
+    counts = []
+    descriptions = []
     for name, basis in bases.items():
         if basis.status is None:
             rows = no_count.to_frame(index=False)

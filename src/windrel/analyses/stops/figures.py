@@ -10,7 +10,8 @@ from windrel.plotting.style import Request, grid, legend_below, wrapped
 def stops(request: Request) -> Figure:
     site = request.sites[0]
     table = request.table("stops", [site]).query("cause == 'any' and per_year > 0")
-    months, bases = request.table("stop_months", [site]), request.table("stop_bases", [site])
+    months = request.table("stop_months", [site])
+    bases = request.table("stop_bases", [site])
     figure, (lengths, year) = grid(2, 2, 3)
     for basis, colour, marker in zip(bases.itertuples(), COLOURS, "os^D", strict=False):
         if (own := table[table.basis == basis.basis]).empty:

@@ -17,7 +17,8 @@ def best_stops(results: Results) -> pd.DataFrame:
 def findings(results: Results, site: str) -> Iterator[str]:
     if site not in (best := best_stops(results)).index:
         return
-    row, stops = best.loc[site], results.of("stops", [site])
+    row = best.loc[site]
+    stops = results.of("stops", [site])
     within = f" (likely range {row.lower:,.0f} to {row.upper:,.0f})" * pd.notna(row.lower)
     length = f", for {shown(row.mean_h, ',.1f')} h on average" * pd.notna(row.mean_h)
     yield (

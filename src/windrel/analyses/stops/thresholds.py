@@ -21,9 +21,11 @@ def learnt_space(speed: pd.Series, status: pd.Series, space: StateSpace) -> Stat
     low = _learnt_pair(wind, causes == LOW_WIND)
     if not low or low[0] <= 0:
         return None
-    cut_out, restart_below = space.cut_out, space.restart_below
+    cut_out = space.cut_out
+    restart_below = space.restart_below
     if high := _learnt_pair(-wind, causes == STORM):  # a storm is a calm of the negated speeds
-        cut_out, restart_below = -high[0], -high[1]
+        cut_out = -high[0]
+        restart_below = -high[1]
     return StateSpace(
         cut_in=low[0], restart_above=low[1], cut_out=cut_out, restart_below=restart_below
     )

@@ -4,7 +4,8 @@ from windrel.analyses.declaration import Analysis
 from windrel.analyses.markov import CURVE_TABLES
 from windrel.core.names import CURVES
 
-_CURVES, _BANDS = CURVE_TABLES["indicators"], "".join(f" {x}_lower {x}_upper" for x in CURVES)
+_CURVES = CURVE_TABLES["indicators"]
+_BANDS = "".join(f" {x}_lower {x}_upper" for x in CURVES)
 _TABLES = CURVE_TABLES | {"indicators": _CURVES._replace(values=_CURVES.values + _BANDS)}
 
 ANALYSIS = Analysis(

@@ -42,7 +42,8 @@ class Bootstrap(NamedTuple):
 
     def interval(self, values: Array) -> Array:
         """Lower and upper bound along the first axis; NaN where most replicates have no value."""
-        ordered, known = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
+        ordered = np.sort(values, axis=0)
+        known = (~np.isnan(values)).sum(axis=0)
         rank = np.rint(self.tail * (known + 1) - 1).clip(0).astype(int)
         bounds = [np.take_along_axis(ordered, at[None], 0)[0] for at in (rank, known - 1 - rank)]
         return np.where(known >= len(values) / 2, bounds, np.nan)
@@ -73,10 +74,12 @@ def bootstrap(chain: Chain, method: str, seed: int, replicates: int = REPLICATES
     block, month = blocks(chain.times, chain.time.sum() * chain.step_h)
     counts = count_transitions(chain.states, len(chain.space), block, len(month))
     filled = counts.any(axis=(1, 2))
-    counts, month = counts[filled], month[filled]
+    counts = counts[filled]
+    month = month[filled]
     if not (drawn := block_weights(month, replicates, seed)):
         raise NoModelError("No intervals: they need about two months of data. Use a longer record.")
-    (weights, degrees), models = drawn, []
+    (weights, degrees) = drawn
+    models = []
     with collected_warnings():  # what holds for a resample says nothing about the record
         for resampled in np.rint(np.einsum("rb,bij->rij", weights, counts)):
             try:

@@ -54,7 +54,8 @@ class Validation:
     """
 
     def __init__(self, speed: pd.Series, space: StateSpace, horizon: int, memory: int) -> None:
-        self.states, self.speed = space.encode(speed), speed
+        self.states = space.encode(speed)
+        self.speed = speed
         self.valid = self.states != GAP
         self.scorer = Scorer(self.states, space.working, horizon, memory)
         self.correlate = Autocorrelation(self.valid)
@@ -83,7 +84,8 @@ class Validation:
         """
         process = process_of(model)
         total, squares = np.zeros((2, *self.observed.shape))
-        occurs, time = np.zeros(len(self.rows)), np.zeros(len(model.working))
+        occurs = np.zeros(len(self.rows))
+        time = np.zeros(len(model.working))
         correlations = []
         for number, path in enumerate(like_record(model, self.speed, trajectories, seed)):
             score = self.scorer(path)
@@ -132,7 +134,8 @@ class Validation:
 
     def _exact(self, process: Process) -> Array:
         """The solved curves, where a condition tells the model all that it needs to know."""
-        exact, table = np.full(self.observed.shape, np.nan), self.scorer.conditions.iloc[self.rows]
+        exact = np.full(self.observed.shape, np.nan)
+        table = self.scorer.conditions.iloc[self.rows]
         for conditioning in CONDITIONINGS:
             rows = (table.conditioning == conditioning).to_numpy() & process.estimated[
                 table.state.to_numpy(int)

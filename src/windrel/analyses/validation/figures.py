@@ -36,9 +36,12 @@ def _described(condition: Condition, first: int) -> str:
 
 def validation(request: Request) -> Figure:
     """A row for each indicator, and a column for each model."""
-    site, plot = request.sites[0], request.plot
-    table, step_h = request.table("validation", [site]), request.results.step_h[site]
-    models, names = list(table.model.unique()), plot.indicators or PROBABILITIES
+    site = request.sites[0]
+    plot = request.plot
+    table = request.table("validation", [site])
+    step_h = request.results.step_h[site]
+    models = list(table.model.unique())
+    names = plot.indicators or PROBABILITIES
     unit, scale = ("min", 60 * step_h) if step_h < 1 else ("h", step_h)
     single = len(models) * len(names) == 1
     figure, axes = grid(
@@ -74,7 +77,8 @@ def validation(request: Request) -> Figure:
 
 
 def model_comparison(request: Request) -> Figure:
-    table, plot = request.table("model_comparison"), request.plot
+    table = request.table("model_comparison")
+    plot = request.plot
     names = plot.indicators or PROBABILITIES
     kinds = [plot.conditioning] if plot.conditioning else CONDITIONINGS
     figure, axes = grid(

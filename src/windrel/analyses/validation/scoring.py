@@ -45,7 +45,9 @@ class Scorer:
     """Scores sequences that have the valid steps of one record, cut where its gaps are."""
 
     def __init__(self, states: Array, working: Array, horizon: int, memory: int) -> None:
-        self.working, self.horizon, self.memory = working, horizon, memory
+        self.working = working
+        self.horizon = horizon
+        self.memory = memory
         self.bounds = np.append(0, np.cumsum(stretches(states != GAP)[1]))
         self.conditions = conditions(len(working))
         self.up = working[self.conditions.state.to_numpy(int)]
@@ -75,7 +77,8 @@ class Scorer:
         Kind 0 is availability. Kind 1 is reliability from a working state, maintainability from
         a failure state.
         """
-        origins, curves = np.empty(len(rows), np.int64), np.empty((len(rows), 2, self.horizon + 1))
+        origins = np.empty(len(rows), np.int64)
+        curves = np.empty((len(rows), 2, self.horizon + 1))
         _shares(origins, curves, score, rows, self.up)
         return origins, curves
 
@@ -83,7 +86,8 @@ class Scorer:
 @compiled
 def _shares(origins: Array, curves: Array, score: Score, rows: Array, up: Array) -> None:
     for at, row in enumerate(rows):
-        origins[at], switched = score.switch[row].sum(), 0
+        origins[at] = score.switch[row].sum()
+        switched = 0
         each = max(origins[at], 1)
         for lead in range(curves.shape[2]):
             switched += score.switch[row, lead]
@@ -94,7 +98,9 @@ def _shares(origins: Array, curves: Array, score: Score, rows: Array, up: Array)
 
 @inlined
 def _list(found: Array, at: int, row: int, start: int, wait: int) -> int:
-    found[u64(at), 0], found[u64(at), 1], found[u64(at), 2] = row, start, wait
+    found[u64(at), 0] = row
+    found[u64(at), 1] = start
+    found[u64(at), 2] = wait
     return at + 1
 
 
@@ -116,7 +122,8 @@ def _find_runs(
 
     Both loops write first and advance after, since a branch would often be guessed wrong.
     """
-    count, last = 0, np.int8(GAP)
+    count = 0
+    last = np.int8(GAP)
     for step in range(begin, end):
         state = states[u64(step)]
         starts[u64(count)] = step
@@ -124,7 +131,8 @@ def _find_runs(
         last = state
         up[u64(step)] = working[u64(state)]
     starts[count] = end
-    spells, side = 0, up[begin]
+    spells = 0
+    side = up[begin]
     for run in range(count):
         start = starts[u64(run)]
         switches[u64(spells)] = start
@@ -166,14 +174,17 @@ def _score(
 ) -> None:
     """All origins are listed in `found` and then counted: in one loop, each count would wait for
     the division that gives its row."""
-    size, listed = len(working), 0
+    size = len(working)
+    listed = 0
     first_indexed = size + size * size * PREVIOUS_DURATIONS
     for stretch in range(len(bounds) - 1):
-        begin, end = bounds[stretch], bounds[stretch + 1]
+        begin = bounds[stretch]
+        end = bounds[stretch + 1]
         weighted = elapsed = spell = previous = before = 0
         for run in range(_find_runs(states, begin, end, working, up, starts, switches)):
             start = i64(starts[u64(run)])
-            state, duration = i64(states[u64(start)]), starts[u64(run + 1)] - start
+            state = i64(states[u64(start)])
+            duration = starts[u64(run + 1)] - start
             score.occupancy[u64(state)] += duration
             room = end - horizon - start  # origins that have a whole horizon before the gap
             if run == 0 or room <= 0:  # the first run's entry was not seen
@@ -195,7 +206,8 @@ def _score(
                 elapsed -= length
             weighted += state * duration
             elapsed += duration
-            previous, before = state, duration
+            previous = state
+            before = duration
     for at in range(listed):
         _count(score, up, found[at, 0], found[at, 1], found[at, 2])
     for counts in (score.available, score.switch):

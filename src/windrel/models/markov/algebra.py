@@ -44,7 +44,8 @@ def check_generator(rates: Array) -> None:
 
 def propagate(rates: Array, columns: Array, times: Array) -> Array:
     """exp(rates t) @ columns, over (state, time, column)."""
-    size, count = len(rates), len(times)
+    size = len(rates)
+    count = len(times)
     step = (times[-1] - times[0]) / max(count - 1, 1)
     if step <= 0 or np.abs(times - times[0] - step * np.arange(count)).max() > 1e-13 * times[-1]:
         return np.asarray(np.maximum(expm(rates * times[:, None, None]), 0) @ columns).swapaxes(
@@ -52,7 +53,8 @@ def propagate(rates: Array, columns: Array, times: Array) -> Array:
         )
     # On an even grid each product doubles the times that are known.
     known = np.maximum(expm(rates * times[0]), 0) @ columns if times[0] else columns
-    power, wanted = np.maximum(expm(rates * step), 0), count * columns.shape[1]
+    power = np.maximum(expm(rates * step), 0)
+    wanted = count * columns.shape[1]
     while known.shape[1] < wanted:
         known = np.hstack([known, power @ known[:, : wanted - known.shape[1]]])
         power = power @ power

@@ -139,7 +139,8 @@ class _Expectation:
     """
 
     def __init__(self, counts: Array) -> None:
-        self.counts, self.size = counts, len(counts)
+        self.counts = counts
+        self.size = len(counts)
         self.diagonal = np.arange(self.size)
         self.block = np.zeros((2 * self.size, 2 * self.size))
         # A state seen n times cannot tell a chance of staying under 1 / n from none. If it is
@@ -156,7 +157,8 @@ class _Expectation:
 
     def __call__(self, rates: Array) -> tuple[Array, float]:
         """The next rates, and the log-likelihood of the given ones."""
-        size, generator = self.size, rates.copy()
+        size = self.size
+        generator = rates.copy()
         generator[self.diagonal, self.diagonal] = -rates.sum(axis=1)
         step = np.maximum(expm(generator), 1e-100)
         weights = self.counts / step
@@ -185,9 +187,11 @@ def _maximum_likelihood(counts: Array, labels: Array, tolerance: float) -> Array
         leap = np.maximum(rates + 2 * stride * change + stride**2 * bend, 0.1 * twice)
         landed, leap_likelihood = improve(improve.allowed(leap))
         if leap_likelihood >= likelihood - 1e-13 * abs(likelihood):
-            rates, longest = landed, longest * 2 if stride == longest else longest
+            rates = landed
+            longest = longest * 2 if stride == longest else longest
         else:
-            rates, longest = twice, max(longest / 4, 2.0)
+            rates = twice
+            longest = max(longest / 4, 2.0)
     else:
         warn("The `mle` generator had not quite converged; its smallest rates are approximate.")
 

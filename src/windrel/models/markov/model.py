@@ -138,7 +138,8 @@ class MarkovModel:
             time_h: The starts t of the interval, in hours from now.
             length_h: Its length in hours.
         """
-        times, length = _hours(time_h), _hours(length_h, "length_h")
+        times = _hours(time_h)
+        length = _hours(length_h, "length_h")
         if length.size > 1:
             raise InputError("length_h must be one length in hours.")
         lasts = propagate(self._same_side(), self._up[:, None].astype(float), length)[:, 0]
@@ -240,7 +241,9 @@ class MarkovModel:
     def _reward_moments(self, rates: ArrayLike, times: Array) -> tuple[Array, Array]:
         earned = reward_rates(rates, len(self.working), self._kept)[self._kept]
         # From 0 to 1, since the exponentials are kept from going negative and must not overflow.
-        least, scale, size = earned.min(), np.ptp(earned) or 1, len(earned)
+        least = earned.min()
+        scale = np.ptp(earned) or 1
+        size = len(earned)
         block = np.kron(np.eye(3), self._rates) + np.kron(
             np.eye(3, k=1), np.diag(earned - least) / scale
         )
@@ -264,7 +267,8 @@ class MarkovModel:
         """The six indicators that are linear in alpha, over (indicator, initial state, time)."""
         free = propagate(self._rates, np.column_stack([self._up, self._flows]), times)
         stays = propagate(self._same_side(), np.ones((len(self._up), 1)), times)[..., 0]
-        up, stays = self._up[:, None], stays.clip(0, 1)
+        up = self._up[:, None]
+        stays = stays.clip(0, 1)
         probabilities = [free[..., 0].clip(0, 1), stays * up, 1 - stays * ~up]
         curves = np.stack([*probabilities, *np.moveaxis(free[..., 1:], -1, 0)], axis=1)
         return self._spread(curves).swapaxes(0, 1)
@@ -282,7 +286,8 @@ class MarkovModel:
         }
 
     def _initial_law(self, initial: ArrayLike) -> Array:
-        alpha, size = np.asarray(initial, float), len(self.working)
+        alpha = np.asarray(initial, float)
+        size = len(self.working)
         if alpha.shape != (size,) or not (alpha >= 0).all() or abs(alpha.sum() - 1) > 1e-9:
             raise InputError(f"`initial` must be {size} probabilities that sum to 1.")
         if np.delete(alpha, self._kept).any():

@@ -26,7 +26,8 @@ def fit_kernel(
     next state, or a parametric law. Either way, sojourns cut short by a gap count for as long as
     they were seen. Every state that occurs in `states` must have an observed way out.
     """
-    sojourns, cap = Sojourns.of(states), options.duration_cap
+    sojourns = Sojourns.of(states)
+    cap = options.duration_cap
     keys = context_key(model, cap, *sojourns.previous(), sojourns.index(memory, forgetting))
     chain = by_rows(count_transitions(states, size))
     np.fill_diagonal(chain, 0)
@@ -41,7 +42,8 @@ def fit_kernel(
         return bool((sojourns.following[runs] >= 0).sum() >= options.min_count)
 
     def add(runs: Array, state: int) -> int:
-        durations, following = sojourns.duration[runs], sojourns.following[runs]
+        durations = sojourns.duration[runs]
+        following = sojourns.following[runs]
         if options.sojourn == "empirical" or not len(runs):
             laws.append(
                 (

@@ -81,7 +81,8 @@ class Kernel:
         return row
 
     def laws(self, origins: Origins) -> Array:
-        states, durations = origins.past_state, origins.past_duration
+        states = origins.past_state
+        durations = origins.past_duration
         index = np.where(durations[:, 0] > 0, index_after(states, durations, self.forgetting), -1)
         key = context_key(self.model, self.cap, states[:, -1], durations[:, -1], index)
         law: Array = self.law_of[origins.state, key]
@@ -96,7 +97,8 @@ class Kernel:
     def reach(self, law: int, remainder: float, most: int) -> int:
         """How many durations leave at most `remainder` of a law's mass out, up to `most` extra."""
         rows = int(self.first_row[law + 1] - self.first_row[law])
-        left, stay = self.outcomes(law, rows)[1], self.stay[self.first_row[law + 1] - 1]
+        left = self.outcomes(law, rows)[1]
+        stay = self.stay[self.first_row[law + 1] - 1]
         if left <= remainder:
             return rows
         return rows + min(int(np.log(remainder / left) / np.log(stay)) + 1, most)
@@ -119,7 +121,8 @@ def written_kernel(q: Array) -> Kernel:
         raise InputError("The kernel must have the shape (states, states, durations).")
     if not np.isfinite(q).all() or (q < 0).any():
         raise InputError("The kernel must hold finite probabilities, none negative.")
-    size, totals = len(q), q.sum(axis=(1, 2))
+    size = len(q)
+    totals = q.sum(axis=(1, 2))
     if q[np.arange(size), np.arange(size)].any():
         raise InputError("q[i, i, :] must be 0: a sojourn ends with a move to another state.")
     worst = int(np.abs(totals - 1).argmax())

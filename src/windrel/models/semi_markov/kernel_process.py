@@ -59,12 +59,14 @@ class KernelProcess(Process):
         return self.solve(origins, horizon) if fixed else None
 
     def sojourn_law(self, origin: Origins) -> tuple[Array, Array | None]:
-        law, parameters = int(self.law.laws(origin)[0]), self.law.parameters
+        law = int(self.law.laws(origin)[0])
+        parameters = self.law.parameters
         q = self.law.outcomes(law, self.law.reach(law, remainder=1e-15, most=1_000_000))[0].T
         return q, None if parameters is None else parameters[law]
 
     def caveats(self, origin: Origins, known: int, fitted: bool) -> Iterable[str]:
-        law, backward = self.law, int(origin.backward[0])
+        law = self.law
+        backward = int(origin.backward[0])
         if law.law_of.shape[1] > 1 and known < law.depth:
             yield (
                 f"The {law.model} model reads {counted(law.depth, 'past sojourn')} and `history` "
@@ -87,7 +89,8 @@ class IndexedProcess(KernelProcess):
 
     @staticmethod
     def fit(chain: Chain, model: str, options: Options) -> Fit:
-        states, size = chain.states, len(chain.space)
+        states = chain.states
+        size = len(chain.space)
         return Fit(*fit_kernel(states, size, model, *choose_index(states, size, options), options))
 
     @property

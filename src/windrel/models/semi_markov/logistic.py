@@ -38,7 +38,8 @@ def fit_logistic(
     leaves, and the groups' variances, which were chosen on the same data.
     """
     basis = state_basis(len(features))
-    rank, width = basis.shape[1], len(group)
+    rank = basis.shape[1]
+    width = len(group)
     member = np.tile(group, rank)
     variance = np.full(group.max() + 1, _PRIOR_VARIANCE)
     theta = np.zeros(rank * width)
@@ -69,7 +70,9 @@ def fit_logistic(
         for _ in range(10):
             trial = predictors(theta + step)
             if (tried := misfit(trial)) + penalty(theta + step) <= current + penalty(theta):
-                theta, eta, current = theta + step, trial, tried
+                theta = theta + step
+                eta = trial
+                current = tried
                 break
             step /= 2
     effective = float(_freedom(variance[member], hessian)[0].sum())
@@ -79,7 +82,8 @@ def fit_logistic(
 def _derivatives(
     features: Sequence[Array], outcomes: Sequence[Array], eta: Sequence[Array]
 ) -> tuple[Array, Array]:
-    gradient, curvature = [], []
+    gradient = []
+    curvature = []
     for x, y, predictor in zip(features, outcomes, eta, strict=True):
         chance = expit(predictor)
         scaled = x * np.sqrt(chance * (1 - chance)).astype(np.float32)[:, None]
@@ -108,6 +112,7 @@ def _freedom(prior: Array, hessian: Array) -> tuple[Array, Array]:
 
 def _reestimated(variance: Array, member: Array, hessian: Array, target: Array) -> Array:
     free, inverse = _freedom(variance[member], hessian)
-    theta, freedom = inverse.T @ (inverse @ target), np.bincount(member, free)
+    theta = inverse.T @ (inverse @ target)
+    freedom = np.bincount(member, free)
     updated: Array = np.clip(np.bincount(member, theta**2) / np.maximum(freedom, 1e-9), 1e-7, 4.0)
     return updated

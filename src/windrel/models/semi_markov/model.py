@@ -65,9 +65,14 @@ class SemiMarkovModel(Questions):
         labels: list[Any] | None = None,
     ) -> None:
         self._process = process
-        self.space, self.working, self.step_h = space, process.working, process.step_h
-        self.log_likelihood, self.fallback_share = log_likelihood, fallback_share
-        self.n_parameters, self.n_observations, self.labels = n_parameters, n_observations, labels
+        self.space = space
+        self.working = process.working
+        self.step_h = process.step_h
+        self.log_likelihood = log_likelihood
+        self.fallback_share = fallback_share
+        self.n_parameters = n_parameters
+        self.n_observations = n_observations
+        self.labels = labels
         self.model = process.law.model
         self.memory = process.memory
         self.forgetting = process.forgetting
@@ -138,7 +143,8 @@ class SemiMarkovModel(Questions):
         """
         chain, names = labelled_chain(labels, working, step)
         fitted = fit_chain(chain, model, Options(memory, **options).checked(model))
-        fitted.space, fitted.labels = None, names
+        fitted.space = None
+        fitted.labels = names
         return fitted
 
     @classmethod
@@ -188,7 +194,8 @@ class SemiMarkovModel(Questions):
 
 def fit_chain(chain: Chain, model: str, options: Options) -> SemiMarkovModel:
     """`SemiMarkovModel.fit`, for a record that is in states already."""
-    estimated, kind = estimable_states(chain), _kind(model)
+    estimated = estimable_states(chain)
+    kind = _kind(model)
     chain = Chain(only_estimated(chain.states, estimated), chain.times, chain.space)
     fit = kind.fit(chain, model, options)
     process = kind(fit.law, chain.space.working, estimated, chain.step_h, int(chain.time.argmax()))

@@ -30,7 +30,8 @@ class Family(NamedTuple):
 
 
 def _weibull(d: Array, q: Array, beta: Array) -> tuple[Array, Array]:
-    before, after = np.log(q) * (d - 1) ** beta, np.log(q) * d**beta
+    before = np.log(q) * (d - 1) ** beta
+    after = np.log(q) * d**beta
     return before + np.log(-np.expm1(after - before)), after[:, -1:]
 
 
@@ -78,10 +79,12 @@ def fit_parametric(
     A sojourn that ends in state j after d steps has the likelihood p_j f_j(d). One that a gap cuts
     after d steps has the sum over j of p_j P_j(D >= d).
     """
-    family, ended = FAMILIES[name], following >= 0
+    family = FAMILIES[name]
+    ended = following >= 0
     targets, target, seen = np.unique(following[ended], return_inverse=True, return_counts=True)
     shared = np.unique(np.where(seen < _FEWEST, -1, targets), return_inverse=True)[1]
-    rows, groups = int(durations.max()) + 50, shared.max() + 1
+    rows = int(durations.max()) + 50
+    groups = shared.max() + 1
     exits = tally((len(targets), rows), target, durations[ended] - 1)
     cut = np.bincount(durations[~ended] - 1, minlength=rows)
 
@@ -109,7 +112,8 @@ def fit_parametric(
     ).x
     q, lasts = logs(best, max(_MOST_ROWS, rows, least_rows))
     kept = max(int((lasts > _REMAINDER).sum()), int(durations.max()), least_rows)
-    hazard, parameters = np.zeros((kept, size)), np.full((size, 2), np.nan)
+    hazard = np.zeros((kept, size))
+    parameters = np.full((size, 2), np.nan)
     # Never quite 0 or 1, so that whatever the record holds stays possible.
     hazard[:, targets] = np.exp(np.maximum(q - lasts, -700))[:, :kept].T * (1 - 1e-14)
     parameters[targets, : len(family.bounds)] = np.hstack(named(best))

@@ -147,7 +147,8 @@ class Process(ABC):
         self, origin: Origins, paths: int, steps: int, seed: int, start: Any
     ) -> Iterator[Array]:
         """Paths from one origin, a few at a time."""
-        calendar, batch = self.calendar(start, steps), max(2_000_000 // steps, 1)
+        calendar = self.calendar(start, steps)
+        batch = max(2_000_000 // steps, 1)
         for first in range(0, paths, batch):
             yield self.paths(origin, min(batch, paths - first), steps, seed, calendar, first)
 
@@ -155,8 +156,10 @@ class Process(ABC):
         self, origin: Origins, horizon: int, paths: int, seed: int, start: Any
     ) -> Evolution:
         """What `RowChain.evolve` gives, as shares of simulated paths from one origin."""
-        size, leads = self.law.size, horizon + 1
-        moves, unchanged = np.zeros((leads, size, size)), np.zeros(leads)
+        size = self.law.size
+        leads = horizon + 1
+        moves = np.zeros((leads, size, size))
+        unchanged = np.zeros(leads)
         for drawn in self.batches(origin, paths, leads + 1, seed, start):
             lead = np.tile(np.arange(leads), len(drawn))
             moves += tally(moves.shape, lead, drawn[:, :-1].ravel(), drawn[:, 1:].ravel())
@@ -172,7 +175,8 @@ class Process(ABC):
 
     def sampled_steps_to_switch(self, origin: Origins, paths: int, seed: int, start: Any) -> Array:
         """Steps to the first failure or repair on each path; NaN if one outlasts a million."""
-        found, steps = [], 256
+        found = []
+        steps = 256
         calendar = self.calendar(start, steps)
         done = 0
         while done < paths:

@@ -163,7 +163,8 @@ class Questions:
         """
         import xarray as xr
 
-        length, up = whole_number("length", length, 0, limits.HORIZON_STEPS), self.working
+        length = whole_number("length", length, 0, limits.HORIZON_STEPS)
+        up = self.working
         steps = whole_number("horizon", horizon, 0, limits.CURVE_POINTS) + length
         exact, summed = (
             partial(each, working=up, length=length)
@@ -220,7 +221,8 @@ class Questions:
         lead 0, and NaN from a failure state or once R is 0. Arguments are as for `reward`.
         """
         curves = self.indicators(history, state, backward, horizon, **solving)
-        lasts, count = curves.reliability.to_numpy(), curves.attrs.get("paths")
+        lasts = curves.reliability.to_numpy()
+        count = curves.attrs.get("paths")
         before = np.append(lasts[0], lasts[:-1])
         bmp = (1 - ratio(lasts, before)).clip(0, 1)
         error = np.sqrt(ratio(bmp * (1 - bmp), before * count)) if count else bmp * 0
@@ -252,7 +254,8 @@ class Questions:
         """
         import xarray as xr
 
-        process, paths = self._process, whole_number("paths", paths, 2, limits.GRID_STEPS)
+        process = self._process
+        paths = whole_number("paths", paths, 2, limits.GRID_STEPS)
         if state is None and (len(history) or backward):
             raise InputError("`history` and `backward` need the present `state` as well.")
         states = np.arange(len(self.working)) if state is None else np.array([self._number(state)])
@@ -263,12 +266,15 @@ class Questions:
             if not process.estimated[each]:
                 continue
             if (exact := process.steps_to_switch(origin)) is not None:
-                mean[number], error[number] = exact, 0
+                mean[number] = exact
+                error[number] = 0
             else:
                 simulated = paths
                 steps = process.sampled_steps_to_switch(origin, paths, seed, start)
-                mean[number], error[number] = steps.mean(), steps.std(ddof=1) / np.sqrt(paths)
-        other_side, up = np.where(process.estimated[states], 0, np.nan), self.working[states]
+                mean[number] = steps.mean()
+                error[number] = steps.std(ddof=1) / np.sqrt(paths)
+        other_side = np.where(process.estimated[states], 0, np.nan)
+        up = self.working[states]
         variables = {
             name + suffix: ("initial_state", np.where(side, values * self.step_h, other_side))
             for name, side in (("mttf_h", up), ("mttr_h", ~up))
@@ -314,7 +320,8 @@ class Questions:
     ) -> tuple[Array, int | None]:
         """A measure over `steps` leads, and the number of paths behind it if it is simulated."""
         whole_number("horizon, with any length,", steps, 0, limits.CURVE_POINTS)
-        paths, process = whole_number("paths", asked.paths, 2, limits.GRID_STEPS), self._process
+        paths = whole_number("paths", asked.paths, 2, limits.GRID_STEPS)
+        process = self._process
         if not process.estimated[origin.state[0]]:
             return summed(np.zeros((1, steps + 1), np.int8)) * np.nan, None
         if layers := process.layers(origin, steps, asked.max_work):
@@ -353,7 +360,8 @@ class Questions:
         self, origin: Origins, horizon: int, start: Any, max_work: int, paths: int, seed: int
     ) -> tuple[Evolution, int | None]:
         """The evolution, and the number of paths behind it if it is simulated."""
-        process, size = self._process, len(self.working)
+        process = self._process
+        size = len(self.working)
         leads = whole_number("horizon", horizon, 0, limits.CURVE_POINTS) + 1
         whole_number("paths", paths, 2, limits.GRID_STEPS)
         if not process.estimated[origin.state[0]]:

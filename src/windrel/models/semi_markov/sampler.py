@@ -29,8 +29,10 @@ from windrel.models.simulation.vectors import FILL_LANES, fill
 # An outcome is one 64-bit word: duration, next state, and the address of the next alias table.
 # _LONGER is added to the duration of a sojourn that goes on into a geometric tail, which is then
 # walked step by step; its word holds the law's number in place of an address.
-_STATE_SHIFT, _ADDRESS_SHIFT = 26, 32
-_DURATION_MASK, _LONGER = 2**_STATE_SHIFT - 1, 2 ** (_STATE_SHIFT - 1)
+_STATE_SHIFT = 26
+_ADDRESS_SHIFT = 32
+_DURATION_MASK = 2**_STATE_SHIFT - 1
+_LONGER = 2 ** (_STATE_SHIFT - 1)
 _WIDTH_BITS = 6  # an address is the table's offset, above the logarithm of its size
 # Each look-up waits for the one before it, so several paths advance in turn to fill the wait.
 _LANES = TOGETHER
@@ -106,7 +108,8 @@ class KernelSampler:
     ) -> Array:
         """`repeats` paths from each origin, each on its own stream, less the first `skip` steps."""
         out = np.empty((len(origins.state) * repeats, steps), np.int8)
-        laws, scratch = self.kernel.laws(origins), (np.zeros(_LANES, _LANE), new_streams())
+        laws = self.kernel.laws(origins)
+        scratch = (np.zeros(_LANES, _LANE), new_streams())
         _draw_paths(out, self.tables, origins, laws, repeats, key, first_stream, skip, *scratch)
         return out
 
@@ -120,13 +123,15 @@ def _fill_alias(table: Array, chance: Array, words: Array) -> None:
     own = np.minimum(np.arange(slots), len(words) - 1)
     other = own.tolist()
     while light and heavy:
-        slot, donor = light.pop(), heavy[-1]
+        slot = light.pop()
+        donor = heavy[-1]
         other[slot] = donor
         weight[donor] -= 1 - weight[slot]
         if weight[donor] < 1:
             light.append(heavy.pop())
     table[:, 0] = np.rint(np.array(weight) * 2.0**32)
-    table[:, 1], table[:, 2] = words[own], words[other]
+    table[:, 1] = words[own]
+    table[:, 2] = words[other]
 
 
 @inlined
@@ -149,12 +154,15 @@ def _walk(
 @inlined
 def _begin(lane: Any, origins: Origins, at: int, law: int, window: int, skip: int) -> None:
     """Load an origin. Its sojourn is already under way, like one in a geometric tail."""
-    lane.state, lane.time = origins.state[at], -skip - origins.backward[at]
+    lane.state = origins.state[at]
+    lane.time = -skip - origins.backward[at]
     lane.word = origins.backward[at] | _LONGER | law << _ADDRESS_SHIFT
-    time, weighted = lane.time, 0
+    time = lane.time
+    weighted = 0
     lane.weighted = lane.unknown = 0
     for back in range(1, window + 1):
-        lane.times[_RING - back], lane.sums[_RING - back] = time, weighted
+        lane.times[_RING - back] = time
+        lane.sums[_RING - back] = weighted
         duration = origins.past_duration[at, window - back]
         time = time - duration
         weighted = weighted - origins.past_state[at, window - back] * duration
@@ -164,15 +172,20 @@ def _begin(lane: Any, origins: Origins, at: int, law: int, window: int, skip: in
 @inlined
 def _index_key(lane: Any, window: int, turn: int, weight: int, forgetting: float) -> Any:
     """Add the sojourn that ends at lane.time to the index, and return the next sojourn's key."""
-    newest, oldest = u64(turn) % u64(_RING), u64(turn - window) % u64(_RING)
-    time, weighted = lane.time, lane.weighted + weight
-    lane.times[newest], lane.sums[newest], lane.weighted = time, weighted, weighted
+    newest = u64(turn) % u64(_RING)
+    oldest = u64(turn - window) % u64(_RING)
+    time = lane.time
+    weighted = lane.weighted + weight
+    lane.times[newest] = time
+    lane.sums[newest] = weighted
+    lane.weighted = weighted
     if turn + 1 < lane.unknown:
         return 0
     if forgetting < 1:
         faded = total = 0.0
         for back in range(window):
-            end, start = u64(turn - back) % u64(_RING), u64(turn - back - 1) % u64(_RING)
+            end = u64(turn - back) % u64(_RING)
+            start = u64(turn - back - 1) % u64(_RING)
             duration = lane.times[end] - lane.times[start]
             share = compiled_weight(float(duration), float(time - lane.times[end]), forgetting)
             faded = faded + share * (lane.sums[end] - lane.sums[start]) / duration
@@ -194,7 +207,9 @@ def _draw_paths(
     lanes: Array,
     streams: Array,
 ) -> None:
-    alias, window, steps = tables.alias, tables.window, out.shape[1]
+    alias = tables.alias
+    window = tables.window
+    steps = out.shape[1]
     room = u64(max(steps - FILL_LANES, 0))
     for first in range(0, len(out), _LANES):
         running = used = min(_LANES, len(out) - first)
@@ -208,7 +223,9 @@ def _draw_paths(
             advance(streams, 0)
             for number in range(used):
                 lane = lanes[u64(number)]
-                time, state, word = lane.time, lane.state, lane.word
+                time = lane.time
+                state = lane.state
+                word = lane.word
                 duration = i64(word & u64(_DURATION_MASK))
                 following = i64((word & u64(2**_ADDRESS_SHIFT - 1)) >> u64(_STATE_SHIFT))
                 address = word >> u64(_ADDRESS_SHIFT)
@@ -227,7 +244,8 @@ def _draw_paths(
                         out[u64(first + number), u64(step)] = state
                     running -= time + duration >= steps
 
-                lane.time, lane.state = time + duration, following
+                lane.time = time + duration
+                lane.state = following
                 if window:
                     context = _index_key(lane, window, turn, state * duration, tables.forgetting)
                     address = tables.address[u64(following), u64(context)]

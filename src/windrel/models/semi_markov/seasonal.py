@@ -5,7 +5,6 @@ not, does it fall? Does a rise, or a fall, pass the neighbouring state? A longer
 size from the record's own. With all coefficients at 0 this is the Markov chain.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,44 +21,12 @@ from windrel.models.semi_markov.estimation import scored_steps
 from windrel.models.semi_markov.logistic import fit_logistic
 from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.process import Fit, Process
+from windrel.models.semi_markov.seasonal_law import CERTAIN, SeasonalLaw
+from windrel.models.semi_markov.seasonal_sampler import SeasonalSampler
 from windrel.models.semi_markov.seasonal_terms import calendar_cells
 
-RISE, FALL, FAR_RISE, FAR_FALL = range(4)
-CERTAIN = 1_000.0  # a logit that no feature can overturn
 _MOST_STEPS = 500_000  # a longer record is thinned to this many steps, to bound time and memory
 _FEWEST_EVENTS = 30
-
-
-@dataclass(frozen=True)
-class SeasonalLaw:
-    """`offset[question, state]` and `coefficients[question, state, feature]` give the logits.
-
-    `far[state, j]` is the law of a jump past the neighbour, summing to 1 in each direction.
-    """
-
-    offset: Array
-    coefficients: Array
-    far: Array
-
-    model, depth = "seasonal", terms.DEPTH
-
-    @property
-    def size(self) -> int:
-        return len(self.far)
-
-    def is_sound(self, estimated: Array) -> bool:
-        """Whether no path can leave the states."""
-        width = terms.sojourn_terms()[1].size + terms.calendar_terms()[1].size + 2 * terms.RECENT
-        ends = self.offset[
-            [RISE, FALL, FAR_RISE, FAR_RISE, FAR_FALL, FAR_FALL], [-1, 0, -1, -2, 0, 1]
-        ]
-        return bool(
-            self.coefficients.shape == (4, self.size, width)
-            and self.far.shape == (self.size, self.size)
-            and np.abs(self.coefficients).max() < CERTAIN / 50
-            and (ends == -CERTAIN).all()
-            and not self.far[:, ~estimated].any()
-        )
 
 
 def _questions(move: Array) -> list[tuple[Array, Array]]:
@@ -85,7 +52,8 @@ def fit_seasonal(states: Array, cells: Array, size: int) -> Fit:
     sojourns = Sojourns.of(states)
     run, backward, following = scored_steps(sojourns)
     features = _Features(sojourns, cells)
-    move, used = following - sojourns.state[run], np.unique(sojourns.state)
+    move = following - sojourns.state[run]
+    used = np.unique(sojourns.state)
     chosen = np.zeros(len(run), bool)
     chosen[np.random.default_rng(0).permutation(len(run))[:_MOST_STEPS]] = True
     rows = [np.flatnonzero(chosen & (sojourns.state[run] == state)) for state in used]
@@ -110,7 +78,8 @@ def fit_seasonal(states: Array, cells: Array, size: int) -> Fit:
 
 
 def _logit(counts: Array, yes: Array) -> Array:
-    agreed, refused = (counts * yes).sum(axis=1), (counts * ~yes).sum(axis=1)
+    agreed = (counts * yes).sum(axis=1)
+    refused = (counts * ~yes).sum(axis=1)
     odds = np.log(ratio(np.maximum(agreed, 1), np.maximum(refused, 1)))
     return np.where(agreed == 0, -CERTAIN, np.where(refused == 0, CERTAIN, odds))
 
@@ -119,7 +88,8 @@ class _Features:
     """The regression features of any steps of one record."""
 
     def __init__(self, sojourns: Sojourns, cells: Array) -> None:
-        self.sojourns, self.cells = sojourns, cells
+        self.sojourns = sojourns
+        self.cells = cells
         previous, duration = sojourns.previous()
         self.trend = np.where(duration > 0, np.sign(sojourns.state - previous), 0) + 1
         self.duration = np.minimum(duration, terms.PREVIOUS_DURATIONS)
@@ -129,7 +99,8 @@ class _Features:
         self.group = np.concatenate([g + shift for g, shift in zip(groups, first, strict=False)])
 
     def __call__(self, run: Array, backward: Array) -> Array:
-        age, trend = np.minimum(backward, terms.AGES - 1), self.trend[run]
+        age = np.minimum(backward, terms.AGES - 1)
+        trend = self.trend[run]
         cell = self.cells[self.sojourns.start[run] + backward]
         return np.hstack(
             [
@@ -168,8 +139,6 @@ class SeasonalProcess(Process):
         return fit_seasonal(chain.states, calendar_cells(chain.times), len(chain.space))
 
     def new_sampler(self) -> Any:
-        from windrel.models.semi_markov.seasonal_sampler import SeasonalSampler
-
         return SeasonalSampler(self.law)
 
     def calendar(self, start: Any, steps: int, lead_in: int = 0) -> Array:

@@ -9,7 +9,7 @@ from scipy.special import expit
 from windrel.core.arrays import Array
 from windrel.models.semi_markov import seasonal_terms as terms
 from windrel.models.semi_markov.origins import Origins
-from windrel.models.semi_markov.seasonal import FALL, FAR_RISE, RISE, SeasonalLaw
+from windrel.models.semi_markov.seasonal_law import FALL, FAR_RISE, RISE, SeasonalLaw
 from windrel.models.semi_markov.seasonal_terms import (
     AGES,
     CELLS,
@@ -32,7 +32,8 @@ from windrel.models.simulation.streams import (
 from windrel.models.simulation.vectors import DOT_LANES, dot, slots
 
 # The logistic function is read from a table, at logits 1/64 apart: exp() would double the time.
-_RESOLUTION, _REACH = 64, 16
+_RESOLUTION = 64
+_REACH = 16
 _LAST_SLOT = 2 * _REACH * _RESOLUTION
 _BITS = 21  # one random word answers a step's three questions, with this many bits for each
 # Whether a step ends a sojourn is too hard for the processor to guess. So many paths advance
@@ -62,7 +63,8 @@ class SeasonalSampler:
     """Draws paths from a seasonal law."""
 
     def __init__(self, law: SeasonalLaw) -> None:
-        sojourn, calendar = terms.sojourn_terms()[0], terms.calendar_terms()[0]
+        sojourn = terms.sojourn_terms()[0]
+        calendar = terms.calendar_terms()[0]
         cuts = np.cumsum([sojourn.shape[-1], calendar.shape[-1], RECENT])
         by_sojourn, by_calendar, lasting, fading = np.split(law.coefficients, cuts, axis=-1)
         offset = law.offset.T[:, None, None, None] + _REACH + 0.5 / _RESOLUTION
@@ -117,7 +119,8 @@ def _take(bits: Any) -> tuple[Any, Any]:
 
 @inlined
 def _remember(lane: Any, state: int, duration: int) -> None:
-    last, newest = u64(lane.newest) % u64(RING), u64(lane.newest + 1) % u64(RING)
+    last = u64(lane.newest) % u64(RING)
+    newest = u64(lane.newest + 1) % u64(RING)
     lane.weighted[newest] = lane.weighted[last] + state * duration
     lane.elapsed[newest] = lane.elapsed[last] + duration
     lane.newest += 1
@@ -144,7 +147,8 @@ def _choose_following(tables: Tables, lane: Any, streams: Array, number: int) ->
     falls = 1 - i64(_answer(tables, lane, RISE, bits))
     far = i64(_answer(tables, lane, FAR_RISE + falls, bits >> u64(2 * _BITS)))
     # Without a far jump the number is 1 or more, so the loop is skipped and no branch is needed.
-    uniform, row = next_uniform(streams, number) + (1 - far), u64(lane.state * 2 + falls)
+    uniform = next_uniform(streams, number) + (1 - far)
+    row = u64(lane.state * 2 + falls)
     distance = 1 + far
     while uniform < tables.longer[row, u64(distance)]:
         distance += 1
@@ -167,14 +171,17 @@ def _draw_paths(
     for first in range(0, len(out), _LANES):
         used = min(_LANES, len(out) - first)
         for number in range(used):
-            lane, at = lanes[number], (first + number) // repeats
+            lane = lanes[number]
+            at = (first + number) // repeats
             start_stream(streams, number, key, first_stream + first + number)
             lane.newest = lane.known = 0
             for slot in range(DEPTH):
-                previous, duration = origins.past_state[at, slot], origins.past_duration[at, slot]
+                previous = origins.past_state[at, slot]
+                duration = origins.past_duration[at, slot]
                 _remember(lane, previous, duration)
             _enter(tables, lane, origins.state[at], previous, duration)
-            lane.backward, lane.clock = origins.backward[at], origins.position[at] + skip
+            lane.backward = origins.backward[at]
+            lane.clock = origins.position[at] + skip
 
         for time in range(-skip, out.shape[1]):
             for number in range(0, used, TOGETHER):
@@ -182,7 +189,8 @@ def _draw_paths(
             movers = u64(0)  # one bit a lane
             for number in range(used):
                 lane = lanes[u64(number)]
-                age, cell = min(lane.backward, AGES - 1), cells[u64(lane.clock + time)]
+                age = min(lane.backward, AGES - 1)
+                cell = cells[u64(lane.clock + time)]
                 rows = (lane.by_sojourn + age) * 4, (lane.by_calendar + cell) * 4
                 fade = tables.fade[u64(age)]
                 slots(
@@ -196,7 +204,8 @@ def _draw_paths(
                     _LAST_SLOT,
                 )
             for number in range(used):  # apart, so that no look-up waits for its slot
-                lane, bits = lanes[u64(number)], drawn(streams, number)
+                lane = lanes[u64(number)]
+                bits = drawn(streams, number)
                 lane.backward += 1
                 rises = _answer(tables, lane, RISE, bits)
                 falls = _answer(tables, lane, FALL, bits >> u64(_BITS))

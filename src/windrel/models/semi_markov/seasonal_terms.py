@@ -62,7 +62,8 @@ def _joined(*groups: Array) -> Terms:
 def sojourn_terms() -> Terms:
     """Over (trend, previous duration, backward time). Trend 0, 1, 2 is a fall, unknown, a rise."""
     trend, previous, backward = np.indices((3, PREVIOUS_DURATIONS + 1, AGES))
-    sign, known = (trend - 1.0)[..., None], (trend != 1)[..., None]
+    sign = (trend - 1.0)[..., None]
+    known = (trend != 1)[..., None]
     age = _hats(backward + 1, (1, 2, 3, 5, 9, 18, 40, AGES))
     before = _hats(np.maximum(previous, 1), (1, 2, 4, 9, PREVIOUS_DURATIONS))
     before = (before - before.mean(axis=-1, keepdims=True)) * known
@@ -75,8 +76,11 @@ def sojourn_terms() -> Terms:
 def calendar_terms() -> Terms:
     """Over (trend, calendar cell)."""
     trend, cell = np.indices((3, CELLS))
-    sign, day, year = (trend - 1.0)[..., None], cell % 24 / 24, (cell // 24 + 0.5) / SEASONS
-    daily, yearly = _waves(day, range(1, 6)), _waves(year, range(1, 3))
+    sign = (trend - 1.0)[..., None]
+    day = cell % 24 / 24
+    year = (cell // 24 + 0.5) / SEASONS
+    daily = _waves(day, range(1, 6))
+    yearly = _waves(year, range(1, 3))
     return _joined(
         daily,
         yearly,

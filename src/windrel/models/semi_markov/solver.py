@@ -61,19 +61,22 @@ class RowChain:
         return self.kernel.row(self.kernel.laws(origins), origins.backward)
 
     def evolve(self, origins: Origins, horizon: int) -> Evolution:
-        wanted, size = self._rows(origins), self.kernel.size
+        wanted = self._rows(origins)
+        size = self.kernel.size
         free = np.column_stack([np.eye(size)[self.state], self.flow])
         unchanged = np.ones(len(free))
         by_lead = []
         for _ in range(horizon + 1):
             by_lead.append(np.column_stack([free[wanted], unchanged[wanted]]))
-            free, unchanged = self.step @ free, self.inside @ unchanged
+            free = self.step @ free
+            unchanged = self.inside @ unchanged
         values = np.stack(by_lead, axis=1)
         return Evolution(values[..., :size], values[..., -1], values[..., size:-1])
 
     def layers(self, origin: Origins, horizon: int) -> list["Layer"]:
         """The same chain at every lead, entered at the origin's row."""
-        row, forward = self._rows(origin), self.step.T.tocsr()
+        row = self._rows(origin)
+        forward = self.step.T.tocsr()
         return [
             Layer(self.state[row], forward[:, row], self.flow[row]),
             *[Layer(self.state, forward, self.flow)] * horizon,
@@ -112,11 +115,15 @@ def unfold(
 
     Gives up, with None, once more than `max_work` histories have been visited.
     """
-    nodes, layers, work = origin, [], 0
+    nodes = origin
+    layers = []
+    work = 0
     for lead in range(horizon + 1):
         row = kernel.row(kernel.laws(nodes), nodes.backward)
-        state, moves = nodes.state, kernel.hazard[row]
-        flow, forward = flows(moves, state, working), None
+        state = nodes.state
+        moves = kernel.hazard[row]
+        flow = flows(moves, state, working)
+        forward = None
         if lead < horizon:
             moves[np.arange(len(row)), state] = kernel.stay[row]
             parent, target = np.nonzero(moves)
@@ -146,7 +153,8 @@ def carried(
 
 
 def evolution_through(layers: Sequence[Layer], working: Array) -> Evolution:
-    side, parts = working == working[layers[0].state[0]], []
+    side = working == working[layers[0].state[0]]
+    parts = []
     for layer, weights in carried(
         layers, np.ones(2), lambda w, s: w * np.column_stack([np.ones(len(s)), side[s]])
     ):

@@ -22,7 +22,8 @@ def calendar_from(start: pd.Timestamp, steps: int, step_h: float) -> pd.Datetime
 
 def new_year(record: pd.Series) -> pd.Timestamp:
     """The first stamp of 2001 that keeps the record's own minutes past the hour."""
-    first, step = record.index[0].tz_localize(None), record.index[1] - record.index[0]
+    first = record.index[0].tz_localize(None)
+    step = record.index[1] - record.index[0]
     return pd.Timestamp("2001-01-01") + (first - first.normalize()) % step
 
 
@@ -37,7 +38,8 @@ class SyntheticYears:
         spare_h: float = 0,
         most: int = _YEARS,
     ) -> None:
-        self.process, self.seed = process_of(model), seed
+        self.process = process_of(model)
+        self.seed = seed
         self.year = max(round(HOURS_PER_YEAR / model.step_h), 1)
         years = int(np.clip(_MOST_STEPS // self.year, 8, most))
         self.count = years // _YEARS_IN_A_PATH
@@ -55,7 +57,8 @@ def like_record(
     model: SemiMarkovModel, record: pd.Series, count: int, seed: int
 ) -> Iterator[Array]:
     """Paths over the record's valid steps, with its calendar."""
-    process, valid = process_of(model), record.notna().to_numpy()
+    process = process_of(model)
+    valid = record.notna().to_numpy()
     calendar = process.calendar(record.index[0], len(valid), BURN_IN)
     if calendar is not None:
         calendar = calendar[np.append(np.ones(BURN_IN, bool), valid)]

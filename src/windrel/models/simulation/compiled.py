@@ -53,10 +53,12 @@ def compiled(function: Function) -> Function:
     # Reference counting, which only allocation needs, would double the time of the hot loops.
     dispatcher = numba.njit(nogil=True, error_model="numpy", _nrt=False)(function)
     if folder := _cache_folder():
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
         with suppress(RuntimeError):
             dispatcher.enable_caching()
-        numba.config.CACHE_DIR, store = usual, dispatcher._cache
+        numba.config.CACHE_DIR = usual
+        store = dispatcher._cache
         store._guard_against_spurious_io_errors = partial(suppress, OSError)  # such as a full disk
     return cast(Function, dispatcher)
 

@@ -54,7 +54,8 @@ def _stepper(count: int) -> Any:
                 return builder.or_(builder.shl(word, bits(by)), builder.lshr(word, bits(64 - by)))
 
             a, b, c, d = (lanes.load(streams, arguments[0], place) for place in places[:4])
-            mixed_c, mixed_d = builder.xor(c, a), builder.xor(d, b)
+            mixed_c = builder.xor(c, a)
+            mixed_d = builder.xor(d, b)
             words = (
                 builder.xor(a, mixed_d),
                 builder.xor(b, mixed_c),

@@ -20,7 +20,9 @@ class Lanes:
     """Builds loads and stores of `count` neighbouring elements."""
 
     def __init__(self, context: Any, builder: Any, count: int) -> None:
-        self.context, self.builder, self.count = context, builder, count
+        self.context = context
+        self.builder = builder
+        self.count = count
 
     def pointer(self, kind: Any, array: Any, position: Any) -> Any:
         data = self.context.make_array(kind)(self.context, self.builder, array).data

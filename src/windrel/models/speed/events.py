@@ -73,11 +73,15 @@ def _count_events(
     same: Array,
 ) -> None:
     """The status is -1 in a calm, 1 in a storm and 0 at work."""
-    cut_in, above, below, cut_out = bounds[0], bounds[1], bounds[2], bounds[3]
+    cut_in = bounds[0]
+    above = bounds[1]
+    below = bounds[2]
+    cut_out = bounds[3]
     for origin in range(len(counts)):
         began = np.int32(status[origin] == 0)
         for run in range(len(now)):
-            now[run], same[run] = status[origin], 1
+            now[run] = status[origin]
+            same[run] = 1
         for lead in range(counts.shape[2]):
             centre = mean[origin, lead]
             size = spread[origin, lead]
@@ -91,4 +95,5 @@ def _count_events(
                 same[run] &= np.int32((calm | storm) ^ began)
                 working += np.int32(1 - (calm | storm))
                 unchanged += same[run]
-            counts[origin, 0, lead], counts[origin, 1, lead] = working, unchanged
+            counts[origin, 0, lead] = working
+            counts[origin, 1, lead] = unchanged

@@ -47,12 +47,14 @@ def features(
     with `at`.
     """
     first = int(at.min()) - reach(day)
-    scores, at = scores[first : at.max() + 1], at - first
+    scores = scores[first : at.max() + 1]
+    at = at - first
 
     def back(steps: int) -> Array:
         return np.ravel(scores[at - steps])
 
-    now, lags = back(0), [back(steps) for steps in range(LEADS + 2)]
+    now = back(0)
+    lags = [back(steps) for steps in range(LEADS + 2)]
     changes = [later - earlier for later, earlier in pairwise(lags)]
     if scores.ndim == 1:
         sums = np.cumsum(scores, dtype=float)

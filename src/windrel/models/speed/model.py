@@ -54,7 +54,8 @@ class SpeedModel:
     @classmethod
     def fit(cls, speed: pd.Series) -> "SpeedModel":
         """Fit to a regular series in m/s. The penalties are chosen over five consecutive folds."""
-        values, step_h = speed.to_numpy(), step_hours(speed)
+        values = speed.to_numpy()
+        step_h = step_hours(speed)
         at = np.flatnonzero(steps_until(np.isnan(values)) > LEADS)
         if len(at) < _FEWEST_ORIGINS:
             raise NoModelError(
@@ -89,7 +90,8 @@ class SpeedModel:
             errors = changes - fitted
             spread, sizes = _ridge(s, np.abs(errors), 1)
         least = 0.3 * np.abs(errors).mean(axis=0) + 1e-6
-        errors, level = errors / np.maximum(sizes, least), _level(now + fitted)
+        errors = errors / np.maximum(sizes, least)
+        level = _level(now + fitted)
         kept = [
             _typical(errors[level == each] if (level == each).sum() >= _RUNS else errors)
             for each in range(_LEVELS)
@@ -133,9 +135,11 @@ class SpeedModel:
 
     def paths(self, recent: pd.Series, count: int, steps: int, seed: int) -> Array:
         """Unrounded speeds in m/s over (path, step), whose first step is the last of `recent`."""
-        rng, past = np.random.default_rng(seed), self.past(recent)[0][-reach(self.day) - 1 :]
+        rng = np.random.default_rng(seed)
+        past = self.past(recent)[0][-reach(self.day) - 1 :]
         scores = np.empty((len(past) + steps + LEADS, count), np.float32)
-        scores[: len(past)], hour = past[:, None], hours_of(recent.index[-1:])
+        scores[: len(past)] = past[:, None]
+        hour = hours_of(recent.index[-1:])
         for done in range(0, steps - 1, LEADS):
             at = len(past) - 1 + done
             mean, spread, level = self.predict(scores, np.array([at]), hour + done * self.step_h)
@@ -184,7 +188,8 @@ def _ridge(x: Array, y: Array, free: int) -> tuple[Array, Array]:
     squares = np.array([sum((rows.T @ rows).astype(float) for rows in fold) for fold in pieces])
     products = np.array([x[fold].T @ y[fold] for fold in folds], float)
     weight = np.diag(np.where(np.arange(x.shape[1]) < free, 1e-3, 1))
-    square, product = squares.sum(axis=0), products.sum(axis=0)
+    square = squares.sum(axis=0)
+    product = products.sum(axis=0)
     trials = np.array(
         [
             np.linalg.solve(square - squares + penalty * weight, product - products)

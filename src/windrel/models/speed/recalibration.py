@@ -48,7 +48,8 @@ def checked(model: SpeedModel, speed: pd.Series, space: StateSpace, first: int) 
 
 def coefficients(past: Checked, moments: Array) -> Array:
     """Over (moment, event, term), each from the outcomes that are known at that step."""
-    start, p = moments[0] - REACH, past.chances
+    start = moments[0] - REACH
+    p = past.chances
     powers = np.vander(2 * p.ravel() - 1, 2 * len(_TERMS) - 1, increasing=True)
     powers = powers.reshape(*p.shape, powers.shape[1])
     last = past.origins.max(initial=moments[-1]) + LEADS[-1]

@@ -64,7 +64,8 @@ def times(variable: xr.DataArray) -> pd.Series:
     seconds = np.round(seconds - round(seconds.min()), 0 if size > 1 else 3) + since_new_year
     year = np.datetime64(f"{first.year:04}", "Y")
     if length := _YEAR_DAYS.get(calendar):
-        years, (day, seconds) = seconds // (length * DAY), np.divmod(seconds % (length * DAY), DAY)
+        years = seconds // (length * DAY)
+        (day, seconds) = np.divmod(seconds % (length * DAY), DAY)
         year = year + years.astype("m8[Y]")
         real = ((year + np.timedelta64(1, "Y")).astype("M8[D]") - year.astype("M8[D]")).astype(int)
         known &= (length <= real) | (day != 59)
@@ -77,7 +78,8 @@ def times(variable: xr.DataArray) -> pd.Series:
 
 def values(variable: xr.DataArray) -> Array:
     """Unpacked, with NaN for fill values and for whatever lies outside the valid range."""
-    raw, attrs = variable.to_numpy(), variable.attrs
+    raw = variable.to_numpy()
+    attrs = variable.attrs
     if raw.dtype.kind not in "iuf":
         return raw
     packing = {
@@ -107,7 +109,8 @@ def values(variable: xr.DataArray) -> Array:
 
 def is_height(coordinate: xr.DataArray) -> bool:
     """Whether it is a height above the ground in metres: no altitude, pressure or model level."""
-    name, attrs = str(coordinate.name).lower(), coordinate.attrs
+    name = str(coordinate.name).lower()
+    attrs = coordinate.attrs
     if attrs.get("units", "m" if name.startswith("height") else "") not in _METRES:
         return False
     if "standard_name" in attrs:

@@ -103,7 +103,8 @@ def height_in(name: str, details: str) -> float | None:
 
 
 def _candidates(names: list[str], details: list[str]) -> list[Wind]:
-    speeds, parts = [], {}
+    speeds = []
+    parts = {}
     for at, (name, detail) in enumerate(zip(names, details, strict=True)):
         if names_something_else(name) or names_something_else(detail):
             continue
@@ -204,7 +205,8 @@ def _same_wind(table: Table, speed: Wind, components: Wind) -> bool:
 def _one_of_several(table: Table, winds: list[Wind]) -> Wind:
     labels = [" with ".join(repr(table.names[at]) for at in wind.columns) for wind in winds]
     top = max(winds, key=lambda wind: wind.height or 0)
-    label, heights = labels[winds.index(top)], [wind.height for wind in winds]
+    label = labels[winds.index(top)]
+    heights = [wind.height for wind in winds]
     if all(wind.role == "components" and heights.count(wind.height) == 1 for wind in winds):
         warn(
             f"Of the components at several heights the highest were read, {label}; `u` "
@@ -248,7 +250,8 @@ def choose_unit(table: Table, column: int, options: ReadOptions) -> str | None:
         return options.unit
     name = table.names[column]
     about = re.compile(rf"(?i)(?<!\w){re.escape(name)}(?!\w)")
-    named, stated = units_in(name, short=True), units_in(table.details[column], short=True)
+    named = units_in(name, short=True)
+    stated = units_in(table.details[column], short=True)
     # A short form such as 'mS' may be a south boom, so a spelled-out unit overrides it.
     clear = units_in(name, short=False) | stated
     lines = [line for line in table.preamble if about.search(line)]

@@ -19,7 +19,8 @@ def with_tried_hint(
     That is to a record, at once or after more answers, or to a question that no option answers.
     If none does, the message says what stands in the way instead.
     """
-    tries, obstacles = iter(range(_MOST_TRIES)), list[InputError]()
+    tries = iter(range(_MOST_TRIES))
+    obstacles = list[InputError]()
 
     def first_answer(
         asked: Question, options: ReadOptions, given: frozenset[str]

@@ -38,10 +38,12 @@ def _first(table: Table, pattern: re.Pattern[str] | str) -> int | None:
 
 def _wind_element(table: Table, options: ReadOptions) -> Table:
     """Of a long table of elements and values, the rows of the mean wind speed."""
-    element, value = _first(table, _ELEMENT), _first(table, _VALUE)
+    element = _first(table, _ELEMENT)
+    value = _first(table, _VALUE)
     if element is None or value is None or wind_columns(table.names, table.details):
         return table
-    key, kinds = table.names[element], texts(table.load([element])[0])
+    key = table.names[element]
+    kinds = texts(table.load([element])[0])
     found = [str(kind) for kind in kinds.unique()]
     speeds = [
         kind for kind in found[:5_000] if names_a_speed(kind) and not names_something_else(kind)
@@ -63,7 +65,8 @@ def _wind_element(table: Table, options: ReadOptions) -> Table:
     rows = kinds.isin(speeds).to_numpy() & _mask(table, options, len(kinds))
     if not rows.any():
         raise InputError(f"`where` picks no row of the wind speed, which is {key}={speeds[0]}.")
-    table, kind = table.only(rows), kinds[rows].iloc[0]
+    table = table.only(rows)
+    kind = kinds[rows].iloc[0]
     unit, level = (
         str(texts(table.head[at]).iloc[0]) if (at := _first(table, name)) is not None else ""
         for name in ("units?|uom", "level|height")

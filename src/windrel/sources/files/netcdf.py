@@ -42,7 +42,8 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
     )
     if not clocks:
         raise NoWindError("It has no time axis, with units such as 'hours since 2020'.")
-    clock, axis = clocks[0], dataset[clocks[0]].dims[0]
+    clock = clocks[0]
+    axis = dataset[clocks[0]].dims[0]
     if dataset.sizes[axis] > limits.ROWS:
         raise InputError(f"It has more than {limits.ROWS:,} times, the limit. Split or thin it.")
     dataset, where = _nearest_point(dataset, options.where or {})

@@ -32,7 +32,8 @@ def other_values(
     table: Table, at: int, column: pd.Series, meaning: str, missing: Sequence[float]
 ) -> Array:
     """Power in the file's own unit, or waves in metres, with NaN for gaps."""
-    values, name = numbers(column), table.names[at]
+    values = numbers(column)
+    name = table.names[at]
     if not is_numeric(column):
         example = texts(column[np.isnan(values)]).mode()[0][:30]
         raise InputError(

@@ -56,7 +56,8 @@ def parts_of(
 ) -> list[Part]:
     with about(file.name):
         found = members(file, options)
-    parts, skipped = [], {}
+    parts = []
+    skipped = {}
     for name, opener in found:
         label = f"{file.name} ({name})" if len(found) > 1 else file.name
         try:
@@ -99,7 +100,8 @@ def _read_table(
         if "waves" not in beside:
             raise
         wind = Wind("waves", [], None)  # ERA5 keeps them in a file of their own
-    used, rows = [*roles.values(), *wind.columns], selection.chosen_rows(table, options)
+    used = [*roles.values(), *wind.columns]
+    rows = selection.chosen_rows(table, options)
     columns = [
         column[rows].reset_index(drop=True) for column in table.load([*used, *beside.values()])
     ]
@@ -109,7 +111,9 @@ def _read_table(
 
     # Repeated headers and footers have no time; their words are no fault of the speed column.
     cells = [column.mask(np.isnan(stamps.seconds)) for column in columns[len(roles) :]]
-    speeds, unit, missing = [], None, options.missing or []
+    speeds = []
+    unit = None
+    missing = options.missing or []
     for at, column in zip(wind.columns, cells, strict=False):
         values, unit = cell_values(column, table.names[at])
         unit = options.unit or unit or choose_unit(table, at, options)

@@ -14,13 +14,18 @@ from windrel.sources.files.units import UNITS
 _FEWEST = 12  # values; fewer say nothing as a whole
 _MOST_WRONG = 0.05
 # The windiest known place, Cape Denison, averages 19 m/s. Hardly any other site passes 13.
-_HIGHEST_MEAN, _HIGHEST_UNSTATED_MEAN, _HIGHEST_STORM_MEAN, _LOWEST_MEAN = 22, 15, 35, 0.2
+_HIGHEST_MEAN = 22
+_HIGHEST_UNSTATED_MEAN = 15
+_HIGHEST_STORM_MEAN = 35
+_LOWEST_MEAN = 0.2
 _USUAL_MEAN = 5
 
 
 def check_is_wind(speed: pd.Series, facts: Mapping[str, Any], max_speed: float) -> None:
     """Raise, naming the likely cause, if the column or the unit must be wrong."""
-    values, name, unit = speed.dropna().to_numpy(), facts["speed_column"], facts["unit"]
+    values = speed.dropna().to_numpy()
+    name = facts["speed_column"]
+    unit = facts["unit"]
     if len(values) < _FEWEST:
         return
 

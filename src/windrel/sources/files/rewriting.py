@@ -60,7 +60,8 @@ def open_meteo(text: str) -> str:
             raise InputError(f"It holds {len(content)} places. Save each in a file of its own.")
         content = content[0] if isinstance(content, list) else content
         key = "minutely_15" if "wind" in str(list(content.get("minutely_15", ()))) else "hourly"
-        frame, units = pd.DataFrame(content[key]), content.get(f"{key}_units", {})
+        frame = pd.DataFrame(content[key])
+        units = content.get(f"{key}_units", {})
         minutes = (
             0
             if units.get("time") == "unixtime"

@@ -80,11 +80,13 @@ def refuse_stacked(
     for number, column in zip(others, table.load(others), strict=True):
         values = texts(column[rows]).to_numpy()[frame.index]
         # An identifier removes repeats, and has about as many values as there are series.
-        left, kinds = frame.assign(key=values).duplicated().sum(), len(pd.unique(values))
+        left = frame.assign(key=values).duplicated().sum()
+        kinds = len(pd.unique(values))
         few = kinds <= 2 * len(frame) / (len(frame) - repeats) and left <= 0.8 * repeats
         few = few and kinds <= 2 * (len(frame) - repeats)  # or it is itself a measurement
         if left < repeats and (few or (number in named and kinds <= len(frame) / 2)):
-            frame[number], repeats = values, left
+            frame[number] = values
+            repeats = left
             keys.append(table.names[number])
     if keys:
         points = frame.iloc[:, 1:].drop_duplicates().to_numpy()

@@ -44,7 +44,8 @@ def in_metres_per_second(values: Array, unit: str, missing: list[float], signed:
 
     A code that could be a real speed, such as 99 km/h, counts as one if other values come near it.
     """
-    size, factor = np.abs(values), UNITS[unit]
+    size = np.abs(values)
+    factor = UNITS[unit]
     gap = ~(size < 1e6) | np.isin(values, missing)
     odd = np.flatnonzero(size >= 98.9)
     coded = odd[np.isclose(size[odd, None], _CODES, rtol=1e-6).any(axis=1)]

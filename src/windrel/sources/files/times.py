@@ -263,10 +263,12 @@ def read_stamps(
 def _with_clock(stamps: Stamps, columns: dict[str, pd.Series]) -> Stamps:
     if "hour" not in columns:
         return stamps
-    hours, text = numbers(columns["hour"]), texts(columns["hour"])
+    hours = numbers(columns["hour"])
+    text = texts(columns["hour"])
     if not _mostly(np.isfinite(hours)):
         clock = written_stamps(text.str[:0], text)
-        seconds, stamps.offset = np.where(text == "", np.nan, clock.seconds), clock.offset
+        seconds = np.where(text == "", np.nan, clock.seconds)
+        stamps.offset = clock.offset
     elif (
         _mostly((hours > 24) | text.str.fullmatch(r"\d{4}")) or (hours >= 100).mean() > 0.2
     ):  # written as hhmm

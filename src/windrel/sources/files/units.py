@@ -15,7 +15,8 @@ UNITS = {
 
 _PER = r"\s*(?:/|per|p)\s*"
 _INVERSE = r"(?:\^|\*\*)?[-\u2212\u207b][1\u00b9]"
-_SECOND, _HOUR = r"s(?:ec(?:ond)?s?)?", r"h(?:(?:ou)?r)?"
+_SECOND = r"s(?:ec(?:ond)?s?)?"
+_HOUR = r"h(?:(?:ou)?r)?"
 _SPELLINGS = {
     "m/s": rf"m(?:et(?:er|re)s?)?{_PER}{_SECOND}|m[ .\u00b7*]?s{_INVERSE}",
     "km/h": rf"(?:km|kilomet(?:er|re)s?){_PER}{_HOUR}|km[ .]?h(?:{_INVERSE})?|kph|km/u",

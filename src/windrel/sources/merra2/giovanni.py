@@ -17,7 +17,8 @@ _ROW = np.dtype([("time", "datetime64[m]"), ("value", float)])
 
 
 def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
-    address, columns = f"{base_url('GIOVANNI')}/timeseries", {}
+    address = f"{base_url('GIOVANNI')}/timeseries"
+    columns = {}
     for column, variable in (("u", "U50M"), ("v", "V50M")):
         query = {
             "data": f"M2T1NXSLV_5_12_4_{variable}",
@@ -38,7 +39,8 @@ def _parse(reply: requests.Response, cell: Cell, span: Span, variable: str) -> A
         rows = np.empty(0, _ROW)
         if lines[table + 1 :]:
             rows = np.loadtxt(lines[table + 1 :], _ROW, delimiter=",", ndmin=1)
-        stamps, values = rows["time"], rows["value"]
+        stamps = rows["time"]
+        values = rows["value"]
         checks.check_hours(stamps, span)
         values = checks.checked_values(values, float(about.get("undef", "nan")), span)
         checks.check_place(cell, float(about["lat"]), float(about["lon"]))

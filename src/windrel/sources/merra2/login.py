@@ -65,7 +65,8 @@ def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
 
         def get_session(self, *arguments: Any) -> Any:
             session = super().get_session(*arguments)
-            post, session.verify = session.post, trust.bundle()
+            post = session.post
+            session.verify = trust.bundle()
             session.post = lambda *words, **keys: patiently(lambda: post(*words, **keys))
             return session
 

@@ -48,9 +48,11 @@ def _parse(reply: requests.Response, cell: Cell, span: Span) -> checks.Piece:
         hours = dict(sorted(content["properties"]["parameter"]["WS50M"].items()))
         # POWER labels an hour by its start, MERRA-2 by its middle.
         stamps = pd.to_datetime(list(hours), format="%Y%m%d%H") + pd.Timedelta(minutes=30)
-        values, fill = np.array(list(hours.values()), float), float(header["fill_value"])
+        values = np.array(list(hours.values()), float)
+        fill = float(header["fill_value"])
         lon, lat = map(float, content["geometry"]["coordinates"][:2])
-        unit, clock = str(content["parameters"]["WS50M"]["units"]), str(header["time_standard"])
+        unit = str(content["parameters"]["WS50M"]["units"])
+        clock = str(header["time_standard"])
         sources = " ".join(header["sources"]).upper().replace("-", "")
         version = header.get("api", {}).get("version")
     except (AttributeError, KeyError, TypeError, ValueError):

@@ -1,0 +1,44 @@
+"""The stops of each site on its best basis, as the summary and the report lead with them."""
+
+from calendar import month_name
+
+import pandas as pd
+
+from windrel.analyses.stops.findings import best_stops
+from windrel.core.results import Results
+
+_LONG_STOP_H = 6
+
+
+def headlines(results: Results) -> pd.DataFrame:
+    best = best_stops(results)
+    stops = results["stops"].merge(best.basis.reset_index())
+    long_stops = stops[(stops.cause == "any") & (stops.min_duration_h == _LONG_STOP_H)]
+    table = pd.DataFrame(
+        {
+            "producing": 100 * (1 - best.share),
+            "stops": best.per_year,
+            "stop_h": best.mean_h,
+            "long_stops": long_stops.set_index("site").per_year,
+            "lower": best.lower,
+            "upper": best.upper,
+            "basis": best.label,
+            "rests_on": best.rests_on,
+            "on_own_step": best.basis == "record",
+        }
+    )
+    months = results["stop_months"].dropna()
+    seasons = {site: _season(rows) for site, rows in months.groupby("site")}
+    return table.join(pd.DataFrame.from_dict(seasons, orient="index"))
+
+
+def _season(months: pd.DataFrame) -> dict[str, str]:
+    """The month with the most time stopped, and a sentence about it."""
+    if len(months) < 2 or not months.share.any():
+        return {"season": "Unknown", "seasons": "The record has too few months or stops."}
+    share = months.set_index("month").share
+    best_month = month_name[share.idxmin()]
+    text = f"{share.max():.0%} of the time, against {share.min():.0%} in {best_month}"
+    if len(share) < 12:
+        text += f"; the record has {len(share)} of the 12 months"
+    return {"season": month_name[share.idxmax()], "seasons": text}

@@ -1,0 +1,86 @@
+"""When a job can be done, from Series of wind and waves."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from windrel.analyses.access import ANALYSIS
+from windrel.analyses.access.compute import access_of, local_clock, waves_to_count
+from windrel.analyses.access.job import JobSpec
+from windrel.analyses.account.evidence import account_of
+from windrel.api.checking import beside, evidence_from
+from windrel.api.wind import check_seed
+from windrel.core.errors import InputError
+from windrel.core.messages import validated
+from windrel.core.states import StateSpace
+
+_USUAL_MAX_WAVE = 1.5  # m, for a crew transfer vessel
+
+
+def job_access(
+    speed: pd.Series,
+    waves: pd.Series | None = None,
+    duration_h: float = 8,
+    max_wind: float | None = 12,
+    max_wave: float | None = _USUAL_MAX_WAVE,
+    hours: Sequence[float] | None = None,
+    pause: bool = False,
+    *,
+    timezone: str | None = None,
+    kind: str | None = None,
+    surface: str | None = None,
+    sampling: str | None = None,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """The chance that a job can start at once, and how long it waits for its weather, by month.
+
+    The job can start when the wind and the waves stay below their limits for all of its length. A
+    month with three years of data is counted in the record, and any other in years simulated from
+    it. The manual's page on access has the method.
+
+    Args:
+        speed: Wind speeds in m/s on a time index. Gaps may be NaN or absent rows.
+        waves: Significant wave heights in m on the same stamps. Without them only wind counts.
+        duration_h: The hours of work that the job takes.
+        max_wind: It needs less 10-minute wind than this, in m/s at the height of `speed`.
+        max_wave: And lower waves than this, in m.
+        hours: The working day on the local clock, such as (7, 19). By default work never ends.
+        pause: Whether the job may stop for the weather and go on later.
+        timezone: The zone of the working hours. By default it is that of the index of `speed`.
+        kind: "measured" or "modelled". By default it is told from the source or the texture.
+        surface: "land" or "sea", for restoring modelled wind.
+        sampling: "mean", or "spot" if each value is one short reading, as airports give.
+        seed: The same seed gives the same result.
+
+    Returns:
+        The `access` table, with a row for each `month`: the `probability` of a start at once, the
+        hours to the start (`wait_mean_h`, `wait_p90_h`) and to the end (`finish_mean_h`), their
+        ranges, and the `basis` of the row.
+
+    Raises:
+        InputError: If a Series or a limit cannot be used. The message says why.
+    """
+    check_seed(seed)
+    if waves is None:
+        if max_wave not in (None, _USUAL_MAX_WAVE):
+            raise InputError("There is a `max_wave`, but no `waves`. Give them, or drop the limit.")
+        max_wave = None
+    limits = {"duration_h": duration_h, "max_wind": max_wind, "max_wave": max_wave}
+    working_day = None if hours is None else list(hours)
+    job = validated(JobSpec, {"name": "job", "hours": working_day, "pause": pause} | limits)
+    evidence = evidence_from(
+        speed, kind=kind, sampling=sampling, surface=surface, has_waves=waves is not None
+    )
+    account = account_of(evidence, StateSpace(), seed)
+    if waves is not None:
+        waves = waves_to_count(beside(evidence.speed, waves, "waves"), evidence.nature)
+
+    zone = speed.index.tz
+    _, longitude = speed.attrs.get("coordinates", (np.nan, np.nan))
+    if zone is None:
+        clock = local_clock("as written", None, longitude, is_needed=False)
+    else:
+        clock = local_clock("UTC", timezone or str(zone), longitude, is_needed=hours is not None)
+    rows = access_of(job, account, waves, clock, seed)
+    return ANALYSIS.tables["access"].arranged(rows).drop(columns=["job", "height"])
