@@ -14,6 +14,7 @@ NAMES = (
     "forecasts",
     "access",
     "coverage",
+    "library",
     "jobs",
     "release",
     "scale",

@@ -32,7 +32,7 @@ def test_stops_are_those_of_the_workflow(tmp_path, sample):
 
 
 def test_power_and_a_reference_are_used_as_in_the_workflow(tmp_path):
-    scada, long = SAMPLES / "turbine-scada.parquet", SAMPLES / "turbine-merra2.parquet"
+    scada, long = SAMPLES / "turbine.parquet", SAMPLES / "turbine-merra2.parquet"
     frame = pd.read_parquet(scada)
     column = next(name for name in frame if "power" in name)
     site = {"file": str(scada), "power": column, "reference": str(long)}
