@@ -1,6 +1,6 @@
 usage:
   software-stack-deployment:
-    conda: false # the Snakefile imports windrel, so all jobs run in the active environment
+    conda: true # the Snakefile imports windrel, so that must be installed beside Snakemake
     apptainer: false
     apptainer+conda: false
   report: true

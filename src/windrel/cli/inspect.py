@@ -26,7 +26,7 @@ def _lines(facts: dict[str, Any]) -> dict[str, str]:
     form = [facts.get("recognised_as") or facts["format"]]
     if "delimiter" in facts:
         form += [facts["encoding"], f"separated by {facts['delimiter']!r}"]
-    unit = facts["unit"] + " (assumed)" * facts["unit_assumed"]
+    unit = f"{facts['unit']} (assumed)" if facts["unit_assumed"] else facts["unit"]
     height = f", at {facts['height']:g} m" if facts["height"] else ""
     dropped = {
         "speeds out of range": facts["n_discarded"],

@@ -5,7 +5,8 @@ import subprocess
 import sys
 import tempfile
 from argparse import Namespace
-from contextlib import ExitStack, chdir
+from collections.abc import Iterator
+from contextlib import ExitStack, chdir, contextmanager
 from importlib import import_module
 from pathlib import Path
 from threading import Thread
@@ -21,63 +22,69 @@ from windrel.core.storage import bundled
 from windrel.pipeline.plan import Plan, Run
 from windrel.study.loading import load_config, study_path
 
+# This module needs pandas, and so is loaded while Snakemake starts.
+_SUMMARY = "windrel.cli.summary"
+
 
 def execute(arguments: Namespace) -> None:
     if arguments.cores is not None and arguments.cores < 1:
         raise InputError(f"--cores must be 1 or more, not {arguments.cores}.")
-    extra = arguments.snakemake
     with collected_warnings():  # the workflow reports them as it starts
-        given, run = _planned(arguments)
-    papers = {"papers", "download_papers"} & set(extra)
-    query = passing.is_query(extra)
-    plans = [run.plans[name] for name in (run.papers if papers else run.studies)]
+        config, run = _planned(arguments)
+    if passing.is_query(arguments.snakemake):
+        _ask_snakemake(config, arguments)
+        return
+    wants_papers = {"papers", "download_papers"} & set(arguments.snakemake)
+    plans = [run.plans[name] for name in (run.papers if wants_papers else run.studies)]
     # With other targets, the tables in the folder may be those of earlier settings.
-    is_whole_run = not query and not passing.stops_short(extra)
+    summarised = [] if passing.stops_short(arguments.snakemake) else plans
     labels = run.rule_labels()
-    unprinted = {f"join_headline_{labels[plan.name]}": plan for plan in plans if is_whole_run}
+    awaited = {f"join_headline_{labels[plan.name]}": plan for plan in summarised}
 
     def after_job(rule: str) -> None:
-        if rule in unprinted:
-            from windrel.cli.summary import print_headlines
+        if rule in awaited:
+            import_module(_SUMMARY).print_headlines(awaited.pop(rule))
 
-            print_headlines(unprinted.pop(rule))
-
-    with ExitStack() as stack:
-        if query:
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        else:
-            for plan in plans:
-                plan.check_credentials()
-            for plan in plans:
-                _lock(plan, stack)
-            folder = plans[0].folder.absolute() / "work"  # which a cluster's nodes can see
-        (config := folder / "config.json").write_text(json.dumps(given))
-        # Snakemake's own lock outlives a killed run, so the studies are locked here instead.
-        command = [
-            sys.executable,
-            "-m",
-            "snakemake",
-            "--snakefile",
-            str(bundled("workflow", "Snakefile")),
-        ]
-        command += ["--configfile", str(config), *passing.cores_flag(arguments.cores, extra)]
-        command += ["--keep-going", "--nolock", *extra]
-        if query:
-            if status := subprocess.run(command, check=False).returncode:
-                raise ServiceError(f"Snakemake ended with status {status}.")
-            return
-        watch = Watch(arguments.verbose, after_job)
-        # The summary needs pandas, which can be loaded while Snakemake starts.
-        Thread(target=import_module, args=["windrel.cli.summary"]).start()
-        status = watch.follow(command)
-    finished = status == 0 or watch.failed_rules == {"check_results"}
-    if finished and is_whole_run:
-        from windrel.cli.summary import print_summary
-
-        for plan in plans:
-            print_summary(plan, plan in unprinted.values(), len(plans) > 1)
+    for plan in plans:
+        plan.check_credentials()
+    watch = Watch(arguments.verbose, after_job)
+    with _locked(plans):
+        folder = plans[0].folder.absolute() / "work"  # which a cluster's nodes can see
+        Thread(target=import_module, args=[_SUMMARY]).start()
+        status = watch.follow(_command(config, folder, arguments))
+    if status == 0 or watch.failed_rules == {"check_results"}:
+        for plan in summarised:
+            import_module(_SUMMARY).print_summary(plan, plan in awaited.values(), len(plans) > 1)
     if status:
         watch.explain()
+
+
+def _ask_snakemake(config: dict[str, Any], arguments: Namespace) -> None:
+    """For a dry run or the like, whose answer is Snakemake's own output."""
+    with tempfile.TemporaryDirectory() as folder:
+        status = subprocess.run(_command(config, Path(folder), arguments), check=False).returncode
+    if status:
+        raise ServiceError(f"Snakemake ended with status {status}.")
+
+
+def _command(config: dict[str, Any], folder: Path, arguments: Namespace) -> list[str]:
+    """The words that start Snakemake. Its configuration is written into the `folder`."""
+    config_file = folder / "config.json"
+    config_file.write_text(json.dumps(config))
+    command = [sys.executable, "-m", "snakemake"]
+    command += ["--snakefile", str(bundled("workflow", "Snakefile"))]
+    command += ["--configfile", str(config_file)]
+    command += passing.cores_flag(arguments.cores, arguments.snakemake)
+    return [*command, "--keep-going", "--nolock", *arguments.snakemake]
+
+
+@contextmanager
+def _locked(plans: list[Plan]) -> Iterator[None]:
+    """Snakemake's own lock outlives a killed run, so the studies are locked here instead."""
+    with ExitStack() as stack:
+        for plan in plans:
+            _lock(plan, stack)
+        yield
 
 
 def _planned(arguments: Namespace) -> tuple[dict[str, Any], Run]:

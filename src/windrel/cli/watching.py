@@ -13,6 +13,8 @@ from pathlib import Path
 from windrel.core.errors import InputError, ServiceError
 from windrel.pipeline.logs import BAD_INPUT, FAILURE, PROGRESS
 
+_CLEAR_LINE = "\r\033[K"
+
 
 class Watch:
     """Boils Snakemake's output down to a line of progress and the jobs' own messages."""
@@ -80,7 +82,11 @@ class Watch:
 
     def _say(self, text: str = "") -> None:
         """A line, if there is one, above the bar."""
-        sys.stderr.write("\r\033[K" * self.live + f"{text}\n" * bool(text) + self._bar)
+        if self.live:
+            sys.stderr.write(_CLEAR_LINE)
+        if text:
+            sys.stderr.write(f"{text}\n")
+        sys.stderr.write(self._bar)
         sys.stderr.flush()
 
     def explain(self) -> None:

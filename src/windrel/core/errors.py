@@ -101,4 +101,4 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 
 def counted(number: int, noun: str) -> str:
     """`1 cell`, or `2,000 cells`."""
-    return f"{number:,} {noun}{'s' * int(number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

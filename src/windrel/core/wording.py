@@ -1,5 +1,6 @@
 """Numbers as a reader sees them."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -36,3 +37,8 @@ def speeds_in_words(lower: float, upper: float) -> str:
 
 def at_height(metres: float) -> str:
     return "at the record's own height" if pd.isna(metres) else f"at {metres:g} m"
+
+
+def bracketed_span(lower: float, upper: float, form: str = ",.0f") -> str:
+    """` (3 to 5)` to follow a number, or nothing if its range is unknown."""
+    return "" if math.isnan(lower) else f" ({span(lower, upper, form)})"

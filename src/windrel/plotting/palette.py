@@ -41,5 +41,5 @@ def outlook_labels(limit: float, duration_h: float) -> dict[str, str]:
 
 def forecaster(outlook: Any) -> str:
     """What a row of an outlook rests on."""
-    half = " and the Markov chain in equal parts" * bool(outlook.chain_share)
+    half = " and the Markov chain in equal parts" if outlook.chain_share else ""
     return f"the {MODEL_LABELS[outlook.model]} model{half}"

@@ -28,11 +28,12 @@ class Grid:
         """With `sites`, the reader's choice among them takes the place of the column `site`."""
 
         def cell(value: Any) -> tuple[str, Any]:
-            number = (
-                isinstance(value, int | float) and not isinstance(value, bool) and pd.notna(value)
-            )
-            whole = number and (value % 1 == 0 or abs(value) >= 1_000)
-            return shown(value, ",.0f" if whole else form), value if number else None
+            is_number = isinstance(value, int | float) and not isinstance(value, bool)
+            if not is_number or pd.isna(value):
+                return shown(value, form), None
+            if value % 1 == 0 or abs(value) >= 1_000:
+                return shown(value, ",.0f"), value
+            return shown(value, form), value
 
         frame = frame[:_MOST_ROWS]
         times = frame.select_dtypes(["datetime", "datetimetz"])
@@ -50,5 +51,7 @@ def quality(results: Results, most: int) -> Grid:
     days = {key: sites[key].dt.strftime("%Y-%m-%d") for key in ("start", "end")}
     columns = ["site", "source", "start", "end", "clock", "step_minutes"]
     table = sites.assign(**days)[[*columns, "n_valid", "n_missing", "n_discarded"]]
-    cut = f"The first {most} sites; tables/sites.parquet has all." * (most < len(results.sites))
-    return Grid.of(cut, table.rename(columns=lambda name: name.removeprefix("n_")))
+    title = ""
+    if len(results.sites) > most:
+        title = f"The first {most} sites; tables/sites.parquet has all."
+    return Grid.of(title, table.rename(columns=lambda name: name.removeprefix("n_")))

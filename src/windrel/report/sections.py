@@ -10,13 +10,13 @@ import pandas as pd
 from PIL import Image
 
 from windrel.analyses.declaration import Analysis
-from windrel.analyses.registry import ANALYSES, FIGURES, tables_of
+from windrel.analyses.registry import ANALYSES, FIGURES
 from windrel.core.results import Results
 from windrel.plotting.charts import Chart
 from windrel.plotting.choices import Plot
 from windrel.plotting.palette import MODEL_LABELS
 from windrel.report.grids import Grid
-from windrel.report.headlines import said_by
+from windrel.report.headlines import has_run, said_by
 
 _ROOM_FOR_FIGURES = 3_000_000  # bytes
 
@@ -33,28 +33,49 @@ class Section:
 
 
 def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list[Section]:
-    """Among many sites, only the stops and the analyses across sites keep their details."""
+    """Among many sites, only the leading analyses and those across sites keep their details."""
+    record, *others = ANALYSES
     found = []
-    for each in (each for each in ANALYSES if results.names & set(tables_of(each))):
-        section = Section(each, figures=[one for one in figures if one["kind"] in each.figures])
-        across = each.across_sites
-        if (few or across or (each.leads and each is not ANALYSES[0])) and (
-            charts := each.function("charts", "charts")
-        ):
-            section.charts = [one for chart in charts(results) if (one := _packed(chart, results))]
-        if (few or across) and each is not ANALYSES[0]:  # the record's are on the first screen
-            sites: dict[int | None, str] = {None: ""} if across else dict(enumerate(results.sites))
-            section.findings = {
-                n: said for n, site in sites.items() if (said := said_by(each, results, site))
-            }
-            section.grids = [
-                Grid.of(title, _plain(results[name]), ".3g", () if across else results.sites)
-                for name, title in each.shown.items()
-                if name in results and len(results[name])
-            ]
+    for analysis in (*others, record):
+        if not has_run(analysis, results):
+            continue
+        section = Section(analysis)
+        section.figures = [figure for figure in figures if figure["kind"] in analysis.figures]
+        is_detailed = few or analysis.across_sites
+        if is_detailed or (analysis.leads and analysis is not record):
+            section.charts = _charts(analysis, results)
+        if is_detailed and analysis is not record:  # the record's are on the first screen
+            section.findings = _findings(analysis, results)
+            section.grids = _grids(analysis, results)
         if section.findings or section.charts or section.figures or section.grids:
             found.append(section)
-    return sorted(found, key=lambda section: section.analysis is ANALYSES[0])  # the record last
+    return found
+
+
+def _charts(analysis: Analysis, results: Results) -> list[dict[str, Any]]:
+    charts = analysis.function("charts", "charts")
+    if charts is None:
+        return []
+    packed = (_packed(chart, results) for chart in charts(results))
+    return [chart for chart in packed if chart]
+
+
+def _findings(analysis: Analysis, results: Results) -> dict[int | None, list[str]]:
+    """The sentences about each site, by its number. Those across the sites have None."""
+    subjects: dict[int | None, str] = dict(enumerate(results.sites))
+    if analysis.across_sites:
+        subjects = {None: ""}
+    sentences = {number: said_by(analysis, results, site) for number, site in subjects.items()}
+    return {number: said for number, said in sentences.items() if said}
+
+
+def _grids(analysis: Analysis, results: Results) -> list[Grid]:
+    sites = () if analysis.across_sites else results.sites
+    return [
+        Grid.of(title, _plain(results[name]), ".3g", sites)
+        for name, title in analysis.shown.items()
+        if name in results and len(results[name])
+    ]
 
 
 def caption(plot: Plot, first_site: str, first_state: int) -> str:

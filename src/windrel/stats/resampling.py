@@ -1,4 +1,4 @@
-"""A block bootstrap that keeps the seasons in place."""
+"""Resampling for every interval: plain, and in blocks that keep the seasons in place."""
 
 import numpy as np
 import pandas as pd
@@ -10,19 +10,29 @@ from windrel.core.series import SECOND, microseconds
 _FEWEST_DEGREES = 5
 
 
+def times_drawn(items: int, draws: int, replicates: int, rng: np.random.Generator) -> Array:
+    """Over (replicate, item), how often each item comes up in so many `draws` with replacement."""
+    return rng.multinomial(draws, np.full(items, 1 / items), replicates)
+
+
 def blocks(times: pd.DatetimeIndex, valid_hours: float) -> tuple[Array, Array]:
     """The block of each step, and the calendar month of each block.
 
     Blocks are whole months; halves for under three years of data, and quarters for under one.
     """
-    parts = (
-        1 if valid_hours > 2.9 * HOURS_PER_YEAR else 2 if valid_hours > 0.97 * HOURS_PER_YEAR else 4
-    )
+    if valid_hours > 2.9 * HOURS_PER_YEAR:
+        parts = 1
+    elif valid_hours > 0.97 * HOURS_PER_YEAR:
+        parts = 2
+    else:
+        parts = 4
     day = microseconds(times) // (86_400 * SECOND)
     days = pd.DatetimeIndex(np.arange(day[0], day[-1] + 1).astype("M8[D]"))
     month = np.asarray((days.year - days.year[0]) * 12 + days.month - 1, np.int64)
     part = np.asarray((days.day - 1) * parts // days.days_in_month, np.int64)
-    return (month * parts + part)[day - day[0]], np.arange((month[-1] + 1) * parts) // parts % 12
+    block_of_day = month * parts + part
+    every_block = np.arange((month[-1] + 1) * parts)
+    return block_of_day[day - day[0]], every_block // parts % 12
 
 
 def block_weights(month: Array, replicates: int, seed: int) -> tuple[Array, int] | None:
@@ -36,9 +46,9 @@ def block_weights(month: Array, replicates: int, seed: int) -> tuple[Array, int]
         return None
     rng = np.random.default_rng(seed)
     weights = np.ones((replicates, len(month)))
-    for each in np.unique(month):
-        if (n := (month == each).sum()) > 1:
-            weights[:, month == each] = (
-                rng.multinomial(n - 1, np.full(n, 1 / n), replicates) * n / (n - 1)
-            )
+    for calendar_month in np.unique(month):
+        in_month = month == calendar_month
+        n = in_month.sum()
+        if n > 1:
+            weights[:, in_month] = times_drawn(n, n - 1, replicates, rng) * n / (n - 1)
     return weights, degrees

@@ -331,7 +331,9 @@ class _Common(Strict):
     def _check_choice(self, choice: Plot | Extract, names: set[str], size: int) -> None:
         home = (FIGURES if isinstance(choice, Plot) else EXTRACTS)[choice.kind]
         if home not in self.running():
-            need = home.name + f", and the study a `{home.requires}`" * bool(home.requires)
+            need = home.name
+            if home.requires:
+                need += f", and the study a `{home.requires}`"
             raise ValueError(f"{choice.name} is of kind {choice.kind}, so `analyses` needs {need}")
         if choice.model and choice.model not in self.setting("models"):
             raise ValueError(

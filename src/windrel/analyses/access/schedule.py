@@ -10,7 +10,12 @@ from windrel.stats.waiting import steps_in, waits
 
 
 def shift_steps(job: JobSpec, step_h: float) -> float:
-    return ((job.hours[1] - job.hours[0]) % 24 or np.inf) / step_h if job.hours else np.inf
+    """The length of the working day in steps, which is infinite for work round the clock."""
+    if not job.hours:
+        return np.inf
+    begins, ends = job.hours
+    hours = (ends - begins) % 24  # a night shift ends on the next day
+    return hours / step_h if hours else np.inf
 
 
 def in_hours(job: JobSpec, local: pd.DatetimeIndex, step_h: float) -> Array:
@@ -32,23 +37,32 @@ def schedule(job: JobSpec, margin: Array, at_work: Array, step_h: float) -> tupl
     gap = np.isnan(margin)
     position = np.arange(len(margin))
     usable = (margin < 1) & at_work
-    clear = steps_until(gap)
+    steps_to_gap = steps_until(gap)
     # The usual shift, since the night on which the clocks go back is an hour longer.
     usual_shift = np.median(stretches(at_work)[1]) if at_work.any() else 0
     if not job.pause and steps <= usual_shift:
         wait = waits(usable, gap, steps)
         return wait, wait + steps
-    worked = np.flatnonzero(usable if job.pause else at_work)
+
+    # The steps that count towards the job's length, and those at which it may begin.
     starts = usable.copy()
-    if not job.pause:
+    if job.pause:
+        worked = np.flatnonzero(usable)
+    else:
+        worked = np.flatnonzero(at_work)
         starts[worked] = steps_until(~usable[worked]) >= steps
     wait = steps_until(starts)
-    last = np.append(worked, len(margin)).take(
-        np.searchsorted(worked, position + wait) + steps - 1, mode="clip"
-    )
-    finish = last + 1 - position
-    seen = clear >= (1 if job.pause else steps)
-    known = (wait < clear) if job.pause else (finish <= clear)
-    return np.where(seen, np.where(known, wait, np.inf), np.nan), np.where(
-        seen, np.where(finish <= clear, finish, np.inf), np.nan
-    )
+    first_worked = np.searchsorted(worked, position + wait)
+    last_step = np.append(worked, len(margin)).take(first_worked + steps - 1, mode="clip")
+    finish = last_step + 1 - position
+
+    finish_is_known = finish <= steps_to_gap
+    if job.pause:
+        is_origin = steps_to_gap >= 1
+        wait_is_known = wait < steps_to_gap
+    else:
+        is_origin = steps_to_gap >= steps
+        wait_is_known = finish_is_known
+    wait = np.where(wait_is_known, wait, np.inf)
+    finish = np.where(finish_is_known, finish, np.inf)
+    return np.where(is_origin, wait, np.nan), np.where(is_origin, finish, np.nan)

@@ -12,10 +12,10 @@ from windrel.models.indicators import observed_long_run
 from windrel.models.semi_markov.model import fit_chain, only_estimated, process_of
 from windrel.models.semi_markov.options import Options
 
-LAGS = (2, 3, 6, 12, 24, 48)
+LAGS = (2, 3, 6, 12, 24, 48)  # steps
 _SIMULATIONS = 39  # a true chain then exceeds them all once in 40 times, on each of two measures
 _FEWEST_SOJOURNS = 200
-_LONGEST = 200
+_LONGEST = 200  # steps of a sojourn that are compared
 
 
 def check_assumption(site: Site, space: StateSpace, seed: int) -> None:
@@ -47,27 +47,47 @@ class _Departures:
     """How far a sequence is from the Markov chain that is fitted to it."""
 
     def __init__(self, states: Array, size: int) -> None:
-        counts = count_transitions(states, size)
-        transition = np.nan_to_num(by_rows(counts))
+        transition = np.nan_to_num(by_rows(count_transitions(states, size)))
+        self._compare_sojourns(states, transition)
+        self._compare_transitions(states, transition)
+
+    def _compare_sojourns(self, states: Array, transition: Array) -> None:
+        """The share of sojourns that outlast each duration (Kaplan-Meier), against p_ii^duration.
+
+        The distance is each state's widest difference, weighted by its number of sojourns.
+        """
         sojourns = Sojourns.of(states)
-        whole = sojourns.depth >= 0
-        state = sojourns.state[whole]
-        ended = sojourns.following[whole] != GAP
-        chances = np.minimum(sojourns.duration[whole] - 1 + ended, _LONGEST + 1)
-        last_chance = tally((size, _LONGEST + 2), state, chances)
-        self.at_risk = np.cumsum(last_chance[:, ::-1], axis=1)[:, ::-1][:, 1:-1]
-        exits = tally((size, _LONGEST + 2), state[ended], chances[ended])[:, 1:-1]
-        self.observed = np.cumprod(1 - np.nan_to_num(ratio(exits, self.at_risk)), axis=1)
+        start_is_known = sojourns.depth >= 0
+        state = sojourns.state[start_is_known]
+        ended = sojourns.following[start_is_known] != GAP
+        # A sojourn that a gap cuts short was not seen to stay or leave after its last step.
+        steps_at_risk = np.minimum(sojourns.duration[start_is_known] - 1 + ended, _LONGEST + 1)
+        shape = (len(transition), _LONGEST + 2)
+        last_at_risk = tally(shape, state, steps_at_risk)
+        from_longest_down = np.cumsum(last_at_risk[:, ::-1], axis=1)
+        self.at_risk = from_longest_down[:, ::-1][:, 1:-1]
+        exits = tally(shape, state[ended], steps_at_risk[ended])[:, 1:-1]
+        hazard = np.nan_to_num(ratio(exits, self.at_risk))
+        self.observed = np.cumprod(1 - hazard, axis=1)
         self.geometric = transition.diagonal()[:, None] ** np.arange(1, _LONGEST + 1)
         self.sojourns = int(ended.sum())
-        widest = (np.abs(self.observed - self.geometric) * (self.at_risk > 0)).max(axis=1)
-        self.sojourn_distance = float(ratio(widest @ self.at_risk[:, 0], self.at_risk[:, 0].sum()))
+        difference = np.where(self.at_risk > 0, np.abs(self.observed - self.geometric), 0)
+        in_state = self.at_risk[:, 0]
+        self.sojourn_distance = float(ratio(difference.max(axis=1) @ in_state, in_state.sum()))
 
-        room = steps_until(states == GAP)
-        self.pairs, self.predicted = np.zeros((2, len(LAGS), size, size))
+    def _compare_transitions(self, states: Array, transition: Array) -> None:
+        """The pairs of states some steps apart, against the matrix to that power.
+
+        The distance at each lag is the share of pairs that the chain puts in a wrong state.
+        """
+        size = len(transition)
+        steps_to_gap = steps_until(states == GAP)
+        self.pairs = np.zeros((len(LAGS), size, size))
+        self.predicted = np.zeros_like(self.pairs)
         for number, lag in enumerate(LAGS):
-            pair = (states[:-lag] * np.int16(size) + states[lag:])[room[:-lag] > lag]
-            self.pairs[number] = np.bincount(pair, minlength=size**2).reshape(size, size)
+            cell = states[:-lag] * np.int16(size) + states[lag:]
+            unbroken = steps_to_gap[:-lag] > lag
+            self.pairs[number] = np.bincount(cell[unbroken], minlength=size**2).reshape(size, size)
             self.predicted[number] = np.linalg.matrix_power(transition, lag)
         expected = self.predicted * self.pairs.sum(axis=2, keepdims=True)
         misplaced = np.abs(self.pairs - expected).sum(axis=(1, 2)) / 2
@@ -84,17 +104,19 @@ def markov_check(chain: Chain, seed: int) -> dict[str, pd.DataFrame]:
     size = len(chain.space)
     process = process_of(model)
     states = only_estimated(chain.states, process.estimated)
-    own = _Departures(states, size)
+    record = _Departures(states, size)
     chance = []
     for path in process.each_trajectory(_SIMULATIONS, len(states), seed, None):
         simulated = _Departures(np.where(states == GAP, states, path), size)
         chance.append((simulated.sojourn_distance, simulated.by_lag.max()))
     sojourn_noise, step_noise = np.nan_to_num(chance).max(axis=0)
-    step_distance = own.by_lag.max()
-    lag = LAGS[own.by_lag.argmax()]
+    step_distance = record.by_lag.max()
+    lag = LAGS[record.by_lag.argmax()]
 
-    holds: bool | None = bool(own.sojourn_distance <= sojourn_noise and step_distance <= step_noise)
-    if own.sojourns < _FEWEST_SOJOURNS:
+    holds: bool | None = bool(
+        record.sojourn_distance <= sojourn_noise and step_distance <= step_noise
+    )
+    if record.sojourns < _FEWEST_SOJOURNS:
         holds = None
         verdict = "The record is too short to tell whether the Markov assumption holds."
     elif holds:
@@ -103,16 +125,16 @@ def markov_check(chain: Chain, seed: int) -> dict[str, pd.DataFrame]:
         verdict = (
             f"The Markov assumption does not hold here: the chain misplaces {step_distance:.1%} of "
             f"the probability after {lag * chain.step_h:.3g} h (chance explains {step_noise:.1%}), "
-            f"and its sojourn lengths are off by {own.sojourn_distance:.1%} (chance explains "
+            f"and its sojourn lengths are off by {record.sojourn_distance:.1%} (chance explains "
             f"{sojourn_noise:.1%})."
         )
-    state, age = np.nonzero(own.at_risk)
+    state, age = np.nonzero(record.at_risk)
     number, before, after = np.nonzero(
-        np.repeat(own.pairs.any(axis=2, keepdims=True), size, axis=2)
+        np.repeat(record.pairs.any(axis=2, keepdims=True), size, axis=2)
     )
     summary = {
         "holds": holds,
-        "sojourn_distance": own.sojourn_distance,
+        "sojourn_distance": record.sojourn_distance,
         "sojourn_noise": sojourn_noise,
         "step_distance": step_distance,
         "step_noise": step_noise,
@@ -121,17 +143,17 @@ def markov_check(chain: Chain, seed: int) -> dict[str, pd.DataFrame]:
     lengths = {
         "state": state,
         "duration": age + 1,
-        "at_risk": own.at_risk[state, age],
-        "observed": own.observed[state, age],
-        "geometric": own.geometric[state, age],
+        "at_risk": record.at_risk[state, age],
+        "observed": record.observed[state, age],
+        "geometric": record.geometric[state, age],
     }
     steps = {
         "lag": np.array(LAGS)[number],
         "from_state": before,
         "to_state": after,
-        "count": own.pairs[number, before, after].astype(int),
-        "observed": by_rows(own.pairs)[number, before, after],
-        "chain": own.predicted[number, before, after],
+        "count": record.pairs[number, before, after].astype(int),
+        "observed": by_rows(record.pairs)[number, before, after],
+        "chain": record.predicted[number, before, after],
     }
     return {
         "markov_check": pd.DataFrame([summary]),

@@ -50,29 +50,28 @@ def energy_ahead(
     states = space.encode(speed)
     size = len(space)
     step_h = step_hours(speed)
-    mw = pd.Series(
-        np.nan_to_num(power_kw(curve, space, speed.to_numpy(), space.working[states])[0]) / 1_000
-    )
-    total = np.append(0, np.cumsum(mw)) * step_h
-    clear = steps_until(states == GAP)
+    kw = power_kw(curve, space, speed.to_numpy(), space.working[states])[0]
+    mw = pd.Series(np.nan_to_num(kw) / 1_000)
+    mwh_so_far = np.append(0, np.cumsum(mw)) * step_h
+    steps_to_gap = steps_until(states == GAP)
     parts = []
     for hours in _AHEAD_H:
         rows = pd.DataFrame({"initial_state": np.arange(size), "horizon_h": hours})
-        steps = round(hours / step_h)
         if np.isfinite(generator).any():
             model = MarkovModel(generator.reshape(size, size), space.working)
-            rates = mw.groupby(states).mean().reindex(range(size)).to_numpy()
-            rows["mean_mwh"], rows["std_mwh"] = (
-                each[:, 0] for each in reward_arrays(model, rates, np.array([hours], float))
-            )
-        at = np.flatnonzero((clear >= max(steps, 1)) & (abs(steps * step_h - hours) < 1e-6))
-        made = pd.Series(total[at + steps] - total[at]).groupby(states[at].astype(int))
-        own = {
-            "n_origins": made.size(),
-            "observed_mean_mwh": made.mean(),
-            "observed_std_mwh": made.std(),
-        }
-        parts.append(rows.assign(**own).fillna({"n_origins": 0}))
+            mw_in_state = mw.groupby(states).mean().reindex(range(size)).to_numpy()
+            mean, std = reward_arrays(model, mw_in_state, np.array([hours], float))
+            rows["mean_mwh"] = mean[:, 0]
+            rows["std_mwh"] = std[:, 0]
+        steps = round(hours / step_h)
+        is_whole_steps = abs(steps * step_h - hours) < 1e-6
+        origins = np.flatnonzero((steps_to_gap >= max(steps, 1)) & is_whole_steps)
+        mwh = pd.Series(mwh_so_far[origins + steps] - mwh_so_far[origins])
+        by_state = mwh.groupby(states[origins].astype(int))
+        rows["n_origins"] = by_state.size().reindex(rows.index, fill_value=0)
+        rows["observed_mean_mwh"] = by_state.mean()
+        rows["observed_std_mwh"] = by_state.std()
+        parts.append(rows)
     return pd.concat(parts)
 
 
@@ -87,6 +86,7 @@ def energy_tables(
     curve = up_to_cut_out(curve, space)
     valid = speed.dropna()
     states = space.encode(speed)[speed.notna()]
+    # Three rows: the power made, that lost above cut-out, and that lost in waiting to restart.
     kw = power_kw(curve, space, valid.to_numpy(), space.working[states])
     weight = month_weights(hours_by_month(speed))[month_of(valid.index)] * step_hours(speed)
     by_year = pd.Series(kw[0]).groupby(np.asarray(valid.index.year))
@@ -94,32 +94,28 @@ def energy_tables(
     annual = {"observed": by_year.mean()[whole] * _MWH_PER_KW}
     means = {"observed": (kw * weight).sum(axis=1)}
 
-    pool = np.argsort(states, kind="stable")
-    size = occupancy(states, len(space))
-    first = np.cumsum(size) - size
     for model in models:
         if missing_months(speed):
             annual[model.model] = annual["observed"][:0]
             means[model.model] = np.full(3, np.nan)
             continue
-        rng = np.random.default_rng(seed)
-        years = SyntheticYears(model, speed, seed)
-        powers = []
-        for path in years:
-            drawn = pool[first[path] + (rng.random(len(path)) * size[path]).astype(int)]
-            powers.append([each[drawn].reshape(-1, years.year).mean(axis=1) for each in kw])
-        yearly = np.hstack(powers)
+        yearly = _synthetic_means(SyntheticYears(model, speed, seed), states, kw, len(space), seed)
         if not process_of(model).knows_seasons:  # it has the record's mix of months, not a year's
             yearly *= np.nan_to_num(ratio(means["observed"], kw.mean(axis=1)))[:, None]
         annual[model.model] = pd.Series(yearly[0] * _MWH_PER_KW, np.arange(yearly.shape[1]) + 1)
         means[model.model] = yearly.mean(axis=1)
 
-    rows = [
-        {"model": name, "capacity_factor": mean[0] / curve.rated_kw}
-        | dict(zip(("annual_mwh", "lost_mwh", "restart_lost_mwh"), mean * _MWH_PER_KW, strict=True))
-        | _spread(annual[name], name == "observed")
-        for name, mean in means.items()
-    ]
+    rows = []
+    for name, (made, lost, lost_to_restart) in means.items():
+        row = {
+            "model": name,
+            "capacity_factor": made / curve.rated_kw,
+            "annual_mwh": made * _MWH_PER_KW,
+            "lost_mwh": lost * _MWH_PER_KW,
+            "restart_lost_mwh": lost_to_restart * _MWH_PER_KW,
+        }
+        rows.append(row | _spread(annual[name], few=name == "observed"))
+    # The curve as it is applied, with a point just either side of each jump.
     corners = np.array([*curve.speed, space.cut_in, space.cut_out or 0])
     speeds = np.union1d([0, corners.max() + 2], np.add.outer(corners, [-1e-6, 0, 1e-6]).clip(0))
     return {
@@ -129,6 +125,22 @@ def energy_tables(
             {"speed": speeds, "power_kw": power_kw(curve, space, speeds)[0]}
         ),
     }
+
+
+def _synthetic_means(
+    years: SyntheticYears, states: Array, kw: Array, size: int, seed: int
+) -> Array:
+    """Each synthetic year's mean of each row of `kw`, drawn from the record's steps by state."""
+    rng = np.random.default_rng(seed)
+    steps_by_state = np.argsort(states, kind="stable")
+    count = occupancy(states, size)
+    first = np.cumsum(count) - count
+    means = []
+    for path in years:
+        within_state = (rng.random(len(path)) * count[path]).astype(int)
+        drawn = steps_by_state[first[path] + within_state]
+        means.append([row[drawn].reshape(-1, years.year).mean(axis=1) for row in kw])
+    return np.hstack(means)
 
 
 def _spread(years: pd.Series, few: bool) -> dict[str, float]:

@@ -14,6 +14,7 @@ from windrel.core.states import GAP
 from windrel.stats.status import is_judged, is_wind_stop
 
 _LAG_ERROR_H = 1.5  # offsets found from references that differ by less are one clock's
+STOPPED = 1  # in what `stopped_on` gives, beside 0 for producing and GAP
 
 
 class Grid(NamedTuple):

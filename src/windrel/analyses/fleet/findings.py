@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from windrel.core.results import Results
-from windrel.core.wording import shown, span, step_in_words
+from windrel.core.wording import bracketed_span, shown, step_in_words
 
 _BASES = {
     "turbine": "the turbines' own power",
@@ -27,7 +25,7 @@ def findings(results: Results, _: str) -> Iterator[str]:
             if row.stopped_share == 1
             else f"At least {row.stopped_share:.0%} of the capacity is"
         )
-        within = f" ({span(row.hours_lower, row.hours_upper)})" * pd.notna(row.hours_upper)
+        within = bracketed_span(row.hours_lower, row.hours_upper)
         chance = (
             shown(row.independent_hours_per_year)
             if row.independent_hours_per_year >= 0.01

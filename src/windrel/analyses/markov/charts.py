@@ -1,6 +1,7 @@
 """The live charts of the indicators, from each state."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def charts(results: Results) -> Iterator[Chart]:
     states["choice"] = [
         f"{speeds_in_words(row.lower, row.upper)}, "
         + ("producing" if row.working else "stopped")
-        + (" (rarely seen)" * row.rare if row.count else " (never seen)")
+        + _how_seen(row)
         for row in states.itertuples()
     ]
     table = (
@@ -55,3 +56,9 @@ def charts(results: Results) -> Iterator[Chart]:
     ):
         both = lines | {f"{key}_counted": f"{text}, counted" for key, text in lines.items()}
         yield Chart.of(table, "time_h", both, title, "Hours ahead", unit, choose="The wind now")
+
+
+def _how_seen(state: Any) -> str:
+    if not state.count:
+        return " (never seen)"
+    return " (rarely seen)" if state.rare else ""

@@ -132,7 +132,9 @@ def indicators(request: Request) -> Figure:
             continue
         keys.append(
             key(
-                wrapped(_named(request, site) + " (rarely entered)" * bool(start.rare[site]), 40),
+                wrapped(
+                    _named(request, site) + (" (rarely entered)" if start.rare[site] else ""), 40
+                ),
                 **request.line(site),
             )
         )

@@ -22,12 +22,8 @@ def balanced_long_run(chain: Chain) -> list[float]:
     time = tally((12, size + 1), month, chain.states + 1)[:, 1:]
     weight = month_weights(time.sum(axis=1) * chain.step_h)
     counts = np.einsum("m,mij->ij", weight, count_transitions(chain.states, size, month, 12))
-    return list(
-        map(
-            float,
-            observed_long_run(counts, weight @ time, chain.space.working, chain.step_h).values(),
-        )
-    )
+    figures = observed_long_run(counts, weight @ time, chain.space.working, chain.step_h)
+    return [float(value) for value in figures.values()]
 
 
 def observed_curves(chain: Chain, horizon_h: float) -> dict[str, Array]:
@@ -39,38 +35,26 @@ def observed_curves(chain: Chain, horizon_h: float) -> dict[str, Array]:
     working = chain.space.working
     size = len(working)
     leads = min(int(horizon_h / chain.step_h + 1e-9), limits.CURVE_POINTS) + 1
-    starts, lengths = runs(np.append(working, GAP).astype(np.int8)[states])
-    valid = states[starts] != GAP
-    first, length = stretches(states != GAP)
-    spells = starts[valid], (starts + lengths)[valid]
-    before = first[np.searchsorted(first, spells[0], "right") - 1]
+    # A stretch lies between two gaps, and a spell within it between two changes of status.
+    stretch_starts, stretch_lengths = stretches(states != GAP)
+    status = np.append(working, GAP).astype(np.int8)[states]
+    run_starts, run_lengths = runs(status)
+    is_spell = states[run_starts] != GAP
+    starts = run_starts[is_spell]
+    ends = starts + run_lengths[is_spell]
+    start_of_stretch = stretch_starts[np.searchsorted(stretch_starts, starts, "right") - 1]
 
-    def by_lead(positions: Array, earliest: Array) -> Array:
-        """[state, k]: how often the 1 to k steps before the positions are in that state."""
-        counts = np.zeros((size + 1, leads), np.int64)
-        back = np.arange(leads)
-        for part in np.array_split(
-            np.arange(len(positions)), len(positions) * leads // _VALUES_AT_ONCE + 1
-        ):
-            at = positions[part, None] - back
-            found = np.where(
-                (at >= earliest[part, None]) & (back > 0), states.take(at, mode="clip") + 1, 0
-            )
-            counts += np.bincount(
-                (found.astype(np.int64) * leads + back).ravel(), minlength=counts.size
-            ).reshape(counts.shape)
-        return np.cumsum(counts[1:], axis=1)
+    def just_before(positions: Array, earliest: Array) -> Array:
+        return _states_before(states, positions, earliest, size, leads)
 
     # One more step of lead shifts the origins of each spell back by one: only its ends change.
-    up = working[states[spells[0]]]
     time = chain.time[:, None]
-    origins = time - by_lead(first + length, first)
-    unchanged = time - by_lead(spells[1], spells[0])
-    available = (
-        time * working[:, None]
-        + by_lead(spells[0][up], before[up])
-        - by_lead(spells[1][up], before[up])
-    )
+    origins = time - just_before(stretch_starts + stretch_lengths, stretch_starts)
+    unchanged = time - just_before(ends, starts)
+    up = working[states[starts]]
+    gained = just_before(starts[up], start_of_stretch[up])
+    lost = just_before(ends[up], start_of_stretch[up])
+    available = time * working[:, None] + gained - lost
     stays = ratio(unchanged, origins)
     values = {
         "n_origins": origins,
@@ -79,24 +63,45 @@ def observed_curves(chain: Chain, horizon_h: float) -> dict[str, Array]:
         "maintainability": 1 - stays * ~working[:, None],
     }
     state, lead = np.indices((size, leads)).reshape(2, -1)
-    return {"initial_state": state, "time_h": (lead * chain.step_h).round(9)} | {
-        name: value.ravel() for name, value in values.items()
-    }
+    columns = {"initial_state": state, "time_h": (lead * chain.step_h).round(9)}
+    return columns | {name: value.ravel() for name, value in values.items()}
+
+
+def _states_before(
+    states: Array, positions: Array, earliest: Array, size: int, leads: int
+) -> Array:
+    """[state, k]: how often the 1 to k steps before the positions are in that state.
+
+    For each position, the steps before its `earliest` do not count.
+    """
+    counts = np.zeros((size + 1, leads), np.int64)  # row 0 takes what does not count
+    back = np.arange(leads)
+    pieces = len(positions) * leads // _VALUES_AT_ONCE + 1
+    for piece in np.array_split(np.arange(len(positions)), pieces):
+        steps = positions[piece, None] - back
+        is_counted = (steps >= earliest[piece, None]) & (back > 0)
+        row = np.where(is_counted, states.take(steps, mode="clip") + 1, 0).astype(np.int64)
+        cell = row * leads + back
+        counts += np.bincount(cell.ravel(), minlength=counts.size).reshape(counts.shape)
+    return np.cumsum(counts[1:], axis=1)
 
 
 def say_rounding(speed: pd.Series, space: StateSpace) -> None:
     """Warn if the speeds are rounded so coarsely that it moves the share of time producing."""
     sample = speed.to_numpy()[:: len(speed) // 5_000 + 1]
     values = np.unique(sample[~np.isnan(sample)])
-    if not 2 < len(values) < len(sample) / 5 or (unit := np.median(np.diff(values))) < _COARSE:
+    if not 2 < len(values) < len(sample) / 5:  # rounded values repeat
+        return
+    unit = np.median(np.diff(values))
+    if unit < _COARSE:
         return
     values = speed.dropna().to_numpy()
     low = space.cut_in
     high = space.cut_out or np.inf
     counted = space.working[space.encode(values[:, None])].mean()  # as a column, with no waiting
-    spread = (
-        np.clip(values + unit / 2, low, high) - np.clip(values - unit / 2, low, high)
-    ).mean() / unit
+    # Each value stands for speeds that are spread evenly over one unit around it.
+    within_range = np.clip(values + unit / 2, low, high) - np.clip(values - unit / 2, low, high)
+    spread = within_range.mean() / unit
     if abs(counted - spread) >= 0.005:
         warn(
             f"The speeds are rounded to steps of {unit:.2g} m/s. As written they are in the "

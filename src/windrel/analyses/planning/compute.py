@@ -73,7 +73,8 @@ def _forecasters(
         with collected_warnings():  # the record's own fit reports on its states
             return fit_chain(Chain.of(observations, states), name, options)
 
-    best, hedged = "markov", False  # the safest, where no model could be scored
+    best = "markov"  # the safest, where no model could be scored
+    hedged = False
     with suppress(Skip):
         best, hedged = chosen(site.table("skill_pooled"))
     of_speed = None

@@ -50,8 +50,10 @@ def corrected_chances(
             "The speed model's latest forecasts were too far off to correct in full. If these "
             "observations come from another instrument than the record, run the study on them."
         )
-    own = np.array([[given["producing"], given["no_stop"] if working else 1 - given["restart"]]])
-    ((producing, unchanged),) = corrected(own, terms, working, leads)
+    # The status stays unchanged if a working turbine never stops, or a stopped one never restarts.
+    unchanged = given["no_stop"] if working else 1 - given["restart"]
+    chances = np.array([[given["producing"], unchanged]])
+    producing, unchanged = corrected(chances, terms, working, leads)[0]
     if working:  # a restart needs a stop, and to produce after a stop needs a restart
         restart = np.maximum.accumulate(given["restart"].clip(producing - unchanged, 1 - unchanged))
         changed = {"no_stop": unchanged, "restart": restart}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from windrel.core.results import Results
-from windrel.core.wording import at_height, shown, span
+from windrel.core.wording import at_height, bracketed_span, shown
 
 
 def findings(results: Results, site: str) -> Iterator[str]:
@@ -22,9 +22,7 @@ def findings(results: Results, site: str) -> Iterator[str]:
     wind = results.of("account", [site]).wind.iloc[0]
 
     def chance(row: pd.Series) -> str:
-        within = f" ({span(row.probability_lower, row.probability_upper, '.0%')})" * pd.notna(
-            row.probability_lower
-        )
+        within = bracketed_span(row.probability_lower, row.probability_upper, ".0%")
         return f"{row.best_probability:.0%} of the time in {calendar.month_name[row.month]}{within}"
 
     chances = chance(best)
@@ -35,7 +33,7 @@ def findings(results: Results, site: str) -> Iterator[str]:
         f"start at once {chances}. This rests on {wind}, and knows no waves."
     )
     if pd.notna(worst.best_wait_mean_h):
-        within = f" ({span(worst.wait_lower, worst.wait_upper)})" * pd.notna(worst.wait_lower)
+        within = bracketed_span(worst.wait_lower, worst.wait_upper)
         yield (
             f"In {calendar.month_name[worst.month]} it waits {worst.best_wait_mean_h:,.0f} h on "
             f"average{within}. Nine waits in ten are over within "

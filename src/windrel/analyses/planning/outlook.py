@@ -9,22 +9,16 @@ import pandas as pd
 from windrel.analyses.energy.power import power_kw
 from windrel.analyses.planning import OUTLOOK
 from windrel.analyses.planning.correction import corrected_chances
+from windrel.analyses.planning.forecasting import MOST_STEPS, Paths, forecast
 from windrel.core.arrays import Array, ratio, steps_until
-from windrel.core.errors import NoModelError, listing, warn
 from windrel.core.series import as_timedelta, step_hours
-from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, StateSpace
-from windrel.models.semi_markov.model import SemiMarkovModel, only_estimated, process_of
-from windrel.models.semi_markov.origins import origins_in
+from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.speed.model import SpeedModel
 from windrel.plotting.palette import TURBINE_LABELS
 from windrel.sources.power_curves import Curve
 from windrel.stats.waiting import steps_in
 
-PATHS = 20_000
-_FEWEST_PATHS = 1_000
-_MOST_STEPS = 8_000_000  # of all paths together
-_SPEED_PATHS = 6_000
 _ALIKE = 0.25  # m/s from the present speed
 HOURS = 24
 CHAIN_SHARE = 0.5
@@ -48,28 +42,6 @@ def chosen(pooled: Mapping[str, Array]) -> tuple[str, bool]:
     return best, best != "markov" and not any(pooled["beaten"][names == "markov"])
 
 
-def _futures(model: SemiMarkovModel, recent: pd.Series, paths: int, steps: int, seed: int) -> Array:
-    """Paths whose first step is the last observation."""
-    assert model.space is not None
-    process = process_of(model)
-    states = model.space.encode(recent)
-    if not process.estimated[states[-1]]:
-        raise NoModelError(
-            f"No outlook: the latest speed, {recent.iloc[-1]:.1f} m/s, is in state {states[-1]}, "
-            "of which the model knows nothing; it knows the states "
-            f"{listing(np.flatnonzero(process.estimated))}."
-        )
-    sojourns = Sojourns.of(only_estimated(states, process.estimated))
-    origin = origins_in(sojourns, np.array([len(states) - 1]), process.law.depth)
-    if sojourns.depth[-1] < 8 and model.model != "markov":
-        warn(
-            "The observations show few changes of state since their last gap; more "
-            "would sharpen this."
-        )
-    origin = origin._replace(position=np.zeros(1, np.int64))
-    return process.paths(origin, paths, steps, seed, process.calendar(recent.index[-1], steps))
-
-
 class Forecasters(NamedTuple):
     """The model whose chances are given, or None for `of_speed`, which also gives the fan.
 
@@ -82,24 +54,6 @@ class Forecasters(NamedTuple):
     windows: SemiMarkovModel | None
     of_speed: SpeedModel | None = None
     chain: SemiMarkovModel | None = None
-
-
-def _speed_paths(
-    model: SpeedModel, space: StateSpace, recent: pd.Series, steps: int, seed: int
-) -> tuple[Array, Array, Array]:
-    """Over (path, step): the speeds, the same as the record would hold them, and whether the
-    turbine works, given any waiting that has begun.
-    """
-    fine = model.paths(
-        recent, int(np.clip(_MOST_STEPS // 8 // steps, _FEWEST_PATHS, _SPEED_PATHS)), steps, seed
-    )
-    if recent.iloc[-48:].count() < 24:
-        warn("The speed model reads the last days of wind; more observations would sharpen this.")
-    speeds = model.as_recorded(fine)
-    state = space.encode(recent)[-1]
-    ended = np.pad(speeds, ((0, 0), (0, 1)), constant_values=np.nan)
-    ended[:, 0] = (space.lower[state] + min(space.upper[state], space.lower[state] + 1)) / 2
-    return fine, speeds, space.working[space.encode(ended.ravel())].reshape(ended.shape)[:, :-1]
 
 
 def outlook_table(
@@ -124,90 +78,105 @@ def outlook_table(
     limit = round(window[0], 9)
     length = steps_in(window[1], step_h)
     steps = int(leads[-1]) + length
-    now = float(recent.iloc[-1])
-
-    def chances(up: Array, windy: Array) -> dict[str, Array]:
-        restarted = np.logical_or.accumulate(up[:, 1:] & ~up[:, :-1], axis=1)
-        blown = np.pad(np.cumsum(windy, axis=1, dtype=np.int32), ((0, 0), (1, 0)))
-        events = {
-            "producing": up[:, leads],
-            "no_stop": np.logical_and.accumulate(up, axis=1)[:, leads],
-            "restart": restarted[:, leads - 1],
-            "window": blown[:, leads + length] == blown[:, leads],
-        }
-        return {name: ratio(event.sum(axis=0), len(event)) for name, event in events.items()}
-
-    def amounts(fine: Array, speeds: Array, up: Array) -> dict[str, Array]:
-        if not len(speeds):
-            return {}
-        found = dict(
-            zip(
-                ("speed_p10", "speed_p50", "speed_p90"),
-                np.quantile(fine[:, leads], [0.1, 0.5, 0.9], axis=0),
-                strict=True,
-            )
-        )
-        if curve:
-            kw = power_kw(curve, space, speeds[:, 1:], up[:, 1:])[0]
-            mwh = np.cumsum(kw, axis=1)[:, leads - 1] * step_h / 1_000
-            found |= {
-                "energy_mwh": mwh.mean(axis=0),
-                "energy_p10": np.quantile(mwh, 0.1, axis=0),
-                "energy_p90": np.quantile(mwh, 0.9, axis=0),
-            }
-        return found
-
-    made = {}
-    states = space.encode(record)
-    paths = int(np.clip(_MOST_STEPS // steps, _FEWEST_PATHS, PATHS))
-    alike = steps_until(states == GAP) >= steps
     state = space.encode(recent)[-1]
+
+    def paths_of(model: SpeedModel | SemiMarkovModel) -> Paths:
+        return forecast(model, space, recent, steps, limit, seed)
+
+    amounts = {}
     if models.of_speed:
-        fine, speeds, up = _speed_paths(models.of_speed, space, recent, steps, seed)
-        made = amounts(fine, speeds, up)
-        windy = speeds >= limit
-    if models.states and models.windows and models.windows.space:
-        futures = _futures(models.states, recent, paths, steps, seed)
-        finer = (
-            futures
-            if models.windows is models.states
-            else _futures(models.windows, recent, paths, steps, seed)
-        )
-        up = space.working[futures]
-        windy = (models.windows.space.lower >= limit)[finer]
-        alike = alike & (states == state)
-    else:
-        alike &= (np.abs(record.to_numpy() - now) <= _ALIKE) & (
-            space.working[states] == space.working[state]
-        )
-    given = chances(up, windy)
-    share = 0.0
+        paths = paths_of(models.of_speed)
+        amounts = _amounts(paths, leads, step_h, space, curve)
+    if models.states:
+        paths = paths_of(models.states)
+        if models.windows and models.windows is not models.states:
+            paths = paths._replace(too_windy=paths_of(models.windows).too_windy)
+    chances = _chances(paths, leads, length)
     n_checked = 0
     if models.of_speed and not models.states:
-        given, n_checked = corrected_chances(given, leads, models.of_speed, space, recent, record)
+        chances, n_checked = corrected_chances(
+            chances, leads, models.of_speed, space, recent, record
+        )
+    chain_share = 0.0
     if models.chain and process_of(models.chain).estimated[state]:
-        plain = space.working[_futures(models.chain, recent, paths, steps, seed)]
-        theirs = chances(plain, plain)
-        share = CHAIN_SHARE
-        given |= {key: (1 - share) * given[key] + share * theirs[key] for key in TURBINE_LABELS}
-    moments = np.flatnonzero(alike)
-    after = moments[:: len(moments) * steps // _MOST_STEPS + 1, None] + np.arange(steps)
-    real = record.to_numpy()[after]
-    real_up = space.working[states[after]]
-    observed = chances(real_up, real >= limit) | amounts(real, real, real_up)
+        chain_share = CHAIN_SHARE
+        of_chain = _chances(paths_of(models.chain), leads, length)
+        for event in TURBINE_LABELS:
+            chances[event] = (1 - chain_share) * chances[event] + chain_share * of_chain[event]
+
+    real = _after_like_moments(record, recent, space, steps, limit, by_state=bool(models.states))
+    observed = _chances(real, leads, length) | _amounts(real, leads, step_h, space, curve)
     columns = {
         "lead_h": (leads * step_h).round(6),
         "time": recent.index[-1] + as_timedelta(leads * step_h),
-        "speed": now,
+        "speed": float(recent.iloc[-1]),
         "limit": window[0],
         "duration_h": window[1],
-        "n_paths": len(up),
-        "n_observed": len(after),
+        "n_paths": len(paths.working),
+        "n_observed": len(real.working),
         "model": models.states.model if models.states else "speed",
-        "chain_share": share,
+        "chain_share": chain_share,
         "n_checked": n_checked,
         "cut_in": space.cut_in,
         "cut_out": space.cut_out or np.nan,
     }
-    table = pd.DataFrame(columns | given | made | {f"observed_{k}": v for k, v in observed.items()})
-    return table.reindex(columns=list(OUTLOOK.columns())[1:])
+    columns |= chances | amounts
+    columns |= {f"observed_{name}": values for name, values in observed.items()}
+    return OUTLOOK.arranged(pd.DataFrame(columns))
+
+
+def _chances(paths: Paths, leads: Array, job_steps: int) -> dict[str, Array]:
+    """The share of the paths in which each event comes about, at each lead."""
+    working = paths.working
+    starts = working[:, 1:] & ~working[:, :-1]
+    has_restarted = np.logical_or.accumulate(starts, axis=1)
+    has_never_stopped = np.logical_and.accumulate(working, axis=1)
+    windy_so_far = np.cumsum(paths.too_windy, axis=1, dtype=np.int32)
+    windy_before = np.pad(windy_so_far, ((0, 0), (1, 0)))
+    events = {
+        "producing": working[:, leads],
+        "no_stop": has_never_stopped[:, leads],
+        "restart": has_restarted[:, leads - 1],
+        "window": windy_before[:, leads + job_steps] == windy_before[:, leads],
+    }
+    return {name: ratio(event.sum(axis=0), len(event)) for name, event in events.items()}
+
+
+def _amounts(
+    paths: Paths, leads: Array, step_h: float, space: StateSpace, curve: Curve | None
+) -> dict[str, Array]:
+    """The band of the speed at each lead, and with a power curve that of the energy until then."""
+    if paths.speeds is None or paths.unrounded is None or len(paths.speeds) == 0:
+        return {}
+    low, middle, high = np.quantile(paths.unrounded[:, leads], [0.1, 0.5, 0.9], axis=0)
+    amounts = {"speed_p10": low, "speed_p50": middle, "speed_p90": high}
+    if curve:
+        kw = power_kw(curve, space, paths.speeds[:, 1:], paths.working[:, 1:])[0]
+        mwh = np.cumsum(kw, axis=1)[:, leads - 1] * step_h / 1_000
+        amounts["energy_mwh"] = mwh.mean(axis=0)
+        amounts["energy_p10"] = np.quantile(mwh, 0.1, axis=0)
+        amounts["energy_p90"] = np.quantile(mwh, 0.9, axis=0)
+    return amounts
+
+
+def _after_like_moments(
+    record: pd.Series,
+    recent: pd.Series,
+    space: StateSpace,
+    steps: int,
+    limit: float,
+    by_state: bool,
+) -> Paths:
+    """What really followed the record's moments in the present state, or else at a like speed."""
+    states = space.encode(record)
+    state = space.encode(recent)[-1]
+    if by_state:
+        is_alike = states == state
+    else:
+        is_alike = np.abs(record.to_numpy() - recent.iloc[-1]) <= _ALIKE
+        is_alike &= space.working[states] == space.working[state]
+    moments = np.flatnonzero(is_alike & (steps_until(states == GAP) >= steps))
+    stride = len(moments) * steps // MOST_STEPS + 1
+    following = moments[::stride, None] + np.arange(steps)
+    speeds = record.to_numpy()[following]
+    return Paths(space.working[states[following]], speeds >= limit, speeds, speeds)

@@ -14,6 +14,7 @@ from windrel.core.errors import NoModelError
 from windrel.core.months import missing_months, month_of
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
+from windrel.stats.resampling import times_drawn
 from windrel.stats.waiting import each_month, monthly
 
 _QUANTITIES = {"probability": "zero", "wait_mean_h": "mean", "wait_p90_h": "p90"}
@@ -80,8 +81,9 @@ def _verdict(squares: pd.DataFrame, rng: np.random.Generator) -> dict[str, float
     if len(squares) < _FEWEST_MONTHS:
         return {"n_months": len(squares)}
     errors = np.sqrt(squares.mean())
-    resamples = rng.choice(squares[["model", "count"]].to_numpy(), (_REPLICATES, len(squares)))
-    model, count = np.sqrt(resamples.mean(axis=1)).T
+    months = len(squares)
+    weights = times_drawn(months, months, _REPLICATES, rng) / months
+    model, count = np.sqrt(weights @ squares[["model", "count"]].to_numpy()).T
     lower, upper = np.quantile(model - count, [0.025, 0.975])
     return {
         "n_months": len(squares),

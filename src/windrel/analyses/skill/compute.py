@@ -24,14 +24,16 @@ from windrel.models.semi_markov.origins import origins_in
 from windrel.models.speed.events import EVENTS, LEADS, events, events_after
 from windrel.models.speed.model import SpeedModel
 from windrel.models.speed.recalibration import chances_from
+from windrel.stats.resampling import times_drawn
 
-_PATHS = 64
-_MOST_ORIGINS = 60_000
+_PATHS = 64  # from each origin, for a model with no exact solution
+_MOST_ORIGINS = 60_000  # an origin is a moment from which a forecast starts
 _FEWEST_ORIGINS = 100
-_BLOCK_HOURS = 14 * 24
-_FEWEST_BLOCKS = 8
+_ORIGINS_AT_ONCE = 4_000
+_BLOCK_HOURS = 14 * 24  # errors a fortnight apart are as good as independent
+_FEWEST_BLOCKS = 8  # for an interval
 _REPLICATES = 1_000
-_BINS = 10
+_BINS = 10  # of forecast chance, in the calibration table
 
 
 class HeldOut(NamedTuple):
@@ -113,11 +115,12 @@ def skill_tables(
     block_steps = _BLOCK_HOURS / step_hours(speed)
     block_steps = max(min(block_steps, np.ptp(steps) / _FEWEST_BLOCKS), 4 * LEADS[-1])
     block = np.unique((steps - steps[0]) // block_steps, return_inverse=True)[1]
+    block_starts = np.flatnonzero(np.diff(block, prepend=-1))
     scores = {}
     calibration = []
     for name, (forecast, noise) in forecasts.items():
         error = (forecast - happened) ** 2 - noise
-        scores[name] = np.add.reduceat(error, np.flatnonzero(np.diff(block, prepend=-1)))
+        scores[name] = np.add.reduceat(error, block_starts)
         calibration.append(calibration_table(forecast, happened, block).assign(model=name))
     tables = _score_tables(scores, len(steps), rng) | {"calibration": pd.concat(calibration)}
     if of_speed:
@@ -133,42 +136,44 @@ def _forecast(
     horizon = int(LEADS[-1])
     calendar = process.calendar(start, int(steps[-1]) + horizon + 1)
     parts = []
-    for first in range(0, len(steps), 4_000):
-        origins = origins_in(sojourns, steps[first : first + 4_000], process.law.depth)
+    for first in range(0, len(steps), _ORIGINS_AT_ONCE):
+        origins = origins_in(sojourns, steps[first : first + _ORIGINS_AT_ONCE], process.law.depth)
         if exact := process.solve(origins, horizon):
             available = exact.state[:, LEADS] @ model.working
             parts.append(np.stack([available, exact.unchanged[:, LEADS]], axis=1))
         else:
             paths = process.paths(origins, _PATHS, horizon + 1, seed, calendar, first * _PATHS)
-            came = events(paths, model.working).reshape(len(EVENTS), len(LEADS), -1, _PATHS)
-            parts.append(came.sum(axis=3, dtype=np.uint8).transpose(2, 0, 1) / _PATHS)
+            happened = events(paths, model.working).reshape(len(EVENTS), len(LEADS), -1, _PATHS)
+            parts.append(happened.sum(axis=3, dtype=np.uint8).transpose(2, 0, 1) / _PATHS)
     forecast = np.concatenate(parts)
-    return forecast, forecast * (1 - forecast) * (0 if exact else 1 / (_PATHS - 1))
+    if exact:
+        return forecast, np.zeros(1)
+    return forecast, forecast * (1 - forecast) / (_PATHS - 1)
 
 
 def calibration_table(forecast: Array, happened: Array, block: Array) -> pd.DataFrame:
     """The standard error is that of a ratio of sums over independent blocks."""
     tenth = np.clip(forecast * _BINS, 0, _BINS - 1).astype(int)
     event = np.arange(len(EVENTS))[:, None]
-    where = (
-        np.broadcast_to(block[:, None, None], tenth.shape).ravel(),
-        (event * _BINS + tenth).ravel(),
-    )
-    count, given, came = (
-        tally((block[-1] + 1, len(EVENTS) * _BINS), *where, weights=weights)
-        for weights in (None, forecast.ravel(), happened.ravel())
-    )
+    rows = np.broadcast_to(block[:, None, None], tenth.shape).ravel()
+    columns = (event * _BINS + tenth).ravel()
+    shape = (block[-1] + 1, len(EVENTS) * _BINS)
+    # Each of these is over (block, event and bin).
+    count = tally(shape, rows, columns)
+    expected = tally(shape, rows, columns, weights=forecast.ravel())
+    occurred = tally(shape, rows, columns, weights=happened.ravel())
     n = count.sum(axis=0)
     used = (count > 0).sum(axis=0)
-    excess = came - given - count * ratio((came - given).sum(axis=0), n)
-    error = ratio(np.sqrt((excess**2).sum(axis=0) * ratio(used, used - 1)), n)
+    bias = ratio((occurred - expected).sum(axis=0), n)
+    residual = occurred - expected - count * bias
+    error = ratio(np.sqrt((residual**2).sum(axis=0) * ratio(used, used - 1)), n)
     table = pd.DataFrame(
         {
             "event": np.repeat(EVENTS, _BINS),
             "bin": np.tile(np.arange(_BINS), len(EVENTS)),
             "n": n,
-            "forecast": ratio(given.sum(axis=0), n),
-            "observed": ratio(came.sum(axis=0), n),
+            "forecast": ratio(expected.sum(axis=0), n),
+            "observed": ratio(occurred.sum(axis=0), n),
             "standard_error": np.where(used >= _FEWEST_BLOCKS, error, np.nan),
         }
     )
@@ -180,7 +185,7 @@ def _score_tables(
 ) -> dict[str, pd.DataFrame]:
     """`scores` are sums over (block, event, lead). All models share each resample of blocks."""
     blocks = len(scores["markov"])
-    weights = rng.multinomial(blocks, np.full(blocks, 1 / blocks), _REPLICATES)
+    weights = times_drawn(blocks, blocks, _REPLICATES, rng)
     weights = np.vstack([np.ones(blocks), weights])  # row 0 is the record itself
     sums = {name: np.einsum("rb,bel->rel", weights, score) for name, score in scores.items()}
     totals = {name: values.sum(axis=(1, 2)) for name, values in sums.items()}
@@ -206,8 +211,16 @@ def _score_tables(
         }
         detail.append(pd.DataFrame({"model": name, "n": origins} | columns))
         lower, upper = interval(pooled[name])
+        least_lead_of_best, _ = interval(pooled[best] - pooled[name])
         summary.append(
-            {"model": name, "n": origins, "skill": pooled[name][0], "lower": lower, "upper": upper}
-            | {"best": name == best, "beaten": bool(interval(pooled[best] - pooled[name])[0] > 0)}
+            {
+                "model": name,
+                "n": origins,
+                "skill": pooled[name][0],
+                "lower": lower,
+                "upper": upper,
+                "best": name == best,
+                "beaten": bool(least_lead_of_best > 0),
+            }
         )
     return {"skill": pd.concat(detail), "skill_pooled": pd.DataFrame(summary)}

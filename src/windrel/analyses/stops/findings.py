@@ -19,8 +19,12 @@ def findings(results: Results, site: str) -> Iterator[str]:
         return
     row = best.loc[site]
     stops = results.of("stops", [site])
-    within = f" (likely range {row.lower:,.0f} to {row.upper:,.0f})" * pd.notna(row.lower)
-    length = f", for {shown(row.mean_h, ',.1f')} h on average" * pd.notna(row.mean_h)
+    within = ""
+    if pd.notna(row.lower):
+        within = f" (likely range {row.lower:,.0f} to {row.upper:,.0f})"
+    length = ""
+    if pd.notna(row.mean_h):
+        length = f", for {shown(row.mean_h, ',.1f')} h on average"
     yield (
         f"The wind stops the turbine {row.per_year:,.0f} times a year{within}{length}, which is "
         f"{row.share:.1%} of the time. Basis: {row.label}."

@@ -22,16 +22,20 @@ _VALUES_AT_ONCE = 20_000_000
 
 def bootstrap_intervals(site: Site, space: StateSpace, seed: int) -> None:
     """Add the bounds to the tables of the curves and of the long run."""
-    curves, long_run = site.tables["indicators"], site.tables["long_run"] = (
-        site.table("indicators"),
-        site.table("long_run"),
-    )
+    curves = site.table("indicators")
+    long_run = site.table("long_run")
+    # They stand without bounds if the record has no model, or is too short to resample.
+    site.tables["indicators"] = curves
+    site.tables["long_run"] = long_run
     generators = site.table("generators")
-    for method in generators["method"][generators["used"]]:
-        resampled = bootstrap(site.chain(space), method, site.seed(seed, "uncertainty"))
-        long_run["lower"], long_run["upper"] = np.transpose(list(resampled.long_run().values()))
-        for name, (lower, upper) in resampled.curves(np.unique(curves["time_h"])).items():
-            curves |= {f"{name}_lower": lower.ravel(), f"{name}_upper": upper.ravel()}
+    if not generators["used"].any():
+        return
+    method = generators["method"][generators["used"]][0]
+    resampled = bootstrap(site.chain(space), method, site.seed(seed, "uncertainty"))
+    long_run["lower"], long_run["upper"] = np.transpose(list(resampled.long_run().values()))
+    for name, (lower, upper) in resampled.curves(np.unique(curves["time_h"])).items():
+        curves[f"{name}_lower"] = lower.ravel()
+        curves[f"{name}_upper"] = upper.ravel()
 
 
 class Bootstrap(NamedTuple):
@@ -76,9 +80,10 @@ def bootstrap(chain: Chain, method: str, seed: int, replicates: int = REPLICATES
     filled = counts.any(axis=(1, 2))
     counts = counts[filled]
     month = month[filled]
-    if not (drawn := block_weights(month, replicates, seed)):
+    drawn = block_weights(month, replicates, seed)
+    if drawn is None:
         raise NoModelError("No intervals: they need about two months of data. Use a longer record.")
-    (weights, degrees) = drawn
+    weights, degrees = drawn
     models = []
     with collected_warnings():  # what holds for a resample says nothing about the record
         for resampled in np.rint(np.einsum("rb,bij->rij", weights, counts)):

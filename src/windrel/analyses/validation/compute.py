@@ -83,7 +83,8 @@ class Validation:
         root mean square of observed minus each of them (second-order paper (11), indexed (41)).
         """
         process = process_of(model)
-        total, squares = np.zeros((2, *self.observed.shape))
+        total = np.zeros(self.observed.shape)
+        squares = np.zeros(self.observed.shape)
         occurs = np.zeros(len(self.rows))
         time = np.zeros(len(model.working))
         correlations = []
@@ -101,9 +102,9 @@ class Validation:
             progress(number + 1)
 
         occurs = occurs[:, None, None]
-        table = self._table(
-            ratio(total, occurs), self._exact(process), ratio(squares, occurs) ** 0.5
-        )
+        simulated = ratio(total, occurs)
+        rmse = ratio(squares, occurs) ** 0.5
+        table = self._table(simulated, self._exact(process), rmse)
         shares = np.where(process.estimated, time / time.sum(), np.nan)
         tables = {
             "validation": table,
@@ -121,9 +122,10 @@ class Validation:
     def _table(self, simulated: Array, exact: Array, rmse: Array) -> pd.DataFrame:
         condition, kind, lead = np.indices(self.observed.shape).reshape(3, -1)
         rows = self.rows[condition]
-        names = np.array(["availability", "maintainability", "reliability"])
+        # Each condition has two curves. The second is that of staying up, or of coming up.
+        second = np.where(self.scorer.up[rows], "reliability", "maintainability")
         return self.scorer.conditions.iloc[rows].assign(
-            indicator=names[kind * (1 + self.scorer.up[rows])],
+            indicator=np.where(kind == 0, "availability", second),
             lead=lead,
             n_observed=self.origins[condition],
             observed=self.observed.ravel(),
@@ -137,14 +139,9 @@ class Validation:
         exact = np.full(self.observed.shape, np.nan)
         table = self.scorer.conditions.iloc[self.rows]
         for conditioning in CONDITIONINGS:
-            rows = (table.conditioning == conditioning).to_numpy() & process.estimated[
-                table.state.to_numpy(int)
-            ]
-            key = {name: table[name][rows].fillna(0).to_numpy(int) for name in CONDITION_KEYS}
-            # A past of one state, repeated, has that state for its index.
-            past = key["previous_state"] + key["index"], key["previous_duration"].clip(1)
-            state, duration = (np.repeat(part[:, None], process.law.depth, axis=1) for part in past)
-            origins = Origins(key["state"], key["backward"], state, duration, key["state"] * 0)
+            is_estimated = process.estimated[table.state.to_numpy(int)]
+            rows = (table.conditioning == conditioning).to_numpy() & is_estimated
+            origins = _origins_of(table[rows], process.law.depth)
             solved = process.conditioned(
                 conditioning, self.scorer.memory, origins, self.scorer.horizon
             )
@@ -156,6 +153,21 @@ class Validation:
         return exact
 
 
+def _origins_of(conditions: pd.DataFrame, depth: int) -> Origins:
+    """For each condition, a past of `depth` sojourns that meets it."""
+    key = {name: conditions[name].fillna(0).to_numpy(int) for name in CONDITION_KEYS}
+    # A condition has a previous state or an index. A past of one state has that for its index.
+    past_state = key["previous_state"] + key["index"]
+    past_duration = key["previous_duration"].clip(1)
+    return Origins(
+        key["state"],
+        key["backward"],
+        np.repeat(past_state[:, None], depth, axis=1),
+        np.repeat(past_duration[:, None], depth, axis=1),
+        np.zeros_like(key["state"]),
+    )
+
+
 def compare(validation: pd.DataFrame) -> pd.DataFrame:
     """Root mean of rmse squared over leads from 1 and frequent conditions, weighted by origins.
 
@@ -163,14 +175,10 @@ def compare(validation: pd.DataFrame) -> pd.DataFrame:
     """
     counted = (validation.lead > 0) & (validation.n_observed >= FEWEST_ORIGINS)
     weight = validation.n_observed * (counted & validation.rmse.notna())
-    sums = (
-        validation[["conditioning", "indicator"]]
-        .assign(
-            weight=weight, square=weight * validation.rmse**2, level=weight * validation.observed
-        )
-        .groupby(["conditioning", "indicator"], sort=False, as_index=False)
-        .sum()
-    )
+    terms = validation[["conditioning", "indicator"]].assign(weight=weight)
+    terms["square"] = weight * validation.rmse**2
+    terms["level"] = weight * validation.observed
+    sums = terms.groupby(["conditioning", "indicator"], sort=False, as_index=False).sum()
     rmse = ratio(sums.square, sums.weight) ** 0.5
     percent = 100 * ratio(rmse, ratio(sums.level, sums.weight))
     return sums[["conditioning", "indicator"]].assign(rmse=rmse, rmse_percent=percent)

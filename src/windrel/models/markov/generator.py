@@ -48,9 +48,10 @@ def fit_generator(counts: Array, step_h: float, method: str) -> tuple[str, Array
     of under 30 transitions, and a longer record is refused. A stand-in comes with a warning.
     """
     refusals: list[NoGeneratorError] = []
-    for each in dict.fromkeys(
-        [method, "mle", *["holding"] * int(counts.sum() < _TOO_FEW_TO_REFUSE)]
-    ):
+    methods = [method, "mle"]
+    if counts.sum() < _TOO_FEW_TO_REFUSE:
+        methods.append("holding")
+    for each in dict.fromkeys(methods):
         try:
             generator = estimate_generator(counts, step_h, each)
         except NoGeneratorError as error:

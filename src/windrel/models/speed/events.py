@@ -31,23 +31,9 @@ def event_chances(model: SpeedModel, speed: pd.Series, space: StateSpace, origin
     past, start = model.past(speed)
     hours = hours_of(speed.index)
     states = space.encode(speed)[origins]
-    status = np.where(space.working[states], 0, np.where(space.lower[states] < space.cut_in, -1, 1))
-    cut_out = space.cut_out or np.inf
-    rule = (
-        space.cut_in,
-        space.restart_above or space.cut_in,
-        space.restart_below or cut_out,
-        cut_out,
-    )
-    # A rounded speed stands for those around it, so the bound lies between two values that occur.
-    seen = np.unique(speed.dropna())
-    above = np.searchsorted(seen, rule, "right" if space.closed == "upper" else "left")
-    bounds = model.score(
-        np.append(seen[0], (seen[1:] + seen[:-1]) / 2)[above.clip(max=len(seen) - 1)]
-    )
-    bounds = np.select([above == 0, above == len(seen)], [-np.inf, np.inf], bounds).astype(
-        np.float32
-    )
+    is_calm = space.lower[states] < space.cut_in
+    status = np.select([space.working[states], is_calm], [0, -1], 1)
+    bounds = _rule_in_scores(model, speed, space)
     errors = np.ascontiguousarray(model.errors.transpose(0, 2, 1), np.float32)
     counts = np.zeros((len(origins), 2, STEPS), np.int32)
     scratch = np.empty((2, errors.shape[2]), np.int32)
@@ -58,6 +44,22 @@ def event_chances(model: SpeedModel, speed: pd.Series, space: StateSpace, origin
             counts[part], mean, spread, level, errors, status[part], bounds, scratch[0], scratch[1]
         )
     return ratio(counts[:, :, LEADS - 1], errors.shape[2])
+
+
+def _rule_in_scores(model: SpeedModel, speed: pd.Series, space: StateSpace) -> Array:
+    """The scores of the cut-in speed, the two restart speeds and the cut-out speed."""
+    cut_out = space.cut_out or np.inf
+    restart_above = space.restart_above or space.cut_in
+    restart_below = space.restart_below or cut_out
+    rule = (space.cut_in, restart_above, restart_below, cut_out)
+    # A rounded speed stands for those around it, so the bound lies between two values that occur.
+    occurring = np.unique(speed.dropna())
+    between = np.append(occurring[0], (occurring[1:] + occurring[:-1]) / 2)
+    next_up = np.searchsorted(occurring, rule, "right" if space.closed == "upper" else "left")
+    bounds = model.score(between[next_up.clip(max=len(occurring) - 1)])
+    bounds[next_up == 0] = -np.inf
+    bounds[next_up == len(occurring)] = np.inf
+    return bounds.astype(np.float32)
 
 
 @compiled

@@ -21,8 +21,8 @@ from windrel.models.speed.model import SpeedModel
 
 MEMORY = 3_000  # steps; a shorter one follows luck and costs skill
 REACH = 4 * MEMORY  # older forecasts would weigh under 2%
-_PRIOR = 20
-_TERMS = np.arange(3)
+_PRIOR = 20  # the weight, in forecasts, of the belief that no correction is needed
+_TERMS = np.arange(3)  # the powers of 2p - 1 in the correction of a chance p
 _LARGEST_SHIFT = 1  # in log-odds, which is at most 0.25 in chance
 
 
@@ -53,20 +53,22 @@ def coefficients(past: Checked, moments: Array) -> Array:
     powers = np.vander(2 * p.ravel() - 1, 2 * len(_TERMS) - 1, increasing=True)
     powers = powers.reshape(*p.shape, powers.shape[1])
     last = past.origins.max(initial=moments[-1]) + LEADS[-1]
-    sums = np.zeros((last - start + 1, len(EVENTS), 3 * len(_TERMS)))
-    sums[past.origins + LEADS[-1] - start] = np.dstack(
-        [
-            np.ones(p.shape[:2]),
-            np.einsum("oel,oelk->oek", past.happened - p, powers[..., _TERMS]),
-            np.einsum("oel,oelk->oek", p * (1 - p), powers),
-        ]
-    )
-    faded = pd.DataFrame(sums.reshape(len(sums), -1)).ewm(alpha=1 / MEMORY, adjust=False).mean()
-    means = faded.to_numpy()[moments - start].reshape(len(moments), len(EVENTS), -1)
-    filled, excess, information = np.split(means, [1, 1 + len(_TERMS)], axis=2)
+
+    # One Newton step of a logistic regression needs its gradient and its information. They are
+    # entered at the step at which the outcome became known, and then fade.
+    is_forecast = np.ones(p.shape[:2])
+    gradient = np.einsum("oel,oelk->oek", past.happened - p, powers[..., _TERMS])
+    information = np.einsum("oel,oelk->oek", p * (1 - p), powers)
+    by_step = np.zeros((last - start + 1, len(EVENTS), 3 * len(_TERMS)))
+    by_step[past.origins + LEADS[-1] - start] = np.dstack([is_forecast, gradient, information])
+    faded = pd.DataFrame(by_step.reshape(len(by_step), -1)).ewm(alpha=1 / MEMORY, adjust=False)
+    means = faded.mean().to_numpy()[moments - start].reshape(len(moments), len(EVENTS), -1)
+    share_forecast, gradient, information = np.split(means, [1, 1 + len(_TERMS)], axis=2)
+
     matrix = information[..., _TERMS[:, None] + _TERMS] + np.eye(len(_TERMS)) * _PRIOR / MEMORY
+    newton_step = np.linalg.solve(matrix, gradient[..., None])[..., 0]
     # Steps with no forecast count as if it had been right, so a short or stale past moves little.
-    return np.asarray(filled * np.linalg.solve(matrix, excess[..., None])[..., 0])
+    return np.asarray(share_forecast * newton_step)
 
 
 def _shift(chances: Array, terms: Array) -> Array:

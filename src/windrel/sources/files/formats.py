@@ -71,18 +71,7 @@ def _unpack(data: bytes, name: str, options: ReadOptions, depth: int) -> Iterato
     if data.startswith(b"\x1f\x8b"):
         yield from _unpack(_gunzipped(data), name, options, depth + 1)
     elif data.startswith(b"PK\x03\x04"):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(item.file_size for item in archive.infolist()) > limits.FILE_BYTES >> 3 * depth:
-            raise InputError(f"Unpacked, it is {_TOO_LARGE}")
-        if "xl/workbook.xml" in archive.namelist():
-            yield from _sheets(data)
-            return
-        if "mimetype" in archive.namelist():
-            raise InputError("It is an OpenDocument file. Save it as xlsx or CSV.")
-        for inner in sorted(archive.namelist()):
-            hidden = any(part.startswith((".", "__")) for part in PurePosixPath(inner).parts)
-            if not hidden and not inner.endswith("/"):
-                yield from _unpack(archive.read(inner), inner, options, depth + 1)
+        yield from _unzipped(data, options, depth)
     elif data.startswith(b"PAR1"):
         yield name, partial(_parquet_table, data)
     elif data.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02")):
@@ -93,6 +82,21 @@ def _unpack(data: bytes, name: str, options: ReadOptions, depth: int) -> Iterato
         raise InputError("It is an old or password-protected Excel file. Save it as xlsx or CSV.")
     elif not name or b"\0" not in data[:4_000] or data.startswith((b"\xff\xfe", b"\xfe\xff")):
         yield name, partial(text_table, data, options.encoding)
+
+
+def _unzipped(data: bytes, options: ReadOptions, depth: int) -> Iterator[Member]:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(item.file_size for item in archive.infolist()) > limits.FILE_BYTES >> 3 * depth:
+        raise InputError(f"Unpacked, it is {_TOO_LARGE}")
+    if "xl/workbook.xml" in archive.namelist():
+        yield from _sheets(data)
+        return
+    if "mimetype" in archive.namelist():
+        raise InputError("It is an OpenDocument file. Save it as xlsx or CSV.")
+    for inner in sorted(archive.namelist()):
+        hidden = any(part.startswith((".", "__")) for part in PurePosixPath(inner).parts)
+        if not hidden and not inner.endswith("/"):
+            yield from _unpack(archive.read(inner), inner, options, depth + 1)
 
 
 def _gunzipped(data: bytes) -> bytes:

@@ -60,7 +60,7 @@ def check_is_wind(speed: pd.Series, facts: Mapping[str, Any], max_speed: float) 
         return
     text = (
         f"Read in {unit}, {name!r} has a mean of {mean:.3g} m/s"
-        + f", with {high.mean():.0%} above {max(max_speed, MAX_SPEED):g}" * many(high)
+        + (f", with {high.mean():.0%} above {max(max_speed, MAX_SPEED):g}" if many(high) else "")
         + ", which no site has."
     )
     written = values / UNITS[unit]

@@ -61,14 +61,7 @@ def text_table(data: bytes, encoding: str | None) -> Table:
             ).iloc[1:]
         except (pd.errors.ParserError, pd.errors.EmptyDataError):
             raise InputError("A quotation mark opens a cell and never closes. Remove it.") from None
-        overlong = frame[width].str.strip() != ""
-        if overlong.mean() > 0.05 and overlong.sum() > 2:
-            raise InputError(
-                f"Many rows have more than {width} fields. If the numbers have decimal commas, "
-                "save the file with semicolons between the fields."
-            )
-        if overlong.any() and most is None:
-            warn(f"{overlong.sum():,} rows have more fields than the header and were left out.")
+        overlong = _overlong_rows(frame[width], width, is_whole_file=most is None)
         return [frame[column][~overlong].reset_index(drop=True) for column in columns]
 
     named = sum(map(bool, names))
@@ -82,6 +75,18 @@ def text_table(data: bytes, encoding: str | None) -> Table:
         "known": known,
     }
     return Table(names, details, preamble, read(range(width), HEAD_ROWS), read, facts)
+
+
+def _overlong_rows(spare_field: pd.Series, width: int, is_whole_file: bool) -> pd.Series:
+    overlong = spare_field.str.strip() != ""
+    if overlong.mean() > 0.05 and overlong.sum() > 2:
+        raise InputError(
+            f"Many rows have more than {width} fields. If the numbers have decimal commas, "
+            "save the file with semicolons between the fields."
+        )
+    if overlong.any() and is_whole_file:
+        warn(f"{overlong.sum():,} rows have more fields than the header and were left out.")
+    return overlong
 
 
 def _refuse_split_decimals(names: Row, rows: list[Row]) -> None:
