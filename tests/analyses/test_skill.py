@@ -15,7 +15,7 @@ from windrel.models.semi_markov.origins import origins_in
 @pytest.mark.parametrize(
     ("site", "floor"), [("merra2-ne", 0.033), ("mast", 0.155), ("sistan", 0.17), ("colorado", 0.12)]
 )
-def test_the_seasonal_model_is_level_with_boosted_trees(site, floor):
+def test_the_seasonal_models_skill_stays_above_a_floor(site, floor):
     tables = scored(record(site), WIDE, ["seasonal"])
     markov, seasonal = tables["skill_pooled"].itertuples()
     assert seasonal.skill >= floor

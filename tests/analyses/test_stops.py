@@ -21,7 +21,8 @@ from windrel.report.headlines import headlines
 from windrel.sources.grid import Cell
 from windrel.sources.iec_curves import iec_curve, stated_rule
 from windrel.sources.products import Span
-from windrel.stats.status import OUTAGE, under_rule
+from windrel.stats.counting import Tally
+from windrel.stats.status import LOW_WIND, OUTAGE, PRODUCING, UNKNOWN, under_rule
 
 RULE = {"cut_in": 3, "restart_above": 4, "restart_below": 9, "cut_out": 11}
 
@@ -247,3 +248,9 @@ def test_the_schemas_own_examples(name, rated):
         {"cut_in": 2.5, "restart_above": 3},
         {"cut_out": 25, "restart_below": 22},
     ]
+
+
+def test_a_stop_whose_start_a_gap_hides_is_not_counted():
+    day = [PRODUCING] * 8 + [LOW_WIND] * 2 + [PRODUCING] * 6 + [UNKNOWN] * 4 + [LOW_WIND] * 4
+    status = pd.Series(day * 10, pd.date_range("2020-01-01", periods=240, freq="h"), dtype="int8")
+    assert Tally(status).stops[:, 0, 0].sum() == 10

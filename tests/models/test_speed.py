@@ -19,7 +19,8 @@ from windrel.models.speed.recalibration import chances_from
     ("site", "target"),
     [("merra2-ne", 0.141), ("mast", 0.205), ("sistan", 0.256), ("colorado", 0.180)],
 )
-def test_it_beats_boosted_trees_and_its_chances_and_band_hold(site, target):
+def test_its_skill_stays_above_a_floor_and_its_chances_and_band_hold(site, target):
+    """benchmarks/forecasts.py compares it with boosted trees, fitted in the same run."""
     tables = scored(record(site), WIDE, ["speed"])
     scores = tables["speed_skill"]
     assert tables["skill_pooled"].skill[1] >= target and scores.in_band.between(0.77, 0.83).all()

@@ -90,7 +90,7 @@ def quick_snakemake(folder, *words, checked=True):
     from snakemake.cli import args_to_api, parse_args
     from snakemake.script import PythonScript
 
-    ran, crashes = [], []
+    ran, errors = [], []
 
     def run_here(script, file, edit=False):
         ran.append(script.rulename)
@@ -99,10 +99,11 @@ def quick_snakemake(folder, *words, checked=True):
             runpy.run_path(file)
         except SystemExit as stop:
             if checked or script.rulename != "check_results":
-                raise RuntimeError(f"{script.rulename} ended with {stop.code}") from None
+                errors.append(stop.__context__)
+                raise stop.__context__ from None
             Path(script.output.contents).touch()
         except Exception as error:
-            crashes.append(error)
+            errors.append(error)
             raise
         finally:
             sys.path[:] = path
@@ -110,8 +111,11 @@ def quick_snakemake(folder, *words, checked=True):
     command = ["--snakefile", str(ROOT / "workflow/Snakefile"), "--cores", "1", "--nolock", *words]
     with chdir(folder), patch.object(PythonScript, "execute_script", run_here):
         parser, arguments = parse_args(command)
-        went_well = args_to_api(arguments, parser)
-    if crashes:
-        raise crashes[0]
+        try:
+            went_well = args_to_api(arguments, parser)
+        except SystemExit as refusal:
+            raise refusal.__context__ from None
+    if errors:
+        raise errors[0]
     assert went_well
     return ran

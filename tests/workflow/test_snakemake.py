@@ -1,6 +1,8 @@
 """What a user of Snakemake expects of any workflow."""
 
+import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -36,6 +38,18 @@ def test_a_table_a_figure_or_the_page_is_a_target(folder):
     ]
     assert "write_report" not in ask_for("figures/histograms.png")
     assert "write_report" in ask_for("report.html")
+
+
+def test_a_change_in_a_figures_code_redraws_it_and_no_more(folder, monkeypatch):
+    target = "results/study/figures/histograms.png"
+    quick_snakemake(folder, target, "--config", "studies=study.yaml")
+    package = shutil.copytree(ROOT / "src/windrel", folder / "code/windrel")
+    (package / "bundle").symlink_to(ROOT)
+    with (package / "analyses/record/figures.py").open("a") as file:
+        file.write("# changed\n")
+    monkeypatch.setenv("PYTHONPATH", f"{package.parent}{os.pathsep}{os.environ['PYTHONPATH']}")
+    planned = jobs(snakemake(folder, target, "--dry-run", studies="study.yaml"))
+    assert planned == {"draw_figures_1": 1}
 
 
 def test_a_job_can_be_rerun_by_hand(folder):
