@@ -56,7 +56,7 @@ rule answer_planning:
     threads: 1
     resources:
         mem_mb=memory(1600),
-        runtime=minutes(seconds_per_site=14),
+        runtime=minutes(seconds_per_site=24),
     script:
         "../../scripts/answer_planning.py"
 
