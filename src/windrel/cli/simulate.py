@@ -1,5 +1,6 @@
 """`windrel simulate`: write synthetic wind speeds."""
 
+import math
 from argparse import Namespace
 from datetime import tzinfo
 from pathlib import Path
@@ -35,7 +36,8 @@ def execute(arguments: Namespace) -> None:
     start = _start(arguments.start, record, done.observations.index.tz)
     if start.year + years > 9_999:
         raise InputError("The series would pass the year 9999. Give an earlier --start.")
-    steps = -((start - (start + pd.DateOffset(years=years))) // (record.index[1] - record.index[0]))
+    end = start + pd.DateOffset(years=years)
+    steps = math.ceil((end - start) / (record.index[1] - record.index[0]))
     fine = _wants_ten_minutes(arguments.step, record)
     written = round(steps * step_hours(record) * 6) if fine else steps
     if max(steps, written) > limits.GRID_STEPS:
@@ -75,15 +77,17 @@ def _wants_ten_minutes(step: str | None, record: pd.Series) -> bool:
 
 
 def _start(text: str | None, record: pd.Series, zone: tzinfo | None) -> pd.Timestamp:
-    try:
-        start = (
-            pd.Timestamp.fromisoformat(text)
-            if text
-            else new_year(record).replace(year=record.index[-1].year + 1)
-        )
-    except ValueError:
-        raise InputError(f"--start must be a time such as 2030-01-01, not {text!r}.") from None
-    return (start.tz_convert if start.tz else start.tz_localize)(zone).as_unit("us")
+    """The time given, or else the first New Year after the record."""
+    if not text:
+        start = new_year(record).replace(year=record.index[-1].year + 1)
+    else:
+        try:
+            start = pd.Timestamp.fromisoformat(text)
+        except ValueError:
+            raise InputError(f"--start must be a time such as 2030-01-01, not {text!r}.") from None
+    if start.tz is None:
+        return start.tz_localize(zone).as_unit("us")
+    return start.tz_convert(zone).as_unit("us")
 
 
 def _write(speed: pd.Series, path: Path) -> None:

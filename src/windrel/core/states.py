@@ -104,7 +104,7 @@ class StateSpace:
         states[np.isinf(values)] = GAP
         if self.restarts and values.ndim == 1:
             gap = states == GAP
-            (first, last) = np.flatnonzero(self.working)[[0, -1]]
+            first, last = np.flatnonzero(self.working)[[0, -1]]
             if self.restart_above:
                 waits = latched(~gap & (states < first), gap | (values >= self.restart_above))
                 states[waits & (states >= first)] = first - 1

@@ -17,36 +17,41 @@ CELLS = "mobility_cells"
 
 def published_table(results: Results, paper: str) -> pd.DataFrame:
     """Each `quantity` is a column of a result table, then the keys of its row as key=value."""
-    printed = pd.read_csv(
-        bundled("resources", "published", f"{'mobility' if paper == CELLS else paper}.csv")
-    )
+    source = "mobility" if paper == CELLS else paper
+    printed = pd.read_csv(bundled("resources", "published", f"{source}.csv"))
     sites = results["sites"].set_index("site")
-    shown = {row.stand_in_for: name for name, row in sites.iterrows() if pd.notna(row.stand_in_for)}
+    stand_ins = {real: name for name, real in sites.stand_in_for.dropna().items()}
     if paper == CELLS:
         printed = _for_each_cell(printed, results.sites)
     rows = []
     for row in printed.to_dict("records"):
-        site = shown.get(row["site"], row["site"])
+        site = stand_ins.get(row["site"], row["site"])
         computed = _computed(results, row["table"], site, row["quantity"])
-        least = row["tolerance"] == "or more"
-        row["tolerance"] = np.nan if least else float(row["tolerance"])
-        if row["site"] in shown or paper == CELLS:
+        is_lower_bound = row["tolerance"] == "or more"
+        tolerance = np.nan if is_lower_bound else float(row["tolerance"])
+        excess = computed - row["published"]
+        agrees = excess >= 0 if is_lower_bound else abs(excess) <= tolerance
+        if row["site"] in stand_ins or paper == CELLS:
             verdict = "not comparable"
         elif np.isnan(computed):
             verdict = "not computed"
         else:
-            excess = computed - row["published"]
-            verdict = (
-                "agrees"
-                if (excess >= 0 if least else abs(excess) <= row["tolerance"])
-                else "differs"
-            )
+            verdict = "agrees" if agrees else "differs"
         about = sites.loc[site] if site in sites.index else {}
         notes = [str(text) for text in (row["note"], about.get("note")) if pd.notna(text)]
         rows.append(
-            {key: row[key] for key in ("item", "quantity", "published", "tolerance")}
-            | {"paper": paper, "site": site, "computed": computed, "verdict": verdict}
-            | {"source": about.get("source"), "note": " ".join(notes) or None}
+            {
+                "paper": paper,
+                "item": row["item"],
+                "site": site,
+                "quantity": row["quantity"],
+                "published": row["published"],
+                "tolerance": tolerance,
+                "computed": computed,
+                "verdict": verdict,
+                "source": about.get("source"),
+                "note": " ".join(notes) or None,
+            }
         )
     return pd.DataFrame(rows)
 

@@ -1,5 +1,7 @@
 """Synthetic wind speeds: simulated states, filled in with the record's own speeds."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -11,8 +13,8 @@ from windrel.models.simulation.compiled import compiled
 from windrel.stats.autocorrelation import Autocorrelation
 from windrel.stats.status import UNKNOWN, status_of_states
 
-_SCALES = (0.7, 2, 6, 18)  # steps
-_ROUGHNESS = (0.01, 0.05, 0.2, 0.6)
+_SCALES = (0.7, 2, 6, 18)  # the smoothings that are tried, in steps
+_ROUGHNESS = (0.01, 0.05, 0.2, 0.6)  # and the sizes of noise, in m/s
 _TUNING_STEPS = 60_000
 _TUNING_LAGS = [1, 1, 2, 3, 6, 12, 24]  # the first twice, since it sets the size of ramps
 _COMPARED_PATHS = 8
@@ -54,20 +56,23 @@ class SpeedSampler:
         group = self._groups(space.encode(record))[record.notna()]
         self.pools = []
         for number in range(2 * len(space) if space.restarts else len(space)):
-            own = values[group == number]
-            self.pools.append(np.sort(own if own.size else by_state[number % len(space)]))
-        values = values[:_TUNING_STEPS]
-        states = states[:_TUNING_STEPS]
+            pool = values[group == number]
+            if pool.size == 0:
+                pool = by_state[number % len(space)]
+            self.pools.append(np.sort(pool))
+        self.shape = self._best_shape(values[:_TUNING_STEPS], states[:_TUNING_STEPS])
+
+    def _best_shape(self, values: Array, states: Array) -> tuple[float, float]:
+        """The smoothing and the noise with which 1 - autocorrelation is nearest the record's."""
         correlate = Autocorrelation(np.ones(len(values), bool), max(_TUNING_LAGS))
-        own = 1 - correlate(values)[_TUNING_LAGS]
+        observed = 1 - correlate(values)[_TUNING_LAGS]
 
         def misfit(shape: tuple[float, float]) -> float:
-            made = (
-                1 - correlate(self._speeds(states, np.random.default_rng(0), *shape))[_TUNING_LAGS]
-            )
-            return float(np.nansum(((made - own) / np.maximum(own, 1e-6)) ** 2))
+            speeds = self._speeds(states, np.random.default_rng(0), *shape)
+            simulated = 1 - correlate(speeds)[_TUNING_LAGS]
+            return float(np.nansum(((simulated - observed) / np.maximum(observed, 1e-6)) ** 2))
 
-        self.shape = min(((scale, rough) for scale in _SCALES for rough in _ROUGHNESS), key=misfit)
+        return min(product(_SCALES, _ROUGHNESS), key=misfit)
 
     def __call__(self, path: Array, rng: np.random.Generator) -> Array:
         return self._speeds(path, rng, *self.shape)

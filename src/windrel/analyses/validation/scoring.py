@@ -1,5 +1,6 @@
 """The one estimator that is applied alike to a record and to each simulated trajectory."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ class Scorer:
         self.bounds = np.append(0, np.cumsum(stretches(states != GAP)[1]))
         self.conditions = conditions(len(working))
         self.up = working[self.conditions.state.to_numpy(int)]
-        self._width = -(-(horizon + BACKWARD_TIMES - 1) // ADD_LANES) * ADD_LANES
+        self._width = math.ceil((horizon + BACKWARD_TIMES - 1) / ADD_LANES) * ADD_LANES
         steps = int(self.bounds[-1])
         self._scratch = (
             np.zeros(steps + self._width, np.uint8),
@@ -192,7 +193,8 @@ def _score(
             spell += switches[u64(spell)] <= start
             wait = switches[u64(spell)] - start
             second = size + (state * size + previous) * PREVIOUS_DURATIONS + before - 1
-            # A mask, where the compiler would make a branch of a condition.
+            # The entry goes to its `second` row if the run before took 1 to 3 steps, and else to
+            # its state's. A mask of all ones chooses, since an `if` here is often guessed wrong.
             unused = (before - 1 >> 63) | (PREVIOUS_DURATIONS - before >> 63)
             listed = _list(found, listed, (second & ~unused) | (state & unused), start, wait)
             if run > memory + 1:
@@ -214,5 +216,6 @@ def _score(
         _spread_backward_times(counts, score.met, first_indexed)
         for row in range(size, first_indexed):  # an entry was counted once, in its finest row
             state = (row - size) // (size * PREVIOUS_DURATIONS)
-            for lead in range(counts.shape[1] * score.met[row]):
-                counts[u64(state), u64(lead)] += counts[u64(row), u64(lead)]
+            if score.met[row]:
+                for lead in range(counts.shape[1]):
+                    counts[u64(state), u64(lead)] += counts[u64(row), u64(lead)]

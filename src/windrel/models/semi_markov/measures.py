@@ -28,7 +28,7 @@ def moments_from_layers(layers: Sequence[Layer], earned: Array) -> Array:
     """The first two moments of the sum of `earned[state]` over the steps before each lead."""
 
     def step(weights: Array, state: Array) -> Array:
-        (chance, first, second) = weights.T
+        chance, first, second = weights.T
         gain = earned[state]
         return np.column_stack(
             [chance, first + gain * chance, second + gain * (2 * first + gain * chance)]

@@ -65,7 +65,7 @@ def times(variable: xr.DataArray) -> pd.Series:
     year = np.datetime64(f"{first.year:04}", "Y")
     if length := _YEAR_DAYS.get(calendar):
         years = seconds // (length * DAY)
-        (day, seconds) = np.divmod(seconds % (length * DAY), DAY)
+        day, seconds = np.divmod(seconds % (length * DAY), DAY)
         year = year + years.astype("m8[Y]")
         real = ((year + np.timedelta64(1, "Y")).astype("M8[D]") - year.astype("M8[D]")).astype(int)
         known &= (length <= real) | (day != 59)
