@@ -133,7 +133,6 @@ def test_the_report_leads_with_the_verdicts_and_the_figures_in_order(results):
 
 
 def test_no_label_leaves_the_figure_or_runs_into_another_panel():
-    """The layout measures each panel once. Here matplotlib measures the result afresh."""
     with house_style():
         figure, panels = grid(6, 3, 2.5)
         for number, panel in enumerate(panels):
@@ -149,5 +148,7 @@ def test_no_label_leaves_the_figure_or_runs_into_another_panel():
         ] + [figure.axes[-1].yaxis.get_tightbbox()]
     assert all(figure.bbox.count_contains(box.corners()) == 4 for box in boxes)
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
-    ticks = Bbox.union([label.get_window_extent() for label in panels[5].get_yticklabels()])
+    low, high = panels[5].get_ylim()
+    drawn = [text for text in panels[5].get_yticklabels() if low <= text.get_position()[1] <= high]
+    ticks = Bbox.union([text.get_window_extent() for text in drawn])
     assert 0 < ticks.x0 - panels[5].yaxis.label.get_window_extent().x1 < 15
