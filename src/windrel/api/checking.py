@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from windrel.analyses.account.evidence import Evidence
-from windrel.analyses.record.long_term import corrected, stands_in_for
+from windrel.analyses.record.long_term import corrected_or_set_aside, stands_in_for
 from windrel.analyses.record.nature import nature_of
 from windrel.analyses.record.true_step import on_true_step
-from windrel.core.errors import InputError, NoModelError, listing, set_aside
+from windrel.core.errors import InputError, listing
 from windrel.core.names import MAX_SPEED
 from windrel.core.series import quality, regular, screened
 
@@ -37,12 +37,8 @@ def evidence_from(
     evidence = Evidence(record, nature, others.get("power"), idle_power)
     if reference is None:
         return evidence
-    try:
-        long = corrected(record, on_own_step(reference, "reference"))
-    except NoModelError as problem:
-        set_aside(f"{problem} The reference was set aside.")
-        return evidence
-    if not stands_in_for(long, record):
+    long = corrected_or_set_aside(record, on_own_step(reference, "reference"))
+    if long is None or not stands_in_for(long, record):
         return evidence
     return evidence._replace(long_record=long.speed, lag_h=long.row["lag_h"])
 

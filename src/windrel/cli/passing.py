@@ -12,6 +12,18 @@ _QUERIES = re.compile(
     r"-[pkFq]*[nhSDl][pkFqn]*|--(dry-?run|help|version|lint|unlock|report|(detailed-)?summary"
     r"|(d3)?dag|rulegraph|filegraph|list(-[a-z-]+)?)(=.*)?"
 )
+_STOPPING_SHORT = (
+    "until",
+    "omit_from",
+    "touch",
+    "allowed_rules",
+    "batch",
+    "immediate_submit",
+    "conda_create_envs_only",
+    "delete_all_output",
+    "delete_temp_output",
+    "cleanup_metadata",
+)
 
 
 def is_query(words: list[str]) -> bool:
@@ -28,14 +40,7 @@ def stops_short(words: list[str]) -> bool:
         return True
     if set(arguments.targets or ()) - {"all", "papers"}:
         return True
-    partial = ("until", "omit_from", "touch", "allowed_rules", "batch", "immediate_submit")
-    others = (
-        "conda_create_envs_only",
-        "delete_all_output",
-        "delete_temp_output",
-        "cleanup_metadata",
-    )
-    return any(getattr(arguments, flag) for flag in (*partial, *others))
+    return any(getattr(arguments, flag) for flag in _STOPPING_SHORT)
 
 
 def _parsed(words: list[str]) -> Namespace | None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from windrel.core.storage import PACKAGE, content_hash, digest
 
-# Patterns are ten times as fast as parsing, and ruff keeps every import in this one form.
+# A pattern is much faster than parsing, and a test keeps every import in this one form.
 _IMPORT = re.compile(r"^ *from windrel([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _ONLY_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:.*\n(?:    .*\n|\n)*", re.MULTILINE)
 

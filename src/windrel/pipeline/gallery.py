@@ -1,5 +1,6 @@
 """The figures that a study gets unless it chooses its own."""
 
+from windrel.analyses.declaration import Drawing
 from windrel.core.names import FEW_SITES
 from windrel.core.storage import slug
 from windrel.plotting.choices import Plot
@@ -11,21 +12,22 @@ def plots_of(study: Study) -> list[Plot]:
         return []
     if study.plots is not None:
         return list(study.plots)
+    kinds_of_sites = _kinds_of_sites(study)
     plots = []
     for analysis in study.running():
         for kind, drawing in analysis.figures.items():
-            if drawing.standard not in _kinds_of_sites(study):
-                continue
-            name = kind.replace("_", "-")
-            if drawing.one_site:
-                for site in study.sites:
-                    plots.append(
-                        Plot(name=f"{name}-{slug(site.name)}", kind=kind, sites=[site.name])
-                    )
-            else:
-                for variant in drawing.variants(study.space):
-                    plots.append(Plot(**{"name": name, "kind": kind} | variant))
+            if drawing.standard in kinds_of_sites:
+                plots += _plots_of_kind(kind, drawing, study)
     return plots
+
+
+def _plots_of_kind(kind: str, drawing: Drawing, study: Study) -> list[Plot]:
+    name = kind.replace("_", "-")
+    if drawing.one_site:
+        sites = [site.name for site in study.sites]
+        return [Plot(name=f"{name}-{slug(site)}", kind=kind, sites=[site]) for site in sites]
+    variants = drawing.variants(study.space)
+    return [Plot(**{"name": name, "kind": kind} | variant) for variant in variants]
 
 
 def _kinds_of_sites(study: Study) -> list[str]:

@@ -54,7 +54,7 @@ def _provenance(rows: Iterable[dict[str, Any]]) -> dict[str, Any]:
     count = 0
     for row in rows:
         facts = json.loads(row["facts"])
-        count = count + 1
+        count += 1
         credits |= {facts.get("credit"), facts.get("reference", {}).get("credit")}
         if count <= _MOST_IN_METADATA:
             sites[row["site"]] = facts

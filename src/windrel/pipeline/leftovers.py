@@ -12,13 +12,14 @@ from windrel.analyses.registry import ANALYSES, TABLES
 from windrel.core.marks import has_own_mark
 from windrel.core.names import ALL_SITES
 from windrel.pipeline.batches import recorded_batches
+from windrel.pipeline.settings_files import HASH_DIGITS
 
 _STEPS = {step for analysis in ANALYSES for step in analysis.steps}
 _SERIES = "series measured power waves status wind_status peaks observations sequence"
 _WORK_FILES = {f"{name}.parquet" for name in (*TABLES, *_SERIES.split())}
 _WORK_FILES |= {"saved_models.zip", "receipt.json"}
 _WORK_FILES |= {"stamp.json", "refused.json"}  # of earlier releases
-_SETTINGS_FILE = re.compile(r"[0-9a-f]{12}\.json")
+_SETTINGS_FILE = re.compile(rf"[0-9a-f]{{{HASH_DIGITS}}}\.json")
 _MODEL_FILE = re.compile(
     r"(?P<site>[a-z0-9_-]+-[0-9a-f]{6})\."
     r"(markov|first_order|second_order|indexed|seasonal|seasonal-training|speed|windows"

@@ -182,7 +182,8 @@ class Plan:
         return [name for analysis in first for name in tables_of(analysis)]
 
     def other_tables(self) -> list[str]:
-        return [name for name in self.tables() if name not in self.headline_tables()]
+        joined_first = self.headline_tables()
+        return [name for name in self.tables() if name not in joined_first]
 
     def extracts(self) -> list[str]:
         names = [extract.name for extract in self.study.extracts]

@@ -23,9 +23,10 @@ class SettingsFile(NamedTuple):
 def settings_file(settings: dict[str, Any], code: str, data: dict[str, Any]) -> SettingsFile:
     """`data` describes each of the user's files that the job reads. Only its checksum counts."""
     checksums = {path: about["sha256"] for path, about in data.items()}
-    in_order = json.dumps(plain(settings), default=str)  # the order of the sites counts too
+    values = plain(settings)
+    in_order = json.dumps(values, default=str)  # the order of the sites counts too
     name = digest(in_order, code, checksums)[:HASH_DIGITS]
-    content = {"settings": plain(settings), "code": code, "data": data}
+    content = {"settings": values, "code": code, "data": data}
     return SettingsFile(f"{name}.json", json.dumps(content, default=str))
 
 

@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from windrel.analyses.record.describe import histogram, statistics
-from windrel.analyses.record.long_term import corrected, stands_in_for
+from windrel.analyses.record.long_term import corrected_or_set_aside, stands_in_for
 from windrel.analyses.record.nature import nature_of
 from windrel.analyses.record.true_step import on_true_step
 from windrel.analyses.site import Site
 from windrel.core import errors
-from windrel.core.errors import InputError, NoModelError, collected_warnings, set_aside, warn
+from windrel.core.errors import InputError, collected_warnings, warn
 from windrel.core.months import missing_months
 from windrel.core.series import Record, at_hub_height, quality
 from windrel.sources.origins import CellOrigin, Entry, Origin
@@ -103,10 +103,8 @@ def _at_hub_height(record: Record, hub_height: float, shear: float) -> Record:
 
 def _with_reference(site: Site, own: Record, reference: Record) -> Record:
     """The corrected reference. If that fails its checks or is coarse, the site's own record."""
-    try:
-        long = corrected(own.speed, reference.speed)
-    except NoModelError as problem:
-        set_aside(f"{problem} The reference was set aside.")
+    long = corrected_or_set_aside(own.speed, reference.speed)
+    if long is None:
         return own
     site.tables["long_term"] = pd.DataFrame([long.row])
     if not stands_in_for(long, own.speed):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windrel.analyses.record.drift import without_drift
 from windrel.core.arrays import Array
-from windrel.core.errors import NoModelError, warn
+from windrel.core.errors import NoModelError, set_aside, warn
 from windrel.core.months import missing_months
 from windrel.core.series import SECOND, at_most_every, microseconds, step_hours
 from windrel.core.wording import step_in_words
@@ -65,6 +65,15 @@ def corrected(measured: pd.Series, reference: pd.Series) -> Corrected:
         "long_mean": speed.mean(),
     }
     return Corrected(speed, row)
+
+
+def corrected_or_set_aside(measured: pd.Series, reference: pd.Series) -> Corrected | None:
+    """As `corrected`, but a reference that fails its checks gives a note and None."""
+    try:
+        return corrected(measured, reference)
+    except NoModelError as problem:
+        set_aside(f"{problem} The reference was set aside.")
+        return None
 
 
 def stands_in_for(long: Corrected, measured: pd.Series) -> bool:
