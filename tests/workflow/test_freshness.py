@@ -196,6 +196,23 @@ def test_a_table_that_someone_else_wrote_is_not_replaced(tmp_path):
     assert "long_run.parquet is not as windrel wrote it" in said and mine.read_text() == "mine"
 
 
+def test_a_file_that_cannot_be_read_fails_only_its_own_site(tmp_path, monkeypatch):
+    sites = [{"file": write_wind(tmp_path / f"{name}.csv", wind(300)).name} for name in "ab"]
+    opening = Path.open
+
+    def refusing(path, *args, **options):
+        if path.name == "b.csv":
+            raise PermissionError(13, "Permission denied", str(path))
+        return opening(path, *args, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "open", refusing)
+        results = analysed(tmp_path, sites=sites, **TABLES_ONLY)
+    assert results.sites == ["a"]
+    assert "Permission denied" in results["notes"].query("level == 'failed'").message.item()
+    assert analysed(tmp_path, sites=sites, **TABLES_ONLY).sites == ["a", "b"]
+
+
 def test_permissions_rerun_nothing_and_touch_works(tmp_path):
     analysed(tmp_path, wind(300), **TABLES_ONLY)
     config = ["--config", "studies=study.yaml", f"results={tmp_path / 'results'}"]

@@ -65,5 +65,8 @@ def describe_data(path: str, earlier: dict[str, Any]) -> dict[str, Any]:
     seen = [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
     if earlier.get("seen") == seen:
         return earlier
-    with Path(path).open("rb") as file:
-        return {"sha256": hashlib.file_digest(file, "sha256").hexdigest(), "seen": seen}
+    try:
+        with Path(path).open("rb") as file:
+            return {"sha256": hashlib.file_digest(file, "sha256").hexdigest(), "seen": seen}
+    except OSError:  # the reader will say so for this site, and the other sites go on
+        return {"sha256": None}
