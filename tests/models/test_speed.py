@@ -9,6 +9,7 @@ from benchmarks.measuring import scored
 from support.data import WIDE, hourly, record, wind
 from support.running import analysed, windrel
 from windrel.analyses.planning.outlook import Forecasters, outlook_table
+from windrel.analyses.skill.speed_scores import speed_scores
 from windrel.core.states import StateSpace
 from windrel.models.speed.events import LEADS, event_chances
 from windrel.models.speed.model import SpeedModel
@@ -20,13 +21,31 @@ from windrel.models.speed.recalibration import chances_from
     [("merra2-ne", 0.141), ("mast", 0.205), ("sistan", 0.256), ("colorado", 0.180)],
 )
 def test_its_skill_stays_above_a_floor_and_its_chances_and_band_hold(site, target):
-    """benchmarks/forecasts.py compares it with boosted trees, fitted in the same run."""
     tables = scored(record(site), WIDE, ["speed"])
     scores = tables["speed_skill"]
     assert tables["skill_pooled"].skill[1] >= target and scores.in_band.between(0.77, 0.83).all()
     assert (scores.crps < scores[["persistence_crps", "climatology_crps"]].min(axis=1)).all()
     tenths = tables["calibration"].query("model == 'speed' and n >= 500")
     assert (tenths.forecast - tenths.observed).abs().max() <= 0.04
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("site", ["merra2-ne", "mast"])
+def test_it_forecasts_better_than_boosted_trees_fitted_on_the_same_data(site):
+    from benchmarks.forecasts import tree_brier
+
+    speed = record(site)
+    scores = scored(speed, WIDE, ["speed"])["skill"]
+    assert scores[scores.model == "speed"].brier.sum() < tree_brier(speed)
+
+
+def test_each_lead_is_scored_against_its_own_forecast():
+    # Known but for a little noise, so a forecast for the wrong hour would be far off.
+    hours = np.arange(20_000)
+    noise = np.random.default_rng(0).normal(0, 0.1, len(hours))
+    speed = hourly(10 + 4 * np.sin(2 * np.pi * hours / 24) + noise)
+    scores = speed_scores(SpeedModel.fit(speed[:15_000]), speed, hours[15_000:19_000], LEADS)
+    assert (scores.crps < 0.15).all()
 
 
 @pytest.mark.parametrize("resolution", [0.5, 1])

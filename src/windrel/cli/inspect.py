@@ -18,8 +18,10 @@ def execute(arguments: Namespace) -> None:
     if arguments.json:
         print(json.dumps(facts | {"warnings": warnings}, indent=2))
         return
-    for label, text in [*_lines(facts).items(), *(("Note", warning) for warning in warnings)]:
+    for label, text in _lines(facts).items():
         print(f"{label:<10}{text}")
+    for warning in warnings:
+        print(f"{'Note':<10}{warning}")
 
 
 def _lines(facts: dict[str, Any]) -> dict[str, str]:
@@ -28,13 +30,6 @@ def _lines(facts: dict[str, Any]) -> dict[str, str]:
         form += [facts["encoding"], f"separated by {facts['delimiter']!r}"]
     unit = f"{facts['unit']} (assumed)" if facts["unit_assumed"] else facts["unit"]
     height = f", at {facts['height']:g} m" if facts["height"] else ""
-    dropped = {
-        "speeds out of range": facts["n_discarded"],
-        "repeated rows": facts["n_repeated"],
-        "rows with no readable time": facts["n_unreadable"],
-        "rows off the time grid": facts["n_off_grid"],
-    }
-    gaps = [f"{gap['hours']:g} h from {gap['start']}" for gap in facts["longest_gaps"][:3]]
     return {
         "File": f"{listing(facts['files'], 3)} ({', '.join(form)})",
         "Time": f"{listing(facts['time_columns'])}; clock: {facts['clock']}",
@@ -43,7 +38,24 @@ def _lines(facts: dict[str, Any]) -> dict[str, str]:
         "Values": f"{facts['n_valid']:,} valid ({facts['coverage']:.1%}), {facts['n_missing']:,} "
         "missing",
         "Mean": f"{facts['mean']:.3f} m/s",
-        "Gaps": f"{facts['n_gaps']:,}; longest: {'; '.join(gaps)}" if gaps else "none",
-        "Dropped": listing(f"{count:,} {what}" for what, count in dropped.items() if count)
-        or "nothing",
+        "Gaps": _gaps(facts),
+        "Dropped": _dropped(facts),
     }
+
+
+def _gaps(facts: dict[str, Any]) -> str:
+    longest = [f"{gap['hours']:g} h from {gap['start']}" for gap in facts["longest_gaps"][:3]]
+    if not longest:
+        return "none"
+    return f"{facts['n_gaps']:,}; longest: {'; '.join(longest)}"
+
+
+def _dropped(facts: dict[str, Any]) -> str:
+    counts = {
+        "speeds out of range": facts["n_discarded"],
+        "repeated rows": facts["n_repeated"],
+        "rows with no readable time": facts["n_unreadable"],
+        "rows off the time grid": facts["n_off_grid"],
+    }
+    dropped = [f"{count:,} {what}" for what, count in counts.items() if count]
+    return listing(dropped) or "nothing"

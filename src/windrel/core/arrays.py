@@ -62,3 +62,8 @@ def latched(on: Array, off: Array) -> Array:
     last = np.maximum.accumulate(np.where(on | off, np.arange(len(on)), 0))
     held: Array = on[last]
     return held
+
+
+def denser_at_first(length: int, count: int, power: float = 2) -> Array:
+    """At most `count` positions along a curve, closest together at its start, where it bends."""
+    return np.unique(np.rint(np.linspace(0, 1, count) ** power * (length - 1)).astype(int))

@@ -10,7 +10,8 @@ class Chart(NamedTuple):
 
     It may have `site`, and `choice`: the reader sees the rows of one value of each. A line whose
     label ends in ", counted" is dotted, in the colour of the line that it checks. Charts with the
-    same `choose` label share a menu. A chart that `leads` stands on the first screen.
+    same `choose` label share a menu. A chart that `leads` stands on the first screen, and
+    one of `bars` has bars for its first column and lines for any others.
     """
 
     title: str
@@ -22,10 +23,12 @@ class Chart(NamedTuple):
     leads: bool = False
 
     @classmethod
-    def of(
-        cls, table: pd.DataFrame, x: str, lines: dict[str, str], *labels: str, **more: Any
-    ) -> "Chart":
-        """From the columns `x` and `lines` of a table. `labels` are the title and the axes."""
+    def of(cls, table: pd.DataFrame, x: str, lines: dict[str, str], **fields: Any) -> "Chart":
+        """From the column `x` of a table, and the columns that `lines` gives a label."""
         kept = [name for name in ("site", "choice", x, *lines) if name in table]
-        title, x_label, y_label = labels
-        return cls(title, x_label, y_label, table[kept].rename(columns={x: "x"} | lines), **more)
+        return cls(rows=table[kept].rename(columns={x: "x"} | lines), **fields)
+
+
+def with_counted(lines: dict[str, str], column: str) -> dict[str, str]:
+    """The lines, and the record's own count of each. `column` names those, as "observed_{}"."""
+    return lines | {column.format(name): f"{label}, counted" for name, label in lines.items()}

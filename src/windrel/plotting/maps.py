@@ -50,3 +50,9 @@ def base_map(panel: Axes, extent: tuple[float, ...], **look: Any) -> None:
     panel.set_aspect(map_stretch(extent))
     panel.spines[:].set_visible(True)
     panel.grid(False)
+
+
+def height_over_width(extent: tuple[float, ...]) -> float:
+    """The shape of a map of this extent, as it is drawn."""
+    west, east, south, north = extent
+    return (north - south) * map_stretch(extent) / (east - west)

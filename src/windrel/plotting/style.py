@@ -43,7 +43,7 @@ WIDTH = 10.0  # inches
 UNKNOWN = "#d4d4d4"
 OBSERVED: dict[str, Any] = {"color": "black", "linewidth": 2}
 _DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)))
-_MARKERS = "os^DvPX"
+MARKERS = "os^DvPX"
 
 
 class NothingToDraw(Exception):
@@ -91,7 +91,12 @@ class Request:
 
 def model_look(model: Any) -> dict[str, Any]:
     number = list(MODEL_LABELS).index(model)
-    return {"color": COLOURS[number], "marker": _MARKERS[number], "label": MODEL_LABELS[model]}
+    return nth_look(number) | {"label": MODEL_LABELS[model]}
+
+
+def nth_look(number: int) -> dict[str, Any]:
+    """A colour and a marker for each of several lines, told apart without colour too."""
+    return {"color": COLOURS[number % len(COLOURS)], "marker": MARKERS[number % len(MARKERS)]}
 
 
 def wrapped(text: str, width: int = 30) -> str:
@@ -119,9 +124,17 @@ def grid(count: int, columns: int, height: float, **options: Any) -> tuple[Figur
 def site_panels(request: Request, x: str, y: str, **options: Any) -> tuple[Figure, dict[str, Axes]]:
     """One titled panel for each site."""
     sites = request.sites
-    columns = 2 if len(sites) in (2, 4) else 4 if len(sites) in (7, 8) or len(sites) > 18 else 3
+    columns = 3
+    if len(sites) in (2, 4):
+        columns = 2
+    elif len(sites) in (7, 8) or len(sites) > 18:
+        columns = 4
+    height = 1.9
+    if len(sites) == 1:
+        height = 3.6
+    elif len(sites) < 9:
+        height = 2.7
     columns = options.pop("columns", columns)
-    height = 3.6 if len(sites) == 1 else 2.7 if len(sites) < 9 else 1.9
     figure, axes = grid(len(sites), columns, options.pop("height", height), **options)
     for number, (site, panel) in enumerate(zip(sites, axes, strict=True)):
         panel.set_title(wrapped(site, 90 // columns))
@@ -155,6 +168,16 @@ def key(label: str, **look: Any) -> Line2D:
     return Line2D([], [], label=label, **look)
 
 
+def side_by_side(number: int, count: int) -> float:
+    """How far from their shared tick the marks of one of `count` models stand."""
+    return 0.15 * (number - (count - 1) / 2)
+
+
+def band(panel: Axes, x: Any, lower: Any, upper: Any, colour: str) -> None:
+    """An interval, pale behind its line."""
+    panel.fill_between(x, lower, upper, color=colour, alpha=0.15, linewidth=0)
+
+
 def plain_log(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_locator(NullLocator())
@@ -174,7 +197,7 @@ def by_site_and_model(panel: Any, rows: pd.DataFrame, value: str, request: Reque
         for name in {value, "lower", "upper"} & set(every)
     }
     for number, model in enumerate(models):
-        place = np.arange(len(sites)) + 0.14 * (number - (len(models) - 1) / 2)
+        place = np.arange(len(sites)) + side_by_side(number, len(models))
         panel.plot(
             columns[value][number], place, linestyle="none", markersize=5, **model_look(model)
         )

@@ -54,11 +54,11 @@ function options(chart, x, lines, width) {
     ],
     series: [
       { label: chart.x_label, value: (_, value) => (value === null ? "" : name(value)) },
-      ...lines.map(({ label, values }) => {
+      ...lines.map(({ label, values }, at) => {
         const stroke = DATA.colours[subjects.indexOf(subject(label)) % DATA.colours.length];
-        const look = bars
+        const look = bars && at === 0
           ? { fill: stroke, paths: uPlot.paths.bars({ size: [0.75, 60] }), points: { show: false } }
-          : { dash: subject(label) === label ? undefined : [3, 4], spanGaps: !monthly, points: { show: values.filter((value) => value !== null).length < 14 } };
+          : { dash: subject(label) === label ? undefined : [3, 4], spanGaps: !monthly, points: { show: !bars && values.filter((value) => value !== null).length < 14 } };
         return { label, stroke, width: 2, value: (_, value) => (value === null ? "" : digits(value)), ...look };
       }),
     ],

@@ -10,8 +10,21 @@ def charts(results: Results) -> Iterator[Chart]:
     table = results["access"].query("month > 0").rename(columns={"job": "choice"})
     chance = {"probability_in_hours": "Within working hours", "probability": "At any hour"}
     wait = {"wait_mean_h": "Mean", "wait_p50_h": "Half within", "wait_p90_h": "Nine in ten within"}
-    for lines, title, unit in (
-        (chance, "The chance that the weather allows a start", "Chance"),
-        (wait, "The wait for the job to start", "Hours"),
-    ):
-        yield Chart.of(table, "month", lines, title, "Month", unit, choose="Job")
+    yield Chart.of(
+        table,
+        "month",
+        chance,
+        title="The chance that the weather allows a start",
+        x_label="Month",
+        y_label="Chance",
+        choose="Job",
+    )
+    yield Chart.of(
+        table,
+        "month",
+        wait,
+        title="The wait for the job to start",
+        x_label="Month",
+        y_label="Hours",
+        choose="Job",
+    )

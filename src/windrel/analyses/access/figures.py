@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from windrel.plotting.palette import COLOURS
-from windrel.plotting.style import Request, grid, legend_below, wrapped
+from windrel.plotting.style import Request, band, grid, legend_below, wrapped
 
 
 def access(request: Request) -> Figure:
@@ -12,15 +12,9 @@ def access(request: Request) -> Figure:
     figure, axes = grid(3 * len(jobs), 3, 2.3, sharex=True)
     for number, (job, rows) in enumerate(jobs):
         chance, finish, closed = axes[3 * number : 3 * number + 3]
+        # The bounds are of the chance at any hour, and the line is that within working hours.
         scale = (rows.probability_in_hours / rows.probability).fillna(1)
-        chance.fill_between(
-            rows.month,
-            rows.lower * scale,
-            rows.upper * scale,
-            color="black",
-            alpha=0.12,
-            linewidth=0,
-        )
+        band(chance, rows.month, rows.lower * scale, rows.upper * scale, "black")
         chance.plot(rows.month, rows.probability_in_hours, "o-", color="black")
         if (rows.basis == "seasonal").any():
             chance.plot(

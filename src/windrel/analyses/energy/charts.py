@@ -8,5 +8,12 @@ from windrel.plotting.charts import Chart
 
 def charts(results: Results) -> Iterator[Chart]:
     years = results["annual_energy"].query("model == 'observed'")
-    labels = "The energy of each whole year of the record", "Year", "MWh"
-    yield Chart.of(years, "year", {"mwh": "MWh"}, *labels, kind="bars")
+    yield Chart.of(
+        years,
+        "year",
+        {"mwh": "MWh"},
+        title="The energy of each whole year of the record",
+        x_label="Year",
+        y_label="MWh",
+        kind="bars",
+    )

@@ -7,18 +7,22 @@ from windrel.plotting import style
 from windrel.plotting.palette import COLOURS, MODEL_LABELS
 from windrel.plotting.style import Request, grid, model_look
 
+_TOP_SPEED = 40  # m/s
+
 
 def power_curve(request: Request) -> Figure:
     table = request.table("power_curve", request.sites[:1])
     figure, (panel,) = grid(1, 1, 2.8)
-    panel.plot(table.speed, table.power_kw, color=COLOURS[0], linewidth=2, clip_on=False)
+    runs_off_the_axis = table.speed.max() > _TOP_SPEED
+    panel.plot(
+        table.speed, table.power_kw, color=COLOURS[0], linewidth=2, clip_on=runs_off_the_axis
+    )
     panel.set(
         xlabel="Wind speed (m/s)",
         ylabel="Power (kW)",
-        xlim=(0, min(table.speed.max(), 40)),
+        xlim=(0, min(table.speed.max(), _TOP_SPEED)),
         ylim=(0, None),
     )
-    panel.lines[0].set_clip_on(table.speed.max() > 40)
     return figure
 
 
@@ -26,17 +30,16 @@ def energy(request: Request) -> Figure:
     table = request.table("annual_energy")
     figure, panels = style.site_panels(request, "", "Energy (MWh a year)")
     names = list(dict.fromkeys(["observed", *table.model]))
-    for (site, model), own in table.groupby(["site", "model"], sort=False):
+    for (site, model), years in table.groupby(["site", "model"], sort=False):
         panel = panels[site]
         place = names.index(model)
         if model == "observed":
-            spread = np.linspace(-0.2, 0.2, len(own)) * (len(own) > 1)
-            panel.plot(place + spread, own.mwh, "o", color="black", markerfacecolor="none")
+            spread = np.linspace(-0.2, 0.2, len(years)) if len(years) > 1 else 0
+            panel.plot(place + spread, years.mwh, "o", color="black", markerfacecolor="none")
         else:
-            low, middle, high = own.mwh.quantile([0.05, 0.5, 0.95])
-            panel.errorbar(
-                place, middle, [[middle - low], [high - middle]], capsize=4, **model_look(model)
-            )
+            low, middle, high = years.mwh.quantile([0.05, 0.5, 0.95])
+            whiskers = [[middle - low], [high - middle]]
+            panel.errorbar(place, middle, whiskers, capsize=4, **model_look(model))
     for panel in panels.values():
         panel.set_xticks(
             range(len(names)), [MODEL_LABELS[name] for name in names], rotation=25, ha="right"

@@ -9,5 +9,11 @@ from windrel.plotting.charts import Chart
 def charts(results: Results) -> Iterator[Chart]:
     table = results["fleet"].eval("percent = 100 * stopped_share")
     lines = {"hours_per_year": "Counted", "independent_hours_per_year": "If independent"}
-    labels = "Time with at least this much of the fleet stopped", "% of the fleet", "Hours a year"
-    yield Chart.of(table, "percent", lines, *labels)
+    yield Chart.of(
+        table,
+        "percent",
+        lines,
+        title="Time with at least this much of the fleet stopped",
+        x_label="% of the fleet",
+        y_label="Hours a year",
+    )

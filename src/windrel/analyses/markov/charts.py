@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from windrel.core.arrays import denser_at_first
 from windrel.core.results import Results
 from windrel.core.wording import speeds_in_words
-from windrel.plotting.charts import Chart
+from windrel.plotting.charts import Chart, with_counted
 
 _POINTS = 50
 _CHANCES = {
@@ -24,21 +25,16 @@ _RATES = {
 
 
 def charts(results: Results) -> Iterator[Chart]:
-    model, counted = (
-        results[name].round({"time_h": 6}) for name in ("indicators", "observed_curves")
-    )
-    shared = np.intersect1d(model.time_h, counted.time_h)
-    times = shared if len(shared) > _POINTS / 3 else model.time_h.unique()
+    model = results["indicators"].round({"time_h": 6})
+    counted = results["observed_curves"].round({"time_h": 6})
+    times = np.intersect1d(model.time_h, counted.time_h)
+    if len(times) <= _POINTS / 3:  # the record's step is too coarse for a smooth line
+        times = model.time_h.unique()
     if not len(times):
         return
-    kept = times[np.rint(np.linspace(0, 1, _POINTS) ** 2 * (len(times) - 1)).astype(int)]
+    kept = times[denser_at_first(len(times), _POINTS)]
     states = results["states"].rename(columns={"state": "initial_state"})
-    states["choice"] = [
-        f"{speeds_in_words(row.lower, row.upper)}, "
-        + ("producing" if row.working else "stopped")
-        + _how_seen(row)
-        for row in states.itertuples()
-    ]
+    states["choice"] = [_state_label(state) for state in states.itertuples()]
     table = (
         model[model.time_h.isin(kept)]
         .merge(counted, "left", ["site", "initial_state", "time_h"], suffixes=("", "_counted"))
@@ -50,15 +46,31 @@ def charts(results: Results) -> Iterator[Chart]:
     pooled = results["long_run"].pivot(index="site", columns="indicator", values="observed")
     for key in _RATES:  # the record has only the long-run rate, which is drawn at the end
         table[f"{key}_counted"] = table.site.map(pooled[key]).where(table.time_h == kept[-1])
-    for lines, title, unit in (
-        (_CHANCES, "The Markov model's chances, against the record's", "Chance"),
-        (_RATES, "Changes of the class of speed, by the Markov model", "Per hour"),
-    ):
-        both = lines | {f"{key}_counted": f"{text}, counted" for key, text in lines.items()}
-        yield Chart.of(table, "time_h", both, title, "Hours ahead", unit, choose="The wind now")
+    yield Chart.of(
+        table,
+        "time_h",
+        with_counted(_CHANCES, "{}_counted"),
+        title="The Markov model's chances, against the record's",
+        x_label="Hours ahead",
+        y_label="Chance",
+        choose="The wind now",
+    )
+    yield Chart.of(
+        table,
+        "time_h",
+        with_counted(_RATES, "{}_counted"),
+        title="Changes of the class of speed, by the Markov model",
+        x_label="Hours ahead",
+        y_label="Per hour",
+        choose="The wind now",
+    )
 
 
-def _how_seen(state: Any) -> str:
+def _state_label(state: Any) -> str:
+    label = speeds_in_words(state.lower, state.upper)
+    label += ", producing" if state.working else ", stopped"
     if not state.count:
-        return " (never seen)"
-    return " (rarely seen)" if state.rare else ""
+        return f"{label} (never seen)"
+    if state.rare:
+        return f"{label} (rarely seen)"
+    return label

@@ -3,16 +3,19 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from windrel.analyses.markov.matrix_figure import draw_matrix
+from windrel.core.arrays import denser_at_first
 from windrel.core.errors import listing
 from windrel.core.names import CURVES, PROBABILITIES, RATES
 from windrel.plotting import style
-from windrel.plotting.maps import base_map, located_sites, map_extent, map_stretch
+from windrel.plotting.maps import base_map, height_over_width, located_sites, map_extent
 from windrel.plotting.style import (
     NothingToDraw,
     Request,
@@ -37,6 +40,7 @@ _DOTS: dict[str, Any] = {
     "clip_on": False,
     "in_layout": False,
 }
+_CLOCK_STEPS = [1, 1.2, 2, 2.4, 3, 6, 10]  # so that ticks fall on 6, 12 or 24 hours
 _MAPPED = ("availability", "rocof", "tmr")
 
 
@@ -44,7 +48,9 @@ def _named(request: Request, site: str) -> str:
     """A site's name, with its generator where that is not the one that the study asked for."""
     used = request.results["generators"].query("used").set_index("site").method
     asked = request.results.about("generators")["settings"]["generator"]
-    return site if used.get(site, asked) == asked else f"{site} ({used[site]} in place of {asked})"
+    if used.get(site, asked) == asked:
+        return site
+    return f"{site} ({used[site]} in place of {asked})"
 
 
 def _counted(request: Request, site: str, name: str, hours: float) -> tuple[Any, Any]:
@@ -56,9 +62,7 @@ def _counted(request: Request, site: str, name: str, hours: float) -> tuple[Any,
             & (rows.initial_state == request.plot.initial_state)
             & (rows.time_h <= hours)
         ]
-        rows = rows.iloc[
-            np.unique(np.rint(np.linspace(0, 1, 13) ** 1.5 * (len(rows) - 1)).astype(int))
-        ]
+        rows = rows.iloc[denser_at_first(len(rows), 13, power=1.5)]
         return rows.time_h, rows[name]
     rows = request.results["long_run"]
     rate = rows.observed[(rows.site == site) & (rows.indicator == name)]
@@ -68,40 +72,25 @@ def _counted(request: Request, site: str, name: str, hours: float) -> tuple[Any,
 def matrices(request: Request) -> Figure:
     name = request.plot.matrix
     table = request.table("matrices")
-    height = 5 if len(request.sites) == 1 else 4.1 if len(request.sites) in (2, 4) else 2.3
-    shape = {"height": height} if len(request.sites) < 10 else {"height": 2.1, "columns": 4}
+    sites = len(request.sites)
+    shape: dict[str, Any] = {"height": 2.3}
+    if sites == 1:
+        shape = {"height": 5}
+    elif sites in (2, 4):
+        shape = {"height": 4.1}
+    elif sites >= 10:
+        shape = {"height": 2.1, "columns": 4}
     figure, panels = style.site_panels(request, "To state", "From state", **shape)
     size = int(table.from_state.max()) + 1
-    first = request.first_state
-    top = max(table[name].max(), 1e-3) if name == "generator" and table[name].notna().any() else 1
-    colours = colormaps["YlGnBu"].with_extremes(bad=style.UNKNOWN, under="white")
+    top = 1.0
+    if name == "generator" and table[name].notna().any():
+        top = max(table[name].max(), 1e-3)
     norm = LogNorm(_SMALLEST_SHOWN, top)
     for site, panel in panels.items():
         if name == "generator":
-            panel.set_title(wrapped(_named(request, site), 30 if len(panels) > 1 else 80))
+            panel.set_title(wrapped(_named(request, site), 30 if sites > 1 else 80))
         values = table[name][table.site == site].to_numpy().reshape(size, size)
-        edges = np.arange(size + 1) + first - 0.5
-        mesh = panel.pcolormesh(edges, edges, values.clip(1e-12), cmap=colours, norm=norm)
-        panel.set(aspect="equal", ylim=edges[[-1, 0]])
-        panel.spines[:].set_visible(True)
-        panel.grid(False)
-        for axis in (panel.xaxis, panel.yaxis):
-            axis.set_major_locator(MaxNLocator(13 if height > 3 else 6, integer=True))
-        if height > 3 and size <= 14:
-            for row, column in np.argwhere(values >= 0.005):
-                value = values[row, column]
-                ink = "white" if norm(value) > 0.6 else "black"
-                text = f"{value:.2f}".lstrip("0") if value < 0.995 else f"{value:.2g}"
-                panel.text(
-                    column + first,
-                    row + first,
-                    text,
-                    ha="center",
-                    va="center",
-                    color=ink,
-                    fontsize=7,
-                    in_layout=False,
-                )
+        mesh = draw_matrix(panel, values, request.first_state, norm, large=sites in (1, 2, 4))
     label = f"{_MATRIX_LABELS[name]}\n(grey: no estimate)"
     bar = figure.colorbar(
         mesh, ax=list(panels.values()), label=label, extend="min", aspect=45, shrink=0.8
@@ -111,62 +100,67 @@ def matrices(request: Request) -> Figure:
 
 
 def indicators(request: Request) -> Figure:
+    """A panel for each indicator, with a line for each site."""
     plot = request.plot
-    states = request.table("states")
     table = request.table("indicators")
-    table = table[
-        (table.initial_state == plot.initial_state) & (table.time_h <= (plot.hours or np.inf))
-    ]
+    table = table[table.initial_state == plot.initial_state]
+    if plot.hours:
+        table = table[table.time_h <= plot.hours]
+    states = request.table("states")
     start = states[states.state == plot.initial_state].set_index("site")
     trivial = "maintainability" if start.working.iloc[0] else "reliability"
     names = plot.indicators or [name for name in CURVES if name != trivial]
-    figure, axes = grid(len(names), 2 if len(names) in (2, 4) else 3 if len(names) < 7 else 4, 2.8)
+    columns = 3
+    if len(names) in (2, 4):
+        columns = 2
+    elif len(names) >= 7:
+        columns = 4
+    figure, axes = grid(len(names), columns, 2.8)
+
     keys = []
     for site in request.sites:
-        own = table[table.site == site]
-        if own.availability.isna().all():
+        curves = table[table.site == site]
+        if curves.availability.isna().all():
             reason = "no estimate" if start["count"][site] else "never observed"
-            keys.append(
-                key(wrapped(f"{site} ({reason})", 40), linestyle="none", marker="x", color="grey")
-            )
+            label = wrapped(f"{site} ({reason})", 40)
+            keys.append(key(label, linestyle="none", marker="x", color="grey"))
             continue
-        keys.append(
-            key(
-                wrapped(
-                    _named(request, site) + (" (rarely entered)" if start.rare[site] else ""), 40
-                ),
-                **request.line(site),
-            )
-        )
+        label = _named(request, site)
+        if start.rare[site]:
+            label += " (rarely entered)"
+        keys.append(key(wrapped(label, 40), **request.line(site)))
         for panel, name in zip(axes, names, strict=True):
-            panel.plot(own.time_h, own[name], **request.line(site))
-            panel.plot(
-                *_counted(request, site, name, own.time_h.max()),
-                color=request.colour(site),
-                **_DOTS,
-            )
-            if f"{name}_lower" in own:
-                bounds = own[f"{name}_lower"], own[f"{name}_upper"]
-                panel.fill_between(
-                    own.time_h, *bounds, color=request.colour(site), alpha=0.15, linewidth=0
-                )
+            _draw_curve(panel, request, site, curves, name)
+
     for panel, name in zip(axes, names, strict=True):
         panel.set(xlabel="Time (h)", ylabel=axis_label(name), xlim=(0, table.time_h.max()))
-        panel.xaxis.set_major_locator(
-            MaxNLocator(6 if len(names) < 5 else 4, steps=[1, 1.2, 2, 2.4, 3, 6, 10])
-        )
-        if not panel.lines:
-            style.say_empty(panel, "never observed,\nor no estimate")
-        elif name == "rr":
-            panel.set(yscale="log", ylim=(0.03, 30))
-            style.plain_log(panel.yaxis)
-        elif name in PROBABILITIES:
-            panel.set_ylim(-0.02, 1.02)
-        else:
-            panel.set_ylim(bottom=0)
+        ticks = 6 if len(names) < 5 else 4
+        panel.xaxis.set_major_locator(MaxNLocator(ticks, steps=_CLOCK_STEPS))
+        _set_scale(panel, name)
     figure.suptitle(f"Starting from {request.state_label(plot.initial_state)}")
     legend_below(figure, extra=[*keys, key("counted in the record", color="grey", **_DOTS)])
     return figure
+
+
+def _draw_curve(panel: Axes, request: Request, site: str, curves: pd.DataFrame, name: str) -> None:
+    colour = request.colour(site)
+    panel.plot(curves.time_h, curves[name], **request.line(site))
+    hours, counted = _counted(request, site, name, curves.time_h.max())
+    panel.plot(hours, counted, color=colour, **_DOTS)
+    if f"{name}_lower" in curves:
+        style.band(panel, curves.time_h, curves[f"{name}_lower"], curves[f"{name}_upper"], colour)
+
+
+def _set_scale(panel: Axes, name: str) -> None:
+    if not panel.lines:
+        style.say_empty(panel, "never observed,\nor no estimate")
+    elif name == "rr":
+        panel.set(yscale="log", ylim=(0.03, 30))
+        style.plain_log(panel.yaxis)
+    elif name in PROBABILITIES:
+        panel.set_ylim(-0.02, 1.02)
+    else:
+        panel.set_ylim(bottom=0)
 
 
 def surfaces(request: Request) -> Figure:
@@ -179,25 +173,20 @@ def surfaces(request: Request) -> Figure:
     figure, axes = grid(len(names), 2, 4, subplot_kw={"projection": "3d"})
     for panel, name in zip(axes, names, strict=True):
         values = known.pivot(index="initial_state", columns="time_h", values=name)
-        # The curves change fastest at first, so the mesh is finest there.
-        values = values.iloc[
-            :, np.unique((np.linspace(0, 1, 60) ** 2 * (values.shape[1] - 1)).astype(int))
-        ]
+        values = values.iloc[:, denser_at_first(values.shape[1], 60)]
         time, state = np.meshgrid(values.columns, values.index + request.first_state)
         look = {"cmap": "viridis", "edgecolor": "#00000030", "linewidth": 0.2}
         panel.plot_surface(time, state, values.to_numpy(), rstride=1, cstride=1, **look)
         panel.set(xlabel="Time (h)", ylabel="Initial state", zlabel=axis_label(name))
-        panel.set(
-            ylim=np.array([0, table.initial_state.max()]) + request.first_state,
-        )
+        panel.set_ylim(request.first_state, request.first_state + table.initial_state.max())
         panel.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         panel.view_init(24, -40)
         panel.set_box_aspect(None, zoom=0.88)
     unknown = np.setdiff1d(table.initial_state, known.initial_state) + request.first_state
-    remark = (
-        f"\nStates never observed, or with no estimate: {listing(unknown)}" if unknown.size else ""
-    )
-    figure.suptitle(wrapped(_named(request, site), 80) + remark)
+    title = wrapped(_named(request, site), 80)
+    if unknown.size:
+        title += f"\nStates never observed, or with no estimate: {listing(unknown)}"
+    figure.suptitle(title)
     return figure
 
 
@@ -236,11 +225,12 @@ def long_run_maps(request: Request) -> Figure:
 
     on_grid = not ((sites.lat % LAT_STEP).any() or (sites.lon % LON_STEP).any())
     extent = map_extent(sites, 0.5 if on_grid else 1)
-    shape = (extent[3] - extent[2]) * map_stretch(extent) / (extent[1] - extent[0])
+    shape = height_over_width(extent)
     wide = shape < 0.6
-    figure, axes = grid(
-        len(_MAPPED), 1 if wide else 3, 5 * shape + 0.4 if wide else min(2.8 * shape, 6) + 0.5
-    )
+    if wide:
+        figure, axes = grid(len(_MAPPED), 1, 5 * shape + 0.4)
+    else:
+        figure, axes = grid(len(_MAPPED), 3, min(2.8 * shape, 6) + 0.5)
     corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * [LON_STEP / 2, LAT_STEP / 2]
     for panel, name in zip(axes, _MAPPED, strict=True):
         shown = sites.assign(value=values[name]).dropna(subset="value")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from windrel.core.results import Results
-from windrel.plotting.charts import Chart
+from windrel.plotting.charts import Chart, with_counted
 from windrel.plotting.palette import TURBINE_LABELS
 
 
@@ -14,16 +14,39 @@ def charts(results: Results) -> Iterator[Chart]:
     )
     chance = {"best_probability": "Chance"}
     wait = {"best_wait_mean_h": "Mean", "best_wait_p90_h": "Nine in ten within"}
-    for lines, title, unit in (
-        (chance, "The chance that a window starts at once", "Chance"),
-        (wait, "The wait for a window", "Hours"),
-    ):
-        yield Chart.of(windows, "month", lines, title, "Month", unit, choose="Window")
+    yield Chart.of(
+        windows,
+        "month",
+        chance,
+        title="The chance that a window starts at once",
+        x_label="Month",
+        y_label="Chance",
+        choose="Window",
+    )
+    yield Chart.of(
+        windows,
+        "month",
+        wait,
+        title="The wait for a window",
+        x_label="Month",
+        y_label="Hours",
+        choose="Window",
+    )
+
     speeds = {"speed_p50": "Median", "speed_p10": "10% below", "speed_p90": "90% below"}
-    for lines, title, unit in (
-        (TURBINE_LABELS, "The turbine", "Chance"),
-        (speeds, "The wind", "m/s"),
-    ):
-        title += " after the record's last value"
-        both = lines | {f"observed_{key}": f"{text}, counted" for key, text in lines.items()}
-        yield Chart.of(results["outlook"], "lead_h", both, title, "Hours ahead", unit)
+    yield Chart.of(
+        results["outlook"],
+        "lead_h",
+        with_counted(TURBINE_LABELS, "observed_{}"),
+        title="The turbine after the record's last value",
+        x_label="Hours ahead",
+        y_label="Chance",
+    )
+    yield Chart.of(
+        results["outlook"],
+        "lead_h",
+        with_counted(speeds, "observed_{}"),
+        title="The wind after the record's last value",
+        x_label="Hours ahead",
+        y_label="m/s",
+    )

@@ -1,7 +1,10 @@
 """Figures of the planner's answers."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -11,10 +14,13 @@ from windrel.plotting.palette import COLOURS, forecaster, outlook_labels
 from windrel.plotting.style import (
     OBSERVED,
     Request,
+    band,
     grid,
     key,
     legend_below,
     model_look,
+    nth_look,
+    side_by_side,
     wrapped,
 )
 
@@ -33,16 +39,17 @@ def windows(request: Request) -> Figure:
     keys = {}
     for number, (limit, rows) in enumerate(table.groupby("limit")):
         chance, wait = axes[2 * number : 2 * number + 2]
-        for at, (duration, own) in enumerate(rows.groupby("duration_h")):
-            colour = COLOURS[at % len(COLOURS)]
-            marker = "os^DvP"[at % 6]
-            keys[duration] = key(f"{duration:g} h job", color=colour, marker=marker)
-            for panel, column in ((chance, "probability"), (wait, "wait_mean_h")):
-                panel.plot(own.month, own[f"best_{column}"], color=colour)
-                panel.plot(own.month, own[f"observed_{column}"], marker, color=colour)
-                bounds = (own[f"{column.partition('_')[0]}_{side}"] for side in ("lower", "upper"))
-                panel.fill_between(own.month, *bounds, color=colour, alpha=0.12, linewidth=0)
-                panel.set_title(f"Below {limit:g} m/s")
+        for position, (duration, job) in enumerate(rows.groupby("duration_h")):
+            look = nth_look(position)
+            keys[duration] = key(f"{duration:g} h job", **look)
+            chance.plot(job.month, job.best_probability, color=look["color"])
+            chance.plot(job.month, job.observed_probability, linestyle="none", **look)
+            band(chance, job.month, job.probability_lower, job.probability_upper, look["color"])
+            wait.plot(job.month, job.best_wait_mean_h, color=look["color"])
+            wait.plot(job.month, job.observed_wait_mean_h, linestyle="none", **look)
+            band(wait, job.month, job.wait_lower, job.wait_upper, look["color"])
+        chance.set_title(f"Below {limit:g} m/s")
+        wait.set_title(f"Below {limit:g} m/s")
         chance.set(ylabel="Chance of a window now", ylim=(0, 1.02))
         wait.set(ylabel="Mean wait (h)", ylim=(0, None))
     for panel in axes[-2:]:
@@ -62,21 +69,18 @@ def lulls(request: Request) -> Figure:
     kinds = list(table.kind.unique())
     models = list(table.model.unique())
     figure, axes = grid(len(sites) * len(kinds), len(kinds), 3.4 if len(sites) == 1 else 2.1)
-    for panel, (site, kind) in zip(
-        axes, ((site, kind) for site in sites for kind in kinds), strict=True
-    ):
+    for panel, (site, kind) in zip(axes, product(sites, kinds), strict=True):
         rows = table[(table.site == site) & (table.kind == kind)]
         panel.set(title=wrapped(f"{site}: {kind.replace('_', ' ')}", 50), ylabel="Stops per year")
         for number, model in enumerate(models):
-            own = rows[rows.model == model]
-            place = np.arange(len(own))
-            shift = 0.15 * (number - (len(models) - 1) / 2)
-            panel.bar(place, own.observed_per_year, color=style.UNKNOWN, label="the turbine")
-            panel.plot(place + shift, own.simulated_per_year, linestyle="none", **model_look(model))
-            bounds = zip(own.lower_h, own.upper_h, strict=True)
-            panel.set_xticks(
-                place, [f"> {a:g}" if np.isinf(b) else f"{a:g}\u2013{b:g}" for a, b in bounds]
+            bins = rows[rows.model == model]
+            place = np.arange(len(bins))
+            shift = side_by_side(number, len(models))
+            panel.bar(place, bins.observed_per_year, color=style.UNKNOWN, label="the turbine")
+            panel.plot(
+                place + shift, bins.simulated_per_year, linestyle="none", **model_look(model)
             )
+            panel.set_xticks(place, list(map(_range_label, bins.lower_h, bins.upper_h)))
         panel.set_ylim(bottom=0)
         if not rows["count"].any():
             style.say_empty(panel, "none in the record")
@@ -86,17 +90,23 @@ def lulls(request: Request) -> Figure:
     return figure
 
 
+def _range_label(lower: float, upper: float) -> str:
+    if np.isinf(upper):
+        return f"> {lower:g}"
+    return f"{lower:g}\u2013{upper:g}"
+
+
 def synthetic(request: Request) -> Figure:
     site = request.sites[0]
     table = request.table("synthetic", [site])
     figure, axes = grid(len(_ASPECTS), 4, 2.3)
     for panel, (aspect, (x, y)) in zip(axes, _ASPECTS.items(), strict=True):
-        own = table[table.aspect == aspect]
-        position = own.position * (
-            request.results.step_h[site] if aspect == "autocorrelation" else 1
-        )
-        panel.plot(position, own.observed, label="record", **OBSERVED)
-        panel.plot(position, own.simulated, "--", color=COLOURS[4], label="synthetic")
+        rows = table[table.aspect == aspect]
+        position = rows.position
+        if aspect == "autocorrelation":
+            position = position * request.results.step_h[site]
+        panel.plot(position, rows.observed, label="record", **OBSERVED)
+        panel.plot(position, rows.simulated, "--", color=COLOURS[4], label="synthetic")
         panel.set(xlabel=x, ylabel=y)
         panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     legend_below(figure)
@@ -112,37 +122,46 @@ def outlook(request: Request) -> Figure:
 def outlook_figure(table: pd.DataFrame, site: str) -> Figure:
     first = table.iloc[0]
     lead = table.lead_h
-    bands = {
-        "Wind speed (m/s)": ("speed_p50", "speed_p10", "speed_p90"),
-        "Energy from now (MWh)": ("energy_mwh", "energy_p10", "energy_p90"),
-    }
-    bands = {label: columns for label, columns in bands.items() if table[columns[0]].notna().any()}
-    figure, (*others, chances) = grid(1 + len(bands), 3, 3.2, sharex=True)
-    for panel, (label, (middle, low, high)) in zip(others, bands.items(), strict=True):
-        panel.fill_between(lead, table[low], table[high], color=COLOURS[5], alpha=0.3, linewidth=0)
-        panel.plot(lead, table[middle], color="black")
-        panel.plot(
-            lead,
-            table[[f"observed_{column}" for column in (middle, low, high)]],
-            "--",
-            color="grey",
-            linewidth=1,
-        )
-        panel.set(xlabel="Hours ahead", ylabel=label, ylim=(0, None))
-    for name, speed in (("cut-in", first.cut_in), ("cut-out", first.cut_out)):
-        if others and pd.notna(speed):
-            others[0].axhline(speed, color=COLOURS[1], linewidth=0.8)
-            others[0].annotate(
-                name, (lead.iloc[-1], speed), ha="right", va="bottom", color=COLOURS[1]
-            )
-            others[0].set_ylim(top=max(others[0].get_ylim()[1], 1.1 * speed))
+    has_speeds = table.speed_p50.notna().any()
+    has_energy = table.energy_mwh.notna().any()
+    figure, axes = grid(sum([has_speeds, has_energy, True]), 3, 3.2, sharex=True)
+    if has_speeds:
+        _draw_range(axes[0], table, "speed_p50", "speed_p10", "speed_p90", "Wind speed (m/s)")
+        _mark_speed(axes[0], lead, "cut-in", first.cut_in)
+        _mark_speed(axes[0], lead, "cut-out", first.cut_out)
+    if has_energy:
+        label = "Energy from now (MWh)"
+        _draw_range(axes[-2], table, "energy_mwh", "energy_p10", "energy_p90", label)
+
+    chances = axes[-1]
     labels = outlook_labels(first.limit, first.duration_h)
-    for (column, label), colour, marker in zip(labels.items(), COLOURS, "os^D", strict=False):
-        chances.plot(lead, table[column], color=colour, marker=marker, label=label)
-        chances.plot(lead, table[f"observed_{column}"], "--", color=colour, linewidth=1)
+    for number, (column, label) in enumerate(labels.items()):
+        look = nth_look(number)
+        chances.plot(lead, table[column], label=label, **look)
+        chances.plot(lead, table[f"observed_{column}"], "--", color=look["color"], linewidth=1)
     chances.set(xlabel="Hours ahead", ylabel="Probability", ylim=(-0.02, 1.02), xlim=(0, None))
     now = first.time - as_timedelta(first.lead_h)
     title = wrapped(f"{site} at {now:%Y-%m-%d %H:%M}: {first.speed:.1f} m/s", 70)
     figure.suptitle(f"{title}\nBy {forecaster(first)}, with no weather forecast")
     legend_below(figure, extra=[key("record, after like moments", color="grey", linestyle="--")])
     return figure
+
+
+def _draw_range(
+    panel: Axes, table: pd.DataFrame, middle: str, low: str, high: str, label: str
+) -> None:
+    """These columns of the outlook, and dashed, what the record did after like moments."""
+    lead = table.lead_h
+    panel.fill_between(lead, table[low], table[high], color=COLOURS[5], alpha=0.3, linewidth=0)
+    panel.plot(lead, table[middle], color="black")
+    for column in (middle, low, high):
+        panel.plot(lead, table[f"observed_{column}"], "--", color="grey", linewidth=1)
+    panel.set(xlabel="Hours ahead", ylabel=label, ylim=(0, None))
+
+
+def _mark_speed(panel: Axes, lead: pd.Series, name: str, speed: float) -> None:
+    if pd.isna(speed):
+        return
+    panel.axhline(speed, color=COLOURS[1], linewidth=0.8)
+    panel.annotate(name, (lead.iloc[-1], speed), ha="right", va="bottom", color=COLOURS[1])
+    panel.set_ylim(top=max(panel.get_ylim()[1], 1.1 * speed))

@@ -9,10 +9,10 @@ import pandas as pd
 from windrel.analyses.energy.power import power_kw
 from windrel.analyses.planning import OUTLOOK
 from windrel.analyses.planning.correction import corrected_chances
-from windrel.analyses.planning.forecasting import MOST_STEPS, Paths, forecast
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.series import as_timedelta, step_hours
 from windrel.core.states import GAP, StateSpace
+from windrel.models.forecasting import MOST_STEPS, Paths, forecast
 from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.speed.model import SpeedModel
 from windrel.plotting.palette import TURBINE_LABELS

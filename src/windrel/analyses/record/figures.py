@@ -3,14 +3,17 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from windrel.analyses.record.charts import weibull_density
 from windrel.core.arrays import Array
 from windrel.plotting import style
-from windrel.plotting.maps import base_map, located_sites, map_extent, map_stretch
+from windrel.plotting.maps import base_map, height_over_width, located_sites, map_extent
 from windrel.plotting.style import WIDTH, NothingToDraw, Request, key, legend_below, wrapped
 
+_LEAST_DENSITY = 2e-4  # s/m; the axis ends at the last bin that can be seen
 _LABEL_POINTS = 13  # the room that a site's number takes
 
 
@@ -18,30 +21,33 @@ def histograms(request: Request) -> Figure:
     figure, panels = style.site_panels(request, "Wind speed (m/s)", "Density (s/m)", sharex=True)
     bins = request.table("histogram")
     sites = request.table("sites").set_index("site")
-    if width := request.plot.bin_width:
-        share = bins.assign(
-            density=bins.density * (bins.upper - bins.lower) / width,
-            lower=bins.lower // width * width,
-        )
-        bins = share.groupby(["site", "lower"], as_index=False).density.sum()
-        bins["upper"] = bins.lower + width
-    top = bins.upper[bins.density > 2e-4].max()
+    if request.plot.bin_width:
+        bins = _merged(bins, request.plot.bin_width)
+    top = bins.upper[bins.density > _LEAST_DENSITY].max()
     for site, panel in panels.items():
-        own = bins[bins.site == site]
-        scale, shape = sites.loc[site, ["weibull_scale", "weibull_shape"]]
-        edges = [*own.lower, own.upper.iloc[-1]]
-        panel.stairs(own.density, edges, fill=True, color=request.colour(site), alpha=0.4)
-        panel.set(xlim=(0, top), ylim=(0, own.density.max() * 1.2))
-        if np.isfinite(shape):
-            scaled = np.linspace(0.01, top, 300) / scale
-            with np.errstate(over="ignore", invalid="ignore"):
-                density = shape / scale * scaled ** (shape - 1) * np.exp(-(scaled**shape))
-            panel.plot(scaled * scale, density * (1 - sites.zero_share[site]), color="black")
-            text = f"scale {scale:.2f} m/s\nshape {shape:.2f}"
+        rows = bins[bins.site == site]
+        edges = [*rows.lower, rows.upper.iloc[-1]]
+        panel.stairs(rows.density, edges, fill=True, color=request.colour(site), alpha=0.4)
+        panel.set(xlim=(0, top), ylim=(0, rows.density.max() * 1.2))
+        fit = sites.loc[site]
+        if np.isfinite(fit.weibull_shape):
+            speeds = np.linspace(0.01, top, 300)
+            panel.plot(speeds, weibull_density(speeds, fit), color="black")
+            text = f"scale {fit.weibull_scale:.2f} m/s\nshape {fit.weibull_shape:.2f}"
             panel.text(
                 0.98, 0.96, text, transform=panel.transAxes, ha="right", va="top", fontsize=8
             )
     return figure
+
+
+def _merged(bins: pd.DataFrame, width: float) -> pd.DataFrame:
+    """The histogram in wider bins."""
+    parts = bins.assign(
+        density=bins.density * (bins.upper - bins.lower) / width,
+        lower=bins.lower // width * width,
+    )
+    merged = parts.groupby(["site", "lower"], as_index=False).density.sum()
+    return merged.assign(upper=merged.lower + width)
 
 
 def map(request: Request) -> Figure:
@@ -49,21 +55,21 @@ def map(request: Request) -> Figure:
     if sites.empty:
         raise NothingToDraw
     extent = map_extent(sites, 0.9 if len(sites) > 1 else 5)
-    shape = (extent[3] - extent[2]) * map_stretch(extent) / (extent[1] - extent[0])
+    shape = height_over_width(extent)
     width = WIDTH if shape < 0.7 else 6.5
-    figure = Figure(
-        (width, min((width - 0.7) * shape, 7) + 0.8 + 0.05 * len(sites)), layout="constrained"
-    )
+    map_height = min((width - 0.7) * shape, 7)
+    legend_height = 0.8 + 0.05 * len(sites)
+    figure = Figure((width, map_height + legend_height), layout="constrained")
     panel = figure.subplots()
     base_map(panel, extent, facecolor="#eeeae0", edgecolor="#8c8c8c")
     panel.set_facecolor("#eef5fa")
     colours = [request.colour(site) for site in sites.site]
     panel.scatter(sites.lon, sites.lat, 26, colours, edgecolors="white", linewidths=0.5, zorder=3)
-    names = [wrapped(f"{number}  {site}") for number, site in enumerate(sites.site, 1)]
-    look: dict[str, Any] = {"marker": "o", "linestyle": "none"}
-    legend_below(
-        figure, extra=[key(n, color=c, **look) for n, c in zip(names, colours, strict=True)]
-    )
+    keys = [
+        key(wrapped(f"{number}  {site}"), color=request.colour(site), marker="o", linestyle="none")
+        for number, site in enumerate(sites.site, 1)
+    ]
+    legend_below(figure, extra=keys)
     figure.draw_without_rendering()
     _number(panel, sites[["lon", "lat"]].to_numpy(), 72 / figure.dpi)
     return figure

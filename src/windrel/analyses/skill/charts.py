@@ -10,7 +10,12 @@ from windrel.plotting.palette import MODEL_LABELS
 def charts(results: Results) -> Iterator[Chart]:
     table = results["skill"].replace({"model": MODEL_LABELS}).rename(columns={"event": "choice"})
     wide = table.pivot(index=["site", "choice", "lead"], columns="model", values="skill")
-    labels = "Skill over the Markov chain, on held-out data", "Steps ahead", "Brier skill"
     yield Chart.of(
-        wide.reset_index(), "lead", {name: name for name in wide}, *labels, choose="Event"
+        wide.reset_index(),
+        "lead",
+        {name: name for name in wide},
+        title="Skill over the Markov chain, on held-out data",
+        x_label="Steps ahead",
+        y_label="Brier skill",
+        choose="Event",
     )

@@ -16,20 +16,16 @@ from windrel.core.chain import Chain
 from windrel.core.errors import InputError, NoModelError, collected_warnings
 from windrel.core.names import ModelName
 from windrel.core.series import step_hours
-from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, StateSpace
+from windrel.models.forecasting import Chances, Model, event_forecasts
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, only_estimated, process_of
 from windrel.models.semi_markov.options import Options
-from windrel.models.semi_markov.origins import origins_in
-from windrel.models.speed.events import EVENTS, LEADS, events, events_after
+from windrel.models.speed.events import EVENTS, LEADS, events_after
 from windrel.models.speed.model import SpeedModel
-from windrel.models.speed.recalibration import chances_from
 from windrel.stats.resampling import times_drawn
 
-_PATHS = 64  # from each origin, for a model with no exact solution
 _MOST_ORIGINS = 60_000  # an origin is a moment from which a forecast starts
 _FEWEST_ORIGINS = 100
-_ORIGINS_AT_ONCE = 4_000
 _BLOCK_HOURS = 14 * 24  # errors a fortnight apart are as good as independent
 _FEWEST_BLOCKS = 8  # for an interval
 _REPLICATES = 1_000
@@ -41,7 +37,7 @@ class HeldOut(NamedTuple):
 
     origins: Array
     happened: Array
-    forecasts: dict[str, tuple[Array, Array]]
+    forecasts: dict[str, Chances]
     rng: np.random.Generator
 
 
@@ -92,14 +88,14 @@ def held_out(
             f"{LEADS[-1]} valid steps, and {_FEWEST_ORIGINS} are needed. Use a longer record."
         )
     rng = np.random.default_rng(seed)
-    sojourns = Sojourns.of(known)
     steps = np.sort(rng.permutation(steps)[:_MOST_ORIGINS])
-    forecasts = {
-        name: _forecast(model, sojourns, steps, speed.index[0], seed)
-        for name, model in models.items()
-    }
+    forecasters: dict[str, Model] = dict(models)
     if of_speed:
-        forecasts["speed"] = chances_from(of_speed, speed, space, steps), np.zeros(1)
+        forecasters["speed"] = of_speed
+    forecasts = {
+        name: event_forecasts(model, space, speed, steps, seed)
+        for name, model in forecasters.items()
+    }
     return HeldOut(steps, events_after(steps, states, space.working), forecasts, rng)
 
 
@@ -126,29 +122,6 @@ def skill_tables(
     if of_speed:
         tables["speed_skill"] = speed_scores(of_speed, speed, steps, LEADS)
     return tables
-
-
-def _forecast(
-    model: SemiMarkovModel, sojourns: Sojourns, steps: Array, start: pd.Timestamp, seed: int
-) -> tuple[Array, Array]:
-    """Forecasts over (origin, event, lead), and what their sampling noise adds to the score."""
-    process = process_of(model)
-    horizon = int(LEADS[-1])
-    calendar = process.calendar(start, int(steps[-1]) + horizon + 1)
-    parts = []
-    for first in range(0, len(steps), _ORIGINS_AT_ONCE):
-        origins = origins_in(sojourns, steps[first : first + _ORIGINS_AT_ONCE], process.law.depth)
-        if exact := process.solve(origins, horizon):
-            available = exact.state[:, LEADS] @ model.working
-            parts.append(np.stack([available, exact.unchanged[:, LEADS]], axis=1))
-        else:
-            paths = process.paths(origins, _PATHS, horizon + 1, seed, calendar, first * _PATHS)
-            happened = events(paths, model.working).reshape(len(EVENTS), len(LEADS), -1, _PATHS)
-            parts.append(happened.sum(axis=3, dtype=np.uint8).transpose(2, 0, 1) / _PATHS)
-    forecast = np.concatenate(parts)
-    if exact:
-        return forecast, np.zeros(1)
-    return forecast, forecast * (1 - forecast) / (_PATHS - 1)
 
 
 def calibration_table(forecast: Array, happened: Array, block: Array) -> pd.DataFrame:

@@ -19,16 +19,17 @@ def skill(request: Request) -> Figure:
 
 
 def calibration(request: Request) -> Figure:
+    """Both events are pooled within each tenth of forecast chance."""
     table = request.table("calibration")
-    table = table.assign(forecast=table.forecast * table.n, observed=table.observed * table.n)
-    table = table.groupby(["site", "model", "bin"], sort=False)[["n", "forecast", "observed"]].sum()
-    table = table[table.n >= _FEWEST_FORECASTS]
+    sums = table.assign(forecast=table.forecast * table.n, observed=table.observed * table.n)
+    sums = sums.groupby(["site", "model", "bin"], sort=False)[["n", "forecast", "observed"]].sum()
+    sums = sums[sums.n >= _FEWEST_FORECASTS]
     figure, panels = style.site_panels(request, "Forecast probability", "Observed frequency")
-    for (site, model), own in table.groupby(["site", "model"], sort=False):
-        own = own.sort_index(level="bin")
-        panels[site].plot(
-            own.forecast / own.n, own.observed / own.n, linewidth=1, **model_look(model)
-        )
+    for (site, model), bins in sums.groupby(["site", "model"], sort=False):
+        bins = bins.sort_index(level="bin")
+        forecast = bins.forecast / bins.n
+        observed = bins.observed / bins.n
+        panels[site].plot(forecast, observed, linewidth=1, **model_look(model))
     for panel in panels.values():
         panel.axline((0, 0), slope=1, color="black", linewidth=0.8)
         panel.set(xlim=(0, 1), ylim=(0, 1))

@@ -6,12 +6,17 @@ from windrel.core.names import CONDITION_KEYS, PROBABILITIES
 from windrel.core.results import Results
 from windrel.plotting.choices import Condition, Extract
 
+_ENOUGH_ORIGINS = 1_000  # more would not make a curve clearer
+
 
 def under(validation: pd.DataFrame, condition: Condition) -> pd.DataFrame:
     """The rows of the `validation` table for one condition."""
-    keys = condition.model_dump()
-    matches = [validation[k].isna() if v is None else validation[k] == v for k, v in keys.items()]
-    return validation[pd.concat(matches, axis=1).all(axis=1)]
+    for column, value in condition.model_dump().items():
+        if value is None:
+            validation = validation[validation[column].isna()]
+        else:
+            validation = validation[validation[column] == value]
+    return validation
 
 
 def frequent_conditions(validation: pd.DataFrame, conditioning: str, count: int) -> list[Condition]:
@@ -19,24 +24,27 @@ def frequent_conditions(validation: pd.DataFrame, conditioning: str, count: int)
     rows = validation[(validation.conditioning == conditioning) & (validation.lead > 0)]
     groups = rows.groupby(list(CONDITION_KEYS), dropna=False)
     found = groups.agg(n=("n_observed", "first"), observed=("observed", "mean")).reset_index()
-    found["interest"] = found.n.clip(upper=1_000) * (found.observed * (1 - found.observed) + 1e-3)
+    movement = found.observed * (1 - found.observed) + 1e-3  # least for a curve at 0 or 1
+    found["interest"] = found.n.clip(upper=_ENOUGH_ORIGINS) * movement
     found = found.sort_values("interest", ascending=False, kind="stable")
-    best = found.groupby("state").head(1 if conditioning == "entry" else 2).head(count).sort_index()
-    keys = best[list(CONDITION_KEYS)].to_dict("records")
-    return [Condition(**{k: int(v) for k, v in row.items() if pd.notna(v)}) for row in keys]
+    for_each_state = 1 if conditioning == "entry" else 2
+    best = found.groupby("state").head(for_each_state).head(count).sort_index()
+    return [
+        Condition(**row.dropna().astype(int).to_dict())
+        for _, row in best[list(CONDITION_KEYS)].iterrows()
+    ]
 
 
 def rmse(results: Results, spec: Extract) -> pd.DataFrame:
     table = results["validation"]
     table = table[table.indicator.isin(spec.indicators or PROBABILITIES)]
-    table = table[table.model == spec.model] if spec.model else table
+    if spec.model:
+        table = table[table.model == spec.model]
     rows = []
-    for (site, model, indicator), curves in table.groupby(
-        ["site", "model", "indicator"], sort=False
-    ):
-        for condition in spec.conditions or frequent_conditions(
-            curves, spec.conditioning or "entry", 4
-        ):
+    groups = table.groupby(["site", "model", "indicator"], sort=False)
+    for (site, model, indicator), curves in groups:
+        conditions = spec.conditions or frequent_conditions(curves, spec.conditioning or "entry", 4)
+        for condition in conditions:
             found = under(curves, condition).set_index("lead")
             row = {"site": site, "model": model, "indicator": indicator}
             row |= condition.model_dump(exclude_none=True)

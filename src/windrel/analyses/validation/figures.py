@@ -1,5 +1,6 @@
 """Figures that set the models against the record."""
 
+from itertools import product
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -10,7 +11,7 @@ from windrel.core.errors import counted
 from windrel.core.names import CONDITIONINGS, PROBABILITIES
 from windrel.plotting import style
 from windrel.plotting.choices import Condition
-from windrel.plotting.palette import COLOURS, MODEL_LABELS
+from windrel.plotting.palette import MODEL_LABELS
 from windrel.plotting.style import (
     OBSERVED,
     Request,
@@ -20,6 +21,8 @@ from windrel.plotting.style import (
     key,
     legend_below,
     model_look,
+    nth_look,
+    side_by_side,
     wrapped,
 )
 
@@ -42,7 +45,8 @@ def validation(request: Request) -> Figure:
     step_h = request.results.step_h[site]
     models = list(table.model.unique())
     names = plot.indicators or PROBABILITIES
-    unit, scale = ("min", 60 * step_h) if step_h < 1 else ("h", step_h)
+    unit = "min" if step_h < 1 else "h"
+    scale = 60 * step_h if step_h < 1 else step_h
     single = len(models) * len(names) == 1
     figure, axes = grid(
         len(models) * len(names), len(models), 4 if single else 2.5, sharex=True, sharey="row"
@@ -52,19 +56,16 @@ def validation(request: Request) -> Figure:
         curves = table[table.indicator == name]
         panels = axes[row * len(models) : (row + 1) * len(models)]
         panels[0].set_ylabel(axis_label(name))
-        for condition in plot.conditions or frequent_conditions(
-            curves, plot.conditioning or "entry", 3
-        ):
-            own = under(curves, condition)
-            count = f"n = {own.n_observed.max():,.0f}" if len(own) else "never observed"
+        conditions = plot.conditions or frequent_conditions(curves, plot.conditioning or "entry", 3)
+        for condition in conditions:
+            rows = under(curves, condition)
+            count = f"n = {rows.n_observed.max():,.0f}" if len(rows) else "never observed"
             label = f"{_described(condition, request.first_state)} ({count})"
-            fresh = {
-                "color": COLOURS[len(looks) % len(COLOURS)],
-                "marker": "os^DvP"[len(looks) % 6],
-            }
-            look = looks.setdefault(label, fresh | {"markersize": 4 if single else 0})
+            if label not in looks:
+                looks[label] = nth_look(len(looks)) | {"markersize": 4 if single else 0}
+            look = looks[label]
             for panel, model in zip(panels, models, strict=True):
-                curve = own[own.model == model]
+                curve = rows[rows.model == model]
                 panel.plot(curve.lead * scale, curve.observed, **look)
                 panel.plot(curve.lead * scale, curve.simulated, color=look["color"], linestyle="--")
     for top, bottom, model in zip(axes, axes[-len(models) :], models, strict=False):
@@ -84,9 +85,7 @@ def model_comparison(request: Request) -> Figure:
     figure, axes = grid(
         len(names) * len(kinds), len(kinds), 0.9 + 0.42 * len(request.sites), sharey=True
     )
-    for panel, (name, kind) in zip(
-        axes, ((name, kind) for name in names for kind in kinds), strict=True
-    ):
+    for panel, (name, kind) in zip(axes, product(names, kinds), strict=True):
         rows = table[(table.indicator == name) & (table.conditioning == kind)]
         by_site_and_model(panel, rows, "rmse", request)
         panel.set(xlabel=f"RMSE of {name}", xlim=(0, None))
@@ -102,10 +101,10 @@ def model_comparison(request: Request) -> Figure:
 def autocorrelation(request: Request) -> Figure:
     table = request.table("autocorrelation")
     figure, panels = style.site_panels(request, "Lag (h)", "Autocorrelation", sharey=True)
-    for (site, model), own in table.groupby(["site", "model"], sort=False):
-        hours = own.lag * request.results.step_h[site]
-        panels[site].plot(hours, own.simulated, linestyle="--", markevery=12, **model_look(model))
-        panels[site].plot(hours, own.observed, label="record", zorder=1.9, **OBSERVED)
+    for (site, model), rows in table.groupby(["site", "model"], sort=False):
+        hours = rows.lag * request.results.step_h[site]
+        panels[site].plot(hours, rows.simulated, linestyle="--", markevery=12, **model_look(model))
+        panels[site].plot(hours, rows.observed, label="record", zorder=1.9, **OBSERVED)
     legend_below(figure)
     return figure
 
@@ -114,11 +113,11 @@ def state_distribution(request: Request) -> Figure:
     table = request.table("state_distribution")
     figure, panels = style.site_panels(request, "State", "Share of time", sharey=True)
     models = list(table.model.unique())
-    for (site, model), own in table.groupby(["site", "model"], sort=False):
-        state = own.state + request.first_state
-        shift = 0.15 * (models.index(model) - (len(models) - 1) / 2)
-        panels[site].bar(state, own.observed, color=style.UNKNOWN, label="record")
-        panels[site].plot(state + shift, own.simulated, linestyle="none", **model_look(model))
+    for (site, model), rows in table.groupby(["site", "model"], sort=False):
+        state = rows.state + request.first_state
+        shift = side_by_side(models.index(model), len(models))
+        panels[site].bar(state, rows.observed, color=style.UNKNOWN, label="record")
+        panels[site].plot(state + shift, rows.simulated, linestyle="none", **model_look(model))
         panels[site].xaxis.set_major_locator(MaxNLocator(integer=True))
     legend_below(figure)
     return figure

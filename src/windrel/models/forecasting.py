@@ -1,4 +1,8 @@
-"""Paths of the coming steps, from either kind of model."""
+"""Forecasts from either kind of model: of speeds, or of states.
+
+`forecast` gives paths from a record's last moment, and `event_forecasts` gives chances from many
+moments within it. Callers need not know which kind of model they hold.
+"""
 
 from typing import NamedTuple
 
@@ -11,7 +15,11 @@ from windrel.core.sojourns import Sojourns
 from windrel.core.states import StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel, only_estimated, process_of
 from windrel.models.semi_markov.origins import origins_in
+from windrel.models.speed.events import EVENTS, LEADS, events
 from windrel.models.speed.model import SpeedModel
+from windrel.models.speed.recalibration import chances_from
+
+Model = SpeedModel | SemiMarkovModel
 
 MOST_STEPS = 8_000_000  # of all paths together, to bound the memory
 _FEWEST_PATHS = 1_000
@@ -19,6 +27,8 @@ _STATE_PATHS = 20_000
 _SPEED_PATHS = 6_000
 _BYTES_PER_SPEED = 8  # against one for a state
 _FEWEST_SOJOURNS = 8  # since the last gap, for a model that reads them
+_PATHS_PER_ORIGIN = 64  # for a model with no exact solution
+_ORIGINS_AT_ONCE = 4_000  # an origin is a moment from which a forecast starts
 
 
 class Paths(NamedTuple):
@@ -37,8 +47,20 @@ class Paths(NamedTuple):
     unrounded: Array | None = None
 
 
+class Chances(NamedTuple):
+    """Both are over (origin, event, lead).
+
+    Attributes:
+        chance: That of the event.
+        noise: The variance of a chance that was counted among paths. It is 0 for an exact one.
+    """
+
+    chance: Array
+    noise: Array
+
+
 def forecast(
-    model: SpeedModel | SemiMarkovModel,
+    model: Model,
     space: StateSpace,
     recent: pd.Series,
     steps: int,
@@ -52,6 +74,40 @@ def forecast(
     if isinstance(model, SpeedModel):
         return _from_speeds(model, space, recent, steps, limit, seed)
     return _from_states(model, recent, steps, limit, seed)
+
+
+def event_forecasts(
+    model: Model, space: StateSpace, speed: pd.Series, origins: Array, seed: int
+) -> Chances:
+    """The chances of `EVENTS` at `LEADS` after these steps of `speed`, each from its past alone."""
+    if isinstance(model, SpeedModel):
+        return Chances(chances_from(model, speed, space, origins), np.zeros(1))
+    return _chances_from_states(model, space.encode(speed), speed.index[0], origins, seed)
+
+
+def _chances_from_states(
+    model: SemiMarkovModel, states: Array, start: pd.Timestamp, steps: Array, seed: int
+) -> Chances:
+    process = process_of(model)
+    sojourns = Sojourns.of(only_estimated(states, process.estimated))
+    horizon = int(LEADS[-1])
+    calendar = process.calendar(start, int(steps[-1]) + horizon + 1)
+    count = _PATHS_PER_ORIGIN
+    parts = []
+    for first in range(0, len(steps), _ORIGINS_AT_ONCE):
+        origins = origins_in(sojourns, steps[first : first + _ORIGINS_AT_ONCE], process.law.depth)
+        exact = process.solve(origins, horizon)
+        if exact:
+            available = exact.state[:, LEADS] @ model.working
+            parts.append(np.stack([available, exact.unchanged[:, LEADS]], axis=1))
+        else:
+            paths = process.paths(origins, count, horizon + 1, seed, calendar, first * count)
+            happened = events(paths, model.working).reshape(len(EVENTS), len(LEADS), -1, count)
+            parts.append(happened.sum(axis=3, dtype=np.uint8).transpose(2, 0, 1) / count)
+    chance = np.concatenate(parts)
+    if exact:
+        return Chances(chance, np.zeros(1))
+    return Chances(chance, chance * (1 - chance) / (count - 1))
 
 
 def _from_speeds(
