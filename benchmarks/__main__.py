@@ -13,6 +13,7 @@ NAMES = (
     "stops",
     "forecasts",
     "access",
+    "claims",
     "coverage",
     "library",
     "jobs",

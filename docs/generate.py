@@ -16,7 +16,8 @@ from windrel.core.fields import as_list, number_list
 from windrel.core.messages import nested_model
 from windrel.core.storage import bundled
 from windrel.study.loading import Config, load_config
-from windrel.study.settings import Box, Study
+from windrel.study.settings import Study
+from windrel.study.sites import Box
 
 MARK = "<!-- The rest of this page is generated: change the code, then run `make docs`. -->\n"
 KINDS = {"string": "text", "integer": "whole number", "boolean": "true or false"}

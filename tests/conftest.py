@@ -18,7 +18,8 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of short processes i
 # No test may find real credentials, or the real services.
 os.environ["NETRC"] = os.devnull
 os.environ |= {f"WINDREL_{name}_URL": "http://127.0.0.1:9" for name in ("GIOVANNI", "CMR", "POWER")}
-os.environ |= {"WINDREL_BACKOFF": "0.01", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+os.environ |= {"WINDREL_BACKOFF": "0.01", "WINDREL_PACE": "0.002"}
+os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 @pytest.fixture

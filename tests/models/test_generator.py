@@ -4,7 +4,7 @@ from scipy.linalg import expm
 from scipy.optimize import minimize
 
 from support.data import WIDE, record, reference
-from windrel import InputError, WindrelWarning, estimate_generator
+from windrel import InputError, MarkovModel, StateSpace, WindrelWarning, estimate_generator
 from windrel.core.names import METHODS
 from windrel.core.states import count_transitions
 from windrel.models.markov.generator import fit_quality
@@ -101,3 +101,16 @@ def test_a_state_never_seen_to_last_gets_a_bounded_rate_and_a_warning():
 def test_bad_arguments_are_refused(arguments, cause):
     with pytest.raises(InputError, match=cause):
         estimate_generator(*arguments)
+
+
+@pytest.mark.parametrize("hours", [1, 2, 4])
+def test_log_survives_a_top_state_that_was_barely_seen(hours):
+    speed = record("turbine-merra2").clip(upper=17.9)
+    storms = speed.copy()
+    amid_strong_wind = speed.index[speed.rolling(3, center=True).min() > 16]
+    storms[amid_strong_wind[::20][:hours]] = 19
+    space = StateSpace(2, 10, cut_in=4, cut_out=None)
+    with pytest.warns(WindrelWarning, match=f"only {hours} of the steps: 9. Its real part"):
+        model = MarkovModel.fit(storms, space, "log")
+    pooled = MarkovModel.fit(speed, StateSpace(2, 9, cut_in=4, cut_out=None), "log")
+    assert model.long_run()["tmr"] == pytest.approx(pooled.long_run()["tmr"], rel=0.011)

@@ -188,7 +188,7 @@ def test_a_refused_login_names_both_causes_and_caches_nothing(fetch, nasa, fault
     [
         edited(b"lat,54", b"lat,55"),
         edited(b"m s-1", b"km/h"),
-        edited(b"-08-30", b"-08-29"),
+        edited(b":30,", b":00,"),
         status(500),
     ],
 )
@@ -271,7 +271,7 @@ def test_the_token_goes_to_no_other_host(fetch, nasa, tmp_path, monkeypatch):
         nasa.opendap_url = other.url
         with pytest.raises(ServiceError, match="token was not sent"):
             fetch()
-    assert [request["auth"] for request in other.requests] == [None]
+    assert {request["auth"] for request in other.requests} == {None}
     assert nasa.asked("giovanni")[0]["auth"] == f"Bearer {TOKEN}"
 
 

@@ -50,9 +50,25 @@ def cut_short(body):
     return 200, body[: len(body) // 2], {"Content-Length": len(body)}
 
 
+def dropped(body):
+    raise ConnectionAbortedError
+
+
+def real_wind(lat, lon, times):
+    """A bundled MERRA-2 record, which starts at another year and is scaled for each cell."""
+    from support.data import record
+
+    speed = record("merra2-ne").to_numpy()
+    hours = np.asarray((times - pd.Timestamp("2000-01-01")) // pd.Timedelta(hours=1))
+    cell = round(abs(lat) * 2 + abs(lon) * 1.6)
+    speed = speed[(hours + 8_766 * cell) % len(speed)] * (0.6 + cell % 9 / 20)
+    return np.outer([0.6, 0.8], speed).astype(np.float32)
+
+
 class MockNasa(ThreadingHTTPServer):
     """`faults[service]` is a list of functions from the true body to (status, body, headers),
-    used up one request at a time; `always[service]` is used for every request."""
+    used up one request at a time; `always[service]` is used for every request. `refuse` gives
+    the status with which a request is turned away, or None."""
 
     daemon_threads = True
 
@@ -60,6 +76,7 @@ class MockNasa(ThreadingHTTPServer):
         super().__init__((host, 0), _Handler)
         self.url = self.opendap_url = f"http://{host}:{self.server_port}"
         self.faults, self.always, self.requests = defaultdict(list), {}, []
+        self.truth, self.refuse = truth, lambda request: None
         self.alter = lambda lat, lon, wind: wind
         self.published_until, self.geos_it_from, self.delay = date.max, date.max, 0
         self.lock, self.running, self.most_at_once = threading.Lock(), 0, 0
@@ -79,7 +96,7 @@ class MockNasa(ThreadingHTTPServer):
         return [request for request in self.requests if request["service"] == service]
 
     def wind(self, lat, lon, times):
-        return self.alter(lat, lon, truth(lat, lon, times))
+        return self.alter(lat, lon, self.truth(lat, lon, times))
 
     def giovanni(self, query, *_):
         lat, lon = json.loads(query["location"])
@@ -202,11 +219,14 @@ class _Handler(BaseHTTPRequestHandler):
                 if server.faults[service]
                 else server.always.get(service)
             )
+            refusal = server.refuse(server.requests[-1])
             server.running += 1
             server.most_at_once = max(server.most_at_once, server.running)
         try:
             time.sleep(server.delay)
-            if service in ("giovanni", "opendap") and signature != f"Bearer {TOKEN}":
+            if refusal:
+                code, body, headers = refusal, b"{}", {}
+            elif service in ("giovanni", "opendap") and signature != f"Bearer {TOKEN}":
                 code, body, headers = (
                     401,
                     json.dumps({"code": 401, "message": f"Bad: {signature}"}).encode(),
@@ -227,3 +247,29 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_header(name, str(value))
         self.end_headers()
         self.wfile.write(body)
+
+
+def rate_limit(most, window_s):
+    """Like POWER's: once it is passed, every request is refused for a whole window."""
+    served, closed_until = [], [0]
+
+    def refuse(request):
+        now = request["at"]
+        if now >= closed_until[0] and sum(now - then < window_s for then in served) >= most:
+            closed_until[0] = now + window_s
+        if now < closed_until[0]:
+            return 429
+        served.append(now)
+        return None
+
+    return refuse
+
+
+def longest_span(days):
+    def refuse(request):
+        if request["service"] != "giovanni":
+            return None
+        first, last = map(pd.Timestamp, request["time"].split("/"))
+        return 504 if (last - first).days > days else None
+
+    return refuse

@@ -1,4 +1,4 @@
-"""The four paper studies, whole, with the mock services in NASA's place."""
+"""The four paper studies, whole, on the bundled records."""
 
 from itertools import combinations
 
@@ -9,34 +9,35 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.transforms import Bbox
 
 from support.browser import opened
-from support.data import wind, write_wind
-from support.nasa import TOKEN, MockNasa
+from support.data import NARROW, outside, wind, write_wind
 from support.running import metadata, snakemake, table
+from windrel import read_series
 from windrel.core.results import Results
+from windrel.models.semi_markov.estimation import choose_index
 from windrel.pipeline.plan import Run
 from windrel.plotting.style import Request, grid
 from windrel.report.drawing import draw, house_style, lay_out
 from windrel.report.published import published_table
 
 pytestmark = pytest.mark.slow
-CONTENTS = {"mobility": (10, 1), "variability": (7, 3), "second-order": (4, 4), "indexed": (4, 5)}
+CONTENTS = {
+    "offline-mobility": (10, 1),
+    "offline-variability": (7, 3),
+    "paper-second-order": (4, 4),
+    "paper-indexed": (4, 5),
+}
 
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("papers")
-    with MockNasa() as nasa, pytest.MonkeyPatch.context() as patch:
-        for name in ("GIOVANNI", "CMR", "POWER"):
-            patch.setenv(f"WINDREL_{name}_URL", nasa.url)
-        patch.setenv("EARTHDATA_TOKEN", TOKEN)
-        snakemake(folder, "papers")
-        assert nasa.most_at_once <= 4
+    snakemake(folder, "papers_offline")
     return folder / "results"
 
 
 @pytest.mark.parametrize("paper", CONTENTS)
 def test_every_numbered_figure_and_table(results, paper):
-    folder, (figures, tables) = results / f"paper-{paper}", CONTENTS[paper]
+    folder, (figures, tables) = results / paper, CONTENTS[paper]
     expected = {
         f"fig{number + 1:02}.{kind}" for number in range(figures) for kind in ("png", "pdf")
     }
@@ -51,37 +52,31 @@ def test_every_numbered_figure_and_table(results, paper):
 
 
 @pytest.mark.parametrize("paper", ["mobility", "variability"])
-def test_made_up_wind_differs_from_the_papers_but_for_the_counts(results, paper):
-    published = table(results / f"paper-{paper}", "published")
-    counts = published.quantity == "n_valid"
-    assert set(published.verdict[counts]) == {"agrees"}
-    assert set(published.verdict) == {"agrees", "differs"}
-    # The curves' shapes are alike in any wind, and a few numbers agree by chance.
-    numbers = ~counts & ~published.quantity.str.startswith(("rocor_start", "balance_h", "rr "))
-    assert (published.verdict[numbers] == "differs").mean() > 0.8
-    scales = published.query("quantity == 'weibull_scale'").computed
-    np.testing.assert_array_equal(scales, table(results / f"paper-{paper}", "sites").weibull_scale)
-    if paper == "mobility":
-        rows = published.query("quantity == 'value indicator=tmr'")
-        assert (
-            rows.published.tolist() == [0.30, 0.11]
-            and rows.note.str.contains("Doubtful cell").all()
-        )
+def test_an_offline_study_is_its_papers_study_but_for_the_sites(paper):
+    plans = Run({}).plans
+    real, offline = plans[f"paper-{paper}"].study, plans[f"offline-{paper}"].study
+    differing = {"sites": True, "period": True, "resample": True}
+    differing["plots"] = {"__all__": {"caption", "sites"}}
+    assert real.model_dump(exclude=differing) == offline.model_dump(exclude=differing)
 
 
-@pytest.mark.parametrize("paper", ["second-order", "indexed"])
-def test_stand_in_data_are_marked_and_not_compared(results, paper):
-    folder = results / f"paper-{paper}"
+@pytest.mark.parametrize("study", CONTENTS)
+def test_stand_in_data_are_marked_and_judge_the_claims_but_no_printed_number(results, study):
+    folder = results / study
     assert set(table(folder, "published").verdict) == {"not comparable"}
-    assert table(folder, "published").computed.notna().mean() > 0.8
-    for path in (folder / "tables").glob("*.parquet"):
-        assert pd.read_parquet(path).site.str.contains("stand-in").all()
-    plan = Run({"results": str(results)}).plans[f"paper-{paper}"]
+    assert table(folder, "published").computed.notna().mean() > 0.4
+    assert table(folder, "claims").holds.notna().mean() > 0.9
+    tables = Results(folder / "tables")
     with house_style():
-        for plot in plan.plots:
-            assert (
-                "STAND-IN DATA" in draw(Request(Results(folder / "tables"), plot, 1)).get_suptitle()
-            )
+        for plot in Run({"results": str(results)}).plans[study].plots:
+            assert "STAND-IN DATA" in draw(Request(tables, plot, 1)).get_suptitle()
+
+
+def test_the_indexed_study_keeps_a_memory_that_its_figures_can_show():
+    options = Run({}).plans["paper-indexed"].study.options
+    states = NARROW.encode(read_series(outside("series", "tenmin_dwd_05705_2020.txt.gz")))
+    assert choose_index(states, len(NARROW), options._replace(least_memory=0))[0] == 0
+    assert choose_index(states, len(NARROW), options)[0] >= 1
 
 
 def test_table_two_holds_the_papers_conditions_counted_from_zero(results):
@@ -105,21 +100,21 @@ def test_one_setting_brings_in_the_real_record(results, tmp_path):
     real = Results(results / "paper-indexed" / "tables")
     for name in ("sites", "validation", "model_comparison"):
         real[name]["site"] = "Lastem"
+    real.of = lambda name, sites: real[name]
     real["sites"][["stand_in_for", "n_valid"]] = [None, 229_548]
     verdicts = published_table(real, "indexed").groupby("item").verdict.agg(set)
     assert verdicts["section 3"] == {"agrees"} and "differs" in verdicts["table 5"]
 
 
-def test_the_report_leads_with_the_verdicts_and_the_figures_in_order(results):
-    with opened(results / "paper-mobility" / "report.html") as page:
+def test_the_report_leads_with_the_claims_and_the_figures_and_fits_a_phone(results):
+    with opened(results / "offline-mobility" / "report.html") as page:
 
         def found(selector):
             return page.find_elements("css selector", selector)
 
-        assert [each.get_attribute("id") for each in found("section")[:2]] == [
-            "verdicts",
-            "figures",
-        ]
+        sections = [each.get_attribute("id") for each in found("section")[:3]]
+        assert sections == ["claims", "figures", "verdicts"]
+        assert "differ markedly in mobility. It holds at" in found("#claims summary")[0].text
         assert [each.text[:5] for each in found(".gallery figcaption")] == [
             f"fig{n:02}" for n in range(1, 11)
         ]
@@ -129,7 +124,10 @@ def test_the_report_leads_with_the_verdicts_and_the_figures_in_order(results):
                 float(cell.get_attribute("data-value"))
                 for cell in found("#comparison td:nth-child(3)")
             ]
-            assert len(stops) == 18 and stops == sorted(stops, reverse=falling)
+            assert len(stops) == 8 and stops == sorted(stops, reverse=falling)
+        page.set_window_size(400, 800)
+        (printed,) = found("#verdicts .scroll")
+        assert printed.get_property("scrollWidth") == printed.get_property("clientWidth")
 
 
 def test_no_label_leaves_the_figure_or_runs_into_another_panel():

@@ -7,6 +7,7 @@ from snakemake.exceptions import WorkflowError
 
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.names import ALL_SITES
+from windrel.pipeline.fetching import announcement
 from windrel.pipeline.job_settings import JobSettings
 from windrel.pipeline.logs import BAD_INPUT, PROGRESS, marked
 from windrel.pipeline.plan import Run
@@ -195,6 +196,9 @@ def start_run():
         for study in JOB_SETTINGS:
             PLANS[study].check_credentials()
             PLANS[study].check_tables_are_ours()
+            wanted = PLANS[study].wanted_downloads()
+            if len(wanted) > 1:  # a single job says what it takes
+                sys.stderr.write(marked(PROGRESS, announcement(study, wanted)))
     except InputError as error:
         refuse(error)
 

@@ -3,6 +3,7 @@
 from windrel.analyses import (
     access,
     account,
+    claims,
     diagnostics,
     energy,
     fleet,
@@ -32,6 +33,7 @@ ANALYSES = [
     access.ANALYSIS,
     energy.ANALYSIS,
     fleet.ANALYSIS,
+    claims.ANALYSIS,
 ]
 TABLES = {name: spec for analysis in ANALYSES for name, spec in analysis.tables.items()}
 TABLES |= {"notes": NOTES, "published": PUBLISHED}

@@ -20,7 +20,8 @@ from windrel.study.loading import (
     study_path,
     write_study,
 )
-from windrel.study.settings import CURVE_FILES, SiteSpec, Turbine, file_or_point
+from windrel.study.sites import SiteSpec, file_or_point
+from windrel.study.turbine import CURVE_FILES, Turbine
 
 _FOR_DOWNLOADS = {"resample", "surface"}  # the options that need no file
 _MOST_SEPARATE = 200  # files; more are surely the parts of one record

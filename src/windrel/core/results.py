@@ -55,8 +55,12 @@ class Results:
         return dict(zip(self.sites, self["sites"].step_minutes / 60, strict=True))
 
     @cached_property
-    def stand_ins(self) -> list[str]:
-        return list(self["sites"].stand_in_for.dropna().unique())
+    def stand_in_for(self) -> str | None:
+        """In words, the real records that the sites merely stand in for."""
+        names = self["sites"].stand_in_for.dropna().unique()
+        if len(names) > 2:
+            return "the real sites' records"
+        return f"the {' or '.join(names)} record" if len(names) else None
 
     def _path(self, name: str) -> Path:
         return self.folder / f"{name}.parquet"

@@ -33,6 +33,8 @@ NOTES = TableSpec(
 )
 PUBLISHED = TableSpec(
     "paper:text item:text site:text quantity:text",
-    "published computed tolerance verdict:text source:text note:text",
-    "A paper's printed numbers beside ours: agrees, differs, not comparable or not computed.",
+    "published computed tolerance verdict:text source:text note:text by_holding what:text",
+    "A paper's printed numbers beside ours: agrees, differs, not comparable or not computed. "
+    "`what` is the `quantity` in words. Where the paper leaves its generator in doubt, "
+    "`by_holding` is our number by the other candidate.",
 )

@@ -11,7 +11,8 @@ from windrel.core.names import FEW_SITES
 from windrel.core.storage import digest, slug
 
 if TYPE_CHECKING:
-    from windrel.study.settings import SiteSpec, Study
+    from windrel.study.settings import Study
+    from windrel.study.sites import SiteSpec
 
 _LIGHT_ANALYSES = {"read", "markov"}
 _FEW_LIGHT = 6

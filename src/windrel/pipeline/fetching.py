@@ -8,11 +8,12 @@ import json
 from itertools import groupby
 from pathlib import Path
 
+from windrel.core.errors import counted
 from windrel.core.storage import digest, write_text
 from windrel.pipeline.logs import Say
 from windrel.sources.grid import Cell
 from windrel.sources.origins import CellOrigin
-from windrel.sources.products import Span
+from windrel.sources.products import PRODUCTS, Span, effort
 
 _MOST_SAID = 5
 
@@ -28,12 +29,28 @@ def next_attempt(origins: list[CellOrigin], receipt: Path) -> int:
     return int(earlier["attempt"]) + 1
 
 
+def announcement(study: str, wanted: list[CellOrigin]) -> str:
+    """What the whole of a study's download takes, since each of its jobs knows only a part."""
+    cache = wanted[0].cache
+    requested = dict.fromkeys((origin.cell, origin.span) for origin in wanted)
+    holes = [hole for cell, span in requested for hole in cache.missing(cell, span)]
+    return (
+        f"{study} lacks {PRODUCTS[cache.source].label} for {counted(len(requested), 'cell')}: "
+        f"{effort(cache.source, holes)}."
+    )
+
+
 def download_sites(
     receipt: Path, neighbours: list[Cell], say: Say, downloads: list[CellOrigin], attempt: int
 ) -> None:
     refused = fill_cache(downloads, neighbours, say)
     for label, cause in list(refused.items())[:_MOST_SAID]:
         say(f"{label}: {cause}")
+    cells = set(neighbours)
+    if len(cells) > len(downloads):
+        cache = downloads[0].cache
+        done = sum(not cache.missing(cell, downloads[0].span) for cell in cells)
+        say(f"The cache holds {done:,} of the study's {len(cells):,} cells.")
     held = digest([origin.version() for origin in downloads])
     write_text(receipt, json.dumps({"attempt": attempt, "cache": held, "refused": refused}))
 

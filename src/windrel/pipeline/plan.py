@@ -31,7 +31,7 @@ from windrel.study.loading import (
     shipped_studies,
     study_path,
 )
-from windrel.study.settings import Reference, SiteSpec
+from windrel.study.sites import Reference, SiteSpec
 
 _ABOUT_A_SITE = (
     "lat",
@@ -44,6 +44,8 @@ _ABOUT_A_SITE = (
     "surface",
     "idle_power",
 )
+_PAPERS = ("paper-indexed", "paper-mobility", "paper-second-order", "paper-variability")
+_PAPERS_OFFLINE = ("paper-indexed", "offline-mobility", "paper-second-order", "offline-variability")
 _PLOTS_IN_A_JOB = 12  # drawing so many takes a few times as long as starting the job
 
 
@@ -139,9 +141,13 @@ class Plan:
     def cells(self) -> list[Cell]:
         return [origin.cell for batch in self.batches for origin in self.downloads(batch)]
 
-    def check_credentials(self) -> None:
+    def wanted_downloads(self) -> list[CellOrigin]:
+        """Those that the cache does not hold yet."""
         origins = (origin for batch in self.batches for origin in self.downloads(batch))
-        if PRODUCTS[self.study.source].needs_login and any(o.version() is None for o in origins):
+        return [origin for origin in origins if origin.version() is None]
+
+    def check_credentials(self) -> None:
+        if PRODUCTS[self.study.source].needs_login and self.wanted_downloads():
             login.strategy()
 
     def check_tables_are_ours(self) -> None:
@@ -226,7 +232,7 @@ class Plan:
 
 
 class Run:
-    """The configured studies, and the paper studies that the target `papers` adds."""
+    """The configured studies, and those that the targets `papers` and `papers_offline` add."""
 
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.config = load_config(config)
@@ -241,11 +247,11 @@ class Run:
                 raise InputError(
                     f"Snakemake reads the braces in {text!r} as a wildcard. Rename it."
                 )
-        papers = {
-            name: path for name, path in shipped_studies().items() if name.startswith("paper-")
-        }
-        self.papers = list(papers)
-        chosen = papers | {path.stem: path for path in paths}
+        self.papers = list(_PAPERS)
+        self.papers_offline = list(_PAPERS_OFFLINE)
+        shipped = shipped_studies()
+        chosen = {name: shipped[name] for name in (*_PAPERS, *_PAPERS_OFFLINE)}
+        chosen |= {path.stem: path for path in paths}
         self.plans = {name: Plan(path, self.config) for name, path in chosen.items()}
         self.results = Path(self.config.results).expanduser().as_posix()
 

@@ -16,7 +16,6 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from windrel.analyses.registry import FIGURES
-from windrel.core.errors import listing
 from windrel.core.marks import mark_for
 from windrel.core.results import Results
 from windrel.core.storage import atomic
@@ -44,8 +43,8 @@ def draw(request: Request) -> Figure:
         figure = Figure((6.5, 1), layout="constrained")
         text = "The data give nothing to draw here; the warnings say why."
         figure.text(0.5, 0.4, text, ha="center", color="#555555")
-    stand_ins = request.results.stand_ins
-    mark = f"STAND-IN DATA: not the {listing(stand_ins)} record" if stand_ins else None
+    real = request.results.stand_in_for
+    mark = f"STAND-IN DATA: not {real}" if real else None
     if mark or request.plot.title:
         lines = filter(None, (mark, request.plot.title, figure.get_suptitle()))
         figure.suptitle("\n".join(lines), color="#a33000" if mark else "black")

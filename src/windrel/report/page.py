@@ -17,6 +17,7 @@ from windrel.plotting.palette import COLOURS
 from windrel.report.first_screen import answers, comparison
 from windrel.report.grids import Grid, quality
 from windrel.report.headlines import headlines
+from windrel.report.paper import paper_page
 from windrel.report.sections import figures_of, sections
 
 _HERE = Path(__file__).parent
@@ -41,7 +42,6 @@ def write_report(
     chosen = settings["plots"] is not None  # a study's own figures stay together, in its order
     parts = sections(results, [] if chosen else figures, few)
     facts = results["provenance"].set_index("site").facts[:FEW_SITES].map(json.loads)
-    published = results["published"].drop(columns="paper") if "published" in results else None
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE), autoescape=True, undefined=jinja2.StrictUndefined
     )
@@ -54,10 +54,9 @@ def write_report(
         settings=settings,
         settings_text=settings_text,
         total=total,
-        stand_ins=results.stand_ins,
+        stand_in_for=results.stand_in_for,
         failed=notes[notes.level == "failed"].to_dict("records"),
-        verdicts={} if published is None else published.verdict.value_counts().to_dict(),
-        published=None if published is None else Grid.of("", published),
+        paper=paper_page(results, settings["paper"]) if settings["paper"] else None,
         own_figures=figures if chosen else [],
         answers=answers(results, table, few),
         comparison=comparison(table),

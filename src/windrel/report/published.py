@@ -1,18 +1,23 @@
 """The papers' printed numbers beside ours. They are used for this comparison and nothing else."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.claims.rates import hours_to_balance
 from windrel.analyses.validation.extracts import under
+from windrel.core.errors import NoModelError
 from windrel.core.results import Results
 from windrel.core.storage import bundled
+from windrel.models.markov.generator import estimate_generator
+from windrel.models.markov.model import MarkovModel, curve_arrays
 from windrel.plotting.choices import Condition
+from windrel.report.quantities import in_words, parsed
 
-_ALL_SITES = "all"
 CELLS = "mobility_cells"
+_FROM_THE_GENERATOR = ("indicators", "long_run")
 
 
 def published_table(results: Results, paper: str) -> pd.DataFrame:
@@ -26,17 +31,13 @@ def published_table(results: Results, paper: str) -> pd.DataFrame:
     rows = []
     for row in printed.to_dict("records"):
         site = stand_ins.get(row["site"], row["site"])
-        computed = _computed(results, row["table"], site, row["quantity"])
-        is_lower_bound = row["tolerance"] == "or more"
-        tolerance = np.nan if is_lower_bound else float(row["tolerance"])
-        excess = computed - row["published"]
-        agrees = excess >= 0 if is_lower_bound else abs(excess) <= tolerance
-        if row["site"] in stand_ins or paper == CELLS:
-            verdict = "not comparable"
-        elif np.isnan(computed):
-            verdict = "not computed"
-        else:
-            verdict = "agrees" if agrees else "differs"
+        table = row["table"]
+        computed = by_holding = np.nan
+        if table in results:
+            computed = _computed(results.of(table, [site]), row["quantity"])
+        if table in _FROM_THE_GENERATOR and site in sites.index:
+            by_holding = _by_holding(results, site, table, row["quantity"])
+        is_comparable = paper != CELLS and not (stand_ins and row["site"] not in sites.index)
         about = sites.loc[site] if site in sites.index else {}
         notes = [str(text) for text in (row["note"], about.get("note")) if pd.notna(text)]
         rows.append(
@@ -45,15 +46,26 @@ def published_table(results: Results, paper: str) -> pd.DataFrame:
                 "item": row["item"],
                 "site": site,
                 "quantity": row["quantity"],
+                "what": in_words(row["quantity"], first_state=int(source != "mobility")),
                 "published": row["published"],
-                "tolerance": tolerance,
+                "tolerance": pd.to_numeric(row["tolerance"], errors="coerce"),
                 "computed": computed,
-                "verdict": verdict,
+                "by_holding": by_holding,
+                "verdict": _verdict(computed, row) if is_comparable else "not comparable",
                 "source": about.get("source"),
                 "note": " ".join(notes) or None,
             }
         )
     return pd.DataFrame(rows)
+
+
+def _verdict(computed: float, printed: dict[Any, Any]) -> str:
+    if np.isnan(computed):
+        return "not computed"
+    excess = computed - printed["published"]
+    if printed["tolerance"] == "or more":
+        return "agrees" if excess >= 0 else "differs"
+    return "agrees" if abs(excess) <= float(printed["tolerance"]) else "differs"
 
 
 def _for_each_cell(printed: pd.DataFrame, cells: Sequence[str]) -> pd.DataFrame:
@@ -65,31 +77,31 @@ def _for_each_cell(printed: pd.DataFrame, cells: Sequence[str]) -> pd.DataFrame:
     )
 
 
-def _balance_h(curve: pd.DataFrame) -> float:
-    apart = curve.time_h[~((curve.rr - 1).abs() <= 0.1)]
-    return float(apart.max()) if curve.rocor.notna().any() else np.nan
-
-
-_DERIVED: dict[str, Callable[[pd.DataFrame], float]] = {
-    "rocor_start": lambda curve: float(curve.rocor.head(1).max() / curve.rocor.max()),
-    "balance_h": _balance_h,
-}
-
-
-def _computed(results: Results, table: str, site: str, quantity: str) -> float:
-    if table not in results:
-        return np.nan
-    column, *pairs = quantity.split()
-    keys: dict[str, Any] = dict(pair.split("=") for pair in pairs)
-    if site == _ALL_SITES:
-        return float(results[table][column].sum())
-    rows = results[table][results[table].site == site]
-    if table == "validation":
+def _computed(rows: pd.DataFrame, quantity: str) -> float:
+    """The quantity, from one site's rows of its table."""
+    column, keys = parsed(quantity)
+    if "backward" in rows:
         condition = {key: keys.pop(key) for key in Condition.model_fields if key in keys}
         rows = under(rows, Condition(**condition))
     for key, value in keys.items():
-        rows = rows[rows[key].astype(str) == value]
-    if column in _DERIVED:
-        return _DERIVED[column](rows)
+        rows = rows[rows[key] == value]
+    if column == "balance_h":
+        return hours_to_balance(rows.time_h.to_numpy(), rows.rocof, rows.rocor)
     # Several rows are a curve, of which the paper gives the peak.
     return float(rows[column].max())
+
+
+def _by_holding(results: Results, site: str, table: str, quantity: str) -> float:
+    """The same quantity if the generator were (P - I) / dt, as the papers may have had it."""
+    working = results.of("states", [site]).working.to_numpy(bool)
+    counts = results.of("matrices", [site])["count"].to_numpy().reshape(-1, len(working))
+    try:
+        model = MarkovModel(estimate_generator(counts, results.step_h[site], "holding"), working)
+    except NoModelError:
+        return np.nan
+    if table == "long_run":
+        values = pd.Series(model.long_run(), name="value")
+        return _computed(values.rename_axis("indicator").reset_index(), quantity)
+    rows = results.of("indicators", [site])[["initial_state", "time_h"]]
+    curves = curve_arrays(model, rows.time_h.unique())
+    return _computed(rows.assign(**{name: each.ravel() for name, each in curves.items()}), quantity)

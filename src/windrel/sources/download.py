@@ -8,10 +8,9 @@ from typing import TypeVar
 
 from windrel.core.errors import InputError, ServiceError, counted
 from windrel.sources.cache import Cache
-from windrel.sources.checks import Piece
 from windrel.sources.grid import Cell
 from windrel.sources.http import SLOTS, Client, Stopped
-from windrel.sources.products import PRODUCTS, Span
+from windrel.sources.products import PRODUCTS, Span, effort
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -40,7 +39,9 @@ def download(
         raise ServiceError(
             f"The Earthdata login is out of service: {error} Try again later."
         ) from None
-    say(f"Downloading {product.label} for {counted(len(wanted), 'cell')}, {span}.")
+    holes = [hole for cell in wanted for hole in cache.missing(cell, span)]
+    cost = effort(cache.source, holes)
+    say(f"Downloading {product.label} for {counted(len(wanted), 'cell')}, {span}: {cost}.")
     try:
         import_module(f"windrel.sources.{cache.source}.fetching").fill(job, wanted, neighbours)
     except ServiceError as error:
@@ -62,16 +63,6 @@ class Download:
         self.span = span
         self.refused: dict[Cell, str] = {}
         self._last_report = 0.0
-
-    def fill(
-        self, cell: Cell, span: Span, fetch: Callable[[Client, Cell, Span], Piece], years: int
-    ) -> None:
-        # Under the lock, another run may already have brought what was missing a moment ago.
-        name = f"{self.cache.source}-{cell.label}" + (f"-{span.start.year}" if years == 1 else "")
-        with self.cache.lock(name):
-            for hole in self.cache.missing(cell, span):
-                for part in hole.by_years(years):
-                    self.cache.add(cell, part, *fetch(self.client, cell, part))
 
     def in_parallel(
         self, work: Callable[[Item], Result], items: Sequence[Item], progress: str = ""

@@ -20,10 +20,12 @@ from windrel.core.errors import InputError, ServiceError
 from windrel.sources import trust
 from windrel.sources.cache import Cache
 from windrel.sources.merra2.login import HOST, REFUSED, LoginError, earthdata_token
+from windrel.sources.pacing import LONGEST_WAIT_S, Pacer
 
 SLOTS = 4
 ATTEMPTS = 5
-_LONGEST_WAIT_S = 900
+# After each status 429, in seconds. A limit is usually counted by the minute, so these outlast it.
+_RATE_LIMIT_WAITS = (4, 8, 16, 32, 64, 64, 64)
 _LARGEST_REPLY = 200_000_000
 Parsed = TypeVar("Parsed")
 
@@ -67,8 +69,8 @@ class Client:
         self._token = token
         self.timeout = _seconds("WINDREL_TIMEOUT", 60)
         self.backoff = _seconds("WINDREL_BACKOFF", 1)
+        self.pace = _seconds("WINDREL_PACE", 1)
         self.stop = threading.Event()
-        self._quiet_until = 0.0
         self._local = threading.local()
 
     def get(
@@ -77,13 +79,17 @@ class Client:
         parse: Callable[[requests.Response], Parsed],
         *,
         signed: bool = False,
+        paced: bool = False,
         **arguments: Any,
     ) -> Parsed:
-        """Fetch and parse, trying again after timeouts, 429, 5xx and garbled replies."""
+        """Fetch and parse, trying again after timeouts, 429, 5xx and garbled replies.
+
+        Requests that are `paced` start a second apart, which makes 60 a minute.
+        """
         host = urlsplit(url).netloc
         return self._patiently(
             host,
-            lambda: self._fetch(url, signed, arguments),
+            lambda: self._fetch(url, signed, self.pace if paced else 0, arguments),
             lambda reply: parse(self._accepted(reply, host, signed)),
         )
 
@@ -97,8 +103,10 @@ class Client:
         ask: Callable[[], requests.Response],
         parse: Callable[[requests.Response], Parsed],
     ) -> Parsed:
-        for attempt in range(1, ATTEMPTS + 1):
-            wait = self.backoff * 2 ** (attempt - 1) * random.uniform(1, 1.3)
+        failures = 0
+        limit_waits = [self.pace * seconds for seconds in _RATE_LIMIT_WAITS]
+        while True:
+            asked = 0.0
             try:
                 reply = ask()
                 trust.refuse_if_lasting(reply.status_code, host)
@@ -106,19 +114,27 @@ class Client:
                     return parse(reply)
                 problem = f"status {reply.status_code}"
                 asked = _retry_after(reply)
-                if asked > _LONGEST_WAIT_S:
-                    raise ServiceError(f"{host} asks for a pause of {asked / 60:.0f} minutes.")
-                self._quiet_until = max(self._quiet_until, time.monotonic() + asked)
-                wait = max(wait, asked)
             except requests.RequestException as error:
                 trust.refuse_if_lasting(error, host)
                 problem = "a timeout" if "timed out" in str(error) else "a failed connection"
             except Garbled as error:
                 problem = self.redacted(str(error))
-            if attempt < ATTEMPTS:
-                self.say(f"{host}: {problem}; trying again in {wait:.0f} s.")
-                self._pause(wait)
-        raise ServiceError(f"{host} failed {ATTEMPTS} times, the last with {problem}.")
+            if asked > LONGEST_WAIT_S:
+                raise ServiceError(f"{host} asks for a pause of {asked / 60:.0f} minutes.")
+            if problem == "status 429":
+                if not limit_waits:
+                    raise ServiceError(f"{host} keeps limiting the rate of requests (status 429).")
+                usual = limit_waits.pop(0)
+                asked = asked or usual
+            else:
+                failures += 1
+            if failures == ATTEMPTS:
+                raise ServiceError(f"{host} failed {ATTEMPTS} times, the last with {problem}.")
+            wait = max(asked, self.backoff * 2 ** (failures - 1) * random.uniform(1, 1.3))
+            if asked:
+                Pacer(self.cache, host, self._pause).hold_everyone(asked)
+            self.say(f"{host}: {problem}; trying again in {wait:.0f} s.")
+            self._pause(wait)
 
     def redacted(self, text: str) -> str:
         return text.replace(self._token, "[token]") if self._token else text
@@ -128,20 +144,22 @@ class Client:
             raise Stopped
 
     @contextmanager
-    def _slot(self) -> Iterator[None]:
+    def _slot(self, host: str, gap_s: float) -> Iterator[None]:
         while True:
-            self._pause(self._quiet_until - time.monotonic())
             for number in range(SLOTS):
                 try:
                     held = self.cache.lock(f"request-{number}").acquire(blocking=False)
                 except filelock.Timeout:
                     continue
                 with held:
+                    Pacer(self.cache, host, self._pause).wait_for_turn(gap_s)
                     yield
                 return
             self._pause(0.02)
 
-    def _fetch(self, url: str, signed: bool, arguments: dict[str, Any]) -> requests.Response:
+    def _fetch(
+        self, url: str, signed: bool, gap_s: float, arguments: dict[str, Any]
+    ) -> requests.Response:
         def sign(request: requests.PreparedRequest) -> requests.PreparedRequest:
             # Passed as `auth` even when unsigned, since requests would otherwise consult netrc.
             if signed:
@@ -153,7 +171,7 @@ class Client:
             self._local.session.headers["User-Agent"] = f"windrel/{__version__}"
         session: requests.Session = self._local.session
         with (
-            self._slot(),
+            self._slot(urlsplit(url).netloc, gap_s),
             session.get(
                 url,
                 auth=sign,

@@ -1,11 +1,11 @@
 """The products that can be downloaded: what they cover, how they are cited and where they are."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from windrel.core.errors import InputError
+from windrel.core.errors import InputError, counted
 
 DAY = timedelta(days=1)
 _HOSTS = {
@@ -52,6 +52,9 @@ class Product(NamedTuple):
     first_day: date
     last_day: Callable[[date], date]  # that may have been published, given today's date
     settled_days: int  # after which data no longer change
+    years_per_request: int
+    requests_per_span: int  # one for each variable
+    seconds_per_request: float  # roughly, for the whole download
     needs_login: bool = False
     height: float = 50.0
 
@@ -64,6 +67,9 @@ PRODUCTS = {
         date(1980, 1, 1),
         lambda today: (today - 14 * DAY).replace(day=1) - DAY,  # a month at a time
         settled_days=25,
+        years_per_request=22,  # Giovanni allows 200,000 steps, or 22.8 years
+        requests_per_span=2,
+        seconds_per_request=3,  # NASA gives 6 s for ten years, and several run at once
         needs_login=True,
     ),
     "power": Product(
@@ -73,8 +79,26 @@ PRODUCTS = {
         date(2001, 1, 1),
         lambda today: today - 2 * DAY,
         settled_days=120,
+        years_per_request=1,
+        requests_per_span=1,
+        seconds_per_request=1,  # the pace that keeps within its rate limit
     ),
 }
+
+
+def effort(source: str, holes: Iterable[Span]) -> str:
+    """In words, what it takes to download these spans if all goes well."""
+    product = PRODUCTS[source]
+    spans = sum(len(list(hole.by_years(product.years_per_request))) for hole in holes)
+    requests = spans * product.requests_per_span
+    seconds = requests * product.seconds_per_request
+    if seconds < 90:
+        duration = f"{seconds:.0f} s"
+    elif seconds < 90 * 60:
+        duration = f"{seconds / 60:.0f} min"
+    else:
+        duration = f"{seconds / 3_600:.1f} h"
+    return f"{counted(requests, 'request')}, about {duration}"
 
 
 def coverage(source: str, today: date) -> Span:

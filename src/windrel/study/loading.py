@@ -16,7 +16,9 @@ from windrel.core.storage import bundled, write_text
 from windrel.sources.files.paths import expand
 from windrel.sources.files.sheets import read_sheet, read_text
 from windrel.sources.iec_curves import iec_curve, stated_rule
-from windrel.study.settings import AnySource, Box, SiteSpec, Study, Turbine
+from windrel.study.settings import AnySource, Study
+from windrel.study.sites import Box, SiteSpec
+from windrel.study.turbine import Turbine
 from windrel.study.yaml_text import dump_yaml, parse_yaml
 
 SUFFIXES = (".yaml", ".yml")

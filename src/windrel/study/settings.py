@@ -1,6 +1,5 @@
 """Every setting of a study, with its default and description."""
 
-import re
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -14,8 +13,6 @@ from windrel.core.fields import (
     AnyCase,
     Day,
     Distinct,
-    Latitude,
-    Longitude,
     Number,
     OneOrMany,
     Positive,
@@ -25,14 +22,14 @@ from windrel.core.fields import (
 )
 from windrel.core.names import MAX_SPEED
 from windrel.core.states import StateSpace
+from windrel.models.semi_markov.options import Options
 from windrel.plotting.choices import Extract, Plot
-from windrel.sources.files.options import ReadOptions, TimeStep
-from windrel.sources.grid import cells_in
+from windrel.sources.files.options import TimeStep
 from windrel.sources.products import PRODUCTS
+from windrel.study.sites import SiteSpec
+from windrel.study.turbine import Turbine
 
 Paper = Literal["mobility", "variability", "second_order", "indexed", "mobility_cells"]
-CURVE_FILES = (".csv", ".tsv", ".txt", ".json")
-_ALSO_FOR_DOWNLOADS = {"resample", "timezone"}
 _CHOSEN = [each for each in ANALYSES if each.runs != "needed"][1:]  # the record is no choice
 _SECTIONS = {key: section for each in ANALYSES for key, section in each.sections.items()}
 
@@ -54,115 +51,6 @@ class StudyPlot(Plot):
 
 class StudyExtract(Extract):
     kind: ExtractKind = Field(description="What to tabulate.")
-
-
-class _Place(Strict):
-    lat: Latitude | None = Field(None, description="Degrees north, -90 to 90.")
-    lon: Longitude | None = Field(None, description="Degrees east, -180 to 360.")
-    file: Annotated[list[str], OneOrMany, Field(min_length=1)] | None = Field(
-        None,
-        description="A file, folder, glob or list of files. Without it the site is downloaded.",
-    )
-
-
-class Reference(ReadOptions, _Place):
-    """Where a record is, and how to read it."""
-
-    @model_validator(mode="after")
-    def _has_data(self) -> Self:
-        if (self.lat is None) != (self.lon is None) or (self.lat is None and not self.file):
-            raise ValueError("a site needs a `file`, or both `lat` and `lon`")
-        idle = {key for key in ReadOptions.model_fields if getattr(self, key) is not None}
-        if not self.file and idle - _ALSO_FOR_DOWNLOADS:
-            raise ValueError(
-                f"`{min(idle - _ALSO_FOR_DOWNLOADS)}` applies only to a site with a `file`"
-            )
-        return self
-
-
-def file_or_point(value: Any) -> Any:
-    point = re.fullmatch(r"\s*([-+\d.]+)\s*[,; ]\s*([-+\d.]+)\s*", str(value))
-    return (
-        {"lat": point[1], "lon": point[2]}
-        if point
-        else {"file": value}
-        if isinstance(value, str)
-        else value
-    )
-
-
-class _Named(Strict):
-    name: str = Field(
-        "", max_length=200, description="Any text; by default the file's stem or the coordinates."
-    )
-
-
-class SiteSpec(Reference, _Named):
-    power: str | None = Field(
-        None, description="The column of the turbine's own power, to count its real stops."
-    )
-    idle_power: Number | None = Field(
-        None,
-        description="At or below this power the turbine stands, in the column's unit; by default "
-        "found from the power in calms.",
-    )
-    waves: str | None = Field(
-        None, description="The column of significant wave height in metres, unless it is found."
-    )
-    reference: (
-        Annotated[Reference, BeforeValidator(file_or_point, json_schema_input_type=Reference | str)]
-        | None
-    ) = Field(
-        None, description="A long record, by `file` or by `lat` and `lon`, to correct this one to."
-    )
-    kind: Annotated[Literal["measured", "modelled"], AnyCase] | None = Field(
-        None, description="How the wind was got; by default told from its source or spectrum."
-    )
-    sampling: Annotated[Literal["mean", "spot"], AnyCase] | None = Field(
-        None,
-        description="spot if each value is one short reading, as airports give; by default told "
-        "from the format or the spectrum.",
-    )
-    surface: Annotated[Literal["land", "sea"], AnyCase] | None = Field(
-        None, description="For restoring modelled wind; by default from the coordinates."
-    )
-    capacity_mw: Positive | None = Field(
-        None, description="The site's weight in a fleet; by default all weigh the same."
-    )
-    note: str | None = Field(None, description="A remark shown beside the site's results.")
-    stand_in_for: str | None = Field(
-        None, description="The record that `file` merely stands in for; results are marked so."
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _named(cls, given: Any) -> Any:
-        if not isinstance(given, dict) or given.get("name"):
-            return given
-        file = given.get("file")
-        file = file[0] if isinstance(file, list) and file else file
-        stem = str(file).replace("\\", "/").rstrip("/").rpartition("/")[2].partition(".")[0]
-        return given | {"name": stem if file else f"{given.get('lat')}, {given.get('lon')}"}
-
-    @model_validator(mode="after")
-    def _needs_a_file(self) -> Self:
-        for key in ("power", "waves", "reference"):
-            if getattr(self, key) and not self.file:
-                raise ValueError(f"`{key}` applies only to a site with a `file`")
-        if self.idle_power is not None and not self.power:
-            raise ValueError("`idle_power` applies only to a site with `power`")
-        return self
-
-
-class Box(Strict):
-    south: Latitude = Field(description="Degrees north.")
-    north: Latitude = Field(description="Degrees north.")
-    west: Longitude = Field(description="Degrees east. The box runs east from here.")
-    east: Longitude = Field(description="Degrees east; below `west` across the dateline.")
-
-    def sites(self) -> list[dict[str, Any]]:
-        cells = cells_in(self.south, self.north, self.west, self.east)
-        return [{"name": cell.label, "lat": cell.lat, "lon": cell.lon} for cell in cells]
 
 
 class Period(Strict):
@@ -188,48 +76,6 @@ class States(Strict):
     closed: Annotated[Literal["lower", "upper"], AnyCase] = Field(
         "lower", description="The edge that belongs to a state; upper gives (lower, upper]."
     )
-
-
-class PowerCurve(Strict):
-    file: str | None = Field(
-        None,
-        description="A CSV of speed (m/s) and power (kW, W or MW), or IEC 61400 power-curve JSON.",
-    )
-    name: str | None = Field(None, description="A turbine in windpowerlib, such as V90/2000.")
-    rated_speed: Positive | None = Field(None, description="m/s, for a cubic rise from cut-in.")
-    rated_power_kw: Positive | None = Field(None, description="Goes with `rated_speed`.")
-
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        ways = ({"file"}, {"name"}, {"rated_speed", "rated_power_kw"})
-        if set(self.model_dump(exclude_none=True)) not in ways:
-            raise ValueError("give a `file`, a `name`, or `rated_speed` with `rated_power_kw`")
-        return self
-
-
-def _file_or_name(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    return {"file" if value.lower().endswith(CURVE_FILES) else "name": value}
-
-
-class Turbine(Strict):
-    cut_in: Number = Field(3, ge=0, description="The turbine works from this speed, in m/s.")
-    cut_out: Positive | None = Field(25, description="It stops from this speed on; null for never.")
-    restart_above: Positive | None = Field(
-        None, description="After a calm it waits for this speed; by default `cut_in`."
-    )
-    restart_below: Positive | None = Field(
-        None, description="After a storm it waits for less than this; by default `cut_out`."
-    )
-    hub_height: Positive | None = Field(None, description="Scale speeds to this height in metres.")
-    shear: Number = Field(0.143, ge=-1, le=1, description="The exponent of that power law.")
-    power_curve: (
-        Annotated[
-            PowerCurve, BeforeValidator(_file_or_name, json_schema_input_type=PowerCurve | str)
-        ]
-        | None
-    ) = Field(None, description="For `energy`: a file's path, a turbine's name, or the keys below.")
 
 
 class _Common(Strict):
@@ -356,6 +202,15 @@ class _Common(Strict):
         """The discrete-time models to fit: those chosen, and those that an analysis needs."""
         needed = [name for each in self.running() for name in each.models]
         return list(dict.fromkeys([*self.setting("models"), *needed]))
+
+    @property
+    def options(self) -> Options:
+        """With a memory of 0 the index is the previous state, so it is never the present one.
+
+        The indexed paper draws curves for that very case.
+        """
+        options: Options = self.semi_markov.options  # type: ignore[attr-defined]
+        return options._replace(least_memory=1) if self.paper == "indexed" else options
 
     @property
     def capacities(self) -> dict[str, float]:

@@ -12,6 +12,8 @@ from windrel.models.support import communicating_set
 _ADVICE = "Use a finer time step or wider states, or the generator `holding`."
 _SMALLEST_RATE = 1e-30  # per step; keeps every rate alive, since EM cannot revive a zero
 _MOST_CYCLES = 3_000
+_FEW_STEPS = 30  # a state seen for no more, and for a tiny share of the record, is barely seen
+_TINY_SHARE = 0.002
 _TOO_FEW_TO_REFUSE = 30  # transitions; so few can look unfit for a generator by chance
 
 
@@ -82,9 +84,9 @@ def generator_within(counts: ArrayLike, step_h: float, method: str, tolerance: f
     elif method == "holding":
         rates = by_rows(inner)
     elif method == "log":
-        rates = np.maximum(_real_logarithm(by_rows(inner)), 0)
+        rates = np.maximum(_logarithm(inner, kept), 0)
     else:
-        rates = _projected(_real_logarithm(by_rows(inner)))
+        rates = _projected(_logarithm(inner, kept))
     generator = np.full(table.shape, np.nan)
     generator[np.ix_(kept, kept)] = _with_diagonal(rates) / step_h
     return generator
@@ -109,18 +111,39 @@ def _with_diagonal(rates: Array) -> Array:
     return generator
 
 
-def _real_logarithm(transition: Array) -> Array:
-    eigenvalues = np.linalg.eigvals(transition)
-    if np.abs(eigenvalues).min() < 1e-10:
-        problem = "is singular, so it has no logarithm"
-    elif ((eigenvalues.real < 0) & (np.abs(eigenvalues.imag) < 1e-7)).any():
-        problem = "has a negative eigenvalue, so its logarithm is complex"
-    else:
-        # Off the negative axis the principal logarithm is real, up to rounding.
-        return np.asarray(logm(transition).real)
-    raise NoGeneratorError(
-        f"No generator fits this time step: the transition matrix {problem}. {_ADVICE}"
+def _logarithm(counts: Array, labels: Array) -> Array:
+    """The real logarithm of the transition matrix.
+
+    A state that was seen for a few steps, and never twice running, gives the matrix an eigenvalue
+    at or just below 0. That says nothing of the other states, so the real part is then taken.
+    """
+    transition = by_rows(counts)
+    problem = _why_no_real_logarithm(transition)
+    if problem is None:
+        return np.asarray(logm(transition).real)  # real already, up to rounding
+    steps = counts.sum(axis=1)
+    barely_seen = (steps <= _FEW_STEPS) & (steps < _TINY_SHARE * steps.sum())
+    rest = counts[np.ix_(~barely_seen, ~barely_seen)]
+    if not barely_seen.any() or _why_no_real_logarithm(by_rows(rest)):
+        raise NoGeneratorError(
+            f"No generator fits this time step: the transition matrix {problem}. {_ADVICE}"
+        )
+    warn(
+        f"The transition matrix has no real logarithm, because these states were seen for only "
+        f"{steps[barely_seen].sum():.0f} of the steps: {listing(labels[barely_seen])}. Its real "
+        "part was taken. The other states' rates barely change, but theirs are rough."
     )
+    never_singular = transition + 1e-6 * np.diag(barely_seen)
+    return np.asarray(logm(never_singular).real)
+
+
+def _why_no_real_logarithm(transition: Array) -> str | None:
+    eigenvalues = np.linalg.eigvals(np.nan_to_num(transition))
+    if np.abs(eigenvalues).min() < 1e-10:
+        return "is singular, so it has no logarithm"
+    if ((eigenvalues.real < 0) & (np.abs(eigenvalues.imag) < 1e-7)).any():
+        return "has a negative eigenvalue, so its logarithm is complex"
+    return None
 
 
 def _projected(logarithm: Array) -> Array:

@@ -130,7 +130,9 @@ def choose_index(states: Array, size: int, options: Options) -> tuple[int, float
     Raw hazards would give an unseen outcome no chance at all, so for this comparison each is
     shrunk toward its first-order value.
     """
-    memories = MEMORIES if options.memory == "auto" else [int(options.memory)]
+    memories = [memory for memory in MEMORIES if memory >= options.least_memory]
+    if options.memory != "auto":
+        memories = [int(options.memory)]
     choices = list(
         product(
             FORGETTINGS if options.forgetting == "auto" else [float(options.forgetting)], memories

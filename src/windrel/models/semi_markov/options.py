@@ -15,6 +15,7 @@ class Options(NamedTuple):
     duration_cap: int = DURATION_CAP
     sojourn: Sojourn = "empirical"
     forgetting: float | Literal["auto"] = 1.0
+    least_memory: int = 0  # that "auto" may choose
 
     def checked(self, model: str) -> "Options":
         """For a caller of the library. A study's settings are checked as they are loaded."""

@@ -8,15 +8,16 @@ import requests
 from windrel.core.arrays import Array
 from windrel.core.errors import InputError
 from windrel.sources import checks
+from windrel.sources.cache import hour_stamps
 from windrel.sources.grid import Cell
 from windrel.sources.http import Client, Garbled
 from windrel.sources.products import Span, base_url
 
-YEARS_PER_REQUEST = 22  # the service allows 200,000 steps, or 22.8 years
 _ROW = np.dtype([("time", "datetime64[m]"), ("value", float)])
 
 
 def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
+    """Hours that the reply lacks, or fills, are NaN."""
     address = f"{base_url('GIOVANNI')}/timeseries"
     columns = {}
     for column, variable in (("u", "U50M"), ("v", "V50M")):
@@ -39,9 +40,7 @@ def _parse(reply: requests.Response, cell: Cell, span: Span, variable: str) -> A
         rows = np.empty(0, _ROW)
         if lines[table + 1 :]:
             rows = np.loadtxt(lines[table + 1 :], _ROW, delimiter=",", ndmin=1)
-        stamps = rows["time"]
-        values = rows["value"]
-        checks.check_hours(stamps, span)
+        values = _on_every_hour(rows, span)
         values = checks.checked_values(values, float(about.get("undef", "nan")), span)
         checks.check_place(cell, float(about["lat"]), float(about["lon"]))
         checks.check_unit(about["unit"])
@@ -51,4 +50,18 @@ def _parse(reply: requests.Response, cell: Cell, span: Span, variable: str) -> A
         raise Garbled("a reply that is cut short or is not a time series") from None
     if not about.get("param_short_name", variable).strip().upper().endswith(variable):
         raise checks.BadData(f"the reply is not for {variable}")
+    return values
+
+
+def _on_every_hour(rows: Array, span: Span) -> Array:
+    wanted = hour_stamps(span)
+    stamps = rows["time"]
+    present = np.isin(wanted, stamps)
+    if not len(stamps) or not np.array_equal(wanted[present], stamps):
+        checks.check_hours(stamps, span)  # which says what is wrong with them
+    values = np.full(len(wanted), np.nan)
+    values[present] = rows["value"]
+    if not present[-1]:
+        checks.refuse_if_unpublished(stamps[-1].astype("M8[D]").item(), span)
+        values[present.nonzero()[0][-1]] = np.nan  # the reply may end within that number
     return values

@@ -14,10 +14,14 @@ def fill(job: Download, cells: Sequence[Cell], neighbours: Iterable[Cell]) -> No
     refusals = []
 
     def one_year(task: tuple[Cell, Span]) -> None:
+        cell, year = task
         try:
-            job.fill(*task, hourly.fetch, years=1)
+            # Under the lock, another run may already have brought what was missing a moment ago.
+            with job.cache.lock(f"power-{cell.label}-{year.start.year}"):
+                for hole in job.cache.missing(cell, year):
+                    job.cache.add(cell, hole, *hourly.fetch(job.client, cell, hole))
         except BadData as error:
-            job.refused[task[0]] = f"POWER's data were refused: {error}."
+            job.refused[cell] = f"POWER's data were refused: {error}."
         except InputError as error:  # about this year alone; the others are still worth having
             refusals.append(error)
 

@@ -26,7 +26,7 @@ def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
         "time-standard": "utc",  # the default is local solar time
     }
     try:
-        piece = client.get(address, partial(_parse, cell=cell, span=span), params=query)
+        piece = client.get(address, partial(_parse, cell=cell, span=span), paced=True, params=query)
     except Rejected as error:
         if error.status != 422:
             raise

@@ -1,0 +1,23 @@
+"""The papers' conclusions, each as a check that can fail."""
+
+from windrel.analyses.declaration import Analysis
+from windrel.core.tables import TableSpec
+
+ANALYSIS = Analysis(
+    __name__,
+    "claims",
+    "The paper's conclusions",
+    runs="always",
+    requires="paper",
+    across_sites=True,
+    steps=("judge_claims",),
+    tables={
+        "claims": TableSpec(
+            "claim:text site:text",
+            "value lower upper holds:bool verdict:text statement:text",
+            "A conclusion of the study's paper, put to each site's wind. It `holds` if the whole "
+            "95% range of the `value` agrees with it. The `verdict` is holds, fails (none of the "
+            "range agrees) or unclear. All are null if the record cannot measure it.",
+        )
+    },
+)

@@ -1,0 +1,125 @@
+"""The claims of the two papers on the Markov model's rates."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from windrel.analyses.claims.noise import block_numbers, estimate, resampled_sums
+from windrel.analyses.claims.statements import Estimate
+from windrel.analyses.record.describe import statistics
+from windrel.core.arrays import Array, ratio, tally
+from windrel.core.errors import NoModelError, collected_warnings
+from windrel.core.names import RATES
+from windrel.core.series import step_hours
+from windrel.core.states import GAP, StateSpace
+from windrel.models.markov.generator import fit_generator, generator_within
+from windrel.models.markov.model import MarkovModel, curve_arrays
+
+_REPLICATES = 200
+_TOLERANCE = 1e-4  # of `mle`, in rates per step; far below the noise of a resample
+_HOURS = np.arange(0, 240.1, 0.25)
+_CLOSE = 0.1  # two rates within this share of each other have met
+_LIKE_LAWS = 0.15  # the mobility paper calls scales within this share of each other similar
+
+
+class Rates(NamedTuple):
+    """A site's claims, and what the comparison with other sites needs."""
+
+    estimates: dict[str, Estimate]
+    tmr: Array  # the long-run value, and those of the resamples
+    weibull: Array  # scale and shape
+
+
+def rate_claims(speed: pd.Series, space: StateSpace, generator: str, seed: int) -> Rates:
+    """Fit the model to the record and to its resamples, and measure the claims on each."""
+    counts = resampled_sums(_counts_by_block(speed, space), _REPLICATES, seed)
+    step_h = step_hours(speed)
+    with collected_warnings():  # the site's own fit has reported on its states
+        method, _ = fit_generator(counts[0], step_h, generator)
+        table = pd.DataFrame([_measures(each, step_h, method, space) for each in counts])
+    tmr = table.reindex(columns=["tmr"]).tmr.to_numpy()
+    law = statistics(speed)
+    return Rates(
+        {name: estimate(values.to_numpy()) for name, values in table.items()},
+        tmr,
+        np.array([law["weibull_scale"], law["weibull_shape"]]),
+    )
+
+
+def like_laws_differ(site: str, sites: Mapping[str, Rates]) -> Estimate:
+    """The ratio of TMR, larger over smaller, to the least alike of the sites with a like law."""
+    here = sites[site]
+    found = []
+    for name, other in sites.items():
+        apart = np.abs(np.log(other.weibull / here.weibull)).max()
+        if name == site or not apart <= np.log(1 + _LIKE_LAWS):
+            continue
+        count = min(len(here.tmr), len(other.tmr))
+        ratios = here.tmr[:count] / other.tmr[:count]
+        found.append(estimate(ratios if ratios[0] >= 1 else 1 / ratios))
+    return max(found, default=Estimate())
+
+
+def hours_to_balance(hours: Array, rocof: Array, rocor: Array) -> float:
+    """The last of these times at which the two rates are more than 10% apart."""
+    if np.isnan(rocor).all():
+        return np.nan
+    return _last_time(hours, ~(np.abs(ratio(rocof, rocor) - 1) <= _CLOSE))
+
+
+def _counts_by_block(speed: pd.Series, space: StateSpace) -> Array:
+    states = space.encode(speed)
+    block = block_numbers(speed)
+    valid = (states[:-1] != GAP) & (states[1:] != GAP)
+    shape = (block[-1] + 1, len(space), len(space))
+    return tally(shape, block[:-1][valid], states[:-1][valid], states[1:][valid])
+
+
+def _measures(counts: Array, step_h: float, method: str, space: StateSpace) -> dict[str, float]:
+    try:
+        generator = generator_within(counts, step_h, method, _TOLERANCE)
+    except NoModelError:
+        return {}
+    model = MarkovModel(generator, space.working)
+    long_run = model.long_run()
+    curves = curve_arrays(model, _HOURS)
+
+    def starting_at(speed: float) -> pd.DataFrame:
+        state = np.searchsorted(space.lower, speed) - 1
+        return pd.DataFrame({name: curve[state] for name, curve in curves.items()}, _HOURS)
+
+    calm = starting_at(1)
+    below_cut_in = starting_at(3)
+    above_cut_in = starting_at(5)
+    moderate = starting_at(9)
+    return {
+        "tmr": long_run["tmr"],
+        "settles_in_a_day": _hours_to_settle(calm, long_run),
+        "failures_lead_near_cut_in": above_cut_in.rocof[0] / above_cut_in.tmr[0],
+        "repairs_peak_in_an_hour": _hour_of_peak(above_cut_in.rocor),
+        "matched_in_mid_range": starting_at(13).rr[6],
+        "start_matters": moderate.availability[6] - calm.availability[6],
+        "balance_in_15_hours": hours_to_balance(_HOURS, calm.rocof, calm.rocor),
+        "repairs_start_high": calm.rocor[0] / calm.rocor.max(),
+        "repairs_start_high_near_cut_in": below_cut_in.rocor[0] / below_cut_in.rocor.max(),
+        "ratio_above_4": moderate.rr[3],
+        "balanced_after_strong_wind": starting_at(17).rr[6],
+    }
+
+
+def _hours_to_settle(curves: pd.DataFrame, long_run: dict[str, float]) -> float:
+    if curves.tmr.isna().all():
+        return np.nan
+    off = curves[list(RATES)] / [long_run[name] for name in RATES] - 1
+    return _last_time(_HOURS, (off.abs() > _CLOSE).any(axis=1).to_numpy())
+
+
+def _hour_of_peak(curve: pd.Series) -> float:
+    """A curve that only levels off has no sharp peak, so 99% of its highest value counts."""
+    return float(curve.index[curve >= 0.99 * curve.max()].min())
+
+
+def _last_time(hours: Array, mask: Array) -> float:
+    return float(hours[mask].max(initial=0))

@@ -1,0 +1,77 @@
+"""What a paper's page opens on: its conclusions, and then its printed numbers."""
+
+from typing import Any
+
+import pandas as pd
+
+from windrel.analyses.claims.statements import CLAIMS
+from windrel.core.errors import counted
+from windrel.core.results import Results
+from windrel.core.wording import bracketed_span, shown
+from windrel.report.grids import Grid
+
+
+def paper_page(results: Results, paper: str) -> dict[str, Any]:
+    published = results["published"]
+    return {
+        "claims": _claims(results["claims"], paper),
+        "verdicts": published.verdict.value_counts().to_dict(),
+        "printed": _printed(published),
+    }
+
+
+def _claims(table: pd.DataFrame, paper: str) -> list[dict[str, Any]]:
+    claims = []
+    for name, rows in table.groupby("claim", sort=False):
+        claim = CLAIMS[paper][name]
+        sites = pd.DataFrame(
+            {
+                "Site": rows.site,
+                "Value (95% range)": list(map(_with_range, rows.value, rows.lower, rows.upper)),
+                "Verdict": rows.verdict.fillna("not measurable"),
+            }
+        )
+        claims.append(
+            {
+                "statement": claim.statement,
+                "outcome": _outcome(rows.verdict),
+                "sites": Grid.of(claim.measure, sites),
+            }
+        )
+    return claims
+
+
+def _with_range(value: float, lower: float, upper: float) -> str:
+    return shown(value, ".3g") + bracketed_span(lower, upper, ".3g")
+
+
+def _outcome(verdicts: pd.Series) -> str:
+    judged = verdicts.dropna()
+    if judged.empty:
+        return "These records cannot tell."
+    if len(verdicts) == 1:
+        return {"holds": "It holds.", "fails": "It fails."}.get(judged.iloc[0], "It is unclear.")
+    counts = judged.value_counts()
+    text = f"It holds at {counts.get('holds', 0)} of {counted(len(judged), 'site')}"
+    if "fails" in counts:
+        text += f", and fails at {counts['fails']}"
+    return f"{text}."
+
+
+def _printed(published: pd.DataFrame) -> Grid:
+    """The rows that have a number of ours, with each note under what it is about."""
+    rows = published[published.computed.notna() | (published.verdict != "not comparable")]
+    table = pd.DataFrame(
+        {
+            "What": rows.what + " (" + rows["item"] + ")" + ("\n" + rows.note).fillna(""),
+            "Printed": rows.published,
+            "Ours": rows.computed,
+        }
+    )
+    if rows.site.nunique() > 1:
+        table["What"] = rows.site + ": " + table.What
+    if rows.by_holding.notna().any():
+        table["By holding"] = rows.by_holding.astype(object).where(rows.by_holding.notna(), "")
+    if (rows.verdict != "not comparable").any():
+        table["Verdict"] = rows.verdict
+    return Grid.of("", table)

@@ -1,0 +1,127 @@
+"""The settings of one site."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from windrel.core.fields import (
+    AnyCase,
+    Latitude,
+    Longitude,
+    Number,
+    OneOrMany,
+    Positive,
+    Strict,
+)
+from windrel.sources.files.options import ReadOptions
+from windrel.sources.grid import cells_in
+
+_ALSO_FOR_DOWNLOADS = {"resample", "timezone"}
+
+
+class _Place(Strict):
+    lat: Latitude | None = Field(None, description="Degrees north, -90 to 90.")
+    lon: Longitude | None = Field(None, description="Degrees east, -180 to 360.")
+    file: Annotated[list[str], OneOrMany, Field(min_length=1)] | None = Field(
+        None,
+        description="A file, folder, glob or list of files. Without it the site is downloaded.",
+    )
+
+
+class Reference(ReadOptions, _Place):
+    """Where a record is, and how to read it."""
+
+    @model_validator(mode="after")
+    def _has_data(self) -> Self:
+        if (self.lat is None) != (self.lon is None) or (self.lat is None and not self.file):
+            raise ValueError("a site needs a `file`, or both `lat` and `lon`")
+        idle = {key for key in ReadOptions.model_fields if getattr(self, key) is not None}
+        if not self.file and idle - _ALSO_FOR_DOWNLOADS:
+            raise ValueError(
+                f"`{min(idle - _ALSO_FOR_DOWNLOADS)}` applies only to a site with a `file`"
+            )
+        return self
+
+
+def file_or_point(value: Any) -> Any:
+    point = re.fullmatch(r"\s*([-+\d.]+)\s*[,; ]\s*([-+\d.]+)\s*", str(value))
+    if point:
+        return {"lat": point[1], "lon": point[2]}
+    if isinstance(value, str):
+        return {"file": value}
+    return value
+
+
+class _Named(Strict):
+    name: str = Field(
+        "", max_length=200, description="Any text; by default the file's stem or the coordinates."
+    )
+
+
+class SiteSpec(Reference, _Named):
+    power: str | None = Field(
+        None, description="The column of the turbine's own power, to count its real stops."
+    )
+    idle_power: Number | None = Field(
+        None,
+        description="At or below this power the turbine stands, in the column's unit; by default "
+        "found from the power in calms.",
+    )
+    waves: str | None = Field(
+        None, description="The column of significant wave height in metres, unless it is found."
+    )
+    reference: (
+        Annotated[Reference, BeforeValidator(file_or_point, json_schema_input_type=Reference | str)]
+        | None
+    ) = Field(
+        None, description="A long record, by `file` or by `lat` and `lon`, to correct this one to."
+    )
+    kind: Annotated[Literal["measured", "modelled"], AnyCase] | None = Field(
+        None, description="How the wind was got; by default told from its source or spectrum."
+    )
+    sampling: Annotated[Literal["mean", "spot"], AnyCase] | None = Field(
+        None,
+        description="spot if each value is one short reading, as airports give; by default told "
+        "from the format or the spectrum.",
+    )
+    surface: Annotated[Literal["land", "sea"], AnyCase] | None = Field(
+        None, description="For restoring modelled wind; by default from the coordinates."
+    )
+    capacity_mw: Positive | None = Field(
+        None, description="The site's weight in a fleet; by default all weigh the same."
+    )
+    note: str | None = Field(None, description="A remark shown beside the site's results.")
+    stand_in_for: str | None = Field(
+        None, description="The record that `file` merely stands in for; results are marked so."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("name"):
+            return given
+        file = given.get("file")
+        file = file[0] if isinstance(file, list) and file else file
+        stem = str(file).replace("\\", "/").rstrip("/").rpartition("/")[2].partition(".")[0]
+        return given | {"name": stem if file else f"{given.get('lat')}, {given.get('lon')}"}
+
+    @model_validator(mode="after")
+    def _needs_a_file(self) -> Self:
+        for key in ("power", "waves", "reference"):
+            if getattr(self, key) and not self.file:
+                raise ValueError(f"`{key}` applies only to a site with a `file`")
+        if self.idle_power is not None and not self.power:
+            raise ValueError("`idle_power` applies only to a site with `power`")
+        return self
+
+
+class Box(Strict):
+    south: Latitude = Field(description="Degrees north.")
+    north: Latitude = Field(description="Degrees north.")
+    west: Longitude = Field(description="Degrees east. The box runs east from here.")
+    east: Longitude = Field(description="Degrees east; below `west` across the dateline.")
+
+    def sites(self) -> list[dict[str, Any]]:
+        cells = cells_in(self.south, self.north, self.west, self.east)
+        return [{"name": cell.label, "lat": cell.lat, "lon": cell.lon} for cell in cells]

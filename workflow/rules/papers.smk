@@ -1,0 +1,23 @@
+# For a study that follows a paper.
+
+
+rule judge_claims:
+    """Put the paper's conclusions to each site's wind."""
+    input:
+        settings=settings_of(
+            "judge_claims", "batch_of_site", "paper", "space", "generator", "options", "seed"
+        ),
+        series=of_every_batch(rules.compute_speeds.output.series),
+    output:
+        claims=f"{WHOLE}/judge_claims/claims.parquet",
+        notes=f"{WHOLE}/judge_claims/notes.parquet",
+    log:
+        f"{LOGS}/judge_claims.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1200),
+        runtime=minutes(seconds_per_site=10),
+    script:
+        "../../scripts/judge_claims.py"
