@@ -101,8 +101,12 @@ def table_reference() -> str:
 def rule_graph() -> str:
     """Snakemake's own graph of a study with every analysis, without the jobs' settings."""
     study = {
-        "sites": [{"lat": 54, "lon": 2}, {"lat": 55, "lon": 3}],
-        "analyses": [each.name for each in ANALYSES[1:] if each.runs != "needed"],
+        "sites": [
+            {"lat": 54, "lon": 2},
+            {"file": str(bundled("resources", "samples", "turbine.parquet")), "power": "power_kw"},
+        ],
+        "paper": "mobility",
+        "analyses": [each.name for each in ANALYSES[1:] if each.runs in ("default", "request")],
         "turbine": {"power_curve": {"rated_speed": 12, "rated_power_kw": 2000}},
         "planning": {"jobs": [{"name": "visit", "duration_h": 6, "max_wind": 10}]},
         "figures": False,

@@ -28,6 +28,7 @@ dependencies:
       - contourpy==1.3.3 ; python_full_version < '3.12'
       - contourpy==1.4.0 ; python_full_version >= '3.12'
       - cycler==0.12.1
+      - defusedxml==0.7.1
       - docutils==0.22.4
       - dpath==2.2.0
       - earthaccess==0.17.0 ; python_full_version < '3.12'

@@ -8,6 +8,7 @@ from windrel.core.errors import InputError, WindrelWarning
 if TYPE_CHECKING:
     from windrel.api.access import job_access
     from windrel.api.downloading import download
+    from windrel.api.droughts import find_droughts
     from windrel.api.results import Results, open_results
     from windrel.api.running import run
     from windrel.api.wind import correct_wind, count_stops, restore_wind
@@ -29,6 +30,7 @@ __all__ = [
     "count_stops",
     "download",
     "estimate_generator",
+    "find_droughts",
     "job_access",
     "open_results",
     "read_series",
@@ -42,6 +44,7 @@ _HOMES = {
     "correct_wind": "api.wind",
     "count_stops": "api.wind",
     "download": "api.downloading",
+    "find_droughts": "api.droughts",
     "job_access": "api.access",
     "open_results": "api.results",
     "restore_wind": "api.wind",

@@ -12,7 +12,7 @@ from support.running import metadata, table, windrel
 from windrel import MarkovModel, SemiMarkovModel
 from windrel.analyses.registry import TABLES
 from windrel.core.results import Results
-from windrel.pipeline.plan import Run
+from windrel.pipeline.run import Run
 from windrel.sources.grid import Cell
 
 RESULTS = FORMAT_1 / "results" / "old"

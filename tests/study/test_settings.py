@@ -7,7 +7,7 @@ from support.running import windrel
 from windrel import InputError, WindrelWarning
 from windrel.core.storage import slug
 from windrel.pipeline.batches import make_batches
-from windrel.pipeline.plan import Run
+from windrel.pipeline.run import Run
 from windrel.study.loading import load_study, shipped_studies
 from windrel.study.settings import Study
 from windrel.study.yaml_text import dump_yaml, parse_yaml

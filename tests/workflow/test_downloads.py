@@ -19,7 +19,7 @@ from support.running import (
     windrel,
     write_study,
 )
-from windrel.pipeline.plan import Run
+from windrel.pipeline.run import Run
 from windrel.sources.grid import Cell
 from windrel.sources.products import Span
 

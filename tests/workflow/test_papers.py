@@ -14,7 +14,7 @@ from support.running import metadata, snakemake, table
 from windrel import read_series
 from windrel.core.results import Results
 from windrel.models.semi_markov.estimation import choose_index
-from windrel.pipeline.plan import Run
+from windrel.pipeline.run import Run
 from windrel.plotting.style import Request, grid
 from windrel.report.drawing import draw, house_style, lay_out
 from windrel.report.published import published_table

@@ -65,7 +65,8 @@ rule assess_access:
     """Find how long each job waits for its weather."""
     input:
         **ACCOUNT,
-        settings=settings_of("assess_access", "jobs", "shear", "seed"),
+        settings=settings_of("assess_access", "jobs", "shear", "space", "curve", "seed"),
+        measured_curve=measured_curves,
         waves=rules.compute_speeds.output.waves,
     output:
         access=f"{BATCH}/assess_access/access.parquet",
@@ -86,6 +87,7 @@ rule estimate_energy:
     """Turn the wind into energy through the power curve."""
     input:
         settings=settings_of("estimate_energy", "space", "models", "curve", "seed"),
+        measured_curve=measured_curves,
         sites=rules.compute_speeds.output.sites,
         series=rules.compute_speeds.output.series,
         saved_models=rules.fit_semi_markov.output.saved_models,
@@ -120,6 +122,7 @@ rule pool_fleet:
     output:
         fleet=f"{WHOLE}/pool_fleet/fleet.parquet",
         fleet_pairs=f"{WHOLE}/pool_fleet/fleet_pairs.parquet",
+        fleet_outages=f"{WHOLE}/pool_fleet/fleet_outages.parquet",
         fleet_lulls=f"{WHOLE}/pool_fleet/fleet_lulls.parquet",
         fleet_states=f"{WHOLE}/pool_fleet/fleet_states.parquet",
         fleet_indicators=f"{WHOLE}/pool_fleet/fleet_indicators.parquet",

@@ -10,7 +10,7 @@ from windrel.core.names import ALL_SITES
 from windrel.pipeline.fetching import announcement
 from windrel.pipeline.job_settings import JobSettings
 from windrel.pipeline.logs import BAD_INPUT, PROGRESS, marked
-from windrel.pipeline.plan import Run
+from windrel.pipeline.run import Run
 from windrel.pipeline.settings_files import HASH_DIGITS
 
 
@@ -90,10 +90,31 @@ def filled_in(output, **wildcards):
         )
 
 
-def data_files(wildcards):
-    files = PLANS[wildcards.study].data_files(wildcards.batch)
+def as_inputs(files):
     # Snakemake would read braces as a wildcard. Such a file is tracked by its checksum alone.
     return [local(Path(file).as_posix()) for file in files if "{" not in file]
+
+
+def data_files(wildcards):
+    return as_inputs(PLANS[wildcards.study].data_files(wildcards.batch))
+
+
+def rows_of_farm(wildcards):
+    file = PLANS[wildcards.study].split_rows().get(wildcards.batch)
+    return f"{RUN.results}/{wildcards.study}/{file}" if file else []
+
+
+def measured_curves(wildcards):
+    """A study with a turbine's power needs no power curve."""
+    if "account_for_downtime" not in PLANS[wildcards.study].steps():
+        return []
+    return filled_in(rules.account_for_downtime.output.measured_curve, **wildcards)[0]
+
+
+def measured_power(wildcards):
+    if not PLANS[wildcards.study].study.power:
+        return []
+    return in_every_batch(rules.take_account.output.own_power, wildcards.study)
 
 
 def receipt_of_download(wildcards):
@@ -172,6 +193,7 @@ def files_of(study):
     plan = PLANS[study]
     files = [f"{RUN.results}/{study}/{file}" for file in plan.products()]
     files += download_files(study)
+    files += [f"{RUN.results}/{study}/{file}" for file in plan.split_rows().values()]
     for _, outputs in step_outputs(study):
         files += outputs
     return files + [settings_path(study, job) for job in plan.jobs()]

@@ -22,6 +22,34 @@ rule download_sites:
         "../../scripts/download_sites.py"
 
 
+# A farm's file is read once for all its batches, so this rule is declared for each study.
+for study, plan in PLANS.items():
+    if plan.turbines:
+
+        rule:
+            """Set the rows of each turbine of a farm apart."""
+            name:
+                f"split_farms_{LABELS[study]}"
+            input:
+                settings=settings_of("split_farms", "turbines"),
+                files=as_inputs(plan.farm_files()),
+            output:
+                rows=[f"{STUDY}/{file}" for file in plan.split_rows().values()],
+            log:
+                f"{LOGS}/split_farms.log",
+            wildcard_constraints:
+                study=re.escape(study),
+            priority: HEADLINE_FIRST
+            conda:
+                ENVIRONMENT
+            threads: 1
+            resources:
+                mem_mb=memory(2000),
+                runtime=minutes(seconds_per_site=0.3),
+            script:
+                "../../scripts/split_farms.py"
+
+
 rule compute_speeds:
     """Read each site's record, and bring it to hub height and to the long term."""
     input:
@@ -30,10 +58,12 @@ rule compute_speeds:
         ),
         files=data_files,
         receipt=receipt_of_download,
+        split_rows=rows_of_farm,
     output:
         series=f"{BATCH}/compute_speeds/series.parquet",
         measured=f"{BATCH}/compute_speeds/measured.parquet",
         power=f"{BATCH}/compute_speeds/power.parquet",
+        logged=f"{BATCH}/compute_speeds/logged.parquet",
         waves=f"{BATCH}/compute_speeds/waves.parquet",
         sites=f"{BATCH}/compute_speeds/sites.parquet",
         long_term=f"{BATCH}/compute_speeds/long_term.parquet",
@@ -68,10 +98,12 @@ rule take_account:
     input:
         **RECORD,
         settings=settings_of("take_account", "space", "seed"),
+        logged=rules.compute_speeds.output.logged,
     output:
         account=f"{BATCH}/take_account/account.parquet",
         status=f"{BATCH}/take_account/status.parquet",
         wind_status=f"{BATCH}/take_account/wind_status.parquet",
+        own_power=f"{BATCH}/take_account/own_power.parquet",
         peaks=f"{BATCH}/take_account/peaks.parquet",
         observations=f"{BATCH}/take_account/observations.parquet",
         notes=f"{BATCH}/take_account/notes.parquet",

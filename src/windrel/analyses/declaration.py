@@ -39,14 +39,15 @@ class Analysis:
 
     `runs` says when: always, by default, on request, or only where another analysis `brings` it.
     `sections` are its groups of keys in a study file, and it runs only if the key `requires` is
-    set. `extracts` gives the captions of the functions in extracts.py, and `shown` those of the
-    tables that the report prints. The report heads its section with the `question`, or else the
-    `title`, and folds it away among the model checks if it is `on_demand`.
+    set, or one of "this or that". `extracts` gives the captions of the functions in extracts.py,
+    and `shown` those of the tables that the report prints. The report heads its section with the
+    `question`, or else the `title`, and folds it away among the model checks if it is `on_demand`.
 
     The folder may also have these modules, each with a function of its own name:
 
     - `findings(results, site)` gives sentences. An analysis across sites is asked with no site.
     - `charts(results)` gives the report's live charts.
+    - `opening(results)` gives titled tables that the summary and the report open on.
     - `headlines(results)` gives the numbers that lead the summary and the report. Only the first
       analysis that has run and has them is asked.
     """
@@ -71,6 +72,11 @@ class Analysis:
     figures: dict[str, Drawing] = field(default_factory=dict)
     extracts: dict[str, str] = field(default_factory=dict)
     shown: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def needs(self) -> str:
+        """`requires`, for a message."""
+        return " or ".join(f"`{key}`" for key in str(self.requires).split(" or "))
 
     def file(self, module: str) -> Path:
         """A module of this folder, which may not exist."""

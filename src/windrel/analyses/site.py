@@ -32,7 +32,7 @@ class Batch:
         self._tables: dict[str, pa.Table] = {}
 
     def series(self, name: str, site: str) -> pd.Series | None:
-        if self.files[name] is None:  # in the results of an earlier release
+        if not self.files.get(name):  # its step does not run, or did not in an earlier release
             return None
         if name not in self._series:
             self._series[name] = StoredSeries(Path(self.files[name]))

@@ -41,7 +41,7 @@ def job_access(
 
     Args:
         speed: Wind speeds in m/s on a time index. Gaps may be NaN or absent rows.
-        waves: Significant wave heights in m on the same stamps. Without them only wind counts.
+        waves: Significant wave heights in m, on any stamps. Without them only wind counts.
         duration_h: The hours of work that the job takes.
         max_wind: It needs less 10-minute wind than this, in m/s at the height of `speed`.
         max_wave: And lower waves than this, in m.
@@ -83,4 +83,4 @@ def job_access(
     else:
         clock = local_clock("UTC", timezone or str(zone), longitude, is_needed=hours is not None)
     rows = access_of(job, account, waves, clock, seed)
-    return ANALYSIS.tables["access"].arranged(rows).drop(columns=["job", "height"])
+    return ANALYSIS.tables["access"].arranged(rows).drop(columns=["job", "height", "lost_mwh"])

@@ -9,6 +9,7 @@ from windrel.analyses.account.evidence import Evidence
 from windrel.analyses.record.long_term import corrected_or_set_aside, stands_in_for
 from windrel.analyses.record.nature import nature_of
 from windrel.analyses.record.true_step import on_true_step
+from windrel.core.companions import check_overlap, on_steps_of
 from windrel.core.errors import InputError, listing
 from windrel.core.names import MAX_SPEED
 from windrel.core.series import quality, regular, screened
@@ -45,7 +46,7 @@ def evidence_from(
 
 def checked_speed(speed: Any, name: str) -> pd.Series:
     """On a regular index, with impossible speeds as gaps."""
-    record = _on_regular_index(speed, name)
+    record = on_regular_index(speed, name)
     values, discarded = screened(record.to_numpy(), MAX_SPEED)
     record = pd.Series(values, record.index, name="speed")
     quality(record, discarded)  # for its warnings, and its refusal of a record with no values
@@ -60,21 +61,19 @@ def on_own_step(speed: Any, name: str) -> pd.Series:
 
 def beside(speed: pd.Series, other: Any, name: str) -> pd.Series:
     """Power or waves, on the stamps of the speeds."""
-    values = _on_regular_index(other, name)
+    values = on_regular_index(other, name)
     if (values.index.tz is None) != (speed.index.tz is None):
         raise InputError(
             f"Only one of `speed` and `{name}` has a time zone. Give the other its zone with "
             "tz_localize."
         )
-    values = values.reindex(speed.index)
+    check_overlap(speed, values, name)
     if values.isna().all():
-        raise InputError(
-            f"`{name}` has no value at any time of `speed`. Give both the same stamps."
-        )
-    return values
+        raise InputError(f"`{name}` has no values.")
+    return on_steps_of(speed, values, name)
 
 
-def _on_regular_index(values: Any, name: str) -> pd.Series:
+def on_regular_index(values: Any, name: str) -> pd.Series:
     try:
         series = regular(values)
     except InputError as error:

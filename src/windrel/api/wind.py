@@ -37,7 +37,7 @@ def count_stops(
     Args:
         speed: Wind speeds in m/s on a time index. Gaps may be NaN or absent rows.
         space: The turbine's speeds. By default it works from 3 to 25 m/s.
-        power: The turbine's own power on the same stamps, to count its real stops.
+        power: The turbine's own power, on any stamps that are no coarser, to count its real stops.
         kind: "measured" or "modelled". By default it is told from the source or the texture.
         surface: "land" or "sea", for restoring modelled wind.
         seed: The same seed gives the same result.

@@ -20,10 +20,10 @@ from windrel.study.loading import (
     study_path,
     write_study,
 )
-from windrel.study.sites import SiteSpec, file_or_point
+from windrel.study.sites import SiteSpec, file_or_column, file_or_point
 from windrel.study.turbine import CURVE_FILES, Turbine
 
-_FOR_DOWNLOADS = {"resample", "surface"}  # the options that need no file
+_FOR_DOWNLOADS = {"resample", "surface", "air_density"}  # the options that need no file
 _MOST_SEPARATE = 200  # files; more are surely the parts of one record
 
 
@@ -88,10 +88,23 @@ def _for_downloads(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _site_keys(arguments: Namespace) -> dict[str, Any]:
-    names = ("power", "waves", "reference", "sampling", "surface")
+    names: tuple[str, ...] = (
+        "each",
+        "power",
+        "status",
+        "waves",
+        "reference",
+        "sampling",
+        "surface",
+    )
+    names += ("air_density",)
     keys = {name: value for name in names if (value := getattr(arguments, name))}
     if "reference" in keys and "file" in (reference := file_or_point(keys["reference"])):
         keys["reference"] = {"file": [str(absolute(file)) for file in expand(reference["file"])]}
+    if "status" in keys and (
+        Path(keys["status"]).exists() or "file" in file_or_column(keys["status"])
+    ):
+        keys["status"] = {"file": [str(absolute(file)) for file in expand(keys["status"])]}
     return keys
 
 
@@ -99,8 +112,13 @@ def _changes(arguments: Namespace) -> dict[str, Any]:
     turbine = {
         key: value for key in Turbine.model_fields if (value := getattr(arguments, key, None))
     }
-    if (curve := turbine.get("power_curve")) and Path(curve).suffix.lower() in CURVE_FILES:
-        turbine["power_curve"] = str(absolute(expand(curve)[0]))
+    curve = turbine.get("power_curve")
+    if curve and (Path(curve).suffix.lower() in CURVE_FILES or Path(curve).is_file()):
+        turbine["power_curve"] = {"file": str(absolute(expand(curve)[0]))}
+        if arguments.rated_power:
+            turbine["power_curve"]["rated_power_kw"] = arguments.rated_power
+    elif arguments.rated_power:
+        raise InputError("--rated-power goes with the file of a --power-curve.")
     if str(turbine.get("cut_out")).lower() in ("none", "null") and "cut_out" in turbine:
         turbine["cut_out"] = None
     changes = {"turbine": turbine, "max_speed": arguments.max_speed}
@@ -123,15 +141,17 @@ def _file_sites(names: list[str], options: dict[str, Any], ceiling: float) -> li
 
     Reading here puts any question about a file before the run, and not at its end.
     """
+    from windrel.sources.files.other_columns import Wanted
     from windrel.sources.files.reader import read_record
 
     def span(files: list[Path]) -> tuple[Any, Any]:
-        others: dict[str, str] = {key: options[key] for key in ("power", "waves") if key in options}
+        columns = {"waves": ""} | {
+            key: options[key] for key in ("power", "waves") if key in options
+        }
         reading = ReadOptions(**{k: v for k, v in options.items() if k in ReadOptions.model_fields})
         with collected_warnings():  # the run reports them
-            times = read_record(files, reading, ceiling, others=others).speed.index.tz_localize(
-                None
-            )
+            record = read_record(files, reading, ceiling, wanted=Wanted(columns))
+        times = record.speed.index.tz_localize(None)
         return times[0], times[-1]
 
     def site(name: str, files: list[Path]) -> dict[str, Any]:
@@ -139,6 +159,10 @@ def _file_sites(names: list[str], options: dict[str, Any], ceiling: float) -> li
 
     groups = {name: expand(name) for name in names}
     everything = expand(names)
+    first = absolute(Path(names[0]))
+    as_one = [site(_stem(first if first.exists() else everything[0]), everything)]
+    if "each" in options:  # a farm's file is too large to be read once more
+        return as_one
     spans = []
     if 1 < len(groups) <= _MOST_SEPARATE:
         try:
@@ -160,5 +184,4 @@ def _file_sites(names: list[str], options: dict[str, Any], ceiling: float) -> li
             "keep them apart.",
             file=sys.stderr,
         )
-    first = absolute(Path(names[0]))
-    return [site(_stem(first if first.exists() else everything[0]), everything)]
+    return as_one

@@ -1,27 +1,121 @@
 """`windrel inspect`: say how a data file is understood."""
 
 import json
+import re
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from windrel.cli.flags import max_speed, reading_flags
-from windrel.core.errors import collected_warnings, listing
+from windrel.core.errors import InputError, collected_warnings, listing
+from windrel.core.wording import shown
+from windrel.sources.curves.reading import format_of, in_words, read_curve, stated_values
+from windrel.sources.files.formats import members
 from windrel.sources.files.options import ReadOptions
+from windrel.sources.files.other_columns import Wanted
 from windrel.sources.files.paths import expand
 from windrel.sources.files.reader import read_record
+from windrel.sources.files.table import Table
+from windrel.sources.files.times import date_columns
+
+_OF_EVERY_CURVE = ("files", "format", "points", "speeds", "rated_kw")
 
 
 def execute(arguments: Namespace) -> None:
-    options = ReadOptions(**reading_flags(arguments))
+    files = expand(arguments.files)
     with collected_warnings() as warnings:
-        facts = read_record(expand(arguments.files), options, max_speed(arguments)).facts
+        facts = _curve_facts(files) or _record_facts(files, arguments)
     if arguments.json:
         print(json.dumps(facts | {"warnings": warnings}, indent=2))
         return
-    for label, text in _lines(facts).items():
+    lines = _curve_lines(facts) if "rated_kw" in facts else _lines(facts) | _companion_lines(facts)
+    for label, text in lines.items():
         print(f"{label:<10}{text}")
     for warning in warnings:
         print(f"{'Note':<10}{warning}")
+
+
+def _record_facts(files: list[Path], arguments: Namespace) -> dict[str, Any]:
+    options = ReadOptions(**reading_flags(arguments))
+    columns = {"waves": arguments.waves or ""}
+    if arguments.power:
+        columns["power"] = arguments.power
+    wanted = Wanted(columns, needs_wind=False)
+    try:
+        record = read_record(files, options, max_speed(arguments), wanted=wanted)
+    except InputError:
+        if len(files) == 1 and _is_curve_sheet(files[0]):
+            return _described(files[0], "table")
+        raise
+    facts = dict(record.facts)
+    for meaning, values in record.others.items():
+        facts[f"{meaning}_valid"] = int(values.count())
+        facts[f"{meaning}_mean"] = float(values.mean()) if values.count() else None
+    return facts
+
+
+def _curve_facts(files: list[Path]) -> dict[str, Any] | None:
+    """For a file in one of the formats that hold nothing but a power curve."""
+    path = files[0]
+    if path.suffix.lower() not in (".wtg", ".yaml", ".yml", ".json"):
+        return None
+    if path.suffix.lower() == ".json" and b'"power_curves"' not in path.read_bytes():
+        return None
+    form = format_of(path)
+    return _described(path, form.name if form else "table")
+
+
+def _is_curve_sheet(path: Path) -> bool:
+    """Whether it is a short table that has a speed and a power, but no time."""
+    try:
+        with collected_warnings():
+            tables = [opener() for _, opener in members(path, ReadOptions())]
+    except InputError:
+        return False
+    return any(_lacks_time_but_has_power(table) for table in tables)
+
+
+def _lacks_time_but_has_power(table: Table) -> bool:
+    names = " ".join(table.names)
+    is_timed = date_columns(table) or re.search(r"(?i)time|date|day|hour|year|stamp", names)
+    return not is_timed and bool(re.search(r"(?i)power|kw", names))
+
+
+def _described(path: Path, form: str) -> dict[str, Any]:
+    curve = read_curve(path)
+    return {
+        "files": [path.name],
+        "format": form,
+        "points": len(curve.speed),
+        "speeds": [curve.speed[0], curve.speed[-1]],
+        "rated_kw": curve.rated_kw,
+    } | stated_values(curve)
+
+
+def _curve_lines(facts: dict[str, Any]) -> dict[str, str]:
+    first, last = facts["speeds"]
+    stated = {key: value for key, value in facts.items() if key not in _OF_EVERY_CURVE}
+    return {
+        "File": f"{facts['files'][0]} (a power curve; {facts['format']})",
+        "Points": f"{facts['points']}, from {first:g} to {last:g} m/s",
+        "Rated": f"{facts['rated_kw']:,.5g} kW",
+        "States": in_words(stated) or "no cut-in, cut-out or hub height",
+    }
+
+
+def _companion_lines(facts: dict[str, Any]) -> dict[str, str]:
+    lines = {}
+    if not facts["speed_column"]:
+        lines = {
+            "Speed": "none; the values are those of the waves",
+            "Mean": f"{facts['mean']:.3f} m",
+        }
+    for meaning in ("power", "waves"):
+        if f"{meaning}_valid" in facts:
+            count = f"{facts[f'{meaning}_valid']:,} values on the wind's steps"
+            mean = shown(facts[f"{meaning}_mean"], ",.4g")
+            lines[meaning.title()] = f"{facts[f'{meaning}_column']}: {count}, with a mean of {mean}"
+    return lines
 
 
 def _lines(facts: dict[str, Any]) -> dict[str, str]:

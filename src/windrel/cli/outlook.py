@@ -21,7 +21,7 @@ from windrel.core.wording import shown, span
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.speed.model import SpeedModel
 from windrel.plotting.palette import forecaster, outlook_labels
-from windrel.sources.power_curves import Curve
+from windrel.sources.curves.curve import Curve
 
 CAVEAT = "This outlook is statistical: it rests on the site's past and knows no weather forecast."
 _LONGEST_H = 336

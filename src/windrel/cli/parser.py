@@ -18,7 +18,11 @@ _SITE_AND_TURBINE = (
     ("--restart-above", "V", "after a calm it waits for this speed (cut-in)"),
     ("--restart-below", "V", "after a storm it waits for less than this (cut-out)"),
     ("--hub-height", "M", "scale the speeds to this height"),
-    ("--power-curve", "CURVE", "a CSV or IEC JSON file, or a turbine's name such as V90/2000"),
+    ("--power-curve", "CURVE", "a file (CSV, xlsx, wtg, YAML, JSON), or a name such as V90/2000"),
+    ("--rated-power", "KW", "for a power curve that runs from 0 to 1"),
+    ("--air-density", "RHO", "the site's, in kg/m3, to correct the power curve"),
+    ("--each", "COLUMN", "make each turbine of a farm's file a site"),
+    ("--status", "COLUMN|FILE", "what the turbine logged: a column, or a log of starts and ends"),
     ("--power", "COLUMN", "the turbine's own power, to count its real stops"),
     ("--sampling", "mean|spot", "spot if each value is one short reading, as airports give"),
     ("--surface", "land|sea", "for modelled wind (from the coordinates)"),
@@ -63,7 +67,9 @@ def build_parser() -> argparse.ArgumentParser:
     _run_flags(_command(commands, "run", "run study files, data files or a point"))
     init = _command(commands, "init", "write a commented study file")
     init.add_argument("path", nargs="?", default="study.yaml", metavar="STUDY.yaml")
-    _inspect_flags(_command(commands, "inspect", "say how a data file is understood"))
+    _inspect_flags(
+        _command(commands, "inspect", "say how a data file or a power curve is understood")
+    )
     summary = "give the chances for the coming hours from the latest observations"
     _outlook_flags(_command(commands, "outlook", summary))
     _simulate_flags(_command(commands, "simulate", "write synthetic wind speeds"))
@@ -105,6 +111,8 @@ def _run_flags(run: argparse.ArgumentParser) -> None:
 def _inspect_flags(inspect: argparse.ArgumentParser) -> None:
     inspect.add_argument("files", nargs="+", metavar="FILE", help="one file, or consecutive ones")
     inspect.add_argument("--json", action="store_true", help="print one JSON object")
+    inspect.add_argument("--power", metavar="COLUMN", help="also read the turbine's power")
+    inspect.add_argument("--waves", metavar="COLUMN", help="the waves' column, unless it is found")
     _reading_flags(inspect)
 
 

@@ -38,7 +38,7 @@ def stops_short(words: list[str]) -> bool:
     arguments = _parsed(words)
     if arguments is None:
         return True
-    if set(arguments.targets or ()) - {"all", "papers"}:
+    if set(arguments.targets or ()) - {"all", "papers", "papers_offline"}:
         return True
     return any(getattr(arguments, flag) for flag in _STOPPING_SHORT)
 

@@ -15,6 +15,7 @@ from windrel.core import series
 from windrel.core.errors import InputError, warn
 from windrel.models.restoring import restorer_for
 from windrel.sources.files.options import ReadOptions
+from windrel.sources.files.other_columns import Wanted
 from windrel.sources.files.paths import expand
 from windrel.sources.files.reader import read_record
 
@@ -65,7 +66,7 @@ def _read(files: list[Path], arguments: Namespace, done: FinishedSite) -> series
 
     def read_with(settings: dict[str, Any]) -> series.Record:
         options = ReadOptions(**settings | reading_flags(arguments))
-        return read_record(files, options, ceiling, usual_unit=unit)
+        return read_record(files, options, ceiling, wanted=Wanted(usual_unit=unit))
 
     # The file may be laid out as the site's own is, or in another way.
     for settings in (as_the_site, as_the_site | height, zone):

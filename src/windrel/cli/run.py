@@ -19,7 +19,8 @@ from windrel.cli.adhoc import studies_to_run
 from windrel.cli.watching import Watch
 from windrel.core.errors import InputError, ServiceError, collected_warnings
 from windrel.core.storage import bundled
-from windrel.pipeline.plan import Plan, Run
+from windrel.pipeline.plan import Plan
+from windrel.pipeline.run import Run
 from windrel.study.loading import load_config, study_path
 
 # This module needs pandas, and so is loaded while Snakemake starts.
@@ -34,8 +35,7 @@ def execute(arguments: Namespace) -> None:
     if passing.is_query(arguments.snakemake):
         _ask_snakemake(config, arguments)
         return
-    wants_papers = {"papers", "download_papers"} & set(arguments.snakemake)
-    plans = [run.plans[name] for name in (run.papers if wants_papers else run.studies)]
+    plans = [run.plans[name] for name in _targeted(run, arguments.snakemake)]
     # With other targets, the tables in the folder may be those of earlier settings.
     summarised = [] if passing.stops_short(arguments.snakemake) else plans
     labels = run.rule_labels()
@@ -57,6 +57,14 @@ def execute(arguments: Namespace) -> None:
             import_module(_SUMMARY).print_summary(plan, plan in awaited.values(), len(plans) > 1)
     if status:
         watch.explain()
+
+
+def _targeted(run: Run, words: list[str]) -> list[str]:
+    if {"papers", "download_papers"} & set(words):
+        return run.papers
+    if "papers_offline" in words:
+        return run.papers_offline
+    return run.studies
 
 
 def _ask_snakemake(config: dict[str, Any], arguments: Namespace) -> None:

@@ -8,9 +8,11 @@ from windrel.core.errors import listing
 from windrel.core.names import FEW_SITES
 from windrel.core.results import Results
 from windrel.pipeline.plan import Plan
-from windrel.report.headlines import HEADLINES, headlines, in_words, said_by
+from windrel.report.grids import Grid
+from windrel.report.headlines import HEADLINES, headlines, in_words, openings, said_by
 
 _MOST_NOTES = 6
+_MOST_ROWS = 10
 
 
 def print_table(headings: list[str], rows: list[list[str]]) -> None:
@@ -43,6 +45,10 @@ def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
         print_headlines(plan)
     elif among_others:
         print(f"\n{plan.name}:")
+    for title, rows in openings(results):
+        grid = Grid.of(title, rows[:_MOST_ROWS], ",.1f", rounded=False)
+        print(f"\n{title}")
+        print_table(grid.headings, [[text for text, _ in row] for row in grid.rows])
     _print_findings(plan, results)
     _print_notes(results)
     _print_hints(plan, results)
@@ -78,5 +84,5 @@ def _print_hints(plan: Plan, results: Results) -> None:
         if column := facts.get("unused_power_column"):
             flag = f"--power {shlex.quote(column)}"
             print(f"If {column!r} is the turbine's power, `power` ({flag}) counts its real stops.")
-    if "planning" in plan.study.analyses and not plan.curve:
+    if "planning" in plan.study.analyses and not plan.curve and not plan.study.power:
         print("There is no energy table; --power-curve or `turbine.power_curve` adds it.")

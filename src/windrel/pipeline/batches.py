@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from windrel.study.settings import Study
     from windrel.study.sites import SiteSpec
 
-_LIGHT_ANALYSES = {"read", "markov"}
+_LIGHT_ANALYSES = {"read", "markov", "droughts"}
 _FEW_LIGHT = 6
 _LIGHT_BATCH = 250
 _HEAVY_BATCH = 10

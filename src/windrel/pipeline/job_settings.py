@@ -30,7 +30,11 @@ class JobSettings:
             rule, _, part = job.partition("/")
             settings = {key: self._value(key, part) for key in self._keys[rule]}
             code = code_checksum([bundled("scripts", f"{rule}.py"), *self._also_read_by(rule)])
-            data = self._data_of(part) if "entries" in settings else {}
+            data = {}
+            if "entries" in settings:
+                data = self._data_of(self._plan.data_files(part))
+            elif "turbines" in settings:
+                data = self._data_of(self._plan.farm_files())
             self._files[job] = settings_file(settings, code, data)
         return self._files[job]
 
@@ -41,9 +45,12 @@ class JobSettings:
         turbine = plan.study.turbine
         worked_out = {
             "entries": lambda: plan.entries[part],
+            "turbines": lambda: list(plan.turbines.values()),
             "downloads": lambda: plan.downloads(part),
             "attempt": lambda: next_attempt(plan.downloads(part), receipt),
-            "hub_shear": lambda: turbine.shear if turbine.hub_height else None,
+            "hub_shear": lambda: (
+                turbine.shear if turbine.hub_height or plan.stated_hub_height else None
+            ),
             "curve": lambda: plan.curve,
             "cuts": lambda: plan.curve.cuts if plan.curve else (),
             "plots": lambda: plan.plot_groups()[int(part) - 1] if part else plan.plots,
@@ -91,7 +98,9 @@ class JobSettings:
             files = sorted(PACKAGE.glob("report/*.*")) + sorted(PACKAGE.glob("report/uplot/*"))
             files = [file for file in files if file.suffix != ".py"]
             for analysis in plan.analyses:
-                files += [analysis.file(name) for name in ("findings", "charts", "headlines")]
+                files += [
+                    analysis.file(name) for name in ("findings", "charts", "headlines", "opening")
+                ]
             return [file for file in files if file.is_file()]
         return []
 
@@ -102,9 +111,8 @@ class JobSettings:
             known |= reading["data"]
         return known
 
-    def _data_of(self, batch: str) -> dict[str, Any]:
+    def _data_of(self, files: list[str]) -> dict[str, Any]:
         known = self._known_data
-        files = self._plan.data_files(batch)
         for path in files:
             known[path] = describe_data(path, known.get(path, {}))
         return {path: known[path] for path in files}

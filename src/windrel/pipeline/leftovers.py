@@ -15,9 +15,11 @@ from windrel.pipeline.batches import recorded_batches
 from windrel.pipeline.settings_files import HASH_DIGITS
 
 _STEPS = {step for analysis in ANALYSES for step in analysis.steps}
-_SERIES = "series measured power waves status wind_status peaks observations sequence"
+_SERIES = (
+    "series measured power waves status wind_status peaks observations sequence logged own_power"
+)
 _WORK_FILES = {f"{name}.parquet" for name in (*TABLES, *_SERIES.split())}
-_WORK_FILES |= {"saved_models.zip", "receipt.json"}
+_WORK_FILES |= {"saved_models.zip", "receipt.json", "rows.zip"}
 _WORK_FILES |= {"stamp.json", "refused.json"}  # of earlier releases
 _SETTINGS_FILE = re.compile(rf"[0-9a-f]{{{HASH_DIGITS}}}\.json")
 _MODEL_FILE = re.compile(
@@ -28,7 +30,7 @@ _MODEL_FILE = re.compile(
 _HALF_WRITTEN = re.compile(r"\.[0-9a-f]{32}\.part")
 # The download, and the jobs of earlier releases.
 _OTHER_JOBS = re.compile(
-    r"(join|draw)_[a-z]+|download_sites|extract_tables|write_report|write_settings|check_results"
+    r"(join|draw)_[a-z]+|download_sites|split_farms|extract_tables|write_report|write_settings|check_results"
     r"|read|markov|diagnostics|uncertainty|fit|validation|skill|planning|energy"
 )
 

@@ -1,8 +1,7 @@
-"""What a run has to do. The Snakefile and the command line both ask here."""
+"""What one study has to do."""
 
 import math
-import re
-from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -13,23 +12,19 @@ from windrel.core.errors import InputError, about
 from windrel.core.marks import is_windrel_table
 from windrel.core.storage import published_model
 from windrel.pipeline.batches import make_batches, recorded_batches
+from windrel.pipeline.curves import power_curve
 from windrel.pipeline.gallery import plots_of
 from windrel.plotting.choices import Plot
-from windrel.sources import power_curves
 from windrel.sources.cache import Cache
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.grid import Cell
-from windrel.sources.iec_curves import iec_curve
 from windrel.sources.merra2 import login
-from windrel.sources.origins import CellOrigin, Entry, FileOrigin, Origin
+from windrel.sources.origins import CellOrigin, Entry, FileOrigin, Origin, StatusLog
 from windrel.sources.products import PRODUCTS, Span, download_span, reference_span
 from windrel.study.loading import (
     Config,
     absolute,
-    load_config,
     load_study,
-    shipped_studies,
-    study_path,
 )
 from windrel.study.sites import Reference, SiteSpec
 
@@ -43,9 +38,8 @@ _ABOUT_A_SITE = (
     "sampling",
     "surface",
     "idle_power",
+    "air_density",
 )
-_PAPERS = ("paper-indexed", "paper-mobility", "paper-second-order", "paper-variability")
-_PAPERS_OFFLINE = ("paper-indexed", "offline-mobility", "paper-second-order", "offline-variability")
 _PLOTS_IN_A_JOB = 12  # drawing so many takes a few times as long as starting the job
 
 
@@ -54,8 +48,8 @@ class Plan:
 
     def __init__(self, path: Path, config: Config) -> None:
         self.name = path.stem
-        self.study = load_study(path, config.source, config.record)
         self.folder = Path(config.results).expanduser() / self.name
+        self.study = load_study(path, config.source, config.record, self.folder / "work")
         study = self.study
         self.cache = Cache(
             absolute(Path(config.cache).expanduser()), study.source, study.allow_geos_it
@@ -66,36 +60,43 @@ class Plan:
                 self.span = download_span(
                     study.source, study.period.start, study.period.end, date.today()
                 )
-            self.curve = self._power_curve()
+            self.curve, self._curve_remarks = power_curve(study.turbine)
+        self.stated_hub_height = self.curve.hub_height if self.curve else None
         self.analyses = study.running()
         self.plots = plots_of(study)
         self.has_pdfs = study.plots is not None  # figures that a study chose are meant for print
         self.batches = make_batches(study, recorded_batches(self.folder / "work"))
 
-    def _power_curve(self) -> power_curves.Curve | None:
-        turbine = self.study.turbine
-        if not (curve := turbine.power_curve):
-            return None
-        if curve.rated_speed and curve.rated_power_kw:
-            return power_curves.rated_curve(
-                turbine.cut_in, curve.rated_speed, curve.rated_power_kw, turbine.cut_out
-            )
-        if curve.file:
-            is_json = curve.file.lower().endswith(".json")
-            return (iec_curve if is_json else power_curves.csv_curve)(Path(curve.file))
-        return power_curves.catalogue_curve(curve.name or "")
-
     def entry(self, site: SiteSpec) -> Entry:
-        resample = site.resample or self.study.resample
-        columns = {"power": site.power} if site.power else {}
-        if site.waves or any(each.reads_waves for each in self.analyses):
-            columns["waves"] = site.waves or ""
         about = {key: getattr(site, key) for key in _ABOUT_A_SITE}
+        if self.curve:
+            about["has_curve"] = True
+        if self.stated_hub_height and not site.power:  # a turbine's own wind is at its hub
+            about["stated_hub_height"] = self.stated_hub_height
+        if self._curve_remarks and site is self.study.sites[0]:  # once is enough
+            about["remarks"] = self._curve_remarks
+        origin = self._origin(site, site.resample or self.study.resample)
+        if isinstance(origin, FileOrigin):
+            origin = self._with_companions(origin, site)
         long = site.reference
-        reference = self._origin(long, long.resample, {}) if long else None
-        return Entry(self._origin(site, resample, columns), about, reference)
+        return Entry(origin, about, self._origin(long, long.resample) if long else None)
 
-    def _origin(self, place: Reference, resample: str | None, columns: dict[str, str]) -> Origin:
+    def _with_companions(self, origin: FileOrigin, site: SiteSpec) -> FileOrigin:
+        columns = {"power": site.power} if site.power else {}
+        # Of several files, one may hold only waves.
+        if site.waves or len(origin.files) > 1 or any(each.reads_waves for each in self.analyses):
+            columns["waves"] = site.waves or ""
+        if site.status:
+            origin = replace(origin, causes={str(k): v for k, v in site.status.causes.items()})
+            if site.status.file:
+                origin = replace(origin, log=StatusLog(site.status.file, site.status.column))
+            else:
+                columns["status"] = site.status.column or ""
+        jobs = self.study.setting("jobs")
+        needs_wind = not jobs or any(job.max_wind for job in jobs)
+        return replace(origin, columns=columns, each=site.each, needs_wind=needs_wind)
+
+    def _origin(self, place: Reference, resample: str | None) -> Origin:
         period = self.study.period
         if place.file:
             given = {key: getattr(place, key) for key in ReadOptions.model_fields}
@@ -103,7 +104,7 @@ class Plan:
             options = ReadOptions.model_construct(
                 **{k: v for k, v in given.items() if v is not None}
             )
-            return FileOrigin(place.file, options, (period.start, period.end), columns)
+            return FileOrigin(place.file, options, (period.start, period.end), {})
         span = (
             self.span
             if isinstance(place, SiteSpec)
@@ -135,7 +136,29 @@ class Plan:
     def data_files(self, batch: str) -> list[str]:
         """The user's own files that a batch reads."""
         origins = [origin for origin in self.origins(batch) if isinstance(origin, FileOrigin)]
+        files = [file for origin in origins for file in origin.files]
+        files += [file for origin in origins if origin.log for file in origin.log.files]
+        return list(dict.fromkeys(files))
+
+    @cached_property
+    def turbines(self) -> dict[str, list[FileOrigin]]:
+        """By batch, the sites whose rows are split from a farm's files."""
+        found: dict[str, list[FileOrigin]] = {}
+        for batch, sites in self.batches.items():
+            for site in sites:
+                if site.each and isinstance(
+                    origin := self.entries[batch][site.name].origin, FileOrigin
+                ):
+                    found.setdefault(batch, []).append(origin)
+        return found
+
+    def farm_files(self) -> list[str]:
+        origins = (origin for batch in self.turbines.values() for origin in batch)
         return list(dict.fromkeys(file for origin in origins for file in origin.files))
+
+    def split_rows(self) -> dict[str, str]:
+        """The file that holds each batch's rows of those, within the study's folder."""
+        return {batch: f"work/{batch}/split_farms/rows.zip" for batch in self.turbines}
 
     @cached_property
     def cells(self) -> list[Cell]:
@@ -169,6 +192,8 @@ class Plan:
         jobs += [step for step in self.steps() if step != "compute_speeds"]
         jobs += ["join_tables", "write_settings", "check_results"]
         jobs += [f"draw_figures/{number + 1}" for number in range(len(self.plot_groups()))]
+        if self.turbines:
+            jobs.append("split_farms")
         if self.model_files():
             jobs.append("publish_models")
         if self.extracts():
@@ -229,38 +254,3 @@ class Plan:
             if not self.study.period.end and (self.span.end.month, self.span.end.day) != (12, 31):
                 del resolved["period"]["end"]  # it is wherever the published data end
         return resolved
-
-
-class Run:
-    """The configured studies, and those that the targets `papers` and `papers_offline` add."""
-
-    def __init__(self, config: Mapping[str, Any]) -> None:
-        self.config = load_config(config)
-        paths = list(dict.fromkeys(study_path(name) for name in self.config.studies))
-        self.studies = [path.stem for path in paths]
-        if len({name.casefold() for name in self.studies}) < len(paths):
-            raise InputError(
-                "Two studies have one file name, and so one results folder. Rename one."
-            )
-        for text in (*self.studies, self.config.results):
-            if "{" in text or "}" in text:
-                raise InputError(
-                    f"Snakemake reads the braces in {text!r} as a wildcard. Rename it."
-                )
-        self.papers = list(_PAPERS)
-        self.papers_offline = list(_PAPERS_OFFLINE)
-        shipped = shipped_studies()
-        chosen = {name: shipped[name] for name in (*_PAPERS, *_PAPERS_OFFLINE)}
-        chosen |= {path.stem: path for path in paths}
-        self.plans = {name: Plan(path, self.config) for name, path in chosen.items()}
-        self.results = Path(self.config.results).expanduser().as_posix()
-
-    def rule_labels(self) -> dict[str, str]:
-        """A word for each study, by which its own rules are named."""
-        labels: dict[str, str] = {}
-        for name in self.plans:
-            label = re.sub(r"[^A-Za-z0-9]", "_", name)
-            while label in labels.values():
-                label += "_"
-            labels[name] = label
-        return labels

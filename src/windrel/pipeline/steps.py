@@ -53,7 +53,7 @@ def across_sites(step: Step, analysis: Analysis, inputs: Any, outputs: Any, say:
     """
     settings = read_settings(inputs["settings"], step)
     batch_of_site = settings.pop("batch_of_site")
-    files = {name: paths for name, paths in inputs.items() if name != "settings"}
+    files = {name: paths for name, paths in inputs.items() if name != "settings" and paths}
     say = now_and_then(say)
 
     @lru_cache(2)  # so that memory does not grow with the number of batches

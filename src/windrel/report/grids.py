@@ -23,15 +23,23 @@ class Grid:
 
     @classmethod
     def of(
-        cls, title: str, frame: pd.DataFrame, form: str = ".4g", sites: Sequence[str] = ()
+        cls,
+        title: str,
+        frame: pd.DataFrame,
+        form: str = ".4g",
+        sites: Sequence[str] = (),
+        rounded: bool = True,
     ) -> "Grid":
-        """With `sites`, the reader's choice among them takes the place of the column `site`."""
+        """With `sites`, the reader's choice among them takes the place of the column `site`.
+
+        Whole numbers and thousands are shown without decimals if `rounded`.
+        """
 
         def cell(value: Any) -> tuple[str, Any]:
             is_number = isinstance(value, int | float) and not isinstance(value, bool)
             if not is_number or pd.isna(value):
                 return shown(value, form), None
-            if value % 1 == 0 or abs(value) >= 1_000:
+            if rounded and (value % 1 == 0 or abs(value) >= 1_000):
                 return shown(value, ",.0f"), value
             return shown(value, form), value
 

@@ -54,3 +54,12 @@ def said_by(analysis: Analysis, results: Results, site: str) -> list[str]:
         return []
     findings = analysis.function("findings", "findings")
     return list(findings(results, site)) if findings else []
+
+
+def openings(results: Results) -> list[tuple[str, pd.DataFrame]]:
+    """The titled tables that come before the headlines."""
+    tables = []
+    for analysis in ANALYSES:
+        if has_run(analysis, results) and (opening := analysis.function("opening", "opening")):
+            tables += opening(results)
+    return tables

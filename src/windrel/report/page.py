@@ -16,7 +16,7 @@ from windrel.plotting.choices import Plot
 from windrel.plotting.palette import COLOURS
 from windrel.report.first_screen import answers, comparison
 from windrel.report.grids import Grid, quality
-from windrel.report.headlines import headlines
+from windrel.report.headlines import headlines, openings
 from windrel.report.paper import paper_page
 from windrel.report.sections import figures_of, sections
 
@@ -58,6 +58,7 @@ def write_report(
         failed=notes[notes.level == "failed"].to_dict("records"),
         paper=paper_page(results, settings["paper"]) if settings["paper"] else None,
         own_figures=figures if chosen else [],
+        openings=[Grid.of(title, rows, ",.1f", rounded=False) for title, rows in openings(results)],
         answers=answers(results, table, few),
         comparison=comparison(table),
         sections=parts,

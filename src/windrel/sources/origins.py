@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,15 @@ from windrel.sources.grid import Cell
 from windrel.sources.products import DAY, PRODUCTS, Span
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from windrel.core.series import Record
+
+
+@dataclass(frozen=True)
+class StatusLog:
+    files: list[str]
+    column: str | None
 
 
 @dataclass(frozen=True)
@@ -26,14 +35,53 @@ class FileOrigin:
     options: ReadOptions
     period: tuple[date | None, date | None]
     columns: dict[str, str]  # the names of further columns to read, by their meaning
+    log: StatusLog | None = None
+    causes: dict[str, list[str]] = field(default_factory=dict)
+    each: str | None = None  # the column by which this turbine's rows are split from a farm's
+    needs_wind: bool = True
 
-    def read(self, max_speed: float) -> Record:
+    @property
+    def turbine(self) -> str:
+        assert self.each and self.options.where
+        return self.options.where[self.each]
+
+    def read(self, max_speed: float, split_rows: str | None = None) -> Record:
+        """`split_rows` is the archive in which a farm's rows were set apart."""
+        from windrel.sources.files.farms import tables_of_turbine
+        from windrel.sources.files.formats import members
+        from windrel.sources.files.other_columns import Wanted
         from windrel.sources.files.reader import read_record
 
         files = [Path(file) for file in self.files]
-        record = read_record(files, self.options, max_speed, self.period, self.columns)
-        record.facts["sha256"] = content_hash(files)
+        wanted = Wanted(self.columns, self.causes, needs_wind=self.needs_wind)
+        tables_of = (
+            partial(tables_of_turbine, split_rows, self.turbine)
+            if split_rows and self.each
+            else members
+        )
+        record = read_record(files, self.options, max_speed, self.period, wanted, tables_of)
+        record.facts["sha256"] = _checksum(
+            tuple(files), tuple(file.stat().st_mtime_ns for file in files)
+        )
+        if self.log:
+            record.others["status"] = self._logged(self.log, record)
         return record
+
+    def _logged(self, log: StatusLog, record: Record) -> pd.Series:
+        import pandas as pd
+
+        from windrel.core.series import step_starts
+        from windrel.sources.files.status import logged_status
+
+        times = record.speed.index
+        starts = step_starts(times, record.facts.get("stamps_end_step", False))
+        files = [Path(file) for file in log.files]
+        return pd.Series(logged_status(files, log.column, self.causes, self.options, starts), times)
+
+
+@lru_cache(1)  # the turbines of a farm share their files
+def _checksum(files: tuple[Path, ...], _changed: tuple[int, ...]) -> str:
+    return content_hash(files)
 
 
 @dataclass(frozen=True)
@@ -82,6 +130,8 @@ class CellOrigin:
             "clock": "UTC",
         }
         facts |= {"height": product.height, "credit": product.citation, "modelled": True}
+        if elevation := distinct("elevation"):
+            facts["elevation"] = elevation[0]
         more = {key: distinct(key) for key in ("route", "address", "accessed", "api_version")}
         provisional = {"provisional": bool(distinct("provisional"))}
         return series.Record(speed, facts | provisional | more | series.quality(speed, discarded))

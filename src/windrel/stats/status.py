@@ -6,7 +6,7 @@ import pandas as pd
 from windrel.core.arrays import Array, stretches
 from windrel.core.states import GAP, StateSpace
 
-LOW_WIND, STORM, PRODUCING, OUTAGE = range(4)
+LOW_WIND, STORM, PRODUCING, OUTAGE, CURTAILED = range(5)
 UNKNOWN = GAP
 
 
@@ -25,6 +25,11 @@ def is_wind_stop(status: Array) -> Array:
     return np.asarray((status == LOW_WIND) | (status == STORM))
 
 
+def is_held(status: Array) -> Array:
+    """Whether something other than the wind stops the turbine."""
+    return np.asarray((status == OUTAGE) | (status == CURTAILED))
+
+
 def is_judged(status: Array) -> Array:
     """Whether a step shows what the wind does to the turbine. Outages and gaps hide that."""
     return np.asarray(is_wind_stop(status) | (status == PRODUCING))
@@ -34,3 +39,13 @@ def wind_stops(status: Array) -> tuple[Array, Array, Array]:
     """The first step and the length of each stop for the wind, and whether its start was seen."""
     starts, lengths = stretches(is_wind_stop(status))
     return starts, lengths, (starts > 0) & (status[starts - 1] == PRODUCING)
+
+
+def spells(status: Array, code: int) -> tuple[Array, Array]:
+    """The first step of each spell of one status, and the step after its last.
+
+    A turbine that is out before a gap and after it has had one outage, however long the gap.
+    """
+    known = np.flatnonzero(status != UNKNOWN)
+    starts, lengths = stretches(status[known] == code)
+    return known[starts], known[starts + lengths - 1] + 1

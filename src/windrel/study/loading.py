@@ -9,16 +9,18 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from windrel.core.errors import InputError, about, listing, warn
+from windrel.core.errors import InputError, about, collected_warnings, listing, warn
 from windrel.core.fields import OneOrMany, Strict
 from windrel.core.messages import validated
 from windrel.core.storage import bundled, write_text
+from windrel.sources.curves.curve import stated_rule
+from windrel.sources.curves.reading import read_curve
 from windrel.sources.files.paths import expand
 from windrel.sources.files.sheets import read_sheet, read_text
-from windrel.sources.iec_curves import iec_curve, stated_rule
+from windrel.study.farms import with_each_spelled_out
 from windrel.study.settings import AnySource, Study
 from windrel.study.sites import Box, SiteSpec
-from windrel.study.turbine import Turbine
+from windrel.study.turbine import PowerCurve, Turbine
 from windrel.study.yaml_text import dump_yaml, parse_yaml
 
 SUFFIXES = (".yaml", ".yml")
@@ -77,17 +79,26 @@ def absolute(path: Path) -> Path:
     return Path(os.path.abspath(path))  # noqa: PTH100
 
 
-def load_study(path: Path, source: str | None = None, record: str | None = None) -> Study:
+def load_study(
+    path: Path, source: str | None = None, record: str | None = None, work: Path | None = None
+) -> Study:
     with about(path.name):
-        return study_from(parse_yaml(read_text(path)), path.parent, source, record)
+        return study_from(parse_yaml(read_text(path)), path.parent, source, record, work)
 
 
 def study_from(
-    content: Any, base: Path, source: str | None = None, record: str | None = None
+    content: Any,
+    base: Path,
+    source: str | None = None,
+    record: str | None = None,
+    work: Path | None = None,
 ) -> Study:
-    """The checked settings. Relative paths in the `content` start at `base`."""
+    """The checked settings. Relative paths in the `content` start at `base`.
+
+    In the study's `work` folder, the turbines that a farm's file holds are remembered.
+    """
     if isinstance(content, dict):
-        content = _with_listed_sites(content, base)
+        content = with_each_spelled_out(_with_listed_sites(content, base), base, work)
         if source:
             content["source"] = source
     study = validated(Study, content)
@@ -109,12 +120,19 @@ def _with_curve(study: Study, base: Path) -> Turbine:
     A stop and its restart go together: if the study sets either, the file's pair is left out.
     """
     turbine = study.turbine
-    if not (turbine.power_curve and turbine.power_curve.file):
+    curve = turbine.power_curve
+    if curve and curve.name and (base / Path(curve.name).expanduser()).is_file():
+        curve = PowerCurve(file=curve.name)
+    if not (curve and curve.file):
         return turbine
-    file = absolute(expand(turbine.power_curve.file, base)[0])
-    given = turbine.model_dump(exclude_unset=True) | {"power_curve": {"file": str(file)}}
-    for pair in stated_rule(iec_curve(file)) if file.suffix.lower() == ".json" else ():
-        given |= {} if pair.keys() & given.keys() else pair
+    file = absolute(expand(curve.file, base)[0])
+    located = curve.model_dump(exclude_none=True) | {"file": str(file)}
+    given = turbine.model_dump(exclude_unset=True) | {"power_curve": located}
+    with collected_warnings():  # the plan keeps them for the notes
+        stated = stated_rule(read_curve(file, curve.rated_power_kw))
+    for pair in stated:
+        if not pair.keys() & given.keys():
+            given |= pair
     return validated(Turbine, given)
 
 
@@ -191,6 +209,9 @@ def _located(site: SiteSpec, base: Path, record: str | None) -> SiteSpec:
             update["reference"] = site.reference.model_copy(
                 update={"file": _found(site.reference.file, base)}
             )
+        if site.status and site.status.file:
+            files = _found(site.status.file, base)
+            update["status"] = site.status.model_copy(update={"file": files})
         return site.model_copy(update=update)
 
 

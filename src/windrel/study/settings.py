@@ -106,8 +106,9 @@ class _Common(Strict):
     analyses: Annotated[list[AnalysisName], OneOrMany, Distinct] = Field(
         [each.name for each in _CHOSEN if each.runs == "default" or each.name == "markov"],
         description="What to compute. markov always runs; validation brings diagnostics, "
-        "and planning skill and energy. access runs when there are jobs, and fleet only on "
-        "request.",
+        "and planning skill and energy. access runs when there are jobs, downtime when a site "
+        "has power, and droughts with power or a power curve. fleet runs on request, and for a "
+        "farm.",
     )
     figures: bool = Field(True, description="Whether to draw the figures and write the report.")
     seed: int = Field(0, ge=0, description="The same seed gives the same results.")
@@ -161,7 +162,7 @@ class _Common(Strict):
             )
         for each in ANALYSES:
             if each.runs == "always" and each.name in self.analyses and each not in self.running():
-                raise ValueError(f"`analyses` has {each.name}, which needs `{each.requires}`")
+                raise ValueError(f"`analyses` has {each.name}, which needs {each.needs}")
         for each in self.running():
             each.check(self)
         chosen: list[Plot | Extract] = [*(self.plots or []), *self.extracts]
@@ -179,7 +180,7 @@ class _Common(Strict):
         if home not in self.running():
             need = home.name
             if home.requires:
-                need += f", and the study a `{home.requires}`"
+                need += f", and the study a {home.needs}"
             raise ValueError(f"{choice.name} is of kind {choice.kind}, so `analyses` needs {need}")
         if choice.model and choice.model not in self.setting("models"):
             raise ValueError(
@@ -213,6 +214,10 @@ class _Common(Strict):
         return options._replace(least_memory=1) if self.paper == "indexed" else options
 
     @property
+    def power(self) -> bool:
+        return any(site.power for site in self.sites)
+
+    @property
     def capacities(self) -> dict[str, float]:
         return {site.name: site.capacity_mw for site in self.sites if site.capacity_mw}
 
@@ -226,9 +231,11 @@ class _Common(Strict):
         able = {
             analysis.name: analysis
             for analysis in ANALYSES
-            if not analysis.requires or self.setting(analysis.requires)
+            if not analysis.requires or any(map(self.setting, analysis.requires.split(" or ")))
         }
         waiting = [*self.analyses, *(each.name for each in ANALYSES if each.runs == "always")]
+        if len(self.sites) > 1 and any(site.each for site in self.sites):
+            waiting.append("fleet")
         wanted = set()
         while waiting:
             name = waiting.pop()

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from windrel.core.causes import Cause
 from windrel.core.fields import (
     AnyCase,
     Latitude,
@@ -59,14 +60,53 @@ class _Named(Strict):
     )
 
 
+class Status(Strict):
+    """Where the turbine's status is: in a column of its data, or in a log of starts and ends."""
+
+    column: str | None = Field(
+        None, description="The status's column. In a log it is found by its values."
+    )
+    file: Annotated[list[str], OneOrMany] | None = Field(
+        None, description="A log with a start, an end and a status on each row."
+    )
+    causes: dict[Cause, Annotated[list[str], OneOrMany]] = Field(
+        {},
+        description="Your own names or codes, listed under outage, curtailed, low_wind, storm, "
+        "no_data or producing. The categories of IEC 61400-26-1 need no listing.",
+    )
+
+    @model_validator(mode="after")
+    def _is_somewhere(self) -> Self:
+        if not (self.column or self.file):
+            raise ValueError("give a `column`, or the `file` of a log")
+        return self
+
+
+def file_or_column(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    is_file = re.search(r"(?i)\.(csv|tsv|txt|xlsx|parquet|zip|gz)$", value)
+    return {"file" if is_file else "column": value}
+
+
 class SiteSpec(Reference, _Named):
+    each: str | None = Field(
+        None, description="Make one site for each value of this column, and add their fleet."
+    )
     power: str | None = Field(
-        None, description="The column of the turbine's own power, to count its real stops."
+        None, description="The column of the turbine's own power, in any of the site's files."
     )
     idle_power: Number | None = Field(
         None,
         description="At or below this power the turbine stands, in the column's unit; by default "
         "found from the power in calms.",
+    )
+    status: (
+        Annotated[Status, BeforeValidator(file_or_column, json_schema_input_type=Status | str)]
+        | None
+    ) = Field(None, description="What the turbine logged, so that causes are known, not guessed.")
+    air_density: Annotated[Number, Field(ge=0.5, le=1.6)] | None = Field(
+        None, description="The site's mean air density in kg/m3, to correct the power curve."
     )
     waves: str | None = Field(
         None, description="The column of significant wave height in metres, unless it is found."
@@ -108,11 +148,12 @@ class SiteSpec(Reference, _Named):
 
     @model_validator(mode="after")
     def _needs_a_file(self) -> Self:
-        for key in ("power", "waves", "reference"):
+        for key in ("each", "power", "waves", "reference"):
             if getattr(self, key) and not self.file:
                 raise ValueError(f"`{key}` applies only to a site with a `file`")
-        if self.idle_power is not None and not self.power:
-            raise ValueError("`idle_power` applies only to a site with `power`")
+        for key in ("idle_power", "status"):
+            if getattr(self, key) is not None and not self.power:
+                raise ValueError(f"`{key}` applies only to a site with `power`")
         return self
 
 

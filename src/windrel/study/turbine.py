@@ -10,21 +10,24 @@ from windrel.core.fields import (
     Strict,
 )
 
-CURVE_FILES = (".csv", ".tsv", ".txt", ".json")
+CURVE_FILES = (".csv", ".tsv", ".txt", ".json", ".wtg", ".yaml", ".yml", ".xlsx")
 
 
 class PowerCurve(Strict):
     file: str | None = Field(
         None,
-        description="A CSV of speed (m/s) and power (kW, W or MW), or IEC 61400 power-curve JSON.",
+        description="A CSV or workbook of speed (m/s) and power (kW, W or MW), IEC 61400 "
+        "JSON, a WAsP .wtg, or the YAML of FLORIS, windIO or atlite.",
     )
     name: str | None = Field(None, description="A turbine in windpowerlib, such as V90/2000.")
     rated_speed: Positive | None = Field(None, description="m/s, for a cubic rise from cut-in.")
-    rated_power_kw: Positive | None = Field(None, description="Goes with `rated_speed`.")
+    rated_power_kw: Positive | None = Field(
+        None, description="Goes with `rated_speed`, or with a `file` of shares from 0 to 1."
+    )
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        ways = ({"file"}, {"name"}, {"rated_speed", "rated_power_kw"})
+        ways = ({"file"}, {"file", "rated_power_kw"}, {"name"}, {"rated_speed", "rated_power_kw"})
         if set(self.model_dump(exclude_none=True)) not in ways:
             raise ValueError("give a `file`, a `name`, or `rated_speed` with `rated_power_kw`")
         return self

@@ -20,14 +20,17 @@ _TABLE = TableSpec(
     "site:text job:text month:int",
     "probability lower upper wait_mean_h wait_p50_h wait_p90_h finish_mean_h finish_p50_h "
     "finish_p90_h wait_lower wait_upper finish_lower finish_upper observed_probability "
-    "probability_in_hours too_windy too_rough binds:text basis:text n_years:int height",
+    "probability_in_hours too_windy too_rough binds:text basis:text n_years:int height "
+    "lost_mwh",
     "`probability` is the share of all steps at which the job can start, and "
     "`probability_in_hours` that of the steps at which its working hours would let it. Waits and "
     "times to finish count from any step. The likely ranges are of the chance and the two means. "
     "`too_windy` and `too_rough` are the shares of time that each limit closes, and the larger "
     "`binds`. `basis` is record, or seasonal for a month with under three years. "
     "All rest on the site's best wind at `height` metres, apart from `observed_probability`, "
-    "which is counted in the site's own values as recorded.",
+    "which is counted in the site's own values as recorded. With a power curve, `lost_mwh` is the "
+    "energy that the turbine would have made from a failure until the job is done. It is always "
+    "counted in the record.",
 )
 ANALYSIS = Analysis(
     __name__,

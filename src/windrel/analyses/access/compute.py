@@ -1,6 +1,7 @@
 """The step that finds when each job can be done."""
 
 import math
+from contextlib import suppress
 from datetime import timedelta
 
 import numpy as np
@@ -10,27 +11,39 @@ from windrel.analyses.access.job import JobSpec
 from windrel.analyses.access.monthly import Clock, access_table, as_written
 from windrel.analyses.account.evidence import Account, ready_to_count
 from windrel.analyses.account.stored import account_at, nature_at
+from windrel.analyses.energy.power import curve_at, output_kw
 from windrel.analyses.record.nature import Nature
-from windrel.analyses.site import Site
+from windrel.analyses.site import Site, Skip
 from windrel.core.clocks import ahead_of_utc, time_zone
 from windrel.core.errors import InputError, listing, warn
-from windrel.core.series import at_hub_height, step_hours
+from windrel.core.series import at_hub_height, step_hours, step_starts
+from windrel.core.states import StateSpace
+from windrel.sources.curves.curve import Curve
+from windrel.stats.gaps import bridged
 
 _LONGEST_HOLD_H = 3
 
 
-def assess_access(site: Site, jobs: list[JobSpec], shear: float, seed: int) -> None:
+def assess_access(
+    site: Site, jobs: list[JobSpec], shear: float, space: StateSpace, curve: Curve | None, seed: int
+) -> None:
+    if site.series("series") is None:
+        _from_waves_alone(site, jobs, seed)
+        return
     account = account_at(site)
     about = site.row("sites")
     waves = waves_to_count(site.series("waves"), nature_at(site))
     has_hours = any(job.hours for job in jobs)
     clock = local_clock(site.row("account")["clock"], about["timezone"], about["lon"], has_hours)
+    power = None
+    with suppress(Skip):
+        power = output_kw(curve_at(site, curve), space, account.own_wind)
     parts = []
     for job in jobs:
         if job.max_wave and waves is None:
             continue
         to_its_height = _shear_factor(job, about["height"], shear)
-        rows = access_of(job, account, waves, clock, seed, to_its_height)
+        rows = access_of(job, account, waves, clock, seed, to_its_height, power)
         if job.max_wind:
             rows["height"] = job.height or about["height"]
         parts.append(rows)
@@ -43,6 +56,20 @@ def assess_access(site: Site, jobs: list[JobSpec], shear: float, seed: int) -> N
         )
 
 
+def _from_waves_alone(site: Site, jobs: list[JobSpec], seed: int) -> None:
+    waves = site.series("waves")
+    if waves is None:
+        raise Skip
+    waves = bridged(waves).set_axis(step_starts(waves.index))
+    about = site.row("sites")
+    has_hours = any(job.hours for job in jobs)
+    clock = local_clock(about["clock"], about["timezone"], about["lon"], has_hours)
+    no_wind = waves * np.nan
+    site.tables["access"] = pd.concat(
+        access_table(job, no_wind, waves, clock, seed) for job in jobs
+    )
+
+
 def access_of(
     job: JobSpec,
     account: Account,
@@ -50,11 +77,12 @@ def access_of(
     clock: Clock,
     seed: int,
     to_its_height: float = 1,
+    power_kw: pd.Series | None = None,
 ) -> pd.DataFrame:
     """One job's rows of the `access` table. The wind is multiplied by `to_its_height`."""
     peaks = account.peaks * to_its_height
     as_recorded = account.own_wind * to_its_height
-    return access_table(job, peaks, waves, clock, seed, as_recorded)
+    return access_table(job, peaks, waves, clock, seed, as_recorded, power_kw)
 
 
 def waves_to_count(waves: pd.Series | None, nature: Nature) -> pd.Series | None:

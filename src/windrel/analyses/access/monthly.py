@@ -10,7 +10,7 @@ import pandas as pd
 from windrel.analyses.access.job import JobSpec
 from windrel.analyses.access.schedule import in_hours, schedule
 from windrel.analyses.access.synthetic import synthetic_margin
-from windrel.core.arrays import Array, ratio
+from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.errors import NoModelError, warn
 from windrel.core.months import month_of
 from windrel.core.series import step_hours
@@ -48,6 +48,7 @@ def access_table(
     clock: Clock = as_written,
     seed: int = 0,
     as_recorded: pd.Series | None = None,
+    power_kw: pd.Series | None = None,
 ) -> pd.DataFrame:
     """One job's rows. `observed_probability` is counted in the speeds `as_recorded`, if given."""
     step_h = step_hours(speed)
@@ -70,6 +71,8 @@ def access_table(
     if as_recorded is not None and job.max_wind:
         own_margin = _margins(job, as_recorded, waves).max(axis=1, skipna=False)
         figures["observed_probability"] = counted_figures(job, own_margin, clock).probability
+    if power_kw is not None:
+        figures["lost_mwh"] = lost_energy(tries_of(job, margin, clock), power_kw)
     figures = figures.join(_closed_shares(margins))
     return rows.join(figures[counted.n_years > 0]).assign(n_years=counted.n_years)
 
@@ -108,6 +111,24 @@ def best_figures(counted: pd.DataFrame, modelled: pd.DataFrame | None) -> pd.Dat
             "their long-term value."
         )
     return best
+
+
+def lost_energy(tries: Tries, power_kw: pd.Series) -> pd.Series:
+    """By month, the mean MWh that the turbine would have made from a failure until the job is done.
+
+    It is summed step by step, since the waits fall in windy weather.
+    """
+    power = power_kw.reindex(tries.times)
+    mwh_so_far = np.append(0, power.fillna(0).cumsum()) * step_hours(power) / 1_000
+    is_known = tries.finish <= steps_until(power.isna().to_numpy())
+    failures = np.flatnonzero(is_known)
+    lost = np.full(len(power), np.nan)
+    lost[failures] = (
+        mwh_so_far[failures + tries.finish[failures].astype(int)] - mwh_so_far[failures]
+    )
+    is_tried = ~np.isnan(tries.finish)
+    by_month = pd.Series(lost[is_tried]).groupby(month_of(tries.times)[is_tried])
+    return by_month.mean().where(by_month.count() >= (1 - _MOST_UNKNOWN) * by_month.size())
 
 
 def _margins(job: JobSpec, speed: pd.Series, waves: pd.Series | None) -> pd.DataFrame:

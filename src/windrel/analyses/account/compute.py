@@ -15,6 +15,8 @@ def take_account(site: Site, space: StateSpace, seed: int) -> None:
     site.kept["peaks"] = account.peaks
     if account.basis == "turbine":
         site.kept["wind_status"] = account.wind_status
+    if account.power is not None:
+        site.kept["own_power"] = account.power
     if not account.observations.equals(site.speed):
         site.kept["observations"] = account.observations
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from windrel.analyses.account.checks import lost_as_zeros, warn_of_gaps, warn_of_rounding
-from windrel.analyses.account.power import status_from_power
+from windrel.analyses.account.power import on_the_winds_clock, status_from_power
 from windrel.analyses.account.wind import best_wind, over_the_long_term, step_peaks
 from windrel.analyses.record.nature import Nature
+from windrel.core.companions import on_steps_of
 from windrel.core.errors import NoModelError, set_aside
 from windrel.core.series import at_most_every, step_starts
 from windrel.core.states import StateSpace
@@ -28,6 +29,7 @@ class Evidence(NamedTuple):
     idle_power: float | None = None
     long_record: pd.Series | None = None
     lag_h: float = 0
+    logged: pd.Series | None = None  # positions in `causes.LOGGED`
 
 
 class Account(NamedTuple):
@@ -43,6 +45,7 @@ class Account(NamedTuple):
         status: The turbine's status: from its power if that passed its checks, or `wind_status`.
         basis: "turbine", "ten_minute" or "record", for where the status comes from.
         idle_power: The power at or below which the turbine stands, if the power was used.
+        power: The turbine's power on the wind's clock, if it follows the wind.
         power_problem: Why the power was set aside, if it was.
     """
 
@@ -59,6 +62,7 @@ class Account(NamedTuple):
     basis: str
     idle_power: float | None = None
     power_problem: str | None = None
+    power: pd.Series | None = None
 
 
 def account_of(evidence: Evidence, space: StateSpace, seed: int) -> Account:
@@ -90,10 +94,14 @@ def account_of(evidence: Evidence, space: StateSpace, seed: int) -> Account:
         return account
 
     power = on_step_starts(evidence.power.mask(lost), evidence.nature)
+    speed = at_most_every(own_wind, STEP)
+    logged = evidence.logged
+    if logged is not None:
+        logged = on_steps_of(speed, on_step_starts(logged, evidence.nature), "status")
     try:
-        status, idle_power = status_from_power(
-            at_most_every(own_wind, STEP), at_most_every(power, STEP), space, evidence.idle_power
-        )
+        power = on_the_winds_clock(speed, at_most_every(power, STEP))
+        account = account._replace(power=power)
+        status, idle_power = status_from_power(speed, power, space, evidence.idle_power, logged)
     except NoModelError as problem:
         set_aside(f"The power was set aside, and the stops are counted in the wind: {problem}.")
         return account._replace(power_problem=str(problem))

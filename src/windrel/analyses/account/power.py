@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.account.logs import logged_causes, warn_of_a_timetable
 from windrel.core.arrays import Array, stretches
+from windrel.core.causes import LOGGED
 from windrel.core.errors import NoModelError, warn
 from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
 from windrel.stats.gaps import short_gaps
-from windrel.stats.status import LOW_WIND, OUTAGE, PRODUCING, STORM, UNKNOWN
+from windrel.stats.status import LOW_WIND, OUTAGE, PRODUCING, STORM, UNKNOWN, is_wind_stop
 
 _LONGEST_STEP_H = 0.26  # 15 minutes
 _CALM = 0.6  # of cut-in: no turbine produces in less wind
@@ -29,20 +31,24 @@ _MOST_OUTAGES = 0.3  # of all runs of idle power
 
 
 def status_from_power(
-    speed: pd.Series, power: pd.Series, space: StateSpace, idle_power: float | None = None
+    speed: pd.Series,
+    power: pd.Series,
+    space: StateSpace,
+    idle_power: float | None = None,
+    logged: pd.Series | None = None,
 ) -> tuple[pd.Series, float]:
     """The turbine's status at each step, and the power at or below which it stands.
 
     A run of idle power is a stop for low wind if the wind stays light throughout, and for a storm
     if it starts in one and stays strong. Any other is an outage: a fault, maintenance or
-    curtailment. Both series share one regular index.
+    curtailment. What the turbine `logged` for an idle step comes before all that. The series share
+    one regular index.
 
     Raises:
         NoModelError: If the power cannot show the turbine's stops. The message says why.
     """
     if step_hours(speed) > _LONGEST_STEP_H:
         raise NoModelError(f"{step_in_words(step_hours(speed))} means of power hide most stops")
-    power = _on_the_winds_clock(speed, power)
     calm = _calmest(speed, space)
     if idle_power is None:
         idle_power = idle_level(power[calm], power.max())
@@ -53,12 +59,25 @@ def status_from_power(
             "which the turbine stands"
         )
     idle = _idle_steps(power, idle_power)
-    valid = (speed.notna() & idle.notna()).to_numpy()
-    is_idle = valid & (idle == 1).to_numpy()
-    if is_idle.sum() == valid.sum():
+    if (idle[speed.notna()].dropna() == 1).all():
         raise NoModelError(f"the power is never above {idle_power:g}")
-    status = _causes(speed.to_numpy(), is_idle, valid, space)
-    _check_against_wind(status, speed.to_numpy())
+    wind = speed.to_numpy()
+    is_idle = (idle == 1).to_numpy()
+    told = np.full(len(wind), UNKNOWN) if logged is None else logged_causes(logged, wind, space)
+    is_told = is_idle & (told != UNKNOWN)
+    guessed = _causes(
+        wind,
+        is_idle & ~is_told,
+        idle.notna().to_numpy() & ~is_told,
+        is_told & (told == LOW_WIND),
+        space,
+    )
+    status = np.where(is_told, told, guessed).astype(np.int8)
+    if logged is None:
+        warn_of_a_timetable(speed, status)
+    else:
+        status[(logged == LOGGED.index("no_data")).to_numpy()] = UNKNOWN
+    _check_against_wind(np.where(np.isnan(wind), UNKNOWN, status), wind, is_told)
     return pd.Series(status, speed.index), idle_power
 
 
@@ -79,7 +98,7 @@ def _calmest(speed: pd.Series, space: StateSpace) -> pd.Series:
     return speed <= min(speed.quantile(_CALMEST_SHARE), _CALM * space.cut_in)
 
 
-def _on_the_winds_clock(speed: pd.Series, power: pd.Series) -> pd.Series:
+def on_the_winds_clock(speed: pd.Series, power: pd.Series) -> pd.Series:
     """The power, moved by the number of steps at which it follows the wind best."""
     speed_rank = _centred_ranks(speed)
     power_rank = _centred_ranks(power)
@@ -142,30 +161,36 @@ def _by_run(values: Array, mask: Array) -> "pd.core.groupby.SeriesGroupBy":
     return pd.Series(values[mask]).groupby(np.repeat(np.arange(len(lengths)), lengths))
 
 
-def _causes(wind: Array, idle: Array, valid: Array, space: StateSpace) -> Array:
+def _causes(wind: Array, idle: Array, valid: Array, known_calms: Array, space: StateSpace) -> Array:
+    """The status of the `valid` steps, as the wind during each run of `idle` ones suggests."""
+    has_wind = ~np.isnan(wind)
+    judged = (valid | known_calms) & has_wind
     # Faults are few, so the turbine starts near the speed with as much wind below it as idle time.
-    by_time = np.quantile(wind[valid], idle.sum() / valid.sum())
-    by_production = np.quantile(wind[valid & ~idle], 0.05)
+    by_time = np.quantile(wind[judged], (idle | known_calms)[judged].mean())
+    by_production = np.quantile(wind[valid & has_wind & ~idle], 0.05)
     light = max(min(by_time, by_production), space.restart_above or space.cut_in) + _MARGIN
     storm = _STORM_SHARE * (space.cut_out or np.inf)
     starts, lengths = stretches(idle)
     runs = _by_run(wind, idle)
     at_start = np.fmax(wind[starts], wind[(starts - 1).clip(0)])
-    is_calm = runs.max() < light
+    is_calm = ~(runs.max() >= light)
     is_storm = (at_start >= storm) & (runs.min() >= _STORM_LULL * storm)
     status = np.where(valid, PRODUCING, UNKNOWN).astype(np.int8)
     status[idle] = np.repeat(np.select([is_calm, is_storm], [LOW_WIND, STORM], OUTAGE), lengths)
+    # An outage goes on while its anemometer is out. That the wind stopped it cannot be told then.
+    status[is_wind_stop(status) & ~has_wind] = UNKNOWN
     return status
 
 
-def _check_against_wind(status: Array, wind: Array) -> None:
+def _check_against_wind(status: Array, wind: Array, is_told: Array) -> None:
     """Refuse a status whose stops the wind cannot explain."""
     calms = len(stretches(status == LOW_WIND)[0])
-    outages = len(stretches(status == OUTAGE)[0])
+    outages = len(stretches((status == OUTAGE) & ~is_told)[0])
     if outages >= _FEWEST_STOPS and outages > _MOST_OUTAGES * (calms + outages):
         raise NoModelError(
             f"{outages:,} of the {calms + outages:,} runs of idle power reach good wind, so the "
-            "power and the wind disagree; check that they share one clock and one turbine"
+            "power and the wind disagree; check that they share one clock and one turbine, or give "
+            "the turbine's log as `status`"
         )
     judged = (status == LOW_WIND) | (status == PRODUCING)
     threshold = np.quantile(wind[judged], (status == LOW_WIND).sum() / judged.sum())

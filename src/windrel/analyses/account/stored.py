@@ -38,6 +38,7 @@ def nature_at(site: Site) -> Nature:
 def evidence_of(site: Site) -> Evidence:
     facts = facts_of(site)
     evidence = Evidence(site.speed, nature_at(site), site.series("power"), facts.get("idle_power"))
+    evidence = evidence._replace(logged=site.series("logged"))
     measured = site.series("measured")
     if measured is None:
         return evidence
@@ -70,6 +71,7 @@ def account_at(site: Site) -> Account:
         basis=row["basis"],
         idle_power=row["idle_power"],
         power_problem=row["power_problem"],
+        power=site.series("own_power"),
     )
 
 

@@ -8,7 +8,7 @@ ANALYSIS = Analysis(
     "energy",
     "Energy",
     runs="default",
-    requires="power_curve",
+    requires="power or power_curve",
     question="How much energy does it make?",
     steps=("estimate_energy",),
     tables={
@@ -30,7 +30,11 @@ ANALYSIS = Analysis(
             "The energy of the next 24 and 72 hours from each state, as the "
             "continuous-time model's reward and as counted in the record.",
         ),
-        "power_curve": TableSpec("site:text speed", "power_kw", "The curve as it was applied."),
+        "power_curve": TableSpec(
+            "site:text speed",
+            "power_kw",
+            "The curve as it was applied: the study's in the site's air, or else the measured one.",
+        ),
     },
     brings=("fit",),
     figures={

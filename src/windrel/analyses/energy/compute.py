@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from windrel.analyses.energy.power import power_kw, up_to_cut_out
+from windrel.analyses.energy.power import curve_at, power_kw, up_to_cut_out
 from windrel.analyses.site import Site, Skip
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.errors import collected_warnings
@@ -18,7 +18,7 @@ from windrel.core.states import GAP, StateSpace, occupancy
 from windrel.models.markov.model import MarkovModel, reward_arrays
 from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.semi_markov.years import SyntheticYears
-from windrel.sources.power_curves import Curve
+from windrel.sources.curves.curve import Curve
 
 _WHOLE_YEAR = 0.9  # of a calendar year must be valid for it to count
 _AHEAD_H = (24, 72)
@@ -27,8 +27,9 @@ _MWH_PER_KW = HOURS_PER_YEAR / 1_000
 
 
 def estimate_energy(
-    site: Site, space: StateSpace, models: list[ModelName], curve: Curve, seed: int
+    site: Site, space: StateSpace, models: list[ModelName], curve: Curve | None, seed: int
 ) -> None:
+    curve = curve_at(site, curve)
     fitted = []
     with suppress(Skip):  # the record's own energy needs no model
         fitted = [SemiMarkovModel.load(site.saved_model(name)) for name in models]

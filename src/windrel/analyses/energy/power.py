@@ -1,11 +1,14 @@
 """A power curve applied to speeds."""
 
 import numpy as np
+import pandas as pd
 
+from windrel.analyses.site import Site, Skip
 from windrel.core.arrays import Array
-from windrel.core.errors import warn
+from windrel.core.errors import collected_warnings, warn
 from windrel.core.states import StateSpace
-from windrel.sources.power_curves import Curve
+from windrel.sources.curves.curve import Curve, curve_of
+from windrel.sources.curves.density import in_air_of
 
 
 def up_to_cut_out(curve: Curve, space: StateSpace) -> Curve:
@@ -33,3 +36,24 @@ def power_kw(curve: Curve, space: StateSpace, speeds: Array, up: Array | None = 
     in_range = on_curve * ((speeds >= space.cut_in) & (speeds < (space.cut_out or np.inf)))
     made = in_range if up is None else in_range * up
     return np.array([made, (held - in_range) * (speeds >= space.cut_in), in_range - made])
+
+
+def curve_at(site: Site, given: Curve | None) -> Curve:
+    """The study's curve in the site's air, or else the turbine's own measured curve."""
+    if given is None:
+        if not site.batch.files.get("measured_curve"):
+            raise Skip
+        measured = site.table("measured_curve")
+        if np.isnan(measured["power_kw"]).any():  # its unit is unknown
+            raise Skip
+        return curve_of(measured["speed"], measured["power_kw"])
+    density = site.row("sites")["air_density"]
+    return given if np.isnan(density) else in_air_of(given, density)
+
+
+def output_kw(curve: Curve, space: StateSpace, speed: pd.Series) -> pd.Series:
+    """The power at each step under the turbine's rule, with NaN in the gaps."""
+    with collected_warnings():  # the energy's own notes say so
+        curve = up_to_cut_out(curve, space)
+    made, _, _ = power_kw(curve, space, speed.to_numpy(), space.working[space.encode(speed)])
+    return pd.Series(made, speed.index).where(speed.notna())

@@ -24,13 +24,21 @@ _TABLES = {
         "n_sites:int step_minutes years basis:text",
         "The times when at least this share of the capacity is stopped, with likely ranges, "
         "beside what independent sites would give. They are counted in each site's status, on the "
-        "fleet's common step. `basis` is that of the sites' `stops`, or mixed.",
+        "fleet's common step. A turbine with its own power is stopped whenever it stands, whatever "
+        "the cause. `basis` is that of the sites' `stops`, or mixed.",
     ),
     "fleet_pairs": TableSpec(
         "site:text other:text",
         "distance_km both_stopped ratio",
         "The share of their common time in which both are stopped, and its ratio to what "
         "independence gives. Of more than 100 sites, 100 are taken evenly from the study's list.",
+    ),
+    "fleet_outages": TableSpec(
+        "extent:text",
+        "per_year hours_per_year share",
+        "For turbines with their own power. In an outage of the `whole_farm`, every turbine with "
+        "data is out at once. The other outages are a `turbine`'s own, and their hours are summed "
+        "over the turbines. `share` is of all the turbines' time in outages.",
     ),
     "fleet_lulls": TableSpec(
         "stopped_share rank:int",

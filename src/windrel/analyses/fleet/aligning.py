@@ -11,8 +11,9 @@ from windrel.core.clocks import ahead_of_utc
 from windrel.core.errors import InputError, listing, warn
 from windrel.core.series import SECOND, as_timedelta, microseconds
 from windrel.core.states import GAP
-from windrel.stats.status import is_judged, is_wind_stop
+from windrel.stats.status import PRODUCING, UNKNOWN
 
+LEAST_COVERED = 0.9  # of the capacity must have data, for a step to count
 _LAG_ERROR_H = 1.5  # offsets found from references that differ by less are one clock's
 STOPPED = 1  # in what `stopped_on` gives, beside 0 for producing and GAP
 
@@ -67,18 +68,23 @@ def _clock_offsets(sites: pd.DataFrame) -> pd.Series:
     return pd.Series(0.0, sites.index)
 
 
-def stopped_on(grid: Grid, name: str, status: pd.Series) -> Array:
-    """1 where the wind stops the site, 0 where it produces, and -1 in its gaps and outages.
+def means_on(grid: Grid, name: str, values: pd.Series) -> Array:
+    """A site's mean in each of the fleet's steps, or NaN where it has under half of its values.
 
-    Each value goes to the fleet's step that holds its middle. A step needs half of its values, and
-    is stopped if half of those are.
+    Each value goes to the step that holds its middle.
     """
-    own_step = int(np.diff(microseconds(status.index[:2]))[0])
+    own_step = int(np.diff(microseconds(values.index[:2]))[0])
     step = int(np.diff(microseconds(grid.times[:2]))[0])
-    first = microseconds(status.index[:1])[0] - round(grid.ahead[name] * 3_600) * SECOND
+    first = microseconds(values.index[:1])[0] - round(grid.ahead[name] * 3_600) * SECOND
     first_middle = first + own_step // 2 - microseconds(grid.times[:1])[0]
-    slot = (first_middle + own_step * np.arange(len(status))) // step
-    values = status.to_numpy()
-    judged = np.bincount(slot[is_judged(values)], minlength=len(grid.times))
-    stopped = np.bincount(slot[is_wind_stop(values)], minlength=len(grid.times))
-    return np.where(2 * judged >= step / own_step, 2 * stopped >= judged, GAP).astype(np.int8)
+    known = np.flatnonzero(values.notna())
+    slot = (first_middle + own_step * known) // step
+    count = np.bincount(slot, minlength=len(grid.times))
+    total = np.bincount(slot, values.to_numpy()[known], len(grid.times))
+    return np.where(2 * count >= step / own_step, total / count.clip(1), np.nan)
+
+
+def stopped_on(grid: Grid, name: str, status: pd.Series) -> Array:
+    """1 where the site stands for half of a step or more, 0 where it produces, and -1 in gaps."""
+    share = means_on(grid, name, (status != PRODUCING).astype(float).where(status != UNKNOWN))
+    return np.where(np.isnan(share), GAP, share >= 0.5).astype(np.int8)

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from windrel.analyses.fleet import SHARES
-from windrel.analyses.fleet.aligning import STOPPED, common_grid, stopped_on
+from windrel.analyses.fleet.aligning import LEAST_COVERED, STOPPED, Grid, common_grid, stopped_on
 from windrel.analyses.fleet.independent import if_independent
+from windrel.analyses.fleet.outages import outages_by_extent
 from windrel.analyses.fleet.states import state_tables
 from windrel.analyses.site import Site, Skip
 from windrel.core.arrays import Array, ratio, stretches
@@ -21,7 +22,6 @@ from windrel.core.states import GAP
 from windrel.stats.counting import Tally
 from windrel.stats.status import LOW_WIND, PRODUCING, UNKNOWN
 
-LEAST_COVERED = 0.9  # of the capacity must have data, for a step to count
 MOST_PAIRED = 100  # sites
 _EARTH_KM = 6_371.0
 _LONGEST_LULLS = 10  # that are listed
@@ -35,7 +35,7 @@ def pool_fleet(
     horizon_h: float,
     seed: int,
 ) -> None:
-    """The sites are read one at a time, twice, so that memory does not grow with their number."""
+    """The sites are read one at a time, so that memory does not grow with their number."""
     rows = {}
     for site in every_site():
         with suppress(Skip):
@@ -82,7 +82,15 @@ def pool_fleet(
         years=share.count() * step_h / HOURS_PER_YEAR,
         basis=_basis(sites),
     )
+    fleet.tables |= _outages(grid, sites.index[sites.basis == "turbine"], every_site())
     fleet.tables |= state_tables(1 - share, generator, horizon_h)
+
+
+def _outages(grid: Grid, turbines: pd.Index, sites: Iterator[Site]) -> dict[str, pd.DataFrame]:
+    if len(turbines) < 2:
+        return {}
+    statuses = ((site.name, site.series("status")) for site in sites if site.name in turbines)
+    return {"fleet_outages": outages_by_extent(grid, statuses)}
 
 
 def _basis(sites: pd.DataFrame) -> str:

@@ -40,6 +40,14 @@ def findings(results: Results, _: str) -> Iterator[str]:
             f"Half or more stood longest from {row.start:%Y-%m-%d %H:%M}, for {row.hours:,.0f} "
             "hours."
         )
+    outages = results["fleet_outages"].set_index("extent")
+    if outages.share.notna().any():
+        whole = outages.loc["whole_farm"]
+        yield (
+            f"Outages strike the whole farm {shown(whole.per_year, '.2g')} times a year, which is "
+            f"{whole.share:.0%} of the time in outages. Single turbines have "
+            f"{outages.per_year['turbine']:,.0f} a year between them."
+        )
     for row in results["fleet"][:1].itertuples():
         yield (
             f"This rests on {row.years:.1f} years of {step_in_words(row.step_minutes / 60)} "

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -15,9 +14,8 @@ from windrel.core.arrays import denser_at_first
 from windrel.core.errors import listing
 from windrel.core.names import CURVES, PROBABILITIES, RATES
 from windrel.plotting import style
-from windrel.plotting.maps import base_map, height_over_width, located_sites, map_extent
+from windrel.plotting.maps import value_maps
 from windrel.plotting.style import (
-    NothingToDraw,
     Request,
     axis_label,
     grid,
@@ -25,7 +23,6 @@ from windrel.plotting.style import (
     legend_below,
     wrapped,
 )
-from windrel.sources.grid import LAT_STEP, LON_STEP
 
 _MATRIX_LABELS = {
     "transition": "Probability per step",
@@ -211,39 +208,5 @@ def long_run(request: Request) -> Figure:
 
 
 def long_run_maps(request: Request) -> Figure:
-    """Maps of many sites; without coordinates, the spread of the values instead."""
-    sites = located_sites(request).set_index("site")
     values = request.table("long_run").pivot(index="site", columns="indicator", values="observed")
-    if values.isna().all(axis=None):
-        raise NothingToDraw
-    if sites.empty:
-        figure, axes = grid(len(_MAPPED), 3, 2.6)
-        for panel, name in zip(axes, _MAPPED, strict=True):
-            panel.hist(values[name].dropna(), 30, color="#0072b2")
-            panel.set(xlabel=axis_label(name), ylabel="Sites")
-        return figure
-
-    on_grid = not ((sites.lat % LAT_STEP).any() or (sites.lon % LON_STEP).any())
-    extent = map_extent(sites, 0.5 if on_grid else 1)
-    shape = height_over_width(extent)
-    wide = shape < 0.6
-    if wide:
-        figure, axes = grid(len(_MAPPED), 1, 5 * shape + 0.4)
-    else:
-        figure, axes = grid(len(_MAPPED), 3, min(2.8 * shape, 6) + 0.5)
-    corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * [LON_STEP / 2, LAT_STEP / 2]
-    for panel, name in zip(axes, _MAPPED, strict=True):
-        shown = sites.assign(value=values[name]).dropna(subset="value")
-        marks: Any
-        if on_grid:
-            cells = shown[["lon", "lat"]].to_numpy()[:, None] + corners
-            marks = panel.add_collection(
-                PolyCollection(list(cells), array=shown.value, edgecolors="face")
-            )
-        else:
-            marks = panel.scatter(shown.lon, shown.lat, 18, shown.value, zorder=3)
-        base_map(panel, extent, facecolor="none", edgecolor="#333333")
-        figure.colorbar(
-            marks, ax=panel, label=axis_label(name), location="right" if wide else "bottom"
-        )
-    return figure
+    return value_maps(request, values[list(_MAPPED)].rename(columns=axis_label))

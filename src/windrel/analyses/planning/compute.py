@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windrel.analyses.account.stored import account_at, record_restorer
-from windrel.analyses.energy.power import up_to_cut_out
+from windrel.analyses.energy.power import curve_at, up_to_cut_out
 from windrel.analyses.planning import OUTLOOK_MODELS
 from windrel.analyses.planning.lulls import lull_table
 from windrel.analyses.planning.outlook import HOURS, Forecasters, chosen, outlook_table, usual_job
@@ -22,7 +22,7 @@ from windrel.core.states import StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain
 from windrel.models.semi_markov.options import Options
 from windrel.models.speed.model import SpeedModel
-from windrel.sources.power_curves import Curve
+from windrel.sources.curves.curve import Curve
 
 
 def answer_planning(
@@ -59,7 +59,7 @@ def answer_planning(
     job = usual_job(limits, durations_h, step_hours(observations))
     with collected_warnings():  # they are about `windrel outlook`'s recent observations
         if curve:
-            curve = up_to_cut_out(curve, space)
+            curve = up_to_cut_out(curve_at(site, curve), space)
         outlook = outlook_table(observations, observations, forecasters, HOURS, job, seed, curve)
     site.tables["outlook"] = outlook.assign(time=outlook.time.dt.tz_localize(None))
 

@@ -16,7 +16,7 @@ from windrel.models.forecasting import MOST_STEPS, Paths, forecast
 from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.speed.model import SpeedModel
 from windrel.plotting.palette import TURBINE_LABELS
-from windrel.sources.power_curves import Curve
+from windrel.sources.curves.curve import Curve
 from windrel.stats.waiting import steps_in
 
 _ALIKE = 0.25  # m/s from the present speed

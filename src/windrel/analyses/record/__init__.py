@@ -17,7 +17,8 @@ ANALYSIS = Analysis(
             "lat lon start:time end:time step_minutes n_valid:int n_missing:int "
             "n_discarded:int mean std skewness kurtosis min max weibull_scale "
             "weibull_shape zero_share height source:text clock:text stand_in_for:text "
-            "note:text kind:text kind_from:text timezone:text sampling:text surface:text",
+            "note:text kind:text kind_from:text timezone:text sampling:text surface:text "
+            "air_density",
             "The record as analysed, in m/s, at hub height if one is set. `start` and "
             "`end` follow `clock`. A discarded value is not also counted as missing. "
             "`std` uses n - 1, and a normal law has kurtosis 3. The Weibull fit leaves "

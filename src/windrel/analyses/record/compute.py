@@ -7,17 +7,20 @@ import pandas as pd
 
 from windrel.analyses.record.describe import histogram, statistics
 from windrel.analyses.record.long_term import corrected_or_set_aside, stands_in_for
-from windrel.analyses.record.nature import nature_of
+from windrel.analyses.record.nature import Nature, nature_of
 from windrel.analyses.record.true_step import on_true_step
 from windrel.analyses.site import Site
 from windrel.core import errors
 from windrel.core.errors import InputError, collected_warnings, warn
 from windrel.core.months import missing_months
 from windrel.core.series import Record, at_hub_height, quality
-from windrel.sources.origins import CellOrigin, Entry, Origin
+from windrel.sources.curves.density import standard_density
+from windrel.sources.origins import CellOrigin, Entry, FileOrigin, Origin
 
 _FROM_FACTS = ("step_minutes", "n_valid", "n_missing", "n_discarded", "source", "clock")
-_FROM_STUDY = ("lat", "lon", "stand_in_for", "note", "timezone")
+_KEPT_AS = {"status": "logged"}  # since the account's own verdict is the status
+_FROM_STUDY = ("lat", "lon", "stand_in_for", "note", "timezone", "air_density")
+_HIGH_GROUND = 500  # m
 
 
 def compute_speeds(
@@ -36,23 +39,24 @@ def compute_speeds(
     def read(origin: Origin) -> Record:
         if isinstance(origin, CellOrigin) and origin.cell.label in refused:
             raise InputError(refused[origin.cell.label])
+        if isinstance(origin, FileOrigin) and origin.each:
+            return _on_true_step(origin.read(max_speed, site.batch.files["split_rows"]))
         return _on_true_step(origin.read(max_speed))
 
     entry = entries[site.name]
     about = entry.about
+    for remark in about.get("remarks", ()):
+        warn(remark)
     record = read(entry.origin)
-    if about["lat"] is not None:
-        record.facts["coordinates"] = [about["lat"], about["lon"]]
-    nature = nature_of(
-        record.speed, record.facts, about["kind"], about["sampling"], about["surface"]
-    )
-    record.facts["nature"] = nature._asdict()
-    for key in ("stand_in_for", "idle_power"):
-        if about[key] is not None:
-            record.facts[key] = about[key]
+    if record.speed.isna().all():
+        _keep_waves_alone(site, record, about)
+        return
+    nature = _add_what_the_study_says(record, about)
+    if not hub_height and "stated_hub_height" in about:
+        hub_height = _stated_hub_height(record, about["stated_hub_height"])
     if hub_height:
         record = _at_hub_height(record, hub_height, hub_shear or 0)
-    site.kept |= record.others
+    site.kept |= {_KEPT_AS.get(name, name): values for name, values in record.others.items()}
     if entry.reference:
         with errors.about("Its `reference`"):
             reference = read(entry.reference)
@@ -76,6 +80,49 @@ def compute_speeds(
     site.tables["sites"] = {key: [value] for key, value in row.items()}
     site.tables["histogram"] = histogram(speed)
     site.tables["provenance"] = {"facts": [json.dumps(facts)]}
+
+
+def _add_what_the_study_says(record: Record, about: dict[str, Any]) -> Nature:
+    facts = record.facts
+    if about["lat"] is not None:
+        facts["coordinates"] = [about["lat"], about["lon"]]
+    nature = nature_of(record.speed, facts, about["kind"], about["sampling"], about["surface"])
+    facts["nature"] = nature._asdict()
+    for key in ("stand_in_for", "idle_power"):
+        if about[key] is not None:
+            facts[key] = about[key]
+    elevation = facts.get("elevation", 0)
+    if about.get("has_curve") and about["air_density"] is None and elevation > _HIGH_GROUND:
+        density = standard_density(elevation)
+        warn(
+            f"The source gives an elevation of {elevation:,.0f} m, where thin air lowers the "
+            f"power, so the energy is too high. Set the site's `air_density` to about "
+            f"{density:.2f} "
+            "(--air-density)."
+        )
+    return nature
+
+
+def _keep_waves_alone(site: Site, record: Record, about: dict[str, Any]) -> None:
+    """The site gets no `series`, so every step but that of access passes it over."""
+    waves = record.others["waves"]
+    warn("The record has waves but no wind, so only the jobs' access is worked out.")
+    row = {key: about[key] for key in _FROM_STUDY} | {key: record.facts[key] for key in _FROM_FACTS}
+    row["start"] = waves.index[0].tz_localize(None)
+    row["end"] = waves.index[-1].tz_localize(None)
+    site.kept["waves"] = waves
+    site.tables["sites"] = {key: [value] for key, value in row.items()}
+    site.tables["provenance"] = {"facts": [json.dumps(record.facts)]}
+
+
+def _stated_hub_height(record: Record, height: float) -> float | None:
+    if record.facts["height"]:
+        return height
+    warn(
+        f"The record's own height is unknown, so its wind was not scaled to the hub at {height:g} "
+        "m. The site's `height` (--height) sets it."
+    )
+    return None
 
 
 def _on_true_step(record: Record) -> Record:

@@ -35,7 +35,7 @@ def on_true_step(
                 f"The {step_in_words(step_hours(speed))} speeds only {way} "
                 f"{step_in_words(step_hours(thinned))} values, so that is the record's step."
             )
-            return thinned, {name: _means_on(thinned, each) for name, each in others.items()}
+            return thinned, {name: _on_coarser_step(thinned, others[name], name) for name in others}
     return speed, others
 
 
@@ -55,6 +55,7 @@ def _period_and_phase(is_new: Array, step_minutes: float) -> tuple[int, int] | N
     return None
 
 
-def _means_on(thinned: pd.Series, values: pd.Series) -> pd.Series:
+def _on_coarser_step(thinned: pd.Series, values: pd.Series, meaning: str) -> pd.Series:
     step = thinned.index[1] - thinned.index[0]
-    return values.resample(step, origin=thinned.index[0]).mean().reindex(thinned.index)
+    by_step = values.resample(step, origin=thinned.index[0])
+    return (by_step.max() if meaning == "status" else by_step.mean()).reindex(thinned.index)

@@ -12,7 +12,7 @@ from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
 from windrel.models.restoring import STEP, is_ten_minute
 from windrel.stats.counting import Tally
-from windrel.stats.status import OUTAGE, UNKNOWN, is_judged, under_rule
+from windrel.stats.status import UNKNOWN, is_held, is_judged, under_rule
 
 _RULE = ("cut_in", "restart_above", "cut_out", "restart_below")
 
@@ -78,8 +78,8 @@ def _less_outages(status: pd.Series, account: Account) -> pd.Series:
     """Leave out the turbine's outages, so that the bases of one period cover the same hours."""
     if account.basis != "turbine" or account.is_long_term:
         return status
-    outage = (account.status == OUTAGE).reindex(status.index, method="ffill", fill_value=False)
-    return status.mask(outage, UNKNOWN)
+    held = pd.Series(is_held(account.status.to_numpy()), account.status.index)
+    return status.mask(held.reindex(status.index, method="ffill", fill_value=False), UNKNOWN)
 
 
 def _from_power(account: Account, space: StateSpace) -> dict[str, Basis]:
@@ -90,10 +90,10 @@ def _from_power(account: Account, space: StateSpace) -> dict[str, Basis]:
     if account.basis != "turbine":
         return {}
     status = account.status
-    outage_h = (status == OUTAGE).sum() * step_hours(status)
+    outage_h = is_held(status.to_numpy()).sum() * step_hours(status)
     text = (
-        f"Runs of power at or below {account.idle_power:g} in light wind or a storm. Other "
-        f"outages, such as faults and curtailment, are left out as gaps ({outage_h:,.0f} hours)."
+        f"Runs of power at or below {account.idle_power:g} in light wind or a storm. Outages "
+        f"and curtailment ({outage_h:,.0f} hours) are not the wind's stops, and count as downtime."
     )
     turbine = Basis(status, "the turbine's own power", text)
 

@@ -9,7 +9,7 @@ from windrel.core.errors import listing, warn
 from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
-from windrel.sources.power_curves import Cut
+from windrel.sources.curves.curve import Cut
 
 
 def count_stops(site: Site, space: StateSpace, cuts: tuple[Cut, ...], seed: int) -> None:

@@ -2,6 +2,8 @@
 
 import re
 import warnings
+from collections.abc import Mapping
+from typing import Any
 
 import cftime
 import numpy as np
@@ -23,6 +25,8 @@ _DEFAULT_FILL = {
     "f4": 9.969209968386869e36,
     "f8": 9.969209968386869e36,
 }
+_NUMBER = r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
+_BAD = re.compile(r"(?i)bad|fail|missing|invalid|erroneous|wrong")
 _METRES = ("m", "meter", "meters", "metre", "metres")
 
 
@@ -52,7 +56,9 @@ def times(variable: xr.DataArray) -> pd.Series:
         raise InputError(f"Its time is in an unknown unit, {unit!r}. Use days, hours or seconds.")
     counts = values(variable).ravel()
     known = np.isfinite(counts)
-    since = "seconds since" + variable.attrs["units"].partition(" since")[2]
+    origin = " ".join(variable.attrs["units"].partition(" since")[2].split())
+    # cftime would ignore an hour that has no minutes.
+    since = "seconds since " + re.sub(r"^(\S+?[ T]\d\d?)(?![\d:])", r"\1:00", origin)
     seconds = (
         np.where(known, counts, np.nanmin(counts, initial=np.inf) if known.any() else 0) * size
     )
@@ -93,9 +99,7 @@ def values(variable: xr.DataArray) -> Array:
             .x.to_numpy()
             .reshape(raw.shape)
         )
-    low, high = attrs.get(
-        "valid_range", (attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf))
-    )
+    low, high = _valid_range(attrs)
     # The range is in packed units, unless it is written in floats for packed integers.
     in_floats = any(
         np.isfinite(bound) and np.asarray(bound).dtype.kind == "f" for bound in (low, high)
@@ -105,6 +109,50 @@ def values(variable: xr.DataArray) -> Array:
     if "_FillValue" not in attrs and (fill := _DEFAULT_FILL.get(raw.dtype.str[1:])):
         wrong |= raw == raw.dtype.type(fill)
     return np.where(wrong, np.nan, unpacked.astype(float))
+
+
+def _valid_range(attrs: Mapping[Any, Any]) -> tuple[Any, Any]:
+    """Some writers give the bounds as text."""
+    lowest = attrs.get("valid_min", -np.inf)
+    highest = attrs.get("valid_max", np.inf)
+    bounds = attrs.get("valid_range", (lowest, highest))
+    if isinstance(bounds, str):
+        bounds = re.findall(_NUMBER, bounds)
+    if np.shape(bounds) != (2,):
+        bounds = (lowest, highest)
+    return _bound(bounds[0], -np.inf), _bound(bounds[1], np.inf)
+
+
+def _bound(value: Any, otherwise: float) -> Any:
+    if not isinstance(value, str):
+        return value
+    number = re.search(_NUMBER, value)
+    if not number:
+        return otherwise
+    return int(number[0]) if number[0].lstrip("+-").isdigit() else float(number[0])
+
+
+def is_flagged(dataset: xr.Dataset, variable: xr.DataArray) -> xr.DataArray:
+    """Where the variable's own quality flags call its values bad."""
+    flagged = xr.zeros_like(variable, bool)
+    for name in str(variable.attrs.get("ancillary_variables", "")).replace(",", " ").split():
+        flags = dataset.get(name)
+        if (
+            flags is None
+            or flags.dtype.kind not in "iuf"
+            or not set(flags.dims) <= set(flagged.dims)
+        ):
+            continue
+        meanings = str(flags.attrs.get("flag_meanings", "")).split()
+        are_bits = "flag_masks" in flags.attrs and "flag_values" not in flags.attrs
+        codes = flags.attrs.get("flag_masks" if are_bits else "flag_values", [])
+        if isinstance(codes, str):
+            codes = re.findall(r"-?\d+", codes)
+        for code, meaning in zip(np.atleast_1d(codes).astype(int), meanings, strict=False):
+            if _BAD.search(meaning):
+                has_code = (flags.fillna(0).astype(int) & code) > 0 if are_bits else flags == code
+                flagged = flagged | has_code
+    return flagged
 
 
 def is_height(coordinate: xr.DataArray) -> bool:

@@ -28,6 +28,7 @@ _OTHER_STEMS = re.compile(
     "|rotor|generator|gearbox|shaft|chill|status|quality|availab|shear|current|wave|sound|temp"
     "|friction|setpoint|uncert|dispersion|zwind|dopp|broad|attrib|mxspd|sustained|confiden|number"
 )
+_USUAL_HUB_HEIGHT = 120  # m
 _GENERIC = {"value", "values", "data", "v", "u", "x", "y", "obs", "f", "wert", "valeur", "valor"}
 _EAST_TO_NORTH = {
     **{name: "v" + name[1:] for name in ("u", "ua", "uas", "ugrd", "uwnd", "uwind", "ulml")},
@@ -223,7 +224,7 @@ def _one_of_several(table: Table, winds: list[Wind]) -> Wind:
     if np.count_nonzero(distinct) == 1:
         return winds[int(np.argmax(distinct))]
     # Beside one that is marked as the standard 10 m, an unmarked speed is likelier the hub's.
-    ranked = sorted(winds, key=lambda wind: -(wind.height or 10.5))
+    ranked = sorted(winds, key=lambda wind: abs((wind.height or 10.5) - _USUAL_HUB_HEIGHT))
     keys = {"speed": ["speed"], "components": ["u", "v"]}
     answers = (
         dict(zip(keys.get(wind.role, []), (table.names[at] for at in wind.columns), strict=False))

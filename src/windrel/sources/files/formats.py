@@ -73,7 +73,7 @@ def _unpack(data: bytes, name: str, options: ReadOptions, depth: int) -> Iterato
     elif data.startswith(b"PK\x03\x04"):
         yield from _unzipped(data, options, depth)
     elif data.startswith(b"PAR1"):
-        yield name, partial(_parquet_table, data)
+        yield name, partial(parquet_table, data)
     elif data.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02")):
         from windrel.sources.files.netcdf import netcdf_table
 
@@ -84,10 +84,15 @@ def _unpack(data: bytes, name: str, options: ReadOptions, depth: int) -> Iterato
         yield name, partial(text_table, data, options.encoding)
 
 
-def _unzipped(data: bytes, options: ReadOptions, depth: int) -> Iterator[Member]:
+def _archive(data: bytes, depth: int) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(item.file_size for item in archive.infolist()) > limits.FILE_BYTES >> 3 * depth:
         raise InputError(f"Unpacked, it is {_TOO_LARGE}")
+    return archive
+
+
+def _unzipped(data: bytes, options: ReadOptions, depth: int) -> Iterator[Member]:
+    archive = _archive(data, depth)
     if "xl/workbook.xml" in archive.namelist():
         yield from _sheets(data)
         return
@@ -112,7 +117,7 @@ def _gunzipped(data: bytes) -> bytes:
     return gzip.decompress(data)
 
 
-def _parquet_table(data: bytes) -> Table:
+def parquet_table(data: bytes) -> Table:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -144,10 +149,27 @@ def _sheets(data: bytes) -> Iterator[Member]:
         yield sheet.title, partial(_sheet_table, sheet)
 
 
-def _sheet_table(sheet: Any) -> Table:
+def workbook_cells(path: Path) -> list[list[list[str]]]:
+    """The text of every cell, by sheet and row."""
+    import openpyxl
+
+    def read() -> list[list[list[str]]]:
+        data = path.read_bytes()
+        _archive(data, depth=1)
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        return [_cells(sheet) for sheet in book.worksheets]
+
+    return list(_guarded(read))
+
+
+def _cells(sheet: Any) -> list[list[str]]:
     sheet.reset_dimensions()  # some programs record a wrong size
     cells = islice(sheet.iter_rows(values_only=True), limits.ROWS)
-    rows = [[_cell_text(cell) for cell in row[: limits.COLUMNS]] for row in cells]
+    return [[_cell_text(cell) for cell in row[: limits.COLUMNS]] for row in cells]
+
+
+def _sheet_table(sheet: Any) -> Table:
+    rows = _cells(sheet)
     width = max(map(len, rows), default=0)
     sample = [row + [""] * (width - len(row)) for row in rows[:SAMPLE_ROWS]]
     layout = find_layout(sample)

@@ -17,7 +17,7 @@ def with_tried_hint(
     """The question with the first answer that leads on.
 
     That is to a record, at once or after more answers, or to a question that no option answers.
-    If none does, the message says what stands in the way instead.
+    If none does, the message says what stands in the way.
     """
     tries = iter(range(_MOST_TRIES))
     obstacles = list[InputError]()
@@ -50,9 +50,13 @@ def with_tried_hint(
         answer = first_answer(question, options, frozenset())
     if answer:
         return InputError(f"{question} {question.offer.format(option_hint(answer))}")
+    return _with_obstacle(question, obstacles)
+
+
+def _with_obstacle(question: Question, obstacles: list[InputError]) -> InputError:
+    """Other options may still help, so the message claims only what was tried."""
     final = [error for error in obstacles if not isinstance(error, Question)] or obstacles
-    return InputError(
-        f"{question} No option settles that, since this follows: {final[0]}"
-        if final
-        else str(question)
-    )
+    if not final or str(final[0])[:60] == str(question)[:60]:
+        return InputError(str(question))
+    tried = option_hint(question.answers[0])
+    return InputError(f"{question} Answers such as {tried} were tried, and led to this: {final[0]}")

@@ -6,12 +6,9 @@ gives wins over it.
 
 import re
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from windrel.sources.files import rewriting
-from windrel.sources.files.options import ReadOptions
-from windrel.sources.files.table import Table
-from windrel.sources.files.units import named_unit
 
 
 class Known(NamedTuple):
@@ -20,6 +17,8 @@ class Known(NamedTuple):
     `speed` is a pattern for the speed column's whole name. `time` names the time's columns from the
     largest unit down. `as_table` turns text that is no plain table into one. `spot` is a pattern
     for the speed columns that hold one short reading for each step, and no mean of all of it.
+    The other columns hold `means` of the step before their stamp, or of that after it. `units`
+    are those that a format with no one `unit` may have.
     Stamps before the year `utc_from` are in UTC+1.
     """
 
@@ -35,15 +34,19 @@ class Known(NamedTuple):
     modelled: bool | None = None
     as_table: Callable[[str], str] | None = None
     spot: str | None = None
-    stamps_end_step: bool = False
+    means: Literal["before", "after"] | None = None
     utc_from: int | None = None
+    units: tuple[str, ...] = ()
+    power_unit: str | None = None
 
 
 _STANDARD = "local standard time"
 _FIRST_FOUR = ("1", "2", "3", "4")
 # What stations' formats have in common.
 _AIRPORT: dict[str, Any] = {"modelled": False, "spot": ".*"}
-_PRECEDING: dict[str, Any] = {"modelled": False, "stamps_end_step": True}
+_PRECEDING: dict[str, Any] = {"modelled": False, "means": "before"}
+_FOLLOWING: dict[str, Any] = {"modelled": False, "means": "after"}
+_MODEL: dict[str, Any] = {"modelled": True}
 _LCD = r"\bREPORT_TYPE\b.*\bHourlyWindSpeed\b"
 FORMATS = (
     Known(
@@ -81,13 +84,22 @@ FORMATS = (
     ),
     Known(
         "NOAA LCD 2",
-        _LCD + r'.*\n"?[A-Z]{2}\w{9}\b',
+        _LCD + r'.*\n(\d+,)?"?[A-Z]{2}\w{9}\b',
         "HourlyWindSpeed",
         "m/s",
         clock=_STANDARD,
         **_AIRPORT,
     ),
-    Known("NOAA LCD 1", _LCD, "HourlyWindSpeed", "mph", clock=_STANDARD, **_AIRPORT),
+    Known(
+        "NOAA LCD 1",
+        _LCD + r'.*\n(\d+,)?"?\w\d{9,10}\b',
+        "HourlyWindSpeed",
+        "mph",
+        clock=_STANDARD,
+        **_AIRPORT,
+    ),
+    Known("NOAA LCD", _LCD, "HourlyWindSpeed", clock=_STANDARD, units=("m/s", "mph"), **_AIRPORT),
+    Known("GSODR", r"\bSTNID\b.*\bYDAY\b.*\bWDSP\b", "WDSP", "m/s", None, "UTC", **_FOLLOWING),
     Known(
         "NOAA GSOD",
         r"\ASTN--- +WBAN +YEARMODA",
@@ -98,14 +110,24 @@ FORMATS = (
         (999.9,),
         ("3",),
         as_table=rewriting.without_header,
+        **_FOLLOWING,
     ),
-    Known("NOAA GSOD", r"\bWDSP\b.*\bMXSPD\b", "WDSP", "knots", None, "UTC", (999.9,)),
     Known(
-        "NDBC", r"\A#?YY(YY)? +MM +DD +hh.* WSPD ", "WSPD", "m/s", None, "UTC", (99,), **_AIRPORT
+        "NOAA GSOD", r"\bWDSP\b.*\bMXSPD\b", "WDSP", "knots", None, "UTC", (999.9,), **_FOLLOWING
+    ),
+    Known(
+        "NDBC",
+        r"\A#?YY(YY)?\W+MM\W+DD\W+hh\b.*\bWSPD\b",
+        "WSPD",
+        "m/s",
+        None,
+        "UTC",
+        (99,),
+        **_AIRPORT,
     ),
     Known(
         "Meteostat",
-        r"\b(dwpt|rhum|tavg)\b.*\bwdir\W+(wdir_source\W+)?wspd\b.*\b(wpgt|pres)\b",
+        r"\b(dwpt|rhum|tavg|tmin)\b.*\b(wdir|snwd)(_source)?\W+wspd\b.*\b(wpgt|pres)\b",
         "wspd",
         "km/h",
         spot=".*",
@@ -133,12 +155,14 @@ FORMATS = (
         utc_from=2000,
         **_PRECEDING,
     ),
-    Known("DWD test reference year", r"^ *RW +HW +MM +DD +HH .* WG ", "WG", "m/s", 10, "UTC+1"),
+    Known(
+        "DWD test reference year", r"^ *RW\W+HW\W+MM\W+DD\W+HH\b.*\bWG\b", "WG", "m/s", 10, "UTC+1"
+    ),
     Known("MeteoSwiss", r"\bfkl010[zhd]0\b", "fkl010[zhd]0", "m/s", None, "UTC", **_PRECEDING),
     Known("MeteoSwiss", r"\bfu3010[zhd]0\b", "fu3010[zhd]0", "km/h", None, "UTC", **_PRECEDING),
     Known(
         "Met Eireann",
-        r"(?s)\AStation Name:.*^date,.*\bwdsp\b",
+        r"(?s:\AStation Name:.*)^date,.*\bwdsp\b|^date,ind,.*\bwdsp\b",
         "wdsp",
         "knots",
         None,
@@ -167,9 +191,7 @@ FORMATS = (
         date_format="month-first",
         **_AIRPORT,
     ),
-    Known(
-        "PVGIS", r"^time(\(UTC\))?,.*\bT2m\b.*\bWS10m\b", "WS10m", "m/s", 10, "UTC", modelled=True
-    ),
+    Known("PVGIS", r"^time(\(UTC\))?,.*\bT2m\b.*\bWS10m\b", "WS10m", "m/s", 10, "UTC", **_MODEL),
     Known(
         "SAM wind resource",
         r"(?i)\A.*\n.*\n(?:(?:temp|pres|dir|speed|vel)\w*,?){4,},*\n.*m/s.*\n[\d.,]+$",
@@ -181,51 +203,53 @@ FORMATS = (
         r"^ObservationTime\(LST\)",
         clock=_STANDARD,
         date_format="month-first",
-        modelled=True,
+        **_MODEL,
     ),
     Known(
         "KNMI hourly", r"\bSTN\W+YYYYMMDD\W+HH?\b.*\bF[HF]\b", clock="UTC", spot="FF", **_PRECEDING
     ),
+    Known("NORA3", r"\A#NORA3|\bwind_speed_250m\b.*\bwind_speed_750m\b", clock="UTC", **_MODEL),
+    Known("NASA POWER", r"NASA/POWER|^YEAR,(MO,DY|DOY)\b.*\bWS\d+M\b", unit="m/s", **_MODEL),
     Known(
-        "NORA3", r"\A#NORA3|\bwind_speed_250m\b.*\bwind_speed_750m\b", clock="UTC", modelled=True
+        "Siemens SCADA",
+        r"\bwtc_(AcWindSp|ActPower)_mean\b",
+        "wtc_AcWindSp_mean",
+        "m/s",
+        power_unit="kw",
+        **_PRECEDING,
     ),
-    Known("NASA POWER", r"NASA/POWER", modelled=True),
+    Known(
+        "SDWPF",
+        r"\bTurbID\W+Day\W+Tmstamp\W+Wspd\b",
+        "Wspd",
+        "m/s",
+        time=("Day", "Tmstamp"),
+        date_format="%j %H:%M",
+        power_unit="kw",
+        **_FOLLOWING,
+    ),
+    Known(
+        "Greenbyte",
+        r"Wind speed \(m/s\),.*Wind speed, Standard deviation",
+        r"Wind speed \(m/s\)",
+        "m/s",
+        **_FOLLOWING,
+    ),
     Known(
         "Open-Meteo JSON",
         r'(?s)\A\s*\[?\s*\{.*"(hourly|minutely_15)(_units)?"',
-        modelled=True,
         as_table=rewriting.open_meteo,
+        **_MODEL,
     ),
-    Known("Open-Meteo", r"\Alatitude,longitude,elevation,utc_offset_seconds", modelled=True),
+    Known(
+        "Open-Meteo",
+        r"^latitude,longitude,elevation,utc_offset_seconds"
+        r"|^time,(.*,)?wind_?speed_\d+m \((km/h|m/s|mp/h|kn)\)",
+        **_MODEL,
+    ),
 )
 
 
 def recognised(text: str) -> Known | None:
     start = text[:12_000]
     return next((each for each in FORMATS if re.search(each.signature, start, re.MULTILINE)), None)
-
-
-def with_specification(table: Table, known: Known, options: ReadOptions) -> ReadOptions:
-    """The options, with what the specification says wherever the user says nothing.
-
-    Its unit and height hold for its own speed column only, and yield to what that column states.
-    """
-    own = next(
-        (
-            at
-            for at, name in enumerate(table.names)
-            if known.speed and re.fullmatch(known.speed, name)
-        ),
-        None,
-    )
-    stated: dict[str, Any] = {"time": list(known.time) or None, "date_format": known.date_format}
-    asked = table.find(options.speed, "speed") if options.speed else own
-    if not options.u and asked == own and (own is not None or not known.speed):
-        stated |= {"unit": known.unit, "height": known.height}
-        if own is not None:
-            stated["speed"] = table.names[own]
-            stated["unit"] = named_unit(f"{table.names[own]} {table.details[own]}") or known.unit
-    update = {key: value for key, value in stated.items() if getattr(options, key) is None}
-    return options.model_copy(
-        update=update | {"missing": [*(options.missing or ()), *known.missing]}
-    )

@@ -46,7 +46,8 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
     axis = dataset[clocks[0]].dims[0]
     if dataset.sizes[axis] > limits.ROWS:
         raise InputError(f"It has more than {limits.ROWS:,} times, the limit. Split or thin it.")
-    dataset, where = _nearest_point(dataset, options.where or {})
+    dataset, where = _at_own_depths(dataset, options.where or {})
+    dataset, where = _nearest_point(dataset, where)
     for name, wanted in where.items():
         dataset = _select(dataset, name, wanted)
     for level in [str(name) for name in dataset.dims if name in dataset.coords]:
@@ -84,10 +85,8 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
         stamps = stamps.dt.tz_localize("UTC")
 
     def load(wanted: Sequence[int], most: int | None = None) -> list[pd.Series]:
-        return [
-            _series(dataset[columns[at]].isel({axis: slice(most)}), axis) if at else stamps[:most]
-            for at in wanted
-        ]
+        rows = dataset.isel({axis: slice(most)})
+        return [_series(rows, columns[at], axis) if at else stamps[:most] for at in wanted]
 
     return Table(
         [str(name) for name in columns],
@@ -111,6 +110,26 @@ def _details(variable: xr.DataArray) -> str:
 def _values(dataset: xr.Dataset, dim: str) -> list[str]:
     values = dataset[dim].to_numpy()
     return [f"{value:.7g}" if values.dtype.kind == "f" else str(value) for value in values]
+
+
+def _at_own_depths(dataset: xr.Dataset, where: dict[str, str]) -> tuple[xr.Dataset, dict[str, str]]:
+    """A buoy keeps its wind and its waves on two levels of `depth`. Take each from its own."""
+    depth = next((dim for dim in dataset.dims if str(dim).lower() == "depth"), None)
+    if depth is None:
+        return dataset, where
+    for name, variable in list(dataset.data_vars.items()):
+        if depth not in variable.dims or variable.dtype.kind not in "iuf":
+            continue
+        values = cf.values(variable.transpose(depth, ...)).reshape(variable.sizes[depth], -1)
+        levels = np.flatnonzero(np.isfinite(values).any(axis=1))
+        if len(levels) != 1:
+            continue
+        for each in (name, *str(variable.attrs.get("ancillary_variables", "")).split()):
+            if each in dataset and depth in dataset[each].dims:
+                dataset[each] = dataset[each].isel({depth: levels[0]}, drop=True)
+    if depth not in dataset.dims:
+        where = {name: value for name, value in where.items() if name.lower() != "depth"}
+    return dataset, where
 
 
 def _nearest_point(dataset: xr.Dataset, where: dict[str, str]) -> tuple[xr.Dataset, dict[str, str]]:
@@ -147,7 +166,11 @@ def _select(dataset: xr.Dataset, name: str, wanted: str) -> xr.Dataset:
     return dataset.isel({dataset[axis].dims[0]: found[0] if len(found) == 1 else found})
 
 
-def _series(variable: xr.DataArray, axis: object) -> pd.Series:
+def _series(dataset: xr.Dataset, name: Hashable, axis: object) -> pd.Series:
     """ERA5 splits one series over `expver`, final data first; take whichever has a value."""
-    values = cf.values(variable.transpose(axis, ...)).reshape(variable.sizes[axis], -1)
+    variable = dataset[name].transpose(axis, ...)
+    values = cf.values(variable)
+    if values.dtype.kind == "f":
+        values[cf.is_flagged(dataset, variable).to_numpy()] = np.nan
+    values = values.reshape(variable.sizes[axis], -1)
     return pd.DataFrame(values).bfill(axis=1)[0] if values.shape[1] > 1 else pd.Series(values[:, 0])

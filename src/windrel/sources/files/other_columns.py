@@ -1,7 +1,9 @@
 """Columns beside the wind: a turbine's power, and the height of the waves."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,19 +15,61 @@ from windrel.sources.files.table import Table, is_numeric, numbers, squashed, te
 _WAVES = re.compile(
     r"(swh|wvht|hs|hm0|vhm0|hsig|waveheight|(sig(nificant)?|seasurfacewavesignificant)(wave)?height)(m|metres|meters)?"
 )
-_POWER = re.compile(r"(active)?power(avg|mean)?(k|m)?w?|p(avg|mean)")
+_POWER = re.compile(r"(active)?power(avg|mean)?(k|m)?w?|p(avg|mean)|patv|leistung|wtcactpowermean")
+_CF_WAVES = re.compile(r"\bsea_surface_wave_significant_height(?! status_flag)\b")
 _TO_METRES = {"ft": 0.3048, "feet": 0.3048, "cm": 0.01}
 _HIGHEST_WAVES = 25  # m; codes such as 99 lie above
 _POWER_CODES = (-999, -999.9, -9_999, -9_999.9, -99_999, -32_767, -32_768)
+
+
+class Wanted(NamedTuple):
+    """What to read beside the wind.
+
+    Attributes:
+        columns: The names of the columns of `power`, `waves` and `status`. "" finds one.
+        causes: The user's own names of a status, by cause.
+        usual_unit: The speed's unit where the file states none.
+        needs_wind: Whether a file with waves alone is refused.
+    """
+
+    columns: Mapping[str, str] = MappingProxyType({})
+    causes: Mapping[str, Sequence[str]] = MappingProxyType({})
+    usual_unit: str = "m/s"
+    needs_wind: bool = True
+
+
+def find_others(table: Table, wanted: Wanted) -> tuple[dict[str, int], dict[str, InputError]]:
+    """The wanted columns that this table has, and why it lacks each of the named others."""
+    found = {}
+    lacking = {}
+    for meaning, name in wanted.columns.items():
+        try:
+            at = find_other(table, meaning, name)
+        except InputError as error:
+            lacking[meaning] = error
+            continue
+        if at is not None:
+            found[meaning] = at
+    return found, lacking
+
+
+def power_unit(table: Table, at: int) -> str | None:
+    """ "w", "kw" or "mw", if the column's name or its unit row says so."""
+    found = re.search(r"(?i)(?<![a-z])[km]?w(?![a-z])", f"{table.names[at]} {table.details[at]}")
+    return found[0].lower() if found else None
 
 
 def find_other(table: Table, meaning: str, name: str) -> int | None:
     """The named column. With no name, the one that is known to hold the power or wave height."""
     if name:
         return table.find(name, meaning)
-    bare = (squashed(re.sub(r"[(\[].*", "", each)) for each in table.names)
     known = _POWER if meaning == "power" else _WAVES
-    return next((at for at, each in enumerate(bare) if known.fullmatch(each)), None)
+    for at, each in enumerate(table.names):
+        if known.fullmatch(squashed(re.sub(r"[(\[].*", "", each))):
+            return at
+    if meaning == "waves":
+        return next((at for at, text in enumerate(table.details) if _CF_WAVES.search(text)), None)
+    return None
 
 
 def other_values(

@@ -1,6 +1,6 @@
 """Read one or several consecutive files into one regular series."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from pathlib import Path
@@ -11,16 +11,21 @@ import pandas as pd
 
 from windrel.core import limits, series
 from windrel.core.arrays import Array
+from windrel.core.companions import check_overlap, on_steps_of, say_matched
 from windrel.core.errors import InputError, Question, about, collected_warnings, warn
 from windrel.core.messages import validated
 from windrel.core.names import MAX_SPEED
 from windrel.core.series import Record
 from windrel.core.texture import ten_minute_roughness
+from windrel.sources.files.formats import Member, members
 from windrel.sources.files.hints import with_tried_hint
+from windrel.sources.files.joining import joined
 from windrel.sources.files.options import ReadOptions, step_seconds
-from windrel.sources.files.parts import Part, joined, parts_of
+from windrel.sources.files.other_columns import Wanted
+from windrel.sources.files.parts import Part, parts_of
 from windrel.sources.files.paths import Paths, expand
 from windrel.sources.files.plausibility import check_is_wind
+from windrel.sources.files.selection import OtherSeries
 
 
 def read_series(
@@ -82,16 +87,22 @@ def read_record(
     options: ReadOptions,
     max_speed: float = MAX_SPEED,
     period: tuple[date | None, date | None] = (None, None),
-    others: Mapping[str, str] | None = None,
-    usual_unit: str = "m/s",
+    wanted: Wanted | None = None,
+    tables_of: Callable[[Path, ReadOptions], list[Member]] = members,
 ) -> Record:
     """The series of `read_series`, cut to `period`, with the facts of how it was read.
 
-    `others` names further columns to read, and `usual_unit` holds where the file states none.
+    `tables_of` opens a file. For a turbine of a farm, it gives only that turbine's rows.
     """
 
     def read(options: ReadOptions) -> Record:
-        return _read(files, options, max_speed, period, others or {}, usual_unit)
+        parts = _parts(files, options, wanted or Wanted(), tables_of)
+        with about(files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")):
+            record = _record(parts, options, max_speed, period)
+        names = [file.name for file in files]
+        return Record(
+            record.speed, {"source": "file", "files": names} | record.facts, record.others
+        )
 
     try:
         return read(options)
@@ -99,47 +110,106 @@ def read_record(
         raise with_tried_hint(question, options, read) from None
 
 
-def _read(
+def _parts(
     files: Sequence[Path],
+    options: ReadOptions,
+    wanted: Wanted,
+    tables_of: Callable[[Path, ReadOptions], list[Member]],
+) -> list[Part]:
+    parts: list[Part] = []
+    of_other_turbines = []
+    for file in files:
+        with about(file.name):
+            found = tables_of(file, options)
+        try:
+            parts += parts_of(file, found, options, wanted) if found else []
+        except OtherSeries as error:
+            of_other_turbines.append(error)
+        if sum(len(part.values) for part in parts) > limits.ROWS:
+            raise InputError(f"The files have more than {limits.ROWS:,} rows, the limit.")
+    if not parts:
+        raise of_other_turbines[0]
+    _check_nothing_lacks(parts, wanted)
+    return parts
+
+
+def _check_nothing_lacks(parts: list[Part], wanted: Wanted) -> None:
+    first = parts[0]
+    for meaning, why in first.lacking.items():
+        if meaning != "speed" and all(meaning in part.lacking for part in parts):
+            raise InputError(f"{first.label}: {why}")
+    if not all(part.is_companion for part in parts):
+        return
+    if not any("waves" in part.others for part in parts):
+        raise first.lacking["speed"]
+    if wanted.needs_wind:
+        raise InputError(
+            f"{first.lacking['speed']} It has waves, which serve alone only a study whose jobs "
+            "have no `max_wind`. Or list the file of the wind beside it."
+        )
+
+
+def _record(
+    parts: list[Part],
     options: ReadOptions,
     max_speed: float,
     period: tuple[date | None, date | None],
-    others: Mapping[str, str],
-    usual_unit: str,
 ) -> Record:
-    parts: list[Part] = []
-    for file in files:
-        parts += parts_of(file, options, others, usual_unit)
-        if sum(len(part.values) for part in parts) > limits.ROWS:
-            raise InputError(f"The files have more than {limits.ROWS:,} rows, the limit.")
-    with about(files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")):
-        values, facts = joined(parts, options)
+    values, companions, facts = joined(parts, options)
+    has_wind = not all(part.is_companion for part in parts)
+    if has_wind:
         check_is_wind(values.speed, facts, max_speed)
-        if any(period) and len(values):
-            span = f"{values.index[0]:%Y-%m-%d} to {values.index[-1]:%Y-%m-%d}"
-            values = values[series.in_period(values.index, *period)]
-            if len(values) < 2:
-                raise InputError(f"It runs from {span}, outside `period`. Change or drop `period`.")
-        speeds, discarded = series.screened(values.speed.to_numpy(), max_speed)
+    values = _within(values, period)
+    speeds, discarded = series.screened(values.speed.to_numpy(), max_speed)
 
-        def gridded(column: Array) -> tuple[pd.Series, int]:
-            if options.resample:
-                return series.averaged(
-                    values.index, column, timedelta(seconds=step_seconds(options.resample))
-                ), 0
-            return series.on_grid(values.index, column)
+    def gridded(column: Array) -> tuple[pd.Series, int]:
+        if options.resample:
+            step = timedelta(seconds=step_seconds(options.resample))
+            return series.averaged(values.index, column, step), 0
+        return series.on_grid(values.index, column)
 
-        speed, off_grid = gridded(speeds)
-        beside = {key: gridded(values[key].to_numpy())[0] for key in values.columns.drop("speed")}
-        if off_grid:
-            warn(f"{off_grid:,} rows lie off the regular time grid and were left out.")
-        quality = series.quality(speed, discarded)
-        if options.resample:  # a discarded value need not leave a gap in the means
-            quality["n_missing"] = len(speed) - quality["n_valid"]
-            facts |= _before_averaging(values.index, speeds, speed)
-    names = [file.name for file in files]
+    speed, off_grid = gridded(speeds)
+    if off_grid:
+        warn(f"{off_grid:,} rows lie off the regular time grid and were left out.")
     facts |= {"n_off_grid": off_grid, "resample": options.resample}
-    return Record(speed, {"source": "file", "files": names} | facts | quality, beside)
+    if not has_wind:
+        waves = on_steps_of(speed, companions["waves"], "waves")
+        return Record(speed, facts | series.quality(waves, 0), {"waves": waves})
+    facts |= series.quality(speed, discarded)
+    if options.resample:  # a discarded value need not leave a gap in the means
+        facts["n_missing"] = len(speed) - facts["n_valid"]
+        facts |= _before_averaging(values.index, speeds, speed)
+
+    beside = {}
+    for meaning, column in values.drop(columns="speed").items():
+        if meaning == "status":  # which has no mean
+            beside[meaning] = on_steps_of(speed, column.round(), meaning)
+        else:
+            beside[meaning] = gridded(column.to_numpy())[0]
+    record = Record(speed, facts, beside)
+    for meaning, column in companions.items():
+        _add_companion(record, meaning, column)
+    return record
+
+
+def _within(values: pd.DataFrame, period: tuple[date | None, date | None]) -> pd.DataFrame:
+    if not any(period) or values.empty:
+        return values
+    kept = values[series.in_period(values.index, *period)]
+    if len(kept) < 2:
+        span = f"{values.index[0]:%Y-%m-%d} to {values.index[-1]:%Y-%m-%d}"
+        raise InputError(f"It runs from {span}, outside `period`. Change or drop `period`.")
+    return kept
+
+
+def _add_companion(record: Record, meaning: str, values: pd.Series) -> None:
+    speed = record.speed
+    check_overlap(speed, values, meaning)
+    values = on_steps_of(speed, values, meaning, record.facts.get("stamps_end_step", False))
+    if meaning in record.others:  # the wind's own file has some too
+        values = record.others[meaning].fillna(values)
+    record.others[meaning] = values
+    record.facts[f"{meaning}_matched"] = say_matched(speed, values, meaning)
 
 
 def _before_averaging(times: pd.DatetimeIndex, speeds: Array, means: pd.Series) -> dict[str, Any]:

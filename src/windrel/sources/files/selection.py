@@ -1,12 +1,14 @@
 """Files that stack several points or turbines, and times that occur more than once."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array
 from windrel.core.errors import InputError, Question, listing, warn
-from windrel.sources.files.options import ReadOptions
-from windrel.sources.files.table import Table, numbers, squashed, texts
+from windrel.sources.files.options import ReadOptions, option_hint
+from windrel.sources.files.table import NoWindError, Table, numbers, squashed, texts
 
 _ALIASES = {"latitude": "lat", "longitude": "lon", "long": "lon", "lng": "lon"}
 _CLOCK_CHANGES = (
@@ -17,6 +19,10 @@ _CLOCK_CHANGES = (
     "Australia/Sydney",
 )
 _IDENTIFIERS = ("turbine", "station", "stn", "site", "wtg", "mast", "title", "name", "height")
+
+
+class OtherSeries(NoWindError):
+    """A whole table is of another turbine than the one that is asked for."""
 
 
 def canonical(name: str) -> str:
@@ -44,15 +50,48 @@ def matches(column: pd.Series, name: str, wanted: str) -> Array:
     return np.asarray(found)
 
 
+def column_named(table: Table, name: str, option: str) -> pd.Series | str:
+    """A column that tells series apart. Some exports have a line "Turbine: 3" above the table."""
+    spelled = {canonical(each): each for each in table.names}
+    try:
+        return table.load([table.find(spelled.get(canonical(name), name), option)])[0]
+    except InputError:
+        for line in table.preamble:
+            key, _, value = line.lstrip("# ").partition(":")
+            if canonical(key) == canonical(name) and value.strip():
+                return value.strip(" ,;")
+        raise
+
+
 def chosen_rows(table: Table, options: ReadOptions) -> Array | slice:
     if not options.where or table.selected:
         return slice(None)
-    spelled = {canonical(name): name for name in table.names}
-    columns = [table.find(spelled.get(canonical(name), name), "where") for name in options.where]
-    rows = zip(table.load(columns), options.where.items(), strict=True)
-    keep: Array = np.all([matches(column, *pair) for column, pair in rows], axis=0)
+    masks = []
+    for name, wanted in options.where.items():
+        column = column_named(table, name, "where")
+        if not isinstance(column, str):
+            masks.append(matches(column, name, wanted))
+        elif column.casefold() != wanted.casefold():
+            raise OtherSeries(f"`where` finds no {name} of {wanted!r}. It has: {column}.")
+    if not masks:
+        return slice(None)
+    keep: Array = np.all(masks, axis=0)
     if not keep.any():
         raise InputError("No row has all the values that `where` asks for.")
+    return keep
+
+
+def rows_where(table: Table, where: dict[str, str]) -> Array:
+    """As `chosen_rows`, but a column that the table lacks rules nothing out, and none may match."""
+    keep = np.ones(len(table.load([0])[0]), bool)
+    for name, wanted in where.items():
+        try:
+            column = column_named(table, name, "where")
+        except InputError:
+            continue
+        if isinstance(column, str):
+            column = pd.Series([column])
+        keep &= (texts(column).str.casefold() == wanted.strip().casefold()).to_numpy()
     return keep
 
 
@@ -94,13 +133,24 @@ def refuse_stacked(
         raise Question(
             f"It stacks {len(choices):,} series: {listing(choices)}.",
             ({"where": choice} for choice in choices),
+            "Choose one, as in {}." + _offer_of_all(keys),
         )
 
 
+def _offer_of_all(keys: list[str]) -> str:
+    if len(keys) > 1:
+        return ""
+    hint = option_hint({"each": keys[0]}).replace("{", "{{").replace("}", "}}")
+    return f" Or run them all, each as a site, with {hint}."
+
+
 def one_per_time(
-    values: pd.DataFrame, options: ReadOptions, tables: int
+    values: pd.DataFrame, options: ReadOptions, tables: list[dict[str, Any]]
 ) -> tuple[pd.DataFrame, int]:
-    """Sort by time and collapse repeats; also count the rows that went. Conflicts need a rule."""
+    """Sort by time and collapse repeats; also count the rows that went. Conflicts need a rule.
+
+    `tables` holds the facts of the tables that the values come from.
+    """
     if not values.index.is_monotonic_increasing:
         values = values.sort_index(kind="stable")
     if values.index.is_unique:
@@ -113,8 +163,9 @@ def one_per_time(
         warn(
             f"{conflict.sum():,} times have several speeds; the rule '{options.repeated}' applied."
         )
-    single = groups.first().mask(conflict, axis=0) if options.repeated == "drop" else None
-    if single is None:
+    if options.repeated == "drop":
+        single = groups.first().mask(conflict, axis=0)
+    else:
         single = groups.agg(options.repeated or "first")
     distinct = len(values.speed.dropna().reset_index().drop_duplicates()) if conflict.any() else 0
     if options.repeated != "mean" and distinct > 20 and single.speed.count() < 0.45 * distinct:
@@ -128,7 +179,7 @@ def one_per_time(
     return single, len(values) - len(single)
 
 
-def _conflict(values: pd.Series, times: pd.DatetimeIndex, tables: int) -> Question:
+def _conflict(values: pd.Series, times: pd.DatetimeIndex, tables: list[dict[str, Any]]) -> Question:
     speeds = listing(f"{value:g}" for value in values[times[0]].dropna().unique())
     text = (
         f"{len(times):,} repeated time stamps have different speeds, the first at "
@@ -147,7 +198,17 @@ def _conflict(values: pd.Series, times: pd.DatetimeIndex, tables: int) -> Questi
             zones + rules,
             "Give its zone, or a rule for `repeated`, as in {}.",
         )
-    if tables > 1:
+    turbines = list(dict.fromkeys(facts["turbine"] for facts in tables if "turbine" in facts))
+    if len(turbines) > 1:
+        return Question(
+            f"It holds {len(turbines):,} turbines: {listing(turbines)}.",
+            ({"where": f"turbine={name}"} for name in turbines),
+            "Choose one, as in {}." + _offer_of_all(["turbine"]),
+        )
+    sheets = [{"sheet": facts["sheet"]} for facts in tables if "sheet" in facts]
+    if len(sheets) > 1 and len(times) > len(values) / 10:
+        return Question(f"{text} Its parts seem to be different sites.", sheets + rules)
+    if len(tables) > 1:
         text += " If the files or sheets are different sites, read each alone (`sheet`, --sheet)."
     return Question(
         text,

@@ -3,7 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Callable
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from windrel.core import limits
@@ -30,15 +32,10 @@ def read_text(path: Path) -> str:
 def read_sheet(path: Path, known: Callable[[str], bool]) -> list[tuple[int, dict[str, str]]]:
     """Line number and filled cells of each row below the header, by the columns' keys.
 
-    The header is the first row, under any separator, with the most `known` names.
+    The header is the first row, under any separator or on any sheet, with the most `known` names.
     """
-    text = read_text(path)
     best: tuple[int, int, list[list[str]]] = (0, 0, [])
-    for delimiter in ",;\t|":
-        try:
-            rows = list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            continue
+    for rows in _workbook_rows(path) if is_workbook(path) else _text_rows(path):
         for number, row in enumerate(rows[:50]):
             merit = sum(known(key_of(cell.lstrip("# "))) for cell in row)
             if merit > best[0]:
@@ -47,6 +44,9 @@ def read_sheet(path: Path, known: Callable[[str], bool]) -> list[tuple[int, dict
     if not merit:
         return []
     keys = [key_of(cell.lstrip("# ")) for cell in rows[header]]
+    if not keys[0]:  # the row numbers that pandas writes, or an empty margin
+        keys = keys[1:]
+        rows = [row[1:] for row in rows]
     if twins := [key for key in keys if key and keys.count(key) > 1]:
         raise InputError(f"It has two columns named {twins[0]!r}. Remove one.")
     table = []
@@ -62,3 +62,20 @@ def read_sheet(path: Path, known: Callable[[str], bool]) -> list[tuple[int, dict
             )
         table.append((line, {key: cell for key, cell in zip(keys, cells, strict=False) if cell}))
     return table
+
+
+def is_workbook(path: Path) -> bool:
+    return zipfile.is_zipfile(path)
+
+
+def _text_rows(path: Path) -> Iterator[list[list[str]]]:
+    text = read_text(path)
+    for delimiter in ",;\t|":
+        with suppress(csv.Error):
+            yield list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+
+
+def _workbook_rows(path: Path) -> list[list[list[str]]]:
+    from windrel.sources.files.formats import workbook_cells
+
+    return workbook_cells(path)

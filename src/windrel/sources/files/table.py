@@ -37,6 +37,7 @@ class Table:
     load: Callable[[Sequence[int]], list[pd.Series]]
     facts: dict[str, object] = field(default_factory=dict)
     selected: bool = False  # whether `where` has been applied already
+    heading_lines: int = 0  # of a text file, above its first values
     serial_days: int = 0  # by which its serial dates start later than a usual spreadsheet's
 
     def __post_init__(self) -> None:

@@ -74,7 +74,8 @@ def text_table(data: bytes, encoding: str | None) -> Table:
         "delimiter": delimiter,
         "known": known,
     }
-    return Table(names, details, preamble, read(range(width), HEAD_ROWS), read, facts)
+    head = read(range(width), HEAD_ROWS)
+    return Table(names, details, preamble, head, read, facts, heading_lines=layout.first_data_row)
 
 
 def _overlong_rows(spare_field: pd.Series, width: int, is_whole_file: bool) -> pd.Series:

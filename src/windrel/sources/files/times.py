@@ -40,11 +40,15 @@ def names_a_time(name: str) -> bool:
     return bool(_TIME_STEMS.search(squashed(name)) or squashed(name) in _PARTS["year"].split()[:4])
 
 
+def date_columns(table: Table) -> list[int]:
+    return [at for at, name in enumerate(table.names) if _holds_dates(table.head[at], name)]
+
+
 def find_time(table: Table, options: ReadOptions) -> Roles:
     if options.time:
         return _given_roles(table, options.time)
     parts = _parts(table.names)
-    full = [at for at in range(len(table.names)) if _holds_dates(table.head[at], table.names[at])]
+    full = date_columns(table)
     # A date that never changes, such as that of the export, is passed over if another does.
     full.sort(key=lambda at: (table.head[at].nunique() < 2, "utc" not in words(table.names[at])))
     timed = [at for at in full if _has_time_of_day(table.head[at])]

@@ -47,3 +47,6 @@ def units_in(text: str, *, short: bool) -> set[str]:
 def named_unit(text: str) -> str | None:
     found = units_in(text, short=True)
     return found.pop() if len(found) == 1 else None
+
+
+TO_KW = {"w": 1e-3, "kw": 1.0, "mw": 1e3}

@@ -50,7 +50,7 @@ def _parse(reply: requests.Response, cell: Cell, span: Span) -> checks.Piece:
         stamps = pd.to_datetime(list(hours), format="%Y%m%d%H") + pd.Timedelta(minutes=30)
         values = np.array(list(hours.values()), float)
         fill = float(header["fill_value"])
-        lon, lat = map(float, content["geometry"]["coordinates"][:2])
+        lon, lat, *elevation = map(float, content["geometry"]["coordinates"])
         unit = str(content["parameters"]["WS50M"]["units"])
         clock = str(header["time_standard"])
         sources = " ".join(header["sources"]).upper().replace("-", "")
@@ -63,4 +63,6 @@ def _parse(reply: requests.Response, cell: Cell, span: Span) -> checks.Piece:
     checks.check_unit(unit)
     checks.check_hours(stamps.to_numpy(), span)
     facts = {"api_version": version, "provisional": "GEOS" in sources or "FPIT" in sources}
+    if elevation:
+        facts["elevation"] = elevation[0]
     return checks.Piece({"speed": checks.checked_values(values, fill, span)}, facts)

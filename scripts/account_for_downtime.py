@@ -1,0 +1,9 @@
+"""Account for each turbine's time, and value what it lost."""
+
+from windrel.analyses.downtime import ANALYSIS
+from windrel.analyses.downtime.compute import account_for_downtime
+from windrel.pipeline.logs import logged
+from windrel.pipeline.steps import for_each_site
+
+with logged(snakemake.log[0]) as say:
+    for_each_site(account_for_downtime, ANALYSIS, snakemake.input, snakemake.output, say)

@@ -1,0 +1,62 @@
+"""What a turbine's log says of its idle steps, and the signs that a log is needed."""
+
+import numpy as np
+import pandas as pd
+
+from windrel.core.arrays import Array, stretches
+from windrel.core.causes import LOGGED
+from windrel.core.errors import warn
+from windrel.core.series import step_hours
+from windrel.core.states import StateSpace
+from windrel.stats.status import CURTAILED, LOW_WIND, OUTAGE, PRODUCING, STORM, UNKNOWN
+
+_STATUS = {"low_wind": LOW_WIND, "storm": STORM, "curtailed": CURTAILED, "outage": OUTAGE}
+_LIGHT = 4  # m/s above cut-in; a stop for the weather in more wind is for ice, heat or a storm
+_STRONG = 0.5  # of cut-out
+_LONGEST_NIGHT_H = 16
+_FEWEST_DAYS = 20  # of a calendar month, to judge it
+_LEAST_DIFFERENCE = 0.8  # m/s; real turbines start within half of that at every hour
+
+
+def logged_causes(logged: pd.Series, wind: Array, space: StateSpace) -> Array:
+    """The status that the log gives each step, or UNKNOWN."""
+    codes = logged.to_numpy()
+    status = np.full(len(codes), UNKNOWN)
+    for name, cause in _STATUS.items():
+        status[codes == LOGGED.index(name)] = cause
+    for_weather = codes == LOGGED.index("weather")
+    status[for_weather & (wind >= 0)] = OUTAGE
+    status[for_weather & (wind < space.cut_in + _LIGHT)] = LOW_WIND
+    status[for_weather & (wind >= _STRONG * (space.cut_out or np.inf))] = STORM
+    return status
+
+
+def warn_of_a_timetable(speed: pd.Series, status: Array) -> None:
+    """Warn if the turbine needs more wind to run at some hours, as when it stops for bats."""
+    _, lengths = stretches(status == OUTAGE)
+    is_short = np.zeros(len(status), bool)
+    is_short[status == OUTAGE] = np.repeat(lengths * step_hours(speed) <= _LONGEST_NIGHT_H, lengths)
+    steps = pd.DataFrame({"speed": speed, "idle": status != PRODUCING})
+    steps = steps[(status == LOW_WIND) | (status == PRODUCING) | is_short].dropna()
+    for _, month in steps.groupby(steps.index.month):
+        if len(month) * step_hours(speed) < 24 * _FEWEST_DAYS:
+            continue
+        by_hour = month.groupby(month.index.hour).apply(_starting_speed).dropna().sort_values()
+        # Three hours at each end, so that one odd hour does not count.
+        if len(by_hour) >= 12 and by_hour.iloc[-3] - by_hour.iloc[2] > _LEAST_DIFFERENCE:
+            warn(
+                f"The stops in light wind follow the clock: in {month.index[0]:%B} the turbine "
+                f"stands up to {by_hour.iloc[-1]:.1f} m/s at {by_hour.index[-1]}:00, but up to "
+                f"{by_hour.iloc[0]:.1f} m/s at {by_hour.index[0]}:00. That suggests curtailment, "
+                "which is now counted as low wind. Give its log as `status` (--status)."
+            )
+            return
+
+
+def _starting_speed(steps: pd.DataFrame) -> float:
+    """The speed that best parts the idle steps from the producing ones."""
+    ordered = steps.sort_values("speed")
+    surplus_of_idle = np.cumsum(np.where(ordered.idle, 1, -1))
+    if surplus_of_idle.max() < 5:  # the wind was seldom light at this hour
+        return np.nan
+    return float(ordered.speed.iloc[surplus_of_idle.argmax()])

@@ -1,0 +1,1 @@
+"""Power curves, from the files that people have."""

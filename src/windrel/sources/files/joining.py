@@ -1,0 +1,135 @@
+"""Put the parts of a record together on time."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from windrel.core.errors import InputError, Question, listing, warn
+from windrel.sources.files import selection, times
+from windrel.sources.files.options import ReadOptions
+from windrel.sources.files.parts import COMPANION, Part
+from windrel.sources.files.stamps import date_order
+from windrel.sources.files.table import texts
+
+_MOST_UNREADABLE = 0.05
+_MOST_LOST = 0.5  # of the rows, even to a `date_format` that the user chose
+_OF_OTHERS = ("power_", "waves_", "status_", "has_waves")  # facts that any part may bring
+_PATTERNS = (
+    "%d%m%Y %H:%M",
+    "%d%m%Y%H%M",
+    "%y%m%d%H%M",
+    "%Y-%j %H:%M",
+    "%Y%j%H%M",
+    "%d%b%Y:%H:%M:%S",
+    "%H:%M %d/%m/%Y",
+    "%j %H:%M",
+)
+
+
+def _timed(part: Part, order: str, options: ReadOptions) -> tuple[pd.DataFrame, int]:
+    """A part's values by time, and how many of them have no readable time."""
+    index = times.as_index(
+        times.on_one_year(part.stamps.resolved(order)), part.stamps.offset, options.timezone
+    )
+    if part.known and part.known.utc_from and not options.timezone:
+        index = index.where(index.year >= part.known.utc_from, index - pd.Timedelta(hours=1))
+    values = pd.DataFrame({"speed": part.values} | part.others, index)
+    has_value = values.notna().any(axis=1) if part.is_companion else values.speed.notna()
+    lost = index.isna() & has_value.to_numpy()
+    if lost.any() or index.isna().all():
+        bad = lost if lost.any() else index.isna()
+        example = texts(part.written[bad]).iloc[:1].tolist()
+        told = f"{bad.sum():,} rows have no readable time, the first {listing(map(repr, example))}"
+        if index.isna().all() or (
+            lost.sum() > 4
+            and lost.mean() > (_MOST_LOST if options.date_format else _MOST_UNREADABLE)
+        ):
+            text = (
+                f"{told}. Name the column with `time` (--time), or its pattern with `date_format`."
+            )
+            if options.date_format:
+                raise InputError(text)
+            raise Question(
+                text, ({"date_format": each} for each in _PATTERNS), "This one fits: {}."
+            )
+        warn(f"{told}; they were left out.")
+    return values[~index.isna()], int(lost.sum())
+
+
+class Joined(NamedTuple):
+    """The speed and the columns beside it, and what other tables hold on their own times."""
+
+    values: pd.DataFrame
+    companions: dict[str, pd.Series]
+    facts: dict[str, Any]
+
+
+def joined(parts: list[Part], options: ReadOptions) -> Joined:
+    """With no wind among the parts, the speed is all gaps, on the first companion's stamps."""
+    parts = sorted(parts, key=lambda part: part.is_companion)
+    _check_alike(parts)
+    order = date_order([part.stamps for part in parts], parts[0].date_format)
+    if re.fullmatch(r"(?!.*%[Yy]).*%j.*", parts[0].date_format or ""):
+        warn("The stamps count days but name no year, so day 1 was taken to be 1 January.")
+    timed, lost = zip(*(_timed(part, order, options) for part in parts), strict=True)
+    if len({values.index.tz is None for values in timed}) > 1:
+        raise Question(
+            "Only some files have UTC offsets.",
+            [{"timezone": "UTC"}],
+            "Give the others' zone, as in {}.",
+        )
+    by_role: dict[str, list[pd.DataFrame]] = {}
+    for part, values in zip(parts, timed, strict=True):
+        by_role.setdefault(part.wind.role.replace("components", "speed"), []).append(values)
+    companions = _companions(by_role.pop(COMPANION, []))
+
+    facts = parts[0].facts | {"n_rows": sum(map(len, timed)), "n_unreadable": sum(lost)}
+    for part in parts[1:]:
+        facts |= {key: value for key, value in part.facts.items() if key.startswith(_OF_OTHERS)}
+    if timed[0].index.tz is not None:
+        facts["clock"] = "UTC"
+    facts["n_repeated"] = 0
+    frames = {}
+    tables = [part.facts for part in parts if not part.is_companion]
+    for role, pieces in by_role.items():
+        frames[role], repeats = selection.one_per_time(pd.concat(pieces), options, tables)
+        facts["n_repeated"] += repeats
+    if not frames:
+        times = next(iter(companions.values())).index
+        return Joined(pd.DataFrame({"speed": np.nan}, times), companions, facts)
+    if frames.keys() == {"u", "v"}:
+        names = {part.facts["speed_column"] for part in parts} - {None}
+        facts["speed_column"] = ", ".join(sorted(names))
+        east, north = frames["u"].align(frames["v"])
+        speed = np.hypot(east.speed, north.speed)
+        frames = {"speed": east.combine_first(north).assign(speed=speed)}
+    if frames.keys() != {"speed"}:
+        raise Question(
+            f"{facts['speed_column']!r} is one component of the wind. List the file of the other "
+            "beside it.",
+            [{"speed": facts["speed_column"]}],
+            "Or, if it is the speed itself, say so with {}.",
+        )
+    return Joined(frames["speed"], companions, facts)
+
+
+def _check_alike(parts: list[Part]) -> None:
+    def distinct(key: str) -> list[Any]:
+        values = (part.facts[key] for part in parts if not part.is_companion)
+        return list(dict.fromkeys(value for value in values if value is not None))
+
+    if len(heights := distinct("height")) > 1:
+        raise InputError(
+            f"The files are from different heights ({listing(heights)} m). Read each alone."
+        )
+    if len(names := distinct("speed_column")) > 1 and parts[0].wind.role not in ("u", "v"):
+        warn(f"Differently named speed columns were joined: {listing(map(repr, names))}.")
+
+
+def _companions(pieces: list[pd.DataFrame]) -> dict[str, pd.Series]:
+    if not pieces:
+        return {}
+    values = pd.concat(pieces).drop(columns="speed")
+    return {meaning: column.groupby(level=0).first() for meaning, column in values.items()}
