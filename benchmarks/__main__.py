@@ -19,6 +19,8 @@ NAMES = (
     "jobs",
     "release",
     "scale",
+    "farms",
+    "droughts",
 )
 
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")

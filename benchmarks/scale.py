@@ -22,10 +22,17 @@ RECORDS = 20
 TIMES = pd.date_range("2005", "2022-12-31 23:00", freq="h", name="time")
 
 
-def study(folder: Path, sites: int, analysis: str = "markov") -> list[str]:
+def write_records(folder: Path) -> None:
+    for number in range(RECORDS):
+        node = sample(f"merra2-{('ne', 'nw', 'se', 'sw')[number % 4]}").to_numpy()
+        speed = np.resize(node, len(TIMES)) * (0.8 + 0.02 * number)
+        pd.DataFrame({"speed_m/s": speed.round(3)}, TIMES).to_parquet(folder / f"{number}.parquet")
+
+
+def study(folder: Path, sites: int, analysis: str = "markov", turbine: str = "") -> list[str]:
     rows = [f"s{n},{n % RECORDS}.parquet,{n // 100 * 0.5},{n % 100 * 0.625}" for n in range(sites)]
     (folder / f"{sites}.csv").write_text("\n".join(["name,file,lat,lon", *rows]))
-    settings = f"turbine: {{cut_in: 4, cut_out: 18}}\nanalyses: [{analysis}]\n"
+    settings = f"turbine: {{cut_in: 4, cut_out: 18{turbine}}}\nanalyses: [{analysis}]\n"
     (folder / f"{sites}.yaml").write_text(f"sites: {sites}.csv\n{settings}")
     return ["--config", f"studies={sites}.yaml"]
 
@@ -54,12 +61,7 @@ def loop(folder: Path, sites: int) -> None:
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for number in range(RECORDS):
-            node = sample(f"merra2-{('ne', 'nw', 'se', 'sw')[number % 4]}").to_numpy()
-            speed = np.resize(node, len(TIMES)) * (0.8 + 0.02 * number)
-            pd.DataFrame({"speed_m/s": speed.round(3)}, TIMES).to_parquet(
-                folder / f"{number}.parquet"
-            )
+        write_records(folder)
         planning, _ = watched(folder, "--dry-run", *study(folder, 10_000))
         yield Figure("planning 10,000 sites, s", planning, at_most=30)
         (few, _), (many, jobs) = (watched(folder, *study(folder, n)) for n in (100, 1_000))

@@ -9,6 +9,7 @@ from windrel.analyses.access.monthly import access_table
 from windrel.analyses.access.schedule import in_hours, schedule
 from windrel.core.errors import InputError, WindrelWarning
 from windrel.sources.files.options import ReadOptions
+from windrel.sources.files.other_columns import Wanted
 from windrel.sources.files.reader import read_record
 
 
@@ -106,7 +107,7 @@ def test_waves_in_a_file_of_their_own(tmp_path):
     write_wind(tmp_path / "a.csv", wind(99))
     (wind(99) / 4).rename("swh").rename_axis("time").to_csv(tmp_path / "b.csv")
     found = read_record(
-        [tmp_path / "b.csv", tmp_path / "a.csv"], ReadOptions(), others={"waves": ""}
+        [tmp_path / "b.csv", tmp_path / "a.csv"], ReadOptions(), wanted=Wanted({"waves": ""})
     )
     np.testing.assert_allclose(found.others["waves"] * 4, found.speed)
 

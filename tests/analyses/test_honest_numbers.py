@@ -31,7 +31,8 @@ from windrel.core.errors import WindrelWarning, collected_warnings
 from windrel.core.states import StateSpace
 from windrel.models.markov.model import MarkovModel
 from windrel.models.semi_markov.model import SemiMarkovModel
-from windrel.sources.power_curves import catalogue_curve, rated_curve
+from windrel.sources.curves.catalogue import catalogue_curve
+from windrel.sources.curves.curve import rated_curve
 from windrel.stats.waiting import monthly
 
 

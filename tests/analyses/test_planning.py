@@ -11,7 +11,9 @@ from windrel.analyses.planning.outlook import Forecasters, outlook_table
 from windrel.analyses.planning.synthetic import SpeedSampler, fidelity_table
 from windrel.analyses.planning.windows import window_table
 from windrel.cli.main import main
-from windrel.sources.power_curves import Curve, catalogue_curve, csv_curve, rated_curve
+from windrel.sources.curves.catalogue import catalogue_curve
+from windrel.sources.curves.curve import Curve, rated_curve
+from windrel.sources.curves.reading import read_curve
 from windrel.stats.status import under_rule
 
 
@@ -109,7 +111,7 @@ def test_a_rated_curve_is_cubic():
 )
 def test_power_curve_files(tmp_path, content):
     (tmp_path / "curve.csv").write_text(content, encoding="utf-16")
-    curve = csv_curve(tmp_path / "curve.csv")
+    curve = read_curve(tmp_path / "curve.csv")
     np.testing.assert_allclose([curve.speed, curve.power_kw], [[3, 12.5], [0, 1_500]])
 
 
@@ -124,7 +126,7 @@ def test_power_curve_files(tmp_path, content):
 def test_bad_power_curves_are_refused(tmp_path, content, cause):
     (tmp_path / "curve.csv").write_text(content)
     with pytest.raises(InputError, match=cause):
-        csv_curve(tmp_path / "curve.csv")
+        read_curve(tmp_path / "curve.csv")
 
 
 def test_an_unknown_turbine_gets_suggestions():
@@ -184,7 +186,7 @@ def test_the_outlooks_observed_side_by_brute_force():
 def test_a_curve_is_never_misread_silently(tmp_path):
     def read(rows):
         (tmp_path / "curve.csv").write_text(f"speed;power_kw\n{rows}")
-        return csv_curve(tmp_path / "curve.csv").power_kw
+        return read_curve(tmp_path / "curve.csv").power_kw
 
     assert read("3;2.400\n8;950\n12;2400") == [2.4, 950, 2_400]
     with pytest.raises(InputError, match=r"'2\.400' seems to be in thousands"):

@@ -18,8 +18,9 @@ from windrel.core.states import StateSpace
 from windrel.models.restoring import from_means, from_modelled, from_spot_readings
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.report.headlines import headlines
+from windrel.sources.curves.curve import stated_rule
+from windrel.sources.curves.reading import read_curve
 from windrel.sources.grid import Cell
-from windrel.sources.iec_curves import iec_curve, stated_rule
 from windrel.sources.products import Span
 from windrel.stats.counting import Tally
 from windrel.stats.status import LOW_WIND, OUTAGE, PRODUCING, UNKNOWN, under_rule
@@ -224,7 +225,7 @@ def test_an_iec_curve_brings_its_cuts(tmp_path):
         "cuts": [dict(zip(("cut_type", "wind_speed", "period"), cut, strict=True)) for cut in cuts],
     }
     (tmp_path / "c.json").write_text(json.dumps({"power_curves": {"operating_modes": [mode]}}))
-    assert iec_curve(tmp_path / "c.json").power_kw == [0, 2_000, 2_000]
+    assert read_curve(tmp_path / "c.json").power_kw == [0, 2_000, 2_000]
     tables = analysed(
         tmp_path, wind(500), turbine={"power_curve": "c.json", "cut_out": 20}, analyses=["stops"]
     )
@@ -236,13 +237,13 @@ def test_an_iec_curve_brings_its_cuts(tmp_path):
         tables["notes"].message.str.contains("too fast.*: high-cut-out at 34 m/s over 3 s\\.").any()
     )
     (tmp_path / "c.json").write_text("{}")
-    with pytest.raises(InputError, match="not an IEC 61400 power curve"):
-        iec_curve(tmp_path / "c.json")
+    with pytest.raises(InputError, match="not a whole IEC 61400"):
+        read_curve(tmp_path / "c.json")
 
 
 @pytest.mark.parametrize(("name", "rated"), [("120-3", 3_450), ("274-20", 20_000)])
 def test_the_schemas_own_examples(name, rated):
-    curve = iec_curve(outside("userfiles", "more", f"iec_generic-{name}.json"))
+    curve = read_curve(outside("userfiles", "more", f"iec_generic-{name}.json"))
     assert curve.rated_kw == max(curve.power_kw) == rated
     assert list(stated_rule(curve)) == [
         {"cut_in": 2.5, "restart_above": 3},

@@ -11,7 +11,7 @@ from windrel.sources.files.options import ReadOptions
 
 
 def hinted(message):
-    found = re.search(r"` \((--[a-z-]+ .*)\)\.$", message)
+    found = re.search(r"` \((--[a-z-]+ .*)\)\.$", message.partition(" Or run them all")[0])
     words = shlex.split(found[1]) if found else []
     return {
         flag[2:].replace("-", "_"): value
@@ -23,9 +23,9 @@ def hinted(message):
 def hints_are_promises(monkeypatch):
     real = reader.read_record
 
-    def checked(files, options, *more):
+    def checked(files, options, *more, **keys):
         try:
-            return real(files, options, *more)
+            return real(files, options, *more, **keys)
         except InputError as refusal:
             message = str(refusal)
             for _ in range(5):
@@ -34,7 +34,7 @@ def hints_are_promises(monkeypatch):
                 options = ReadOptions(**options.model_dump() | answer)
                 try:
                     with collected_warnings():
-                        real(files, options, *more)
+                        real(files, options, *more, **keys)
                     break
                 except InputError as further:
                     assert str(further) != message

@@ -16,7 +16,7 @@ from windrel.core.sojourns import Sojourns
 from windrel.core.states import StateSpace
 from windrel.models.markov.model import MarkovModel
 from windrel.models.semi_markov.model import SemiMarkovModel
-from windrel.sources.power_curves import rated_curve
+from windrel.sources.curves.curve import rated_curve
 
 TIMES = np.array([0, 0.5, 3, 40])
 HISTORY = [(0, 2), (2, 1)]

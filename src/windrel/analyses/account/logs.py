@@ -15,7 +15,7 @@ _LIGHT = 4  # m/s above cut-in; a stop for the weather in more wind is for ice, 
 _STRONG = 0.5  # of cut-out
 _LONGEST_NIGHT_H = 16
 _FEWEST_DAYS = 20  # of a calendar month, to judge it
-_LEAST_DIFFERENCE = 0.8  # m/s; real turbines start within half of that at every hour
+_LEAST_DIFFERENCE = 1.4  # m/s; with no timetable, months of six real turbines differ by up to 1.0
 
 
 def logged_causes(logged: pd.Series, wind: Array, space: StateSpace) -> Array:
@@ -41,9 +41,11 @@ def warn_of_a_timetable(speed: pd.Series, status: Array) -> None:
     for _, month in steps.groupby(steps.index.month):
         if len(month) * step_hours(speed) < 24 * _FEWEST_DAYS:
             continue
-        by_hour = month.groupby(month.index.hour).apply(_starting_speed).dropna().sort_values()
-        # Three hours at each end, so that one odd hour does not count.
-        if len(by_hour) >= 12 and by_hour.iloc[-3] - by_hour.iloc[2] > _LEAST_DIFFERENCE:
+        by_hour = month.groupby(month.index.hour).apply(_starting_speed).reindex(range(24))
+        # Medians of five hours, round the clock, so that an odd hour does not count.
+        two_days = pd.concat([by_hour, by_hour]).rolling(5, 4, center=True).median()
+        by_hour = two_days.iloc[12:36].dropna().sort_values()
+        if len(by_hour) >= 12 and by_hour.iloc[-1] - by_hour.iloc[0] > _LEAST_DIFFERENCE:
             warn(
                 f"The stops in light wind follow the clock: in {month.index[0]:%B} the turbine "
                 f"stands up to {by_hour.iloc[-1]:.1f} m/s at {by_hour.index[-1]}:00, but up to "

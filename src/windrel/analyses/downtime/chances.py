@@ -42,14 +42,16 @@ def outage_chances(status: pd.Series) -> pd.DataFrame:
     back["observed"] = 1 - _lasting(states != _OUT, states == GAP, outages, back_steps)
     if len(outages) >= _FEWEST_OUTAGES:
         labels = pd.Series(pd.Categorical.from_codes(states, _NAMES), status.index)
+        working = [name for name in _NAMES[:_OUT] if (labels == name).any()]
+        out = len(working)  # its number among the states that occur
         with suppress(InputError), collected_warnings():  # they would speak of states
-            chain = MarkovModel.from_states(labels, _NAMES[:_OUT], "holding")
+            chain = MarkovModel.from_states(labels, working, "holding")
             curves = chain.indicators([*_RUNNING_H, *_BACK_H])
             running["markov"] = curves.reliability[_PRODUCING, : len(running)]
-            back["markov"] = curves.maintainability[_OUT, len(running) :]
-            model = SemiMarkovModel.from_states(labels, _NAMES[:_OUT])
+            back["markov"] = curves.maintainability[out, len(running) :]
+            model = SemiMarkovModel.from_states(labels, working)
             from_a_start = model.indicators(state=_PRODUCING, horizon=int(running_steps.max()))
-            from_an_outage = model.indicators(state=_OUT, horizon=int(back_steps.max()))
+            from_an_outage = model.indicators(state=out, horizon=int(back_steps.max()))
             running["semi_markov"] = from_a_start.reliability.to_numpy()[running_steps]
             back["semi_markov"] = from_an_outage.maintainability.to_numpy()[back_steps]
     return pd.concat([running, back], ignore_index=True)

@@ -16,10 +16,10 @@ def opening(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
         return
     shares = 100 * downtime.pivot(index="site", columns="cause", values="share")
     lost = downtime[downtime.cause != "low_wind"].groupby("site").lost_mwh.sum(min_count=1)
-    columns = {"Lost (MWh a year)": lost, "Producing": 100 - shares.sum(axis=1)}
+    columns = {"Lost (MWh a year)": lost, "Running": 100 - shares.sum(axis=1)}
     columns |= {label: shares[cause] for cause, label in CAUSES.items()}
     ranked = pd.DataFrame(columns).sort_values("Lost (MWh a year)", ascending=False, kind="stable")
-    title = "The turbines by their lost energy, and their time by cause in %"
+    title = "The turbines by their lost energy, and the % of the whole period by cause"
     yield title, ranked.rename_axis("Turbine").reset_index()
 
     longest = results["outages"].nlargest(_LISTED, "hours")

@@ -54,6 +54,8 @@ def _sentences(subject: str, row: Any) -> str:
 
 
 def _range(row: Any, name: str) -> str:
+    if row.n_years < 3:
+        return " (a rough figure)"
     return bracketed_span(
         getattr(row, f"{name}_lower") / 24, getattr(row, f"{name}_upper") / 24, ",.1f"
     )

@@ -51,7 +51,7 @@ def curve_of(speed: ArrayLike, power_kw: ArrayLike) -> Curve:
     power = power[order]
     twice = np.flatnonzero(np.diff(speeds) == 0)
     is_step = (power[twice] == 0) != (power[twice + 1] == 0)
-    if len(speeds) < 2 or not is_step.all() or speeds[0] < 0 or not power.any():
+    if len(set(speeds)) < 2 or not is_step.all() or speeds[0] < 0 or not power.any():
         raise InputError("It needs two or more different speeds from 0 up, each with one power.")
     for first in twice:  # the zero goes to the side on which the curve ends
         is_cut_out = power[:first].any()

@@ -206,9 +206,20 @@ FORMATS = (
         **_MODEL,
     ),
     Known(
-        "KNMI hourly", r"\bSTN\W+YYYYMMDD\W+HH?\b.*\bF[HF]\b", clock="UTC", spot="FF", **_PRECEDING
+        "KNMI hourly",
+        r"\bSTN\W+YYYYMMDD\W+HH?\b.*\bF[HF]\b",
+        unit="0.1 m/s",
+        clock="UTC",
+        spot="FF",
+        **_PRECEDING,
     ),
-    Known("NORA3", r"\A#NORA3|\bwind_speed_250m\b.*\bwind_speed_750m\b", clock="UTC", **_MODEL),
+    Known(
+        "NORA3",
+        r"\A#NORA3|\bwind_speed_250m\b.*\bwind_speed_750m\b",
+        unit="m/s",
+        clock="UTC",
+        **_MODEL,
+    ),
     Known("NASA POWER", r"NASA/POWER|^YEAR,(MO,DY|DOY)\b.*\bWS\d+M\b", unit="m/s", **_MODEL),
     Known(
         "Siemens SCADA",

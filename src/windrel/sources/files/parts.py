@@ -127,7 +127,8 @@ def _read_table(table: Table, label: str, options: ReadOptions, wanted: Wanted) 
     speeds = np.full(len(stamps.seconds), np.nan)
     unit = None
     if wind.columns:
-        speeds, unit = _speeds(table, wind, cells, options, wanted.usual_unit)
+        of_format = known.unit if known and not known.speed else None
+        speeds, unit = _speeds(table, wind, cells, options, of_format, wanted.usual_unit)
     day = 0 if stamps.date_of_row is None else stamps.date_of_row * 1e6
     offset = 0 if stamps.offset is None else np.nan_to_num(stamps.offset) * 1e-5
     if not (np.diff(stamps.seconds + day) > 0).all():
@@ -174,13 +175,18 @@ def _rows(table: Table, options: ReadOptions, wind: Wind) -> Array | slice:
 
 
 def _speeds(
-    table: Table, wind: Wind, cells: list[pd.Series], options: ReadOptions, usual_unit: str
+    table: Table,
+    wind: Wind,
+    cells: list[pd.Series],
+    options: ReadOptions,
+    of_format: str | None,
+    usual_unit: str,
 ) -> tuple[Array, str | None]:
-    """In m/s, and the unit that the file or the user states."""
+    """In m/s, and the unit that the user, the file or its format states."""
     parts = []
     for at, column in zip(wind.columns, cells, strict=False):
         values, unit = cell_values(column, table.names[at])
-        unit = options.unit or unit or choose_unit(table, at, options)
+        unit = options.unit or unit or choose_unit(table, at, options) or of_format
         is_signed = wind.role != "speed"
         missing = options.missing or []
         parts.append(in_metres_per_second(values, unit or usual_unit, missing, is_signed))

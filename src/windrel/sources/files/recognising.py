@@ -33,6 +33,7 @@ def with_specification(table: Table, known: Known, options: ReadOptions) -> Read
     """The options, with what the specification says wherever the user says nothing.
 
     Its unit and height hold for its own speed column only, and yield to what that column states.
+    The unit of a format with no one such column is left to `parts._speeds`.
     """
     own = next(
         (
@@ -44,8 +45,8 @@ def with_specification(table: Table, known: Known, options: ReadOptions) -> Read
     )
     stated: dict[str, Any] = {"time": list(known.time) or None, "date_format": known.date_format}
     asked = table.find(options.speed, "speed") if options.speed else own
-    if not options.u and asked == own and (own is not None or not known.speed):
-        stated |= {"unit": known.unit, "height": known.height}
+    if not options.u and (not known.speed or (own is not None and asked == own)):
+        stated["height"] = known.height
         if own is not None:
             stated["speed"] = table.names[own]
             stated["unit"] = named_unit(f"{table.names[own]} {table.details[own]}") or known.unit

@@ -33,7 +33,7 @@ _TIME_STEMS = re.compile(
     "time|date|datum|zeit|fecha|hora|heure|tijd|stamp|epoch|yyyy|^data$|^ts$|^dt$"
 )
 _SPLIT = r"^(?P<date>.*?)(?:(?:[Tt _,:-]|at )+(?P<clock>\d\d?[:h]\d\d.*))?$"
-_SPLIT_NUMERIC = r"^(?P<date>\d{8}|\d+[-/.]\d+[-/.]\d+)(?:[Tt _:-]*(?P<clock>\d.*))?$"
+_SPLIT_NUMERIC = r"^(?P<date>\d{8}|\d+[-/.]\d+[-/.]\d+)(?:[Tt _,:-]*(?P<clock>\d.*))?$"
 
 
 def names_a_time(name: str) -> bool:
