@@ -4,6 +4,7 @@ import json
 import shlex
 import textwrap
 
+from windrel.analyses.registry import ANALYSES
 from windrel.core.errors import listing
 from windrel.core.names import FEW_SITES
 from windrel.core.results import Results
@@ -70,11 +71,16 @@ def _print_findings(plan: Plan, results: Results) -> None:
 
 
 def _print_notes(results: Results) -> None:
+    """The notes that could change a decision. Remarks on the papers' models stay in the report."""
     notes = results["notes"].query("level != 'failed'").sort_values("level", kind="stable")
-    for note in notes[:_MOST_NOTES].itertuples():
-        print(f"Note, {note.site}: {note.message}")
-    if len(notes) > _MOST_NOTES:
-        print(f"All {len(notes):,} notes are in {results.folder / 'notes.parquet'}.")
+    of_models = [analysis.name for analysis in ANALYSES if analysis.on_demand] + ["markov"]
+    remarks = notes.message[notes.step.isin(of_models) & (notes.level == "warning")]
+    notes = notes[~notes.message.isin(remarks)]  # also where a later step repeats one
+    sites_by_message = notes.groupby("message", sort=False).site.unique()
+    for message, sites in sites_by_message[:_MOST_NOTES].items():
+        print(f"Note, {listing(sites, 4)}: {message}")
+    if len(sites_by_message) > _MOST_NOTES:
+        print(f"All {len(results['notes']):,} notes are in {results.folder / 'notes.parquet'}.")
 
 
 def _print_hints(plan: Plan, results: Results) -> None:

@@ -30,3 +30,4 @@ LEAST_HOURS = (0, 1, 3, 6, 12, 24)
 TEN_MINUTES_H = 0.17  # with room for rounding; a longer step hides a turbine's short stops
 MAX_SPEED = 50.0
 HOURS_PER_YEAR = 8_766.0
+TURBINE_LABEL = "the turbine's own power"  # the best basis, in words

@@ -27,6 +27,13 @@ def step_in_words(step_h: float) -> str:
     return named or (f"{minutes:g}-minute" if minutes < 60 else f"{minutes / 60:g}-hourly")
 
 
+def years_in_words(years: float) -> str:
+    days = years * 365.25
+    if years >= 0.95:
+        return f"{years:.1f} years"
+    return f"{days:,.0f} days" if days >= 2 else f"{24 * days:.0f} hours"
+
+
 def span(lower: float, upper: float, form: str = ",.0f") -> str:
     return NONE if pd.isna(lower) else f"{shown(lower, form)} to {shown(upper, form)}"
 

@@ -10,8 +10,9 @@ class Chart(NamedTuple):
 
     It may have `site`, and `choice`: the reader sees the rows of one value of each. A line whose
     label ends in ", counted" is dotted, in the colour of the line that it checks. Charts with the
-    same `choose` label share a menu. A chart that `leads` stands on the first screen, and
-    one of `bars` has bars for its first column and lines for any others.
+    same `choose` label share a menu, which `opens_on` the choice that the text describes, or else
+    on the first. A chart that `leads` stands on the first screen, and one of `bars` has bars for
+    its first column and lines for any others.
     """
 
     title: str
@@ -20,6 +21,7 @@ class Chart(NamedTuple):
     rows: pd.DataFrame
     kind: Literal["lines", "bars"] = "lines"
     choose: str = ""
+    opens_on: str = ""
     leads: bool = False
 
     @classmethod

@@ -35,8 +35,12 @@ def site_look(number: int) -> tuple[str, int]:
     return COLOURS[number % len(COLOURS)], number // len(COLOURS) % _DASH_STYLES
 
 
+def window_label(limit: float, duration_h: float) -> str:
+    return f"{duration_h:g} h below {limit:g} m/s"
+
+
 def outlook_labels(limit: float, duration_h: float) -> dict[str, str]:
-    return TURBINE_LABELS | {"window": f"{duration_h:g} h below {limit:g} m/s"}
+    return TURBINE_LABELS | {"window": window_label(limit, duration_h)}
 
 
 def forecaster(outlook: Any) -> str:

@@ -11,10 +11,11 @@ const choicesOf = (chart) => chart.rows.all ?? chart.rows[site] ?? [];
 const digits = (value) => value.toLocaleString("en", { maximumSignificantDigits: 4 });
 
 function fillMenu(menu) {
-  const before = menu.selectedIndex;
-  const choices = choicesOf(chartOf(menu.parentElement.nextElementSibling));
+  const chart = chartOf(menu.parentElement.nextElementSibling);
+  const wanted = menu.value || chart.opens_on;
+  const choices = choicesOf(chart);
   menu.replaceChildren(...choices.map(([label]) => new Option(label)));
-  menu.selectedIndex = Math.min(Math.max(before, 0), choices.length - 1);
+  menu.selectedIndex = Math.max(choices.findIndex(([label]) => label === wanted), 0);
   menu.parentElement.hidden = !choices.length;
 }
 
@@ -53,7 +54,7 @@ function options(chart, x, lines, width) {
       { label: chart.y_label, labelFont, labelSize: 18, size: 52, grid, values: (_, ticks) => ticks.map(digits) },
     ],
     series: [
-      { label: chart.x_label, value: (_, value) => (value === null ? "" : name(value)) },
+      { label: chart.x_label, value: (_, value) => (value === null ? "" : `${chart.x_label}: ${name(value)}`) },
       ...lines.map(({ label, values }, at) => {
         const stroke = DATA.colours[subjects.indexOf(subject(label)) % DATA.colours.length];
         const look = bars && at === 0

@@ -7,9 +7,9 @@ import pandas as pd
 from windrel.analyses.record.findings import unit_caveat
 from windrel.analyses.registry import ANALYSES
 from windrel.core.errors import counted
-from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.names import HOURS_PER_YEAR, TURBINE_LABEL
 from windrel.core.results import Results
-from windrel.core.wording import shown, span, step_in_words
+from windrel.core.wording import shown, span, step_in_words, years_in_words
 from windrel.report.grids import Grid
 from windrel.report.headlines import HEADLINES, said_by
 
@@ -32,20 +32,22 @@ def comparison(table: pd.DataFrame) -> Grid:
     return Grid("", headings, rows, list(ranked.index))
 
 
-def answers(results: Results, table: pd.DataFrame, few: bool) -> list[dict[str, Any]]:
+def answers(
+    results: Results, table: pd.DataFrame, turbine: dict[str, Any], few: bool
+) -> list[dict[str, Any]]:
     """For each site, the texts of the page's fields of the same names."""
     facts = results["provenance"].set_index("site").facts
     warnings = results["notes"].site.value_counts()
     every_site = []
     for site, row in zip(results["sites"].itertuples(), table.itertuples(), strict=True):
-        fields = _figures(row)
         if few:
-            fields["record"] = " ".join(said_by(ANALYSES[0], results, site.site))
+            caveats = said_by(ANALYSES[0], results, site.site)
         else:
-            fields["record"] = " ".join(unit_caveat(facts[site.site]))
-        fields["name"] = site.site
-        fields["trust"] = _trust(site, row, warnings.get(site.site, 0))
-        every_site.append(fields)
+            caveats = list(unit_caveat(facts[site.site]))
+        if site.site in warnings:
+            caveats.append(f"See its {counted(warnings[site.site], 'note')} under Warnings.")
+        fields = _figures(row) | _trust(site, row, turbine)
+        every_site.append(fields | {"name": site.site, "record": " ".join(caveats)})
     return every_site
 
 
@@ -74,18 +76,24 @@ def _with_unit(value: float, form: str, unit: str) -> str:
     return text + unit if pd.notna(value) else text
 
 
-def _trust(site: Any, row: Any, warnings: int) -> str:
+def _trust(site: Any, row: Any, turbine: dict[str, Any]) -> dict[str, str]:
+    """What the figures rest on, how wrong they may be, and what would improve them."""
     years = site.n_valid * site.step_minutes / 60 / HOURS_PER_YEAR
-    length = f"{years:.1f} years" if years >= 1 else f"{years * 365.25:,.0f} days"
-    sentences = [
-        f"These figures rest on {length} of {step_in_words(site.step_minutes / 60)} values."
-    ]
+    values = f"{years_in_words(years)} of {step_in_words(site.step_minutes / 60)} values"
+    if pd.isna(row.stops):
+        return {
+            "rests_on": f"{values}.",
+            "error": "No stops could be counted.",
+            "remedy": "The notes under Warnings say what is missing.",
+        }
+    rests_on = f"{values}. Basis: {row.basis}."
+    if row.basis != TURBINE_LABEL:
+        rests_on += f" The turbine works from {turbine['cut_in']:g}"
+        rests_on += f" to {turbine['cut_out']:g} m/s." if turbine["cut_out"] else " m/s up."
     if years < 0.9:
-        sentences.append("That is less than a year, so a whole year may be quite different.")
-    if pd.notna(row.basis):
-        sentences.append(f"Basis: {row.basis}.")
-    if pd.notna(row.rests_on):
-        sentences.append(row.rests_on)
-    if warnings:
-        sentences.append(f"Read this site's {counted(warnings, 'warning')} under Warnings.")
-    return " ".join(sentences)
+        return {
+            "rests_on": rests_on,
+            "error": f"A whole year may be quite different from this part of one. {row.error}",
+            "remedy": "A whole year of data, or a long record of the region as its `reference`.",
+        }
+    return {"rests_on": rests_on, "error": row.error, "remedy": row.remedy}

@@ -14,7 +14,7 @@ HEADLINES = {
     "stop_h": ("Mean stop (h)", ",.1f"),
     "long_stops": ("Of 6 h or more", ",.0f"),
 }
-_DETAILS = ("lower", "upper", "basis", "rests_on", "on_own_step", "season", "seasons")
+_DETAILS = ("lower", "upper", "basis", "error", "remedy", "on_own_step", "season", "seasons")
 
 
 def headlines(results: Results) -> pd.DataFrame:

@@ -21,11 +21,18 @@ for (const heading of document.querySelectorAll(".scroll th")) {
   heading.addEventListener("click", () => sortBy(heading));
 }
 
+// Every second piece lies between backticks, and is a key of a study.
+function withCode(text) {
+  const code = (textContent) => Object.assign(document.createElement("code"), { textContent });
+  return text.split("`").map((piece, at) => (at % 2 ? code(piece) : piece));
+}
+
 function choose(number) {
   site = number;
   for (const each of document.querySelectorAll("[data-site]")) each.hidden = each.dataset.site !== site;
   for (const each of document.querySelectorAll("[data-field]")) {
-    each.textContent = DATA.answers[site][each.dataset.field];
+    const text = DATA.answers[site][each.dataset.field];
+    each.replaceChildren(...(each.dataset.field === "name" ? [text] : withCode(text)));
   }
   if (DATA.answers.length > 1) {
     document.getElementById("site").value = site;

@@ -1,10 +1,12 @@
 """One self-contained HTML page for a study."""
 
 import json
+import re
 from pathlib import Path
 
 import jinja2
 import yaml
+from markupsafe import Markup, escape
 
 from windrel import __version__
 from windrel.analyses.registry import TABLES
@@ -46,6 +48,7 @@ def write_report(
         loader=jinja2.FileSystemLoader(_HERE), autoescape=True, undefined=jinja2.StrictUndefined
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters["with_code"] = _with_code
     page = environment.get_template("page.html").render(
         name=path.parent.name,
         version=__version__,
@@ -59,7 +62,7 @@ def write_report(
         paper=paper_page(results, settings["paper"]) if settings["paper"] else None,
         own_figures=figures if chosen else [],
         openings=[Grid.of(title, rows, ",.1f", rounded=False) for title, rows in openings(results)],
-        answers=answers(results, table, few),
+        answers=answers(results, table, settings["turbine"], few),
         comparison=comparison(table),
         sections=parts,
         charts=[chart for part in parts for chart in part.charts],
@@ -77,3 +80,8 @@ def write_report(
         library={path.name: path.read_text("utf-8") for path in (_HERE / "uplot").iterdir()},
     )
     write_text(path, page)
+
+
+def _with_code(message: str) -> Markup:
+    """A message as HTML, with each `key` of a study set as code."""
+    return Markup(re.sub(r"`([a-z_.]+(?:: [\w.]+)?)`", r"<code>\1</code>", escape(message)))

@@ -61,7 +61,7 @@ class FileOrigin:
         )
         record = read_record(files, self.options, max_speed, self.period, wanted, tables_of)
         record.facts["sha256"] = _checksum(
-            tuple(files), tuple(file.stat().st_mtime_ns for file in files)
+            tuple(files), tuple(file.stat().st_ctime_ns for file in files)
         )
         if self.log:
             record.others["status"] = self._logged(self.log, record)

@@ -23,7 +23,7 @@ from windrel.stats.status import under_rule, wind_stops
 _FACTOR_OF_MEASURED = {"mean": 1.15, "spot": 1.25}
 _FACTOR_OF_MODELLED = {"land": 1.6, "sea": 1.8}
 _FACTOR_OF_LONG_TERM = 1.3
-_FACTOR_IF_UNSURE = 2.0
+FACTOR_IF_UNSURE = 2.0
 _SHORT_H = 4 * 8_766  # one draw of a shorter record has a few percent of chance in its count
 _DRAWS = 5
 
@@ -72,7 +72,7 @@ def best_wind(speed: pd.Series, nature: Nature, space: StateSpace, seed: int) ->
     text = f"{wind.rests_on} The record is taken as {nature.kind}, from {nature.kind_from}."
     if nature.kind_is_open:
         text += " That is not certain, so the range is wider; the site's `kind` settles it."
-        return wind._replace(rests_on=text, factor=_FACTOR_IF_UNSURE)
+        return wind._replace(rests_on=text, factor=FACTOR_IF_UNSURE)
     return wind._replace(rests_on=text)
 
 
@@ -150,7 +150,7 @@ def _of_modelled(nature: Nature) -> tuple[str, float]:
             " The site was taken to be on land. At sea it would stop about half as often, so the "
             "range is wider; `surface`, or `lat` and `lon`, settle that."
         )
-        return text, _FACTOR_IF_UNSURE
+        return text, FACTOR_IF_UNSURE
     if nature.surface == "sea":
         text += " Their size at sea rests on one site, and has had no independent check."
     else:

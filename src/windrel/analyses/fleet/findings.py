@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from windrel.core.results import Results
-from windrel.core.wording import bracketed_span, shown, step_in_words
+from windrel.core.wording import bracketed_span, shown, step_in_words, years_in_words
 
 _BASES = {
     "turbine": "the turbines' own power",
@@ -50,7 +50,7 @@ def findings(results: Results, _: str) -> Iterator[str]:
         )
     for row in results["fleet"][:1].itertuples():
         yield (
-            f"This rests on {row.years:.1f} years of {step_in_words(row.step_minutes / 60)} "
+            f"This rests on {years_in_words(row.years)} of {step_in_words(row.step_minutes / 60)} "
             f"values of {_BASES[row.basis]}. A step counts if sites with 90% of the capacity have "
             "data, and the share is taken among those."
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from windrel.core.arrays import denser_at_first
 from windrel.core.results import Results
-from windrel.core.wording import speeds_in_words
+from windrel.core.wording import speeds_in_words, step_in_words
 from windrel.plotting.charts import Chart, with_counted
 
 _POINTS = 50
@@ -32,6 +32,8 @@ def charts(results: Results) -> Iterator[Chart]:
         times = model.time_h.unique()
     if not len(times):
         return
+    steps = {step_in_words(step_h) for step_h in results.step_h.values()}
+    model_name = f"the {steps.pop()} model" if len(steps) == 1 else "the model of the record's step"
     kept = times[denser_at_first(len(times), _POINTS)]
     states = results["states"].rename(columns={"state": "initial_state"})
     states["choice"] = [_state_label(state) for state in states.itertuples()]
@@ -50,7 +52,7 @@ def charts(results: Results) -> Iterator[Chart]:
         table,
         "time_h",
         with_counted(_CHANCES, "{}_counted"),
-        title="The Markov model's chances, against the record's",
+        title=f"The chances by {model_name}, against the record's",
         x_label="Hours ahead",
         y_label="Chance",
         choose="The wind now",
@@ -59,7 +61,7 @@ def charts(results: Results) -> Iterator[Chart]:
         table,
         "time_h",
         with_counted(_RATES, "{}_counted"),
-        title="Changes of the class of speed, by the Markov model",
+        title=f"The papers' rates: changes of the class of speed in {model_name}",
         x_label="Hours ahead",
         y_label="Per hour",
         choose="The wind now",

@@ -12,10 +12,11 @@ def findings(results: Results, site: str) -> Iterator[str]:
     yield from results.of("notes", [site]).query("level == 'declined' and step == 'markov'").message
     if rows.empty:
         return
+    step = step_in_words(results.step_h[site])
     moves = rows.balanced["tmr"] * 24
     yield (
         f"The wind moves from one class of speed to another {shown(moves, '.1f')} times a day, on "
-        f"the record's {step_in_words(results.step_h[site])} values."
+        f"the record's {step} values."
     )
     if "stops" not in results:
         return
@@ -25,7 +26,7 @@ def findings(results: Results, site: str) -> Iterator[str]:
     crossings = rows.balanced["rocof"] * HOURS_PER_YEAR
     yield (
         f"Those values leave the working range {crossings:,.0f} times a year, and lie within it "
-        f"{rows.balanced['availability']:.1%} of the time. The papers' models describe these "
-        "crossings of the record as it stands. They are not the turbine's stops on the first "
-        "screen, which draw on its power or on 10-minute wind, and bridge short gaps."
+        f"{rows.balanced['availability']:.1%} of the time. The papers' rates below are "
+        f"those of the {step} model, which describes these crossings. They are not the turbine's "
+        "stops on the first screen, which draw on its power or on 10-minute wind."
     )

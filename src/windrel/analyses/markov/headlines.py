@@ -17,5 +17,7 @@ def headlines(results: Results) -> pd.DataFrame:
             "stop_h": long_run.mean_down_h,
             "basis": [f"{step_in_words(results.step_h[site])} record" for site in results.sites],
             "on_own_step": True,
+            "error": "These are the record's own crossings, and a turbine stops more often.",
+            "remedy": "Adding `stops` to the study's analyses, which counts a turbine's stops.",
         }
     )

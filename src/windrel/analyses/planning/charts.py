@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 
+from windrel.analyses.planning.findings import as_drawn, described_window
 from windrel.core.results import Results
 from windrel.plotting.charts import Chart, with_counted
-from windrel.plotting.palette import TURBINE_LABELS
+from windrel.plotting.palette import TURBINE_LABELS, window_label
 
 
 def charts(results: Results) -> Iterator[Chart]:
     windows = results["windows"].query("month > 0")
-    windows = windows.assign(
-        choice=[f"{row.duration_h:g} h below {row.limit:g} m/s" for row in windows.itertuples()]
-    )
+    windows = windows.assign(choice=list(map(window_label, windows.limit, windows.duration_h)))
     chance = {"best_probability": "Chance"}
     wait = {"best_wait_mean_h": "Mean", "best_wait_p90_h": "Nine in ten within"}
     yield Chart.of(
@@ -22,6 +21,7 @@ def charts(results: Results) -> Iterator[Chart]:
         x_label="Month",
         y_label="Chance",
         choose="Window",
+        opens_on=window_label(*described_window(results)),
     )
     yield Chart.of(
         windows,
@@ -35,7 +35,7 @@ def charts(results: Results) -> Iterator[Chart]:
 
     speeds = {"speed_p50": "Median", "speed_p10": "10% below", "speed_p90": "90% below"}
     yield Chart.of(
-        results["outlook"],
+        as_drawn(results["outlook"]),
         "lead_h",
         with_counted(TURBINE_LABELS, "observed_{}"),
         title="The turbine after the record's last value",

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from windrel.analyses.planning.findings import as_drawn
 from windrel.core.series import as_timedelta
 from windrel.plotting import style
 from windrel.plotting.palette import COLOURS, forecaster, outlook_labels
@@ -135,7 +136,10 @@ def outlook_figure(table: pd.DataFrame, site: str) -> Figure:
 
     chances = axes[-1]
     labels = outlook_labels(first.limit, first.duration_h)
+    table = as_drawn(table.assign(site=site))
     for number, (column, label) in enumerate(labels.items()):
+        if table[column].isna().all():
+            continue
         look = nth_look(number)
         chances.plot(lead, table[column], label=label, **look)
         chances.plot(lead, table[f"observed_{column}"], "--", color=look["color"], linewidth=1)

@@ -9,12 +9,18 @@ from windrel.core.results import Results
 from windrel.core.wording import at_height, bracketed_span, shown
 
 
+def described_window(results: Results) -> tuple[float, float]:
+    """The lowest limit and the duration nearest to a day, which text and charts lead with."""
+    known = results["windows"].dropna(subset="best_probability")
+    return known.limit.min(), min(known.duration_h, key=lambda hours: abs(hours - 24), default=24)
+
+
 def findings(results: Results, site: str) -> Iterator[str]:
     rows = results.of("windows", [site]).dropna(subset="best_probability")
+    limit, duration = described_window(results)
+    rows = rows[(rows.limit == limit) & (rows.duration_h == duration)]
     if rows.empty:
         return
-    duration = rows.duration_h.iloc[(rows.duration_h - 24).abs().argmin()]
-    rows = rows[(rows.limit == rows.limit.min()) & (rows.duration_h == duration)]
     best = rows.iloc[rows.best_probability.argmax()]
     worst = rows.iloc[rows.best_probability.argmin()]
 
@@ -43,3 +49,12 @@ def findings(results: Results, site: str) -> Iterator[str]:
         yield "For months with under three years of data, these come from the seasonal model."
     else:
         yield "These are counted in the record."
+
+
+def as_drawn(outlook: pd.DataFrame) -> pd.DataFrame:
+    """Blank the restart of a turbine that produces now, and the unbroken run of one that stands."""
+    is_producing = outlook.site.isin(outlook.site[outlook.no_stop > 0])
+    outlook = outlook.copy()
+    outlook.loc[is_producing, ["restart", "observed_restart"]] = float("nan")
+    outlook.loc[~is_producing, ["no_stop", "observed_no_stop"]] = float("nan")
+    return outlook

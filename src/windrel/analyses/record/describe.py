@@ -8,6 +8,7 @@ from windrel.core.arrays import Array, ratio
 from windrel.core.errors import warn
 
 BIN_WIDTH = 0.5  # m/s
+_MANY_ZEROS = 0.02  # of all speeds; fewer hardly move the Weibull fit
 
 
 def weibull(speeds: Array) -> tuple[float, float]:
@@ -38,7 +39,7 @@ def statistics(speed: pd.Series) -> dict[str, float]:
     variance = squares.mean()
     scale, shape = weibull(values)
     zeros = int((values == 0).sum())
-    if zeros:
+    if zeros >= _MANY_ZEROS * len(values):
         warn(
             f"{zeros:,} speeds ({zeros / len(values):.2%}) are exactly 0; the Weibull "
             "fit leaves them out."

@@ -6,7 +6,7 @@ import pandas as pd
 
 from windrel.analyses.account.evidence import Account
 from windrel.analyses.stops.thresholds import learnt_space
-from windrel.core.names import CAUSES, LEAST_HOURS
+from windrel.core.names import CAUSES, LEAST_HOURS, TURBINE_LABEL
 from windrel.core.series import at_most_every, step_hours
 from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
@@ -95,7 +95,7 @@ def _from_power(account: Account, space: StateSpace) -> dict[str, Basis]:
         f"Runs of power at or below {account.idle_power:g} in light wind or a storm. Outages "
         f"and curtailment ({outage_h:,.0f} hours) are not the wind's stops, and count as downtime."
     )
-    turbine = Basis(status, "the turbine's own power", text)
+    turbine = Basis(status, TURBINE_LABEL, text)
 
     speed = at_most_every(account.own_wind, STEP)
     learnt = learnt_space(speed, status, space)

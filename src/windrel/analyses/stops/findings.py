@@ -29,6 +29,7 @@ def findings(results: Results, site: str) -> Iterator[str]:
         f"The wind stops the turbine {row.per_year:,.0f} times a year{within}{length}, which is "
         f"{row.share:.1%} of the time. Basis: {row.label}."
     )
+    yield row.rests_on
     own = stops[stops.basis == row.basis].set_index(["cause", "min_duration_h"]).per_year
     if row.per_year:
         yield (

@@ -5,6 +5,7 @@ from calendar import month_name
 import pandas as pd
 
 from windrel.analyses.stops.findings import best_stops
+from windrel.analyses.stops.trust import trust
 from windrel.core.results import Results
 
 _LONG_STOP_H = 6
@@ -23,13 +24,12 @@ def headlines(results: Results) -> pd.DataFrame:
             "lower": best.lower,
             "upper": best.upper,
             "basis": best.label,
-            "rests_on": best.rests_on,
             "on_own_step": best.basis == "record",
         }
     )
     months = results["stop_months"].dropna()
     seasons = {site: _season(rows) for site, rows in months.groupby("site")}
-    return table.join(pd.DataFrame.from_dict(seasons, orient="index"))
+    return table.join(trust(results)).join(pd.DataFrame.from_dict(seasons, orient="index"))
 
 
 def _season(months: pd.DataFrame) -> dict[str, str]:
