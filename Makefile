@@ -6,7 +6,7 @@ export PATH := $(BIN):$(PATH)
 # Without a shell in between, some versions of make ignore the PATH set above.
 SHELL := /usr/bin/env bash
 
-.PHONY: run test test-slow test-manual lint format bench docs pins
+.PHONY: run test test-slow test-manual lint format bench docs site pins
 
 run: $(READY) ## Run the sample studies
 	windrel run $(if $(CORES),--cores $(CORES))
@@ -40,6 +40,9 @@ bench: $(READY) ## Measure speed, scale and statistical quality; ONLY=name picks
 
 docs: $(READY) ## Regenerate the schema and the reference pages
 	python docs/generate.py
+
+site: $(READY) ## Build the manual as a site, in site/; a broken link fails the build
+	mkdocs build --quiet
 
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 pins: $(READY) ## Pin the dependencies again

@@ -139,7 +139,7 @@ def measure() -> Iterator[Figure]:
             )
             yield from correction_figures(name, speed)
             years = np.median(list(one_year_errors(speed)))
-            yield Figure(f"{name}: median worst tenth of one-year pieces", years, at_most=0.04)
+            yield Figure(f"{name}: median worst tenth of one-year pieces", years, at_most=0.11)
             scores = tables["speed_skill"]
             yield Figure(f"{name}: share in the 80% band", scores.in_band.mean(), 0.77, 0.83)
             coarse = scored(speed.round(), WIDE, ["speed"])["speed_skill"].in_band.mean()

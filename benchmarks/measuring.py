@@ -1,4 +1,4 @@
-"""Timing side by side, and figures with their targets."""
+"""Timing side by side, and figures with the bounds that guard them."""
 
 import os
 import statistics
@@ -38,8 +38,8 @@ class Figure:
 
     def __str__(self) -> str:
         bounds = (("at least", self.at_least), ("at most", self.at_most))
-        target = ", ".join(f"{word} {bound:g}" for word, bound in bounds if bound is not None)
-        verdict = f"{target}: {'met' if self.met else 'MISSED'}" if target else ""
+        guard = ", ".join(f"{word} {bound:g}" for word, bound in bounds if bound is not None)
+        verdict = f"{guard}: {'met' if self.met else 'MISSED'}" if guard else ""
         return f"  {self.what:<72}{self.value:>10.4g}  {verdict}"
 
 

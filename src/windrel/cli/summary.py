@@ -10,7 +10,7 @@ from windrel.core.names import FEW_SITES
 from windrel.core.results import Results
 from windrel.pipeline.plan import Plan
 from windrel.report.grids import Grid
-from windrel.report.headlines import HEADLINES, headlines, in_words, openings, said_by
+from windrel.report.headlines import HEADLINES, has_wind, headlines, in_words, openings, said_by
 
 _MOST_NOTES = 6
 _MOST_ROWS = 10
@@ -30,7 +30,7 @@ def print_headlines(plan: Plan) -> None:
     if len(table) > FEW_SITES:
         table = table[list(HEADLINES)].quantile([0, 0.5, 1])
         table.index = ["lowest", "median", "highest"]
-    if table.empty:
+    if table.isna().all(axis=None):
         return
     words = in_words(table).drop(columns="Basis", errors="ignore")
     print(f"\n{plan.name}: how the wind stops the turbine")
@@ -63,7 +63,12 @@ def _print_findings(plan: Plan, results: Results) -> None:
     subjects = [""]  # all the sites together
     if len(results.sites) == 1:
         subjects += results.sites
-    analyses = [analysis for analysis in plan.analyses if analysis.in_summary]
+    asked = plan.study.analyses
+    analyses = [
+        each
+        for each in plan.analyses
+        if each.in_summary or (each.across_sites and each.name in asked)
+    ]
     for site in subjects:
         for analysis in analyses:
             for sentence in said_by(analysis, results, site):
@@ -90,5 +95,10 @@ def _print_hints(plan: Plan, results: Results) -> None:
         if column := facts.get("unused_power_column"):
             flag = f"--power {shlex.quote(column)}"
             print(f"If {column!r} is the turbine's power, `power` ({flag}) counts its real stops.")
-    if "planning" in plan.study.analyses and not plan.curve and not plan.study.power:
+        if facts.get("has_waves") and not plan.study.setting("jobs"):
+            print(
+                "The waves are not used yet; a job with `max_wave` under `planning.jobs` uses them."
+            )
+    has_energy = plan.curve or plan.study.power
+    if "planning" in plan.study.analyses and has_wind(results) and not has_energy:
         print("There is no energy table; --power-curve or `turbine.power_curve` adds it.")

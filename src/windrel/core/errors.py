@@ -102,3 +102,7 @@ def listing(items: Iterable[object], most: int = 12) -> str:
 def counted(number: int, noun: str) -> str:
     """`1 cell`, or `2,000 cells`."""
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def times_in_words(number: int) -> str:
+    return {1: "once", 2: "twice"}.get(number, f"{number:,} times")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from windrel.core import limits
 from windrel.core.arrays import Array, ratio, runs, stretches
-from windrel.core.errors import InputError, Question, counted, warn
+from windrel.core.errors import InputError, Question, times_in_words, warn
 from windrel.core.names import HOURS_PER_YEAR
 
 SECOND = 1_000_000  # stamps are handled as whole microseconds
@@ -286,7 +286,7 @@ def quality(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
     if stuck.any():
         worst = stuck_stretches[0]
         warn(
-            f"The speed stays at one value for hours on end, {counted(stuck.sum(), 'time')}, "
+            f"The speed stays at one value for hours on end, {times_in_words(stuck.sum())}, "
             f"longest for {worst['hours']:.1f} h from {worst['start']}. The sensor may be stuck "
             "or iced; the values were kept."
         )

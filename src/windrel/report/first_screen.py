@@ -45,7 +45,7 @@ def answers(
         else:
             caveats = list(unit_caveat(facts[site.site]))
         if site.site in warnings:
-            caveats.append(f"See its {counted(warnings[site.site], 'note')} under Warnings.")
+            caveats.append(f"This site has {counted(warnings[site.site], 'note')} under Warnings.")
         fields = _figures(row) | _trust(site, row, turbine)
         every_site.append(fields | {"name": site.site, "record": " ".join(caveats)})
     return every_site
@@ -59,7 +59,7 @@ def _figures(row: Any) -> dict[str, str]:
         "length": _with_unit(row.stop_h, ",.1f", " h"),
         "long": "",
         "season": "Not counted",
-        "seasons": "Add `stops` to the study's analyses.",
+        "seasons": "" if pd.isna(row.stops) else "Add `stops` to the study's analyses.",
     }
     if pd.notna(row.lower):
         fields["interval"] = f"likely range {span(row.lower, row.upper)}"
@@ -93,7 +93,7 @@ def _trust(site: Any, row: Any, turbine: dict[str, Any]) -> dict[str, str]:
     if years < 0.9:
         return {
             "rests_on": rests_on,
-            "error": f"A whole year may be quite different from this part of one. {row.error}",
+            "error": "The record is under a year long, and a whole year may be quite different.",
             "remedy": "A whole year of data, or a long record of the region as its `reference`.",
         }
     return {"rests_on": rests_on, "error": row.error, "remedy": row.remedy}

@@ -43,6 +43,11 @@ def in_words(table: pd.DataFrame) -> pd.DataFrame:
     return words
 
 
+def has_wind(results: Results) -> bool:
+    """A study may have waves alone."""
+    return bool(results["sites"]["mean"].notna().any())
+
+
 def has_run(analysis: Analysis, results: Results) -> bool:
     return any(name in results for name in tables_of(analysis))
 

@@ -18,7 +18,7 @@ from windrel.plotting.choices import Plot
 from windrel.plotting.palette import COLOURS
 from windrel.report.first_screen import answers, comparison
 from windrel.report.grids import Grid, quality
-from windrel.report.headlines import headlines, openings
+from windrel.report.headlines import has_wind, headlines, openings
 from windrel.report.paper import paper_page
 from windrel.report.sections import figures_of, sections
 
@@ -63,6 +63,7 @@ def write_report(
         own_figures=figures if chosen else [],
         openings=[Grid.of(title, rows, ",.1f", rounded=False) for title, rows in openings(results)],
         answers=answers(results, table, settings["turbine"], few),
+        has_wind=has_wind(results),
         comparison=comparison(table),
         sections=parts,
         charts=[chart for part in parts for chart in part.charts],
@@ -84,4 +85,4 @@ def write_report(
 
 def _with_code(message: str) -> Markup:
     """A message as HTML, with each `key` of a study set as code."""
-    return Markup(re.sub(r"`([a-z_.]+(?:: [\w.]+)?)`", r"<code>\1</code>", escape(message)))
+    return Markup(re.sub(r"`([a-z_.]+(?::? [\w.-]+)*)`", r"<code>\1</code>", str(escape(message))))

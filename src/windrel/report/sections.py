@@ -16,7 +16,7 @@ from windrel.plotting.charts import Chart
 from windrel.plotting.choices import Plot
 from windrel.plotting.palette import MODEL_LABELS
 from windrel.report.grids import Grid
-from windrel.report.headlines import has_run, said_by
+from windrel.report.headlines import has_run, has_wind, said_by
 
 _ROOM_FOR_FIGURES = 3_000_000  # bytes
 
@@ -37,7 +37,7 @@ def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list
     record, *others = ANALYSES
     found = []
     for analysis in (*others, record):
-        if not has_run(analysis, results):
+        if not has_run(analysis, results) or not (analysis.reads_waves or has_wind(results)):
             continue
         section = Section(analysis)
         section.figures = [figure for figure in figures if figure["kind"] in analysis.figures]

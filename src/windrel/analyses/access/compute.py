@@ -37,7 +37,7 @@ def assess_access(
     clock = local_clock(site.row("account")["clock"], about["timezone"], about["lon"], has_hours)
     power = None
     with suppress(Skip):
-        power = output_kw(curve_at(site, curve), space, account.own_wind)
+        power = output_kw(curve_at(site, curve, space), space, account.own_wind)
     parts = []
     for job in jobs:
         if job.max_wave and waves is None:

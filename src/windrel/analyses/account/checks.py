@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array, stretches
-from windrel.core.errors import counted, warn
+from windrel.core.errors import times_in_words, warn
 from windrel.core.states import StateSpace
 from windrel.core.texture import mean_change, rounding_unit
 from windrel.stats.gaps import short_gaps
@@ -39,7 +39,7 @@ def lost_as_zeros(speed: pd.Series) -> Array:
     lost[is_zero] = np.repeat(sudden.to_numpy(), lengths)
     if lost.any():
         warn(
-            f"The speed drops to exactly 0 amid stronger wind {counted(int(sudden.sum()), 'time')}"
+            f"The speed drops to exactly 0 amid stronger wind {times_in_words(int(sudden.sum()))}"
             f". These {lost.sum():,} values were taken for lost rows, and count as gaps in the "
             "stops and the planning."
         )

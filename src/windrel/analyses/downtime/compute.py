@@ -57,5 +57,5 @@ def kw_per_unit(unit: str | None, power: pd.Series) -> float:
         )
         return np.nan
     unit = "kW" if highest < 30_000 else "W"
-    warn(f"The power has no unit and reaches {highest:,.0f}, so it was taken to be in {unit}.")
+    warn(f"The power has no unit, so from its size it was taken to be in {unit}.")
     return TO_KW[unit.lower()]

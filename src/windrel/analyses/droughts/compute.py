@@ -68,7 +68,7 @@ def output_at(site: Site, curve: Curve | None, space: StateSpace) -> tuple[pd.Se
     if curve is None:
         raise Skip
     speed = site.speed.set_axis(step_starts(site.speed.index))
-    return output_kw(curve_at(site, curve), space, speed) / curve.rated_kw, "curve"
+    return output_kw(curve_at(site, curve, space), space, speed) / curve.rated_kw, "curve"
 
 
 def fleet_output(

@@ -29,7 +29,7 @@ _MWH_PER_KW = HOURS_PER_YEAR / 1_000
 def estimate_energy(
     site: Site, space: StateSpace, models: list[ModelName], curve: Curve | None, seed: int
 ) -> None:
-    curve = curve_at(site, curve)
+    curve = curve_at(site, curve, space)
     fitted = []
     with suppress(Skip):  # the record's own energy needs no model
         fitted = [SemiMarkovModel.load(site.saved_model(name)) for name in models]

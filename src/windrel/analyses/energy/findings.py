@@ -12,11 +12,11 @@ def findings(results: Results, site: str) -> Iterator[str]:
         return
     own = rows[rows.model == "observed"].iloc[0]
     made = shown(own.annual_mwh)
-    lost = shown(own.lost_mwh)
     yield (
         f"The record's wind gives {made} MWh a year before losses, a capacity factor of "
-        f"{own.capacity_factor:.1%}; {lost} MWh more is lost above cut-out."
+        f"{own.capacity_factor:.1%}."
     )
-
+    if own.lost_mwh > 0:
+        yield f"Stopping above the cut-out costs {shown(own.lost_mwh)} MWh a year."
     if own.restart_lost_mwh > 0:
         yield f"Waiting for the restart speeds costs {shown(own.restart_lost_mwh)} MWh a year."

@@ -38,7 +38,7 @@ def power_kw(curve: Curve, space: StateSpace, speeds: Array, up: Array | None = 
     return np.array([made, (held - in_range) * (speeds >= space.cut_in), in_range - made])
 
 
-def curve_at(site: Site, given: Curve | None) -> Curve:
+def curve_at(site: Site, given: Curve | None, space: StateSpace) -> Curve:
     """The study's curve in the site's air, or else the turbine's own measured curve."""
     if given is None:
         if not site.batch.files.get("measured_curve"):
@@ -46,7 +46,8 @@ def curve_at(site: Site, given: Curve | None) -> Curve:
         measured = site.table("measured_curve")
         if np.isnan(measured["power_kw"]).any():  # its unit is unknown
             raise Skip
-        return curve_of(measured["speed"], measured["power_kw"])
+        with collected_warnings():  # a measured curve always ends at the strongest wind seen
+            return up_to_cut_out(curve_of(measured["speed"], measured["power_kw"]), space)
     density = site.row("sites")["air_density"]
     return given if np.isnan(density) else in_air_of(given, density)
 

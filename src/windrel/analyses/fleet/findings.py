@@ -20,14 +20,12 @@ def findings(results: Results, _: str) -> Iterator[str]:
         .drop_duplicates(["hours_per_year", "independent_hours_per_year"], keep="last")
         .itertuples()
     ):
-        who = (
-            f"All {row.n_sites:,} sites are"
-            if row.stopped_share == 1
-            else f"At least {row.stopped_share:.0%} of the capacity is"
-        )
+        who = f"At least {row.stopped_share:.0%} of the capacity is"
+        if row.stopped_share == 1:
+            who = "Both sites are" if row.n_sites == 2 else f"All {row.n_sites:,} sites are"
         within = bracketed_span(row.hours_lower, row.hours_upper)
         chance = (
-            shown(row.independent_hours_per_year)
+            f"{shown(row.independent_hours_per_year)} hours"
             if row.independent_hours_per_year >= 0.01
             else "almost none"
         )

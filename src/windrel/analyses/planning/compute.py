@@ -59,7 +59,7 @@ def answer_planning(
     job = usual_job(limits, durations_h, step_hours(observations))
     with collected_warnings():  # they are about `windrel outlook`'s recent observations
         if curve:
-            curve = up_to_cut_out(curve_at(site, curve), space)
+            curve = up_to_cut_out(curve_at(site, curve, space), space)
         outlook = outlook_table(observations, observations, forecasters, HOURS, job, seed, curve)
     site.tables["outlook"] = outlook.assign(time=outlook.time.dt.tz_localize(None))
 

@@ -29,13 +29,13 @@ def findings(results: Results, site: str) -> Iterator[str]:
         f"The wind stops the turbine {row.per_year:,.0f} times a year{within}{length}, which is "
         f"{row.share:.1%} of the time. Basis: {row.label}."
     )
-    yield row.rests_on
     own = stops[stops.basis == row.basis].set_index(["cause", "min_duration_h"]).per_year
     if row.per_year:
         yield (
             f"Of those stops, {own['any', 6]:,.0f} last 6 hours or more, and "
             f"{own['storm', 0]:,.0f} are for storms."
         )
+    yield f"How they are counted: {row.rests_on[0].lower()}{row.rests_on[1:]}"
     if row.basis != "turbine" and pd.notna(row.cut_out):
         yield (
             "Real turbines stop for storms more often than their nominal cut-out implies, since "
