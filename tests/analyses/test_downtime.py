@@ -9,6 +9,7 @@ from windrel.analyses.downtime.chances import outage_chances
 from windrel.analyses.downtime.losses import valued_steps
 from windrel.core.errors import InputError
 from windrel.sources.files import farms
+from windrel.sources.files.options import ReadOptions
 from windrel.stats.status import OUTAGE, PRODUCING, UNKNOWN
 
 FARM = ROOT / "resources" / "samples" / "farm.parquet"
@@ -192,3 +193,9 @@ def test_the_ranges_of_availability_hold_the_truth():
     for name, value in truth.items():
         covered = (table[f"{name}_lower"] < value) & (value < table[f"{name}_upper"])
         assert 0.88 <= covered.mean() < 1
+
+
+def test_a_row_of_totals_is_no_turbine(tmp_path):
+    rows = [f"{name},2020-01-01 0{hour}:00,5" for name in ("T10", "T2") for hour in range(4)]
+    (tmp_path / "a.csv").write_text("\n".join(["turbine,time,speed", *rows, "Total,,40"]))
+    assert farms.turbines_in([tmp_path / "a.csv"], "turbine", ReadOptions()) == ["T2", "T10"]

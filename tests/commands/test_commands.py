@@ -156,3 +156,17 @@ def test_a_column_of_power_is_pointed_out_until_it_is_used(tmp_path):
         )
         said = windrel(tmp_path, "run", study).stdout
         assert ("(--power 'Active Power (kW)')" in said) == (not site)
+
+
+def test_the_papers_are_named_like_a_study(tmp_path):
+    command = [*WINDREL, "run", "papers_offline", "--", "--dry-run"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert "offline-mobility" in done.stdout and "sample-merra2" not in done.stdout
+
+
+def test_remarks_on_the_models_stay_out_of_the_terminal(tmp_path):
+    write_wind(tmp_path / "a.csv", wind(2_000).clip(0, 14))
+    write_study(tmp_path, sites=[{"file": "a.csv"}], analyses=["stops"], figures=False)
+    printed = windrel(tmp_path, "run", "study.yaml").stdout
+    assert "Seasons are missing" in printed and "never occur" not in printed
+    assert table(tmp_path / "results" / "study", "notes").message.str.contains("never occur").any()

@@ -190,3 +190,9 @@ def test_any_log_gives_codes_or_a_message(tmp_path, odd_rows):
     with suppress(InputError), collected_warnings():
         codes = logged_status([tmp_path / "log.csv"], None, {}, ReadOptions(), wind(48).index)
         assert codes[0] == 0 and codes[1] == codes[2] == 6
+
+
+def test_two_columns_with_a_decimal_comma_in_every_row(tmp_path):
+    lines = [f"2020-03-13 {hour:02}:00;{hour + 1},25" for hour in range(12)]
+    (tmp_path / "a.csv").write_text("\n".join(["time;speed", *lines]))
+    np.testing.assert_allclose(read_series(tmp_path / "a.csv"), np.arange(12) + 1.25)

@@ -162,3 +162,11 @@ def test_a_damaged_file_gives_a_sound_curve_or_a_message(tmp_path, form, place, 
         return
     assert (np.diff(curve.speed) > 0).all() and np.isfinite(curve.power_kw).all()
     assert min(curve.rated_kw, curve.air_density, *stated_values(curve).values()) > 0
+
+
+@pytest.mark.parametrize(
+    ("heading", "kw"), [("Power (K W)", 900), ("power in watts", 0.9), ("Power megawatt", 9e5)]
+)
+def test_a_unit_that_is_spelt_out(tmp_path, heading, kw):
+    (tmp_path / "curve.csv").write_text(f"speed,{heading}\n3,0\n12,900\n")
+    assert read_curve(tmp_path / "curve.csv").rated_kw == pytest.approx(kw)

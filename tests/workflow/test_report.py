@@ -13,7 +13,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 from support.browser import opened
-from support.data import record, wind, write_wind
+from support.data import hourly, record, wind, write_wind
 from support.running import analysed, snakemake, table, windrel, write_study
 from windrel.core.results import Results
 from windrel.report.page import write_report
@@ -96,15 +96,20 @@ def test_one_site_answers_on_the_first_screen(tmp_path):
         assert field(page, "season") == calendar.month_name[months.share.idxmax()]
         assert page.execute_script("return document.body.scrollHeight") < 6_000
         assert not found(page, "#comparison, details[open]")
+        assert len(found(page, ".trust li")) == 3 and found(page, ".trust code")
+        assert not re.search("`|<code>", found(page, "main")[0].get_attribute("textContent"))
+        assert "Month" not in found(page, ".u-legend")[0].text
 
         def shown():
             return [each.text for each in chart.find_elements("css selector", ".u-value")]
 
         chart.find_element("css selector", "[role=group]").send_keys(Keys.RIGHT, Keys.RIGHT)
-        assert shown()[0] == "Feb" and float(shown()[1]) == pytest.approx(months.per_month[2], 1e-3)
+        assert shown()[0] == "Month: Feb" and float(shown()[1]) == pytest.approx(
+            months.per_month[2], 1e-3
+        )
         over = chart.find_element("css selector", ".u-over")
         ActionChains(page).move_to_element_with_offset(over, 15, 0).perform()
-        assert shown()[0] == "Jul"
+        assert shown()[0] == "Month: Jul"
         np.testing.assert_allclose(
             downloaded(page, chart, tmp_path / "csv").Stops, months.per_month, 1e-4
         )
@@ -123,11 +128,26 @@ def test_one_site_answers_on_the_first_screen(tmp_path):
         assert not found(page, "nav")[0].is_displayed() and chart.is_displayed()
 
 
+def test_the_charts_show_the_case_that_the_text_describes(tmp_path):
+    speed = wind(3_000)
+    speed[-30:] = 10
+    models = {"models": ["seasonal"], "trajectories": 3}
+    settings = {"semi_markov": models, "figures": True, "plots": []}
+    results = analysed(tmp_path, hourly(speed), analyses=["planning"], **settings)
+    with opened(results.folder.parent / "report.html") as page:
+        section = found(page, "#on-planning")[0]
+        assert "A 24 h job that needs wind below 10 m/s" in section.text
+        assert found(page, "[data-choose=Window]")[0].get_attribute("value") == "24 h below 10 m/s"
+        assert "No stop yet" in section.text and "Restarted" not in section.text
+        assert "rates: changes of the class of speed in the hourly" in found(page, "main")[0].text
+
+
 def test_a_thousand_sites(done, tmp_path):
     """The first site's tables, under a thousand names."""
     names = [f"Site {number}" for number in range(1_000)]
     (tmp_path / "tables").mkdir()
-    for name in (tables := ["sites", "provenance", "notes", "stops", "stop_bases", "stop_months"]):
+    tables = ["sites", "provenance", "notes", "account", "stops", "stop_bases", "stop_months"]
+    for name in tables:
         whole = pq.read_table(done / "tables" / f"{name}.parquet")
         own = whole.filter(pc.field("site") == NAMES[0])
         copies = [

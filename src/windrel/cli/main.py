@@ -10,10 +10,13 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from windrel.cli.parser import build_parser
 from windrel.core.errors import InputError, ServiceError, WindrelWarning
+
+_TARGETS = ("papers", "papers_offline")
 
 
 def _with_attached_negatives(words: Sequence[str]) -> list[str]:
@@ -33,7 +36,7 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
 
 
 def _parsed(words: list[str]) -> argparse.Namespace:
-    """What follows `--` in a run is not windrel's, but Snakemake's."""
+    """What follows `--` in a run is not windrel's, but Snakemake's. So are the papers' targets."""
     for_snakemake = []
     if "--" in words and words[0] == "run":
         cut = words.index("--")
@@ -41,6 +44,12 @@ def _parsed(words: list[str]) -> argparse.Namespace:
         words = words[:cut]
     arguments = build_parser().parse_args(_with_attached_negatives(words))
     arguments.snakemake = for_snakemake
+    if arguments.command == "run":
+        targets = [
+            name for name in arguments.inputs if name in _TARGETS and not Path(name).exists()
+        ]
+        arguments.inputs = [name for name in arguments.inputs if name not in targets]
+        arguments.snakemake = [*targets, *for_snakemake]
     return arguments
 
 

@@ -91,7 +91,10 @@ def _command(commands: Any, name: str, summary: str) -> argparse.ArgumentParser:
 def _run_flags(run: argparse.ArgumentParser) -> None:
     run.epilog = "Arguments after -- go to Snakemake."
     run.add_argument(
-        "inputs", nargs="*", metavar="STUDY.yaml | DATA_FILE", help="none runs the samples"
+        "inputs",
+        nargs="*",
+        metavar="STUDY.yaml | DATA_FILE",
+        help="or papers_offline; none runs the samples",
     )
     run.add_argument(
         "--at", action="append", metavar="LAT,LON", help="download the wind at this point"

@@ -27,9 +27,11 @@ def headlines(results: Results) -> pd.DataFrame:
             "on_own_step": best.basis == "record",
         }
     )
+    if "account" in results:  # which the results of earlier releases lack
+        table = table.join(trust(results))
     months = results["stop_months"].dropna()
     seasons = {site: _season(rows) for site, rows in months.groupby("site")}
-    return table.join(trust(results)).join(pd.DataFrame.from_dict(seasons, orient="index"))
+    return table.join(pd.DataFrame.from_dict(seasons, orient="index"))
 
 
 def _season(months: pd.DataFrame) -> dict[str, str]:

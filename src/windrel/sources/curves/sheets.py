@@ -40,9 +40,9 @@ def sheet_curve(path: Path, rated_kw: float | None) -> Curve:
 
 
 def _kw_per_unit(power: Array, heading: str, rated_kw: float | None) -> float:
-    unit = re.search(r"(?<![a-z])[km]?w(?![a-z])", heading)
+    unit = re.search(r"(?<![a-z])(k|m|kilo|mega)?[_ ]?w(?:atts?)?(?![a-z])", heading)
     if unit:
-        return TO_KW[unit[0]]
+        return TO_KW[(unit[1] or "")[:1] + "w"]
     top = power.max()
     if top < BETZ_LIMIT and power[power > 0][-1] < 0.8 * top:
         raise InputError(

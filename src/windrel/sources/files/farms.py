@@ -7,6 +7,7 @@ import gzip
 import io
 import json
 import zipfile
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -42,7 +43,7 @@ _SHARED = ""  # in place of a turbine, for a table that has no column of turbine
 
 def turbines_in(files: Sequence[Path], column: str, options: ReadOptions) -> list[str]:
     """The values of the column, in natural order: T2 comes before T10."""
-    found: set[str] = set()
+    rows: Counter[str] = Counter()
     lacking = []
     for file in files:
         with about(file.name):
@@ -54,13 +55,14 @@ def turbines_in(files: Sequence[Path], column: str, options: ReadOptions) -> lis
                     continue
                 if options.where:
                     names = names[rows_where(table, options.where)]
-                found.update(names.unique())
-                if len(found) > limits.TURBINES:
+                rows.update(names.value_counts().to_dict())
+                if len(rows) > limits.TURBINES:
                     raise InputError(
                         f"`each` names {column!r}, which has over {limits.TURBINES:,} different "
                         "values. Name the column that tells the turbines apart."
                     )
-    found = {name for name in found if name.lower() not in BLANKS - {"m", "mm"}} - {column}
+    found = {name for name in rows if name.lower() not in BLANKS - {"m", "mm"}} - {column}
+    found = {name for name in found if rows[name] > 1} or found  # a row of totals is no turbine
     if not found:
         raise InputError(lacking[0] if lacking else f"`each` finds no value of {column!r}.")
     return sorted(found, key=_natural_order)

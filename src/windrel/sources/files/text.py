@@ -113,7 +113,9 @@ def _dialect(lines: list[str]) -> tuple[str, list[Row], Layout]:
             "No table was found in it. It needs rows that each hold a time and a wind speed, "
             "parted by commas, semicolons, tabs or spaces."
         )
-    return max(found, key=lambda option: option[0])[1:]
+    # With decimal commas, two separators may score alike. Only the true one is in the header too.
+    best = max(found, key=lambda option: (option[0], sum(option[1] in line for line in lines)))
+    return best[1:]
 
 
 def _aligned(line: str, data: Row) -> Row:
