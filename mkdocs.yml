@@ -1,7 +1,7 @@
 site_name: windrel
 site_dir: site
 use_directory_urls: false # so that the pages also open from disk
-exclude_docs: "*.py*"
+exclude_docs: "*.py\n*.pyc"
 strict: true
 validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
 theme:

@@ -5,6 +5,8 @@ sites: # a list, the path of a CSV with the same columns, or {south, north, west
   - {name: Hornsea One, lat: 53.885, lon: 1.791} # downloaded
   # - {name: Mast, file: mast.csv, speed: Spd80mN} # read; see `windrel inspect mast.csv`
   # - {name: Turbine, file: scada.csv, power: P_avg} # counts its real stops
+  # - {file: farm.csv, each: turbine, power: P_avg, status: events.csv} # a site for each turbine
+  # - {name: At sea, file: [lidar.csv, buoy.csv]} # wind and waves, joined on time
   # - {name: Short mast, file: mast.csv, reference: {lat: 53.3, lon: -6.2}} # for the long term
 
 source: merra2 # needs a free Earthdata login; power needs no account
@@ -19,7 +21,7 @@ turbine:
   # restart_below: 22 # m/s; after a storm
   # hub_height: 100 # m; speeds are scaled with the exponent `shear`
   # shear: 0.143
-  # power_curve: {rated_speed: 12, rated_power_kw: 3000} # or a CSV, or a name such as V90/2000
+  # power_curve: {rated_speed: 12, rated_power_kw: 3000} # or a file, or a name such as V90/2000
 
 # analyses: [stops, markov, uncertainty, validation, skill, planning]
 # figures: true # figures and report

@@ -5,6 +5,8 @@ sites:
     lat: 40
     lon: -72.5
     timezone: UTC
+turbine:
+  power_curve: {rated_speed: 12, rated_power_kw: 10000} # a made-up turbine
 analyses: [stops]
 planning:
   jobs:

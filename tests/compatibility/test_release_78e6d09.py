@@ -8,7 +8,7 @@ import pytest
 
 from support.data import ROOT
 from support.running import quick_snakemake, table, windrel
-from windrel import SemiMarkovModel
+from windrel import SemiMarkovModel, open_results
 from windrel.analyses.registry import TABLES
 from windrel.core.results import Results
 from windrel.models.speed.model import SpeedModel
@@ -27,6 +27,11 @@ def test_the_tables_open_and_their_columns_live_on():
     assert {"stops", "long_term", "outlook"} <= results.names
     for name in results.names:
         assert set(results[name].columns) <= set(TABLES[name].columns())
+
+
+@pytest.mark.parametrize("folder", sorted(STORED.parent.glob("*/results/*")), ids=lambda p: p.name)
+def test_a_notebook_shows_the_results_of_every_release(folder):
+    assert "Stops a year" in open_results(folder)._repr_html_()
 
 
 def test_the_saved_models_open():

@@ -15,6 +15,7 @@ NOT_RUN = re.compile(r"make test|source |.*--at ")
 NEED_RESULTS = [
     ROOT / "README.md",
     ROOT / "docs" / "tutorial.md",
+    ROOT / "docs" / "planning.md",
     ROOT / "docs" / "tables.md",
     *sorted((ROOT / "docs" / "how-to").glob("*.md")),
 ]

@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from support.data import ROOT
-from windrel import __version__
+from windrel import __all__, __version__
 
 PAGES = [ROOT / "README.md"] + [
     page for folder in ("docs", "config", "resources") for page in (ROOT / folder).rglob("*.md")
@@ -42,3 +42,8 @@ def test_every_link_leads_somewhere():
 
 def test_the_citation_has_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == __version__
+
+
+def test_the_api_page_has_every_public_name():
+    listed = re.findall(r"(?m)^::: windrel\.(\w+)", (ROOT / "docs" / "api.md").read_text())
+    assert sorted(listed) == sorted(__all__)

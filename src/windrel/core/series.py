@@ -286,7 +286,7 @@ def quality(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
     if stuck.any():
         worst = stuck_stretches[0]
         warn(
-            f"The speed stays at one value for hours on end, {times_in_words(stuck.sum())}, "
+            f"The speed stays at one value for hours on end {times_in_words(stuck.sum())}, "
             f"longest for {worst['hours']:.1f} h from {worst['start']}. The sensor may be stuck "
             "or iced; the values were kept."
         )

@@ -8,7 +8,9 @@ from windrel.core.wording import step_in_words
 
 
 def headlines(results: Results) -> pd.DataFrame:
-    long_run = results["long_run"].pivot(index="site", columns="indicator", values="balanced")
+    long_run = results["long_run"]
+    counted = "balanced" if "balanced" in long_run else "observed"  # as in the first release
+    long_run = long_run.pivot(index="site", columns="indicator", values=counted)
     long_run = long_run.reindex(results.sites, columns=["availability", "rocof", "mean_down_h"])
     return pd.DataFrame(
         {
