@@ -42,7 +42,7 @@ docs: $(READY) ## Regenerate the schema and the reference pages
 	python docs/generate.py
 
 site: $(READY) ## Build the manual as a site, in site/; a broken link fails the build
-	mkdocs build --quiet
+	mkdocs build
 
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 pins: $(READY) ## Pin the dependencies again

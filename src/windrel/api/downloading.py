@@ -32,8 +32,10 @@ def download(
     Only what the cache lacks is fetched, and `windrel run` uses the same cache.
 
     Args:
-        lat, lon: Degrees north and east.
-        start, end: The first and the last day. By default they span the last ten whole years.
+        lat: Degrees north.
+        lon: Degrees east.
+        start: The first day. By default the series spans the last ten whole years.
+        end: The last day.
         source: "merra2", which needs an Earthdata account, or "power", which needs none.
         cache: The folder for downloads, if it is not the usual one.
 

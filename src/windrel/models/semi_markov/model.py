@@ -139,7 +139,8 @@ class SemiMarkovModel(Questions):
             labels: Any labels on a DatetimeIndex; a missing one is a gap.
             working: The labels under which the system works.
             step: For a log with a row at each change, the step to read it at, such as "10min".
-            model, memory, options: As for `fit`.
+
+        The other arguments are those of `fit`.
         """
         chain, names = labelled_chain(labels, working, step)
         fitted = fit_chain(chain, model, Options(memory, **options).checked(model))

@@ -56,7 +56,8 @@ def read_series(
         path: A file, a folder, a glob or a list of consecutive files.
         speed: The mean speed's column, by name or by number from 1.
         time: The time's column, or its columns from the largest unit down.
-        u, v: The columns of the eastward and northward components, in place of `speed`.
+        u: The column of the eastward component. With `v`, it takes the place of `speed`.
+        v: The column of the northward component.
         unit: The file's unit, such as "km/h" or "knots".
         timezone: The zone of stamps that have no offset, such as "Europe/Berlin".
         date_format: "day-first", "month-first", "year-first" or a strptime pattern.
