@@ -14,7 +14,7 @@ run: $(READY) ## Run the sample studies
 test: $(READY) ## Run the tests
 	pytest -n auto --dist loadfile --no-loadscope-reorder -m "not manual and not slow"
 
-test-slow: $(READY) ## Run the tests that take minutes: the papers, and interrupted runs
+test-slow: $(READY) ## Run the long tests: the papers, interrupted runs and other whole workflows
 	pytest -n auto --dist loadfile -m slow
 
 test-manual: run ## Run the manual's examples on the samples' results

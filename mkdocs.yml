@@ -16,7 +16,12 @@ plugins:
       handlers:
         python:
           paths: [src]
-          options: {show_root_heading: true, show_source: false, show_bases: false, heading_level: 3}
+          options:
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            heading_level: 3
+            docstring_options: {returns_multiple_items: false, returns_named_value: false}
 
 nav:
   - index.md

@@ -86,6 +86,7 @@ def test_a_backward_time_that_matters_is_found():
     assert row.holds and row.value == pytest.approx(5 / 9 - 1 / 2, abs=0.02)
 
 
+@pytest.mark.slow
 def test_like_laws_differ_only_if_the_winds_move_differently():
     slow = gaussian_wind(0.98)
     assert judged("mobility", a=slow, b=gaussian_wind(0.9, 1)).holds.like_laws_differ
@@ -94,6 +95,7 @@ def test_like_laws_differ_only_if_the_winds_move_differently():
     assert unlike.verdict.isna().like_laws_differ
 
 
+@pytest.mark.slow
 def test_every_claim_on_rates_fails_in_some_wind():
     returning = ladder(0.02, 0.02)
     returning[2:, 0] += 0.5  # any work soon ends in a calm,

@@ -97,6 +97,7 @@ def test_solar_time_needs_a_longitude():
     assert common_grid(sites.fillna(300)).ahead == {"a": 4, "b": -4}
 
 
+@pytest.mark.slow
 def test_the_irish_stations_are_calm_together(tmp_path):
     path, places = (
         outside("series", "ireland_stations_2017_hourly.csv.gz"),

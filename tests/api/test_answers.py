@@ -148,6 +148,7 @@ def test_a_study_runs_from_a_dictionary_and_its_results_read_lazily(tmp_path, mo
         reopened["stops"]
 
 
+@pytest.mark.slow
 def test_a_run_raises_the_message_about_bad_data(tmp_path):
     (tmp_path / "a.csv").write_text("time,speed\n2020-01-01,calm\n2020-01-02,calm\n")
     study = {"sites": [{"file": tmp_path / "a.csv"}]} | TABLES_ONLY

@@ -146,6 +146,7 @@ def test_synthetic_wind_every_ten_minutes(folder):
     )
 
 
+@pytest.mark.slow
 def test_a_column_of_power_is_pointed_out_until_it_is_used(tmp_path):
     speed = wind(3_000, step="10min")
     table = pd.DataFrame({"speed (m/s)": speed, "Active Power (kW)": (speed - 3).clip(0) * 100})

@@ -5,12 +5,14 @@ import re
 import shutil
 
 import numpy as np
+import pytest
 
 from support import running
 from support.data import ROOT, wind, write_wind
 from support.running import jobs, snakemake, table, write_study
 
 
+@pytest.mark.slow
 def test_a_folder_a_rule_and_a_script_add_an_analysis(tmp_path, monkeypatch):
     clone = tmp_path / "clone"
     for folder in ("src/windrel", "scripts", "workflow", "config", "envs"):

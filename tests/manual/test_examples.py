@@ -79,6 +79,7 @@ def test_a_page_on_the_samples(page, clone):
     assert follow(page, clone)
 
 
+@pytest.mark.manual
 def test_the_python_page(clone):
     assert follow(ROOT / "docs" / "python.md", clone)
 

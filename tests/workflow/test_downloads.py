@@ -70,6 +70,7 @@ def test_download_first_then_compute_offline_and_add_a_site(nasa, tmp_path, monk
     ]
 
 
+@pytest.mark.slow
 def test_missing_credentials_are_found_before_any_job(nasa, tmp_path, monkeypatch):
     monkeypatch.delenv("EARTHDATA_TOKEN")
     write_study(tmp_path, **SETTINGS)
@@ -100,6 +101,7 @@ def test_a_wrong_token_ends_with_one_message_and_is_kept_nowhere(nasa, tmp_path,
     ]
 
 
+@pytest.mark.slow
 def test_a_point_gets_the_last_ten_whole_years(nasa, tmp_path):
     windrel(
         tmp_path,

@@ -175,6 +175,7 @@ def test_each_event_alone(tmp_path, monkeypatch, forgetful):
         assert contents(history.results) == contents(tmp_path / event.__name__ / "study")
 
 
+@pytest.mark.slow
 def test_every_file_comes_back_when_it_is_deleted(tmp_path):
     settings = {"analyses": ["validation"], "semi_markov": MODELS, "markov": {"horizon_h": 1}}
     analysed(tmp_path, wind(400), **settings)
@@ -223,6 +224,7 @@ def test_permissions_rerun_nothing_and_touch_works(tmp_path):
     assert quick_snakemake(tmp_path, *config) == []
 
 
+@pytest.mark.slow
 def test_neither_rows_nor_model_files_depend_on_earlier_batches(tmp_path):
     for number in range(3):
         write_wind(tmp_path / f"{number}.csv", wind(300, number))

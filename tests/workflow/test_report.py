@@ -128,6 +128,7 @@ def test_one_site_answers_on_the_first_screen(tmp_path):
         assert not found(page, "nav")[0].is_displayed() and chart.is_displayed()
 
 
+@pytest.mark.slow
 def test_the_charts_show_the_case_that_the_text_describes(tmp_path):
     speed = wind(3_000)
     speed[-30:] = 10
@@ -174,6 +175,7 @@ def test_snakemakes_own_report(done):
     )
 
 
+@pytest.mark.slow
 def test_many_sites_get_maps_and_a_ranking(nasa, tmp_path):
     box = {"south": 52, "north": 54, "west": -1, "east": 2.6}
     write_study(
@@ -197,6 +199,7 @@ def test_many_sites_get_maps_and_a_ranking(nasa, tmp_path):
         assert len(ranked) == 30 and ranked[0].text == field(page, "name") == available.idxmax()
 
 
+@pytest.mark.slow
 def test_a_fleet_of_awkward_records_with_every_analysis(tmp_path):
     """Each has too little for some table: no stop, no start, a daily step or a few hours."""
     records = [wind(900), wind(900) + 5, wind(900) * 0.05, wind(90, step="D"), wind(30)]

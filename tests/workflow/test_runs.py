@@ -159,6 +159,7 @@ def test_a_typo_stops_snakemake_before_any_job(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.slow
 def test_bad_sites_are_listed_and_the_others_finish(tmp_path):
     for number in range(8):
         write_wind(tmp_path / f"{number}.csv", wind(600, number, scale=0.1 if number == 1 else 1))
@@ -219,6 +220,7 @@ def test_a_data_file_needs_no_study_and_outdated_results_go(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_workflow_as_a_module(tmp_path):
     write_study(
         tmp_path, sites=[{"file": str(write_wind(tmp_path / "a.csv", wind(500)))}], **TABLES_ONLY

@@ -63,6 +63,7 @@ def test_a_job_can_be_rerun_by_hand(folder):
     assert record.read_bytes() == written
 
 
+@pytest.mark.slow
 def test_the_manuals_module_with_a_prefix_and_a_benchmark(folder):
     page = (ROOT / "docs/snakemake.md").read_text()
     example, benchmark = re.findall(r"(?s)```snakemake\n(.*?)```", page)

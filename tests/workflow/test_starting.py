@@ -29,6 +29,7 @@ def test_a_profile_keeps_its_cores(tmp_path, monkeypatch):
     assert passing.cores_flag(None, [])[0] == "--cores"
 
 
+@pytest.mark.slow
 def test_another_directory_and_headlines_before_the_end(tmp_path, monkeypatch):
     from windrel.cli import summary
 
