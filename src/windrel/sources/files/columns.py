@@ -241,7 +241,8 @@ def _only_number(table: Table, others: list[int]) -> Wind:
     raise NoWindError(
         "No column looks like a mean wind speed. Its columns: "
         f"{listing(map(repr, table.names), 30)}. "
-        "If one is, name it with `speed` (--speed); else export the wind speed too."
+        "If one is, name it with `speed` (--speed); else export the wind speed too. If the "
+        "wind is in another file, give both, and name this one's power with `power` (--power)."
     )
 
 
