@@ -1,4 +1,4 @@
-"""Run the benchmarks named on the command line, or all. Exits with 1 if a figure got worse."""
+"""Run the benchmarks named on the command line, or all. Exits with 1 if one misses its bound."""
 
 import os
 import platform
@@ -33,4 +33,4 @@ for name in sys.argv[1:] or NAMES:
     for figure in import_module(f"benchmarks.{name}").measure():
         print(figure, flush=True)
         missed += not figure.met
-sys.exit(f"\n{missed} figure(s) outside their guards." if missed else 0)
+sys.exit(f"\n{missed} figure(s) outside their bounds." if missed else 0)

@@ -72,7 +72,7 @@ def measure() -> Iterator[Figure]:
         )
         # The first turn compiles, and is not counted.
         turns = [(cost_of_run(old, study), cost_of_run(new, study)) for _ in range(4)][1:]
-    for kind, most in (("processor", 2.4), ("wall", 2.2), ("headline", 1.8)):
+    for kind, most in (("processor", 1.6), ("wall", 1.4), ("headline", 1.25)):
         then = statistics.mean(getattr(cost, kind) for cost, _ in turns)
         now = statistics.mean(getattr(cost, kind) for _, cost in turns)
         yield Figure(f"{kind} time, s", now)
