@@ -14,9 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from windrel.cli.parser import build_parser
+from windrel.cli.passing import PAPER_TARGETS
 from windrel.core.errors import InputError, ServiceError, WindrelWarning
-
-_TARGETS = ("papers", "papers_offline")
 
 
 def _with_attached_negatives(words: Sequence[str]) -> list[str]:
@@ -46,7 +45,7 @@ def _parsed(words: list[str]) -> argparse.Namespace:
     arguments.snakemake = for_snakemake
     if arguments.command == "run":
         targets = [
-            name for name in arguments.inputs if name in _TARGETS and not Path(name).exists()
+            name for name in arguments.inputs if name in PAPER_TARGETS and not Path(name).exists()
         ]
         arguments.inputs = [name for name in arguments.inputs if name not in targets]
         arguments.snakemake = [*targets, *for_snakemake]

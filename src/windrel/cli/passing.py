@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stderr, suppress
 from pathlib import Path
 
+PAPER_TARGETS = ("papers", "papers_offline")
 _QUERIES = re.compile(
     r"-[pkFq]*[nhSDl][pkFqn]*|--(dry-?run|help|version|lint|unlock|report|(detailed-)?summary"
     r"|(d3)?dag|rulegraph|filegraph|list(-[a-z-]+)?)(=.*)?"
@@ -38,7 +39,7 @@ def stops_short(words: list[str]) -> bool:
     arguments = _parsed(words)
     if arguments is None:
         return True
-    if set(arguments.targets or ()) - {"all", "papers", "papers_offline"}:
+    if set(arguments.targets or ()) - {"all", *PAPER_TARGETS}:
         return True
     return any(getattr(arguments, flag) for flag in _STOPPING_SHORT)
 

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windrel.core.names import HOURS_PER_YEAR
+
 NONE = "\u2013"
 
 
@@ -28,7 +30,7 @@ def step_in_words(step_h: float) -> str:
 
 
 def years_in_words(years: float) -> str:
-    days = years * 365.25
+    days = years * HOURS_PER_YEAR / 24
     if years >= 0.95:
         return f"{years:.1f} years"
     return f"{days:,.0f} days" if days >= 2 else f"{24 * days:.0f} hours"

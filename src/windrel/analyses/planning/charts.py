@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from windrel.analyses.planning.findings import as_drawn, described_window
+import pandas as pd
+
+from windrel.analyses.planning.findings import described_window
 from windrel.core.results import Results
 from windrel.plotting.charts import Chart, with_counted
 from windrel.plotting.palette import TURBINE_LABELS, window_label
@@ -50,3 +52,12 @@ def charts(results: Results) -> Iterator[Chart]:
         x_label="Hours ahead",
         y_label="m/s",
     )
+
+
+def as_drawn(outlook: pd.DataFrame) -> pd.DataFrame:
+    """Blank the restart of a turbine that produces now, and the unbroken run of one that stands."""
+    is_producing = outlook.site.isin(outlook.site[outlook.no_stop > 0])
+    outlook = outlook.copy()
+    outlook.loc[is_producing, ["restart", "observed_restart"]] = float("nan")
+    outlook.loc[~is_producing, ["no_stop", "observed_no_stop"]] = float("nan")
+    return outlook

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from windrel.analyses.planning.findings import as_drawn
+from windrel.analyses.planning.charts import as_drawn
 from windrel.core.series import as_timedelta
 from windrel.plotting import style
 from windrel.plotting.palette import COLOURS, forecaster, outlook_labels

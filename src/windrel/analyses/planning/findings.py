@@ -49,12 +49,3 @@ def findings(results: Results, site: str) -> Iterator[str]:
         yield "For months with under three years of data, these come from the seasonal model."
     else:
         yield "These are counted in the record."
-
-
-def as_drawn(outlook: pd.DataFrame) -> pd.DataFrame:
-    """Blank the restart of a turbine that produces now, and the unbroken run of one that stands."""
-    is_producing = outlook.site.isin(outlook.site[outlook.no_stop > 0])
-    outlook = outlook.copy()
-    outlook.loc[is_producing, ["restart", "observed_restart"]] = float("nan")
-    outlook.loc[~is_producing, ["no_stop", "observed_no_stop"]] = float("nan")
-    return outlook
