@@ -3,7 +3,6 @@
 import os
 import signal
 import subprocess
-import sys
 import time
 from datetime import date
 
@@ -12,9 +11,8 @@ import pandas as pd
 import pytest
 
 import windrel
-from support.data import ROOT
 from support.nasa import dropped, edited, longest_span, rate_limit, real_wind, true_speed
-from support.running import snakemake, table
+from support.running import snakemake, snakemake_command, table
 from windrel.sources.cache import Cache
 from windrel.sources.download import download
 from windrel.sources.grid import Cell
@@ -75,9 +73,8 @@ def test_both_papers_at_full_size_through_an_interruption(nasa, tmp_path, monkey
     nasa.truth = real_wind
     nasa.refuse = rate_limit(40, 3) if source == "power" else longest_span(3_000)
     nasa.faults["giovanni" if source == "merra2" else source] += [None] * 6 + [dropped, None] * 4
-    studies = "studies=[paper-mobility,paper-variability]"
-    words = ["--config", studies, f"source={source}", f"cache={tmp_path / 'cache'}"]
-    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--cores", "2", *words]
+    config = {"studies": "[paper-mobility,paper-variability]", "source": source, "cache": "cache"}
+    command = snakemake_command(**config)
     with (tmp_path / "first.log").open("w") as log:
         first = subprocess.Popen(command, cwd=tmp_path, stderr=log, start_new_session=True)
         while len(list(tmp_path.glob("cache/*/**/*.parquet"))) < 30 and first.poll() is None:
@@ -87,8 +84,10 @@ def test_both_papers_at_full_size_through_an_interruption(nasa, tmp_path, monkey
     requests = {"power": "180 requests, about 3 min", "merra2": "36 requests, about 2 min"}
     assert f"for 18 cells: {requests[source]}" in (tmp_path / "first.log").read_text()
     held = {path: path.stat().st_mtime_ns for path in tmp_path.glob("cache/*/**/*.parquet")}
+    asked_before = len(nasa.requests)
 
-    snakemake(tmp_path, *words)
+    snakemake(tmp_path, **config)
+    assert len(nasa.requests) > asked_before, "the interruption left nothing to download"
     assert held == {path: path.stat().st_mtime_ns for path in held}
     for paper, hours, figures in (("mobility", 81_576, 10), ("variability", 157_776, 7)):
         folder = tmp_path / "results" / f"paper-{paper}"

@@ -47,10 +47,15 @@ def windrel(folder, *words, status=0):
     return subprocess.CompletedProcess(words, code, out.getvalue(), err.getvalue())
 
 
-def snakemake(folder, *words, status=0, **config):
+def snakemake_command(*words, **config):
+    assert "--config" not in words, "Snakemake keeps only the last --config: give keywords instead"
     pairs = [f"{key}={value}" for key, value in ({"cache": "cache"} | config).items()]
+    return [*SNAKEMAKE, *words, "--config", *pairs]
+
+
+def snakemake(folder, *words, status=0, **config):
     done = subprocess.run(
-        [*SNAKEMAKE, *words, "--config", *pairs],
+        snakemake_command(*words, **config),
         cwd=folder,
         capture_output=True,
         text=True,
