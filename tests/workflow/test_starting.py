@@ -84,3 +84,21 @@ def test_no_old_headline_is_printed_after_a_part_of_a_run(tmp_path):
     analysed(tmp_path, sites=[site], **TABLES_ONLY)
     write_study(tmp_path, sites=[site], turbine={"cut_in": 6}, **TABLES_ONLY)
     assert windrel(tmp_path, "run", "study.yaml", "--", "--until", "discretise").stdout == ""
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("papers", {}),
+        ("--config results=a cache=b", {"results": "a", "cache": "b"}),
+        ("-C results=a", {"results": "a"}),
+        ("--config=results=a", {"results": "a"}),
+        ("--config results=a --config cache=b", {"cache": "b"}),
+        ("--config source=power --resources cache=1", {"source": "power"}),
+    ],
+)
+def test_the_configuration_is_read_as_snakemake_reads_it(words, expected):
+    from snakemake.cli import parse_args, parse_config
+
+    assert parse_config(parse_args(words.split())[1].config) == expected
+    assert passing.config_in(words.split()) == expected

@@ -63,8 +63,10 @@ def directory_in(words: list[str]) -> Path | None:
 
 def config_in(words: list[str]) -> dict[str, str]:
     """`--config record=FILE` reaches Snakemake by itself, but the plan here must agree."""
-    after = words[words.index("--config") + 1 :] if "--config" in words else []
-    pairs = (word.partition("=") for word in after)
+    parser = ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--config", "-C", nargs="*", default=[])
+    given = parser.parse_known_args(words)[0].config
+    pairs = (word.partition("=") for word in given)
     return {
         key: value for key, _, value in pairs if key in ("record", "source", "results", "cache")
     }
