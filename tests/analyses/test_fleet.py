@@ -120,6 +120,21 @@ def test_the_irish_stations_are_calm_together(tmp_path):
     )
 
 
+def plain_joint_stops_a_year(path):
+    """Spells with no power at any turbine. Gaps of up to an hour go on as the step before them."""
+    power = pd.read_parquet(path).pivot(index="time", columns="turbine", values="power_kw")
+    power = power.asfreq("10min")
+    for name, column in power.items():
+        gap_steps = column.isna().groupby(column.notna().cumsum()).transform("sum")
+        power[name] = column.mask(gap_steps <= 6, column.ffill())
+    known = power.notna().all(axis=1)
+    stopped = (power <= 0).all(axis=1)
+    starts = stopped & (known & ~stopped).shift(fill_value=False)
+    month = power.index.month
+    per_step = starts.groupby(month).sum() / known.groupby(month).sum()
+    return per_step.mean() * 6 * 8_766
+
+
 def test_a_farms_joint_stops_come_from_its_turbines_own_power(tmp_path):
     path = outside("series", "la_haute_borne_scada_10min.parquet")
     sites = [
@@ -128,4 +143,6 @@ def test_a_farms_joint_stops_come_from_its_turbines_own_power(tmp_path):
     ]
     results = analysed(tmp_path, sites=sites, analyses=["fleet"], turbine={"cut_in": 3.5})
     row = results["fleet"].iloc[-1]
-    assert (row.basis, row.events_per_year) == ("turbine", pytest.approx(582, rel=0.02))
+    assert row.basis == "turbine"
+    assert row.events_per_year == pytest.approx(plain_joint_stops_a_year(path), rel=1e-9)
+    assert row.events_per_year == pytest.approx(582, rel=0.02)
