@@ -73,7 +73,7 @@ def test_both_papers_at_full_size_through_an_interruption(nasa, tmp_path, monkey
     nasa.truth = real_wind
     nasa.refuse = rate_limit(40, 3) if source == "power" else longest_span(3_000)
     nasa.faults["giovanni" if source == "merra2" else source] += [None] * 6 + [dropped, None] * 4
-    config = {"studies": "[paper-mobility,paper-variability]", "source": source, "cache": "cache"}
+    config = {"studies": "[paper-mobility,paper-variability]", "source": source}
     command = snakemake_command(**config)
     with (tmp_path / "first.log").open("w") as log:
         first = subprocess.Popen(command, cwd=tmp_path, stderr=log, start_new_session=True)

@@ -54,19 +54,22 @@ def _parsed(words: list[str]) -> Namespace | None:
     return None
 
 
-def directory_in(words: list[str]) -> Path | None:
+def _planning_flags(words: list[str]) -> Namespace:
+    """The flags that the plan depends on, read without the cost of importing Snakemake."""
     parser = ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--directory", "-d", nargs="?")
-    given = parser.parse_known_args(words)[0].directory
+    parser.add_argument("--config", "-C", nargs="*", default=[])
+    return parser.parse_known_args(words)[0]
+
+
+def directory_in(words: list[str]) -> Path | None:
+    given = _planning_flags(words).directory
     return Path(given).resolve() if given else None
 
 
 def config_in(words: list[str]) -> dict[str, str]:
     """`--config record=FILE` reaches Snakemake by itself, but the plan here must agree."""
-    parser = ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("--config", "-C", nargs="*", default=[])
-    given = parser.parse_known_args(words)[0].config
-    pairs = (word.partition("=") for word in given)
+    pairs = (word.partition("=") for word in _planning_flags(words).config)
     return {
         key: value for key, _, value in pairs if key in ("record", "source", "results", "cache")
     }
