@@ -1,5 +1,8 @@
 """Spell out the study's every setting, as a study file."""
 
+from pathlib import Path
+
+from windrel.core.marks import marked_yaml
 from windrel.core.storage import write_text
 from windrel.pipeline.logs import logged
 from windrel.pipeline.settings_files import read_settings
@@ -7,4 +10,5 @@ from windrel.study.yaml_text import dump_yaml
 
 with logged(snakemake.log[0]):
     study = read_settings(snakemake.input.settings)["study"]
-    write_text(snakemake.output.study, dump_yaml(study))
+    path = Path(snakemake.output.study)
+    write_text(path, marked_yaml(path, dump_yaml(study)))

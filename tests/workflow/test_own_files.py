@@ -1,9 +1,21 @@
-"""A run removes what windrel wrote and no longer makes, and nothing else."""
+"""A run removes what windrel wrote and no longer makes. It removes or replaces nothing else."""
 
 import shutil
 
-from support.data import wind, write_wind
-from support.running import windrel, write_study
+import pytest
+
+from support.data import ROOT, wind, write_wind
+from support.running import (
+    TABLES_ONLY,
+    analysed,
+    quick_snakemake,
+    snakemake,
+    table,
+    windrel,
+    write_study,
+)
+from windrel import InputError, open_results
+from windrel.cli.watching import Watch
 
 
 def test_copies_and_own_files_outlive_a_run_that_clears_the_originals(tmp_path):
@@ -45,3 +57,75 @@ def test_copies_and_own_files_outlive_a_run_that_clears_the_originals(tmp_path):
     assert [path.name for path in copies if path.exists()] == ["sites.parquet"]
     assert not (results / "tables" / "edited.parquet").exists()
     assert "Nothing to be done" in windrel(tmp_path, "run", "study.yaml").stderr
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        "settings.yaml",
+        "report.html",
+        "figures/wind.png",
+        "figures/wind.pdf",
+        "tables/law.csv",
+        "tables/sites.parquet",
+    ],
+)
+def test_a_users_file_at_the_path_of_a_result_is_kept(tmp_path, file):
+    write_wind(tmp_path / "a.csv", wind(300))
+    plots = [{"name": "wind", "kind": "histograms"}]
+    extracts = [{"name": "law", "kind": "weibull"}]
+    write_study(tmp_path, sites=[{"file": "a.csv"}], analyses=[], plots=plots, extracts=extracts)
+    mine = tmp_path / "study" / file
+    mine.parent.mkdir(parents=True)
+    mine.write_text("my notes on windrel")
+    with pytest.raises(InputError, match="is not as windrel wrote it"):
+        quick_snakemake(tmp_path, "--config", "studies=study.yaml", "results=.")
+    assert mine.read_text() == "my notes on windrel"
+
+
+def test_a_command_replaces_its_own_file_and_no_other(tmp_path):
+    copy = shutil.copytree(ROOT / "tests/compatibility/release-78e6d09", tmp_path / "copy")
+    (copy / "mine.png").write_text("mine")
+    mine = ["reference.csv.gz", "mine.png"]
+    before = [(copy / name).read_bytes() for name in mine]
+    said = windrel(copy, "simulate", "stored", "--out", "reference.csv.gz", status=2).stderr
+    assert "Give --out another name" in said
+    said = windrel(copy, "outlook", "stored", "--plot", "mine.png", status=2).stderr
+    assert "Give --plot another name" in said
+    assert [(copy / name).read_bytes() for name in mine] == before
+    for seed in (1, 2):
+        windrel(copy, "simulate", "stored", "--out", "new.csv", "--seed", seed)
+        windrel(copy, "outlook", "stored", "--plot", "new.svg", "--seed", seed)
+    with (copy / "new.csv").open("a") as file:
+        file.write("edited")
+    windrel(copy, "simulate", "stored", "--out", "new.csv", status=2)
+
+
+def test_a_refused_run_leaves_the_numbers_of_the_first_alone(tmp_path, monkeypatch):
+    """The second starts after the first has planned, and before its Snakemake has."""
+    write_wind(tmp_path / "a.csv", wind(600))
+    write_study(tmp_path, sites=[{"file": "a.csv"}], **TABLES_ONLY)
+    follow = Watch.follow
+
+    def after_another_run(*arguments):
+        assert (
+            "Another run" in windrel(tmp_path, "run", "study.yaml", "--cut-in", 5, status=2).stderr
+        )
+        assert "Another run" in snakemake(tmp_path, studies="study.yaml", status=2)
+        return follow(*arguments)
+
+    monkeypatch.setattr(Watch, "follow", after_another_run)
+    windrel(tmp_path, "run", "study.yaml", "--cut-in", 4)
+    assert table(tmp_path / "results/study", "states").query("working").lower.min() == 4
+
+
+def test_open_results_keep_their_numbers_when_the_folder_is_run_again(tmp_path, monkeypatch):
+    north = wind(300)
+    analysed(tmp_path, north, **TABLES_ONLY)
+    first = open_results(tmp_path / "results/study")
+    monkeypatch.setattr("windrel.core.results._SMALL_BYTES", 0)
+    large = open_results(tmp_path / "results/study")
+    analysed(tmp_path, 2 * north, **TABLES_ONLY)
+    assert first["sites"]["mean"].item() == pytest.approx(north.mean())
+    with pytest.raises(InputError, match="A later run has replaced"):
+        large["sites"]

@@ -50,7 +50,7 @@ def test_another_directory_and_headlines_before_the_end(tmp_path, monkeypatch):
 def test_a_terminal_gets_a_bar(capsys):
     watch = Watch(False, lambda rule: None)
     watch.live = True
-    watch.follow([sys.executable, "-c", "print('1 of 4 steps'); print('windrel: hello')"])
+    watch.follow([sys.executable, "-c", "print('1 of 4 steps'); print('windrel: hello')"], {})
     assert f"hello\n[{'#' * 10}{'-' * 30}] 1 of 4 jobs done" in capsys.readouterr().err
 
 

@@ -9,7 +9,9 @@ from windrel.core.errors import InputError, collected_warnings
 from windrel.core.names import ALL_SITES
 from windrel.pipeline.fetching import announcement
 from windrel.pipeline.job_settings import JobSettings
+from windrel.pipeline.locking import LOCKED_BY_CALLER, Locks
 from windrel.pipeline.logs import BAD_INPUT, PROGRESS, marked
+from windrel.pipeline.own_files import check_products
 from windrel.pipeline.run import Run
 from windrel.pipeline.settings_files import HASH_DIGITS
 
@@ -27,6 +29,7 @@ except InputError as error:
 
 PLANS = RUN.plans
 LABELS = RUN.rule_labels()
+LOCKS = Locks()
 STUDY = f"{RUN.results}/{{study}}"
 BATCH = f"{STUDY}/work/{{batch}}"  # a batch is one site, or up to 250 of a large study
 WHOLE = f"{STUDY}/work/{ALL_SITES}"
@@ -217,11 +220,14 @@ def start_run():
     try:
         for study in JOB_SETTINGS:
             PLANS[study].check_credentials()
-            PLANS[study].check_tables_are_ours()
+            if not os.getenv(LOCKED_BY_CALLER):
+                LOCKS.take(PLANS[study].folder)
+            check_products(PLANS[study].folder, PLANS[study].products())
             wanted = PLANS[study].wanted_downloads()
             if len(wanted) > 1:  # a single job says what it takes
                 sys.stderr.write(marked(PROGRESS, announcement(study, wanted)))
     except InputError as error:
+        LOCKS.close()
         refuse(error)
 
 

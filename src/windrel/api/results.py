@@ -11,7 +11,7 @@ from windrel.core.results import Results as StoredTables
 
 
 class Results(Mapping[str, pd.DataFrame]):
-    """The tables of a study, by name. Each is read when it is first asked for.
+    """The tables of a study, by name, as they were when it was opened.
 
     `run` and `open_results` give one. `list(results)` names the tables, and a notebook shows the
     headline of each site.
@@ -30,6 +30,7 @@ class Results(Mapping[str, pd.DataFrame]):
                 "results/NAME, which holds the folder `tables`."
             )
         self._tables = StoredTables(self.folder / "tables", self._names)
+        self._tables.pin()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._names:

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -41,20 +42,21 @@ def run(
         RuntimeError: If a download or the workflow failed for another reason.
     """
     config = load_config({"results": str(results)})
-    if isinstance(study, Mapping):
-        with about("The study"):
-            checked = study_from(_with_text_for_paths(study), Path.cwd())
-        content = checked.model_dump(mode="json", exclude_unset=True)
-        path = write_study(study_name(checked.sites[0].name), content, config)
-    else:
-        path = study_path(str(study))
-    # In a process of its own, since Snakemake cannot start within a notebook's event loop.
-    command = [sys.executable, "-m", "windrel", "run", str(path.absolute()), f"--results={results}"]
+    flags = [f"--results={results}"]
     if cores is not None:
-        command.append(f"--cores={whole_number('cores', cores, 1, 100_000)}")
+        flags.append(f"--cores={whole_number('cores', cores, 1, 100_000)}")
     if cache is not None:
-        command.append(f"--cache={cache}")
-    _follow(command)
+        flags.append(f"--cache={cache}")
+    with ExitStack() as this_run:
+        if isinstance(study, Mapping):
+            with about("The study"):
+                checked = study_from(_with_text_for_paths(study), Path.cwd())
+            content = checked.model_dump(mode="json", exclude_unset=True)
+            path = write_study(study_name(checked.sites[0].name), content, config, this_run)
+        else:
+            path = study_path(str(study))
+        # In a process of its own, since Snakemake cannot start within a notebook's event loop.
+        _follow([sys.executable, "-m", "windrel", "run", str(path), *flags])
     return Results(Path(results).expanduser() / path.stem)
 
 

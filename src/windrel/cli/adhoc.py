@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from contextlib import ExitStack
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -33,7 +34,7 @@ def is_study(name: str) -> bool:
     return path.suffix.lower() in (".yaml", ".yml") or (named and not path.exists())
 
 
-def studies_to_run(arguments: Namespace, config: Config) -> list[str]:
+def studies_to_run(arguments: Namespace, config: Config, run: ExitStack) -> list[str]:
     """The study files to run. Flags that change a study are written into a copy of it."""
     studies = [name for name in arguments.inputs if is_study(name)]
     files = [name for name in arguments.inputs if name not in studies]
@@ -45,11 +46,13 @@ def studies_to_run(arguments: Namespace, config: Config) -> list[str]:
                 "Give either study files, or data files and --at; add those to the study's `sites`."
             )
         name, sites = _sites_from_flags(files, site_keys, arguments, config)
-        return [str(write_study(name, {"sites": sites} | changes, config))]
+        return [str(write_study(name, {"sites": sites} | changes, config, run))]
     studies = studies or config.studies
     if not changes and not site_keys:
         return studies
-    return [_changed_copy(study_path(name), site_keys, changes, config) for name in studies]
+    paths = map(study_path, studies)
+    changed = [(path.stem, _changed(path, site_keys, changes)) for path in paths]
+    return [str(write_study(name, content, config, run)) for name, content in changed]
 
 
 def _sites_from_flags(
@@ -73,14 +76,12 @@ def _sites_from_flags(
     return name, sites
 
 
-def _changed_copy(
-    path: Path, site_keys: dict[str, Any], changes: dict[str, Any], config: Config
-) -> str:
+def _changed(path: Path, site_keys: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     content = load_study(path).model_dump(mode="json", exclude_unset=True)
     for site in content["sites"]:
         site |= site_keys if "file" in site else _for_downloads(site_keys)
     turbine = content.get("turbine", {}) | changes.get("turbine", {})
-    return str(write_study(path.stem, content | changes | {"turbine": turbine}, config))
+    return content | changes | {"turbine": turbine}
 
 
 def _for_downloads(options: dict[str, Any]) -> dict[str, Any]:

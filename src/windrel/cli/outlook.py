@@ -15,11 +15,13 @@ from windrel.cli.recent import recent_observations
 from windrel.cli.summary import print_table
 from windrel.core import series
 from windrel.core.errors import InputError, listing, whole_number
+from windrel.core.marks import has_any_mark
 from windrel.core.results import Results
 from windrel.core.storage import slug
 from windrel.core.wording import shown, span
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.speed.model import SpeedModel
+from windrel.pipeline.earlier_releases import wrote_without_mark
 from windrel.plotting.palette import forecaster, outlook_labels
 from windrel.sources.curves.curve import Curve
 
@@ -33,6 +35,8 @@ def execute(arguments: Namespace) -> None:
     plot = Path(arguments.plot or done.folder / "outlook" / f"{slug(done.site.name)}.png")
     if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError("--plot must end in .png, .pdf or .svg.")
+    if plot.is_file() and not has_any_mark(plot) and not wrote_without_mark(plot, done.folder):
+        raise InputError(f"{plot} exists, and windrel did not write it. Give --plot another name.")
     step_h = series.step_hours(done.observations)
     models, curve = _forecasters(done)
     job = _job(arguments, done, models, step_h)

@@ -5,23 +5,20 @@ import subprocess
 import sys
 import tempfile
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import ExitStack, chdir, contextmanager
+from contextlib import ExitStack, chdir, closing
 from importlib import import_module
 from pathlib import Path
 from threading import Thread
 from typing import Any
-
-import filelock
 
 from windrel.cli import passing
 from windrel.cli.adhoc import studies_to_run
 from windrel.cli.watching import Watch
 from windrel.core.errors import InputError, ServiceError, collected_warnings
 from windrel.core.storage import bundled
-from windrel.pipeline.plan import Plan
+from windrel.pipeline.locking import LOCKED_BY_CALLER, Locks
 from windrel.pipeline.run import Run
-from windrel.study.loading import load_config, study_path
+from windrel.study.loading import load_config, scratch_folder, study_path
 
 # This module needs pandas, and so is loaded while Snakemake starts.
 _SUMMARY = "windrel.cli.summary"
@@ -30,8 +27,14 @@ _SUMMARY = "windrel.cli.summary"
 def execute(arguments: Namespace) -> None:
     if arguments.cores is not None and arguments.cores < 1:
         raise InputError(f"--cores must be 1 or more, not {arguments.cores}.")
+    with ExitStack() as this_run:
+        _run(arguments, this_run)
+
+
+def _run(arguments: Namespace, this_run: ExitStack) -> None:
+    """The locks and the scratch files last until the summary is printed."""
     with collected_warnings():  # the workflow reports them as it starts
-        config, run = _planned(arguments)
+        config, run = _planned(arguments, this_run)
     if passing.is_query(arguments.snakemake):
         _ask_snakemake(config, arguments)
         return
@@ -45,13 +48,14 @@ def execute(arguments: Namespace) -> None:
         if rule in awaited:
             import_module(_SUMMARY).print_headlines(awaited.pop(rule))
 
+    locks = this_run.enter_context(closing(Locks()))
     for plan in plans:
         plan.check_credentials()
+        locks.take(plan.folder)
     watch = Watch(arguments.verbose, after_job)
-    with _locked(plans):
-        folder = plans[0].folder.absolute() / "work"  # which a cluster's nodes can see
-        Thread(target=import_module, args=[_SUMMARY]).start()
-        status = watch.follow(_command(config, folder, arguments))
+    Thread(target=import_module, args=[_SUMMARY]).start()
+    command = _command(config, scratch_folder(plans[0].folder, this_run), arguments)
+    status = watch.follow(command, {LOCKED_BY_CALLER: "1"})
     if status == 0 or watch.failed_rules == {"check_results"}:
         for plan in summarised:
             import_module(_SUMMARY).print_summary(plan, plan in awaited.values(), len(plans) > 1)
@@ -86,16 +90,7 @@ def _command(config: dict[str, Any], folder: Path, arguments: Namespace) -> list
     return [*command, "--keep-going", "--nolock", *arguments.snakemake]
 
 
-@contextmanager
-def _locked(plans: list[Plan]) -> Iterator[None]:
-    """Snakemake's own lock outlives a killed run, so the studies are locked here instead."""
-    with ExitStack() as stack:
-        for plan in plans:
-            _lock(plan, stack)
-        yield
-
-
-def _planned(arguments: Namespace) -> tuple[dict[str, Any], Run]:
+def _planned(arguments: Namespace, this_run: ExitStack) -> tuple[dict[str, Any], Run]:
     """The configuration for Snakemake, and the run that it will make of it."""
     given = {
         key: value for key in ("results", "cache", "source") if (value := getattr(arguments, key))
@@ -103,7 +98,7 @@ def _planned(arguments: Namespace) -> tuple[dict[str, Any], Run]:
     passed = passing.config_in(arguments.snakemake)
     directory = passing.directory_in(arguments.snakemake)
     if not directory:
-        given["studies"] = studies_to_run(arguments, load_config(given))
+        given["studies"] = studies_to_run(arguments, load_config(given), this_run)
         return given, Run(given | passed)
     # The results are within that folder, as for Snakemake. The inputs may be there or here.
     config = load_config(given | passed)
@@ -112,22 +107,8 @@ def _planned(arguments: Namespace) -> tuple[dict[str, Any], Run]:
         str(directory / name) if not Path(name).exists() and (directory / name).exists() else name
         for name in arguments.inputs
     ]
-    studies = studies_to_run(arguments, load_config(given))
+    studies = studies_to_run(arguments, load_config(given), this_run)
     given["studies"] = [str(study_path(name).absolute()) for name in studies]
     directory.mkdir(parents=True, exist_ok=True)
     with chdir(directory):
         return given, Run(given | passed | {"results": given["results"]})
-
-
-def _lock(plan: Plan, stack: ExitStack) -> None:
-    try:
-        (plan.folder / "work").mkdir(parents=True, exist_ok=True)
-        stack.enter_context(filelock.FileLock(plan.folder / "work" / "lock", blocking=False))
-    except filelock.Timeout:
-        raise InputError(
-            f"Another run is writing {plan.folder}. Wait for it, or set --results."
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"{plan.folder} cannot be written: {error.strerror}. Set --results."
-        ) from None

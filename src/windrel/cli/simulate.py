@@ -19,6 +19,7 @@ from windrel.core.series import step_hours
 from windrel.core.storage import atomic
 from windrel.models.restoring import can_restore
 from windrel.models.semi_markov.years import new_year
+from windrel.pipeline.own_files import check_free, remember
 from windrel.sources.files.options import step_seconds
 
 
@@ -28,9 +29,10 @@ def execute(arguments: Namespace) -> None:
     if not out.name.lower().endswith((".csv", ".csv.gz", ".parquet")):
         raise InputError("--out must end in .csv, .csv.gz or .parquet.")
     done = FinishedSite(arguments)
-    inputs = [file for site in done.study.sites for file in site.file or ()]
+    inputs = [file for site in done.study.sites for file in site.files()]
     if out.exists() and any(Path(file).exists() and out.samefile(file) for file in inputs):
         raise InputError(f"{out} is an input of the study. Give --out another name.")
+    check_free(out, "--out", done.folder)
     model = done.model("seasonal")
     record = done.record
     start = _start(arguments.start, record, done.observations.index.tz)
@@ -56,6 +58,7 @@ def execute(arguments: Namespace) -> None:
     if fine and (restore := record_restorer(done.stored, done.study.space, done.study.seed)):
         speed = restore(speed, np.random.default_rng(done.seed))
     _write(speed, out)
+    remember(out, done.folder)
     print(
         f"Wrote {len(speed):,} synthetic speeds for {done.site.name} from {start:%Y-%m-%d} to "
         f"{out}."

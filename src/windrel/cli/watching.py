@@ -1,5 +1,6 @@
 """Follow a running workflow: a progress bar, the jobs' own messages, and why it failed."""
 
+import os
 import re
 import shutil
 import signal
@@ -29,9 +30,14 @@ class Watch:
         self._bar = ""
         self._finished_rule = ""
 
-    def follow(self, command: list[str]) -> int:
+    def follow(self, command: list[str], variables: dict[str, str]) -> int:
         process = subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
+            command,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            env=os.environ | variables,
         )
         assert process.stdout is not None
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from functools import cached_property
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ import pyarrow.parquet as pq
 
 from windrel.core.errors import InputError
 from windrel.core.tables import FORMAT_VERSION
+
+_SMALL_BYTES = 10_000_000
 
 
 class Results:
@@ -21,6 +24,17 @@ class Results:
         found = [path.stem for path in self.folder.glob("*.parquet")]
         self.names = set(found if names is None else names)
         self._frames: dict[str, pd.DataFrame] = {}
+        self._contents: dict[str, bytes] = {}
+        self._written: dict[str, int] = {}
+
+    def pin(self) -> None:
+        """Shut out later runs: keep the small tables, and refuse a large one once replaced."""
+        for name in self.names:
+            path = self._path(name)
+            if path.stat().st_size <= _SMALL_BYTES:
+                self._contents[name] = path.read_bytes()
+            else:
+                self._written[name] = path.stat().st_mtime_ns
 
     @classmethod
     def of_files(cls, tables: Sequence[str | Path]) -> "Results":
@@ -43,7 +57,7 @@ class Results:
         return self._read(name, [("site", "in", list(sites))])
 
     def about(self, name: str) -> dict[str, Any]:
-        about: dict[str, Any] = json.loads(pq.read_schema(self._path(name)).metadata[b"windrel"])
+        about: dict[str, Any] = json.loads(pq.read_schema(self._source(name)).metadata[b"windrel"])
         return about
 
     @cached_property
@@ -65,7 +79,17 @@ class Results:
     def _path(self, name: str) -> Path:
         return self.folder / f"{name}.parquet"
 
+    def _source(self, name: str) -> Path | BytesIO:
+        path = self._path(name)
+        if name in self._contents:
+            return BytesIO(self._contents[name])
+        if name in self._written:
+            is_same = path.is_file() and path.stat().st_mtime_ns == self._written[name]
+            if not is_same:
+                raise InputError(f"A later run has replaced {path}. Open the results again.")
+        return path
+
     def _read(self, name: str, filters: Any = None) -> pd.DataFrame:
         if self.about(name)["format_version"] > FORMAT_VERSION:
             raise InputError(f"{self._path(name)} is from a newer windrel. Upgrade to open it.")
-        return pd.read_parquet(self._path(name), filters=filters, use_threads=False)
+        return pd.read_parquet(self._source(name), filters=filters, use_threads=False)

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from windrel.analyses.registry import tables_of
-from windrel.core.errors import InputError, about
-from windrel.core.marks import is_windrel_table
+from windrel.core.errors import about
 from windrel.core.storage import published_model
 from windrel.pipeline.batches import make_batches, recorded_batches
 from windrel.pipeline.curves import power_curve
@@ -172,16 +171,6 @@ class Plan:
     def check_credentials(self) -> None:
         if PRODUCTS[self.study.source].needs_login and self.wanted_downloads():
             login.strategy()
-
-    def check_tables_are_ours(self) -> None:
-        """Snakemake deletes a job's outputs before it runs, whoever wrote them."""
-        for name in self.tables():
-            path = self.folder / "tables" / f"{name}.parquet"
-            if path.is_file() and not is_windrel_table(path):
-                raise InputError(
-                    f"{path} is not as windrel wrote it, and a run would replace it. Move it "
-                    "away or delete it."
-                )
 
     def steps(self) -> list[str]:
         return [step for analysis in self.analyses for step in analysis.steps]

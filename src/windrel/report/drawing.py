@@ -78,7 +78,7 @@ def save(figure: Figure, path: Path) -> None:
             picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
             picture.save(scratch, kind, compress_level=1, pnginfo=mark, dpi=(figure.dpi,) * 2)
         else:
-            about = {"CreationDate": None, "Creator": mark_for(path)} if kind == "pdf" else None
+            about = {"CreationDate" if kind == "pdf" else "Date": None, "Creator": mark_for(path)}
             figure.savefig(scratch, format=kind, metadata=about)
 
 

@@ -3,8 +3,10 @@
 import os
 import re
 from collections.abc import Mapping
+from contextlib import ExitStack
 from difflib import get_close_matches
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -106,12 +108,22 @@ def study_from(
     return study.model_copy(update={"sites": sites, "turbine": _with_curve(study, base)})
 
 
-def write_study(name: str, content: dict[str, Any], config: Config) -> Path:
-    """Write the file of a study that has none, where its work will be."""
+def write_study(name: str, content: dict[str, Any], config: Config, run: ExitStack) -> Path:
+    """Write the file of a study that has none. It is the `run`'s alone, and goes when that ends."""
     validated(Study, content)
-    path = Path(config.results).expanduser() / name / "work" / f"{name}.yaml"
+    path = scratch_folder(Path(config.results).expanduser() / name, run) / f"{name}.yaml"
     write_text(path, dump_yaml(content))
     return path
+
+
+def scratch_folder(folder: Path, run: ExitStack) -> Path:
+    """A new folder among a study's work, where a cluster's nodes can see it."""
+    work = folder.absolute() / "work"
+    try:
+        work.mkdir(parents=True, exist_ok=True)
+        return Path(run.enter_context(TemporaryDirectory(prefix=".run-", dir=work)))
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written: {error.strerror}. Set --results.") from None
 
 
 def _with_curve(study: Study, base: Path) -> Turbine:

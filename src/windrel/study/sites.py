@@ -156,6 +156,12 @@ class SiteSpec(Reference, _Named):
                 raise ValueError(f"`{key}` applies only to a site with `power`")
         return self
 
+    def files(self) -> list[str]:
+        """Its own files, and those of its reference and its log."""
+        return [
+            file for part in (self, self.reference, self.status) if part for file in part.file or ()
+        ]
+
 
 class Box(Strict):
     south: Latitude = Field(description="Degrees north.")
