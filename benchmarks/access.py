@@ -9,10 +9,10 @@ import pandas as pd
 
 from benchmarks.measuring import Figure, peer_output, seconds
 from benchmarks.series import FOLDER
-from windrel.analyses.access.job import JobSpec
-from windrel.analyses.access.monthly import access_table
 from windrel.core.errors import collected_warnings
 from windrel.core.storage import bundled
+from windrel.stats.jobs.job import JobSpec
+from windrel.stats.jobs.monthly import access_table
 
 JOB = JobSpec(name="lift", duration_h=24, max_wind=12, max_wave=1.5)
 PEER = """

@@ -13,9 +13,9 @@ from benchmarks.scale import study, write_records
 from benchmarks.series import FOLDER, long_records, read
 from benchmarks.watching import watched
 from windrel.analyses.droughts import LEADING
-from windrel.analyses.energy.power import output_kw
 from windrel.analyses.planning.synthetic import synthetic_series
 from windrel.core.errors import collected_warnings
+from windrel.site.output import output_kw
 from windrel.sources.curves.catalogue import catalogue_curve
 from windrel.sources.curves.density import in_air_of
 

@@ -14,8 +14,7 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from benchmarks.measuring import WIDE, Figure, records, scored
 from windrel.analyses.planning.outlook import CHAIN_SHARE, chosen
 from windrel.analyses.planning.windows import window_table
-from windrel.analyses.skill import training_steps
-from windrel.analyses.skill.compute import calibration_table, held_out, training_fits
+from windrel.analyses.skill.compute import calibration_table, held_out
 from windrel.core.arrays import steps_until
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.months import month_of
@@ -26,6 +25,7 @@ from windrel.models.semi_markov.years import calendar_from
 from windrel.models.speed.events import EVENTS, LEADS
 from windrel.models.speed.model import SpeedModel
 from windrel.models.speed.recalibration import chances_from, checked
+from windrel.stats.held_out import training_fits, training_steps
 from windrel.stats.waiting import monthly, steps_in, waits
 
 TARGETS = {"merra2-ne": 0.141, "mast": 0.205, "sistan": 0.256, "colorado": 0.180}

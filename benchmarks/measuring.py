@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 import windrel
-from windrel.analyses.skill import training_steps
-from windrel.analyses.skill.compute import skill_tables, training_fits
+from windrel.analyses.skill.compute import skill_tables
 from windrel.core.errors import collected_warnings
 from windrel.core.storage import bundled
 from windrel.models.semi_markov.options import Options
 from windrel.models.speed.model import SpeedModel
 from windrel.sources.files.paths import expand
+from windrel.stats.held_out import training_fits, training_steps
 
 WIDE = windrel.StateSpace(2, 11, cut_in=4, cut_out=18)
 NARROW = windrel.StateSpace(1, 8, cut_in=2, cut_out=None)

@@ -13,10 +13,10 @@ import pandas as pd
 import windrel
 from benchmarks.measuring import WIDE, Figure, sample, seconds
 from benchmarks.watching import CORES, watched
-from windrel.analyses.record.describe import statistics
 from windrel.core.errors import collected_warnings
 from windrel.core.names import METHODS
 from windrel.core.states import count_transitions
+from windrel.stats.describe import statistics
 
 RECORDS = 20
 TIMES = pd.date_range("2005", "2022-12-31 23:00", freq="h", name="time")

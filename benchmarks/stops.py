@@ -2,22 +2,25 @@
 
 from collections.abc import Iterator
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import Figure, peer_output, sample
 from benchmarks.series import long_records, paired_sites, ten_minute_records, turbines
-from windrel.analyses.account.evidence import Account, Evidence, account_of
-from windrel.analyses.record.drift import without_drift
-from windrel.analyses.record.long_term import corrected
-from windrel.analyses.record.nature import nature_of
 from windrel.analyses.stops.thresholds import learnt_space
+from windrel.api.checking import site_from
 from windrel.core.errors import collected_warnings
 from windrel.core.series import at_most_every
 from windrel.core.states import StateSpace
 from windrel.core.texture import roughness
 from windrel.models import restoring
+from windrel.site.drift import without_drift
+from windrel.site.facts import Stated
+from windrel.site.long_term import corrected
+from windrel.site.status import status_of
+from windrel.site.ten_minute import step_peaks, ten_minute_wind
 from windrel.stats.counting import Tally
 from windrel.stats.gaps import bridged
 from windrel.stats.status import LOW_WIND, UNKNOWN, is_judged, under_rule
@@ -28,14 +31,24 @@ SIZES = np.array([0.5, 0.7, 0.9, 1.1, 1.3, 1.5])
 MODEL_SIZES = np.array([0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7])
 
 
-def account(speed, power=None, reference=None, space=SPACE, **nature) -> Account:
-    """As a run takes it."""
+class Seen(NamedTuple):
+    """A site's status and its wind, in the forms that the checks compare."""
+
+    status: pd.Series
+    wind_status: pd.Series
+    own_wind: pd.Series
+    peaks: pd.Series
+
+
+def seen(speed, power=None, reference=None, space=SPACE, **stated) -> Seen:
+    """As a run takes it, but without what `attrs` say of the source."""
+    bare = pd.Series(speed.to_numpy(), speed.index)
     with collected_warnings():
-        evidence = Evidence(speed, nature_of(speed, **nature), power)
-        if reference is not None:
-            long = corrected(speed, reference)
-            evidence = evidence._replace(long_record=long.speed, lag_h=long.row["lag_h"])
-        return account_of(evidence, space, 0)
+        site, record = site_from(bare, Stated(**stated), power=power, reference=reference)
+        ten_minute = ten_minute_wind(site, record, space, 0)
+        status = status_of(site, ten_minute, space)
+    by_rule = under_rule(ten_minute.speed, space)
+    return Seen(status.steps, by_rule, bridged(site.wind), step_peaks(ten_minute.speed, site.wind))
 
 
 def summary(status: pd.Series) -> pd.Series:
@@ -67,22 +80,22 @@ def window_chance(speed: pd.Series) -> float:
     return float((speed.rolling(steps).max().dropna() < 10).mean())
 
 
-def other_half(speed, reference, space=SPACE) -> Iterator[tuple[Account, Account, slice]]:
-    """The account of each half, that of the other half and the reference, and the half's span."""
+def other_half(speed, reference, space=SPACE) -> Iterator[tuple[Seen, Seen, slice]]:
+    """Each half as measured, as made from the other half and the reference, and its span."""
     halves = (speed[: len(speed) // 2], speed[len(speed) // 2 :])
     for known, unseen in (halves, halves[::-1]):
         span = slice(unseen.index[0], unseen.index[-1])
-        yield account(unseen, space=space), account(known, None, reference, space), span
+        yield seen(unseen, space=space), seen(known, None, reference, space), span
 
 
-def on_same_steps(real: Account, made: Account) -> pd.Series:
+def on_same_steps(real: Seen, made: Seen) -> pd.Series:
     status = made.status.reindex(real.status.index, fill_value=UNKNOWN)
     return status.where(real.status != UNKNOWN, UNKNOWN)
 
 
 def next_year(speed: pd.Series, power: pd.Series) -> float:
     """The count for 2015 from thresholds learnt on 2014, over the turbine's own."""
-    own = account(speed, power)
+    own = seen(speed, power)
     learnt = learnt_space(own.own_wind["2014"], own.status["2014"], SPACE)
     by_rule = under_rule(own.own_wind.where(is_judged(own.status.to_numpy())), learnt)
     return summary(by_rule["2015"]).stops / summary(own.status["2015"]).stops
@@ -146,7 +159,7 @@ def _from_hourly_values(sampling: str, within: float) -> Iterator[Figure]:
         errors.append(held_out - 1)
         yield Figure(f"{name}: stops from {words}, held out", held_out, 1 - within, 1 + within)
         speed = ten_minute_records()[name].speed
-        shipped = summary(account(coarsened(speed, sampling), sampling=sampling).status)
+        shipped = summary(seen(coarsened(speed, sampling), sampling=sampling).status)
         ratios = shipped / counted(speed)
         yield Figure(f"{name}: the same as shipped", ratios.stops, 1 - within, 1 + within)
         yield Figure(f"{name}: those of 6 hours or more", ratios.long)
@@ -162,7 +175,7 @@ def _from_reanalyses() -> Iterator[Figure]:
         modelled = reanalysis.tz_localize(None)[speed.index[0] : speed.index[-1]]
         modelled *= speed.mean() / modelled.mean()
         truth = counted(speed).stops
-        shipped = summary(account(modelled, kind="modelled", surface=surface).status).stops
+        shipped = summary(seen(modelled, kind="modelled", surface=surface).status).stops
         yield Figure(f"{name}: stops from a reanalysis, mean known", shipped / truth, 0.65, 1.35)
         ratios[name] = _ratios(restoring.from_modelled, modelled, truth, MODEL_SIZES)
     on_land = [name for name, site in paired_sites().items() if site.surface == "land"]
@@ -184,8 +197,8 @@ def _with_a_reference() -> Iterator[Figure]:
             off = window_chance(made.peaks[span]) - window_chance(real.peaks)
             yield Figure(f"{label} chance of a window, off by", off)
         span = slice(speed.index[0], speed.index[-1])
-        with_it = window_chance(account(speed, reference=reanalysis).peaks[span])
-        off = with_it - window_chance(account(speed).peaks)
+        with_it = window_chance(seen(speed, reference=reanalysis).peaks[span])
+        off = with_it - window_chance(seen(speed).peaks)
         yield Figure(f"{name}: that chance over the measured period, off by", off, -0.05, 0.05)
 
 
@@ -193,7 +206,7 @@ def _storms_and_windows() -> Iterator[Figure]:
     """The cut-out is lowered to the speed that 2% of the record passes, to have enough storms."""
     for name, (_, speed) in ten_minute_records().items():
         space = StateSpace(cut_in=3.5, cut_out=speed.quantile(0.98))
-        restored = account(coarsened(speed, "mean"), space=space)
+        restored = seen(coarsened(speed, "mean"), space=space)
         storms = summary(restored.status).storms / counted(speed, space).storms
         yield Figure(f"{name}: storm stops from hourly means", storms)
         off = window_chance(restored.peaks) - window_chance(bridged(speed))
@@ -205,7 +218,7 @@ def _storms_and_windows() -> Iterator[Figure]:
         truth = sum(summary(real.status).storms for real, _, _ in halves)
         yield Figure(f"{name}: storm stops after a long-term correction", ours / truth)
     for name, rows in turbines().items():
-        own = account(rows.speed, rows.power_kw, space=StateSpace(cut_in=3.5, cut_out=25))
+        own = seen(rows.speed, rows.power_kw, space=StateSpace(cut_in=3.5, cut_out=25))
         yield Figure(f"{name}: storm stops a year by its power", summary(own.status).storms)
         yield Figure(f"{name}: by the rule at 25 m/s", summary(own.wind_status).storms)
 
@@ -214,7 +227,7 @@ def _joint_stops() -> Iterator[Figure]:
     farm = [rows.speed for name, rows in turbines().items() if name.startswith("R8")]
 
     def all_stopped(speeds: list[pd.Series]) -> float:
-        status = pd.concat([account(speed).status for speed in speeds], axis=1).dropna()
+        status = pd.concat([seen(speed).status for speed in speeds], axis=1).dropna()
         return float((status == LOW_WIND).all(axis=1).mean())
 
     ratio = all_stopped([coarsened(speed, "mean") for speed in farm]) / all_stopped(farm)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.pipeline.logs import logged
 from windrel.pipeline.settings_files import read_settings
 from windrel.report.drawing import draw_figures
 
 with logged(snakemake.log[0]):
     settings = read_settings(snakemake.input.settings, draw_figures)
-    results = Results.of_files(snakemake.input.tables)
+    results = StudyTables.of_files(snakemake.input.tables)
     draw_figures(results, [Path(file) for file in snakemake.output], **settings)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.pipeline.logs import logged
 from windrel.pipeline.settings_files import read_settings
 from windrel.report.extracts import write_extracts
 
 with logged(snakemake.log[0]):
     settings = read_settings(snakemake.input.settings, write_extracts)
-    results = Results.of_files(snakemake.input.tables)
+    results = StudyTables.of_files(snakemake.input.tables)
     write_extracts(results, [Path(file) for file in snakemake.output], **settings)

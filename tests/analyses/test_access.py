@@ -4,13 +4,13 @@ import pytest
 
 from support.data import ROOT, hourly, outside, wind, write_wind
 from support.running import analysed
-from windrel.analyses.access.job import JobSpec
-from windrel.analyses.access.monthly import access_table
-from windrel.analyses.access.schedule import in_hours, schedule
 from windrel.core.errors import InputError, WindrelWarning
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.other_columns import Wanted
-from windrel.sources.files.reader import read_record
+from windrel.sources.files.reader import read_files
+from windrel.stats.jobs.job import JobSpec
+from windrel.stats.jobs.monthly import access_table
+from windrel.stats.jobs.schedule import in_hours, schedule
 
 
 def plain_schedule(job, fine, hours, origin):
@@ -106,7 +106,7 @@ def test_waves_are_found_and_hours_follow_the_local_clock(tmp_path):
 def test_waves_in_a_file_of_their_own(tmp_path):
     write_wind(tmp_path / "a.csv", wind(99))
     (wind(99) / 4).rename("swh").rename_axis("time").to_csv(tmp_path / "b.csv")
-    found = read_record(
+    found = read_files(
         [tmp_path / "b.csv", tmp_path / "a.csv"], ReadOptions(), wanted=Wanted({"waves": ""})
     )
     np.testing.assert_allclose(found.others["waves"] * 4, found.speed)

@@ -4,7 +4,7 @@ from scipy import stats
 
 from support.data import hourly, record
 from windrel import WindrelWarning
-from windrel.analyses.record.describe import histogram, statistics, weibull
+from windrel.stats.describe import histogram, statistics, weibull
 
 
 def test_the_north_east_node():

@@ -6,8 +6,8 @@ import pytest
 
 from support.data import hourly, outside, wind, write_wind
 from support.running import analysed
-from windrel.analyses.fleet.aligning import common_grid
 from windrel.core.errors import InputError
+from windrel.site.together import common_grid
 
 
 def fleet_of(folder, speeds, *more, **settings):

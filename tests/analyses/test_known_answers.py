@@ -4,18 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.data import ROOT, wind, write_wind
+from support.data import ROOT, facts_of, wind, write_wind
 from support.running import analysed
 from windrel import WindrelWarning, read_series
-from windrel.analyses.access.job import JobSpec
-from windrel.analyses.access.monthly import best_figures, counted_figures
-from windrel.analyses.access.schedule import in_hours
-from windrel.analyses.fleet.aligning import STOPPED, Grid, stopped_on
-from windrel.analyses.record.drift import without_drift
-from windrel.analyses.record.nature import nature_of
 from windrel.analyses.skill.speed_scores import speed_scores
 from windrel.core.errors import collected_warnings
 from windrel.models.speed.model import SpeedModel
+from windrel.site.drift import without_drift
+from windrel.site.together import STOPPED, Grid, stopped_on
+from windrel.stats.jobs.job import JobSpec
+from windrel.stats.jobs.monthly import best_figures, counted_figures
+from windrel.stats.jobs.schedule import in_hours
 from windrel.stats.status import LOW_WIND, PRODUCING
 
 DAY = pd.date_range("2020-01-01", periods=24, freq="h")
@@ -54,8 +53,8 @@ def test_a_fleets_share_is_of_the_capacity_that_has_data(tmp_path):
 
 def test_hourly_means_and_hourly_spot_readings_are_told_apart():
     mast = read_series(ROOT / "resources/samples/mast.parquet")
-    assert nature_of(mast.resample("h").mean(), kind="measured").sampling == "mean"
-    assert nature_of(mast.iloc[::6], kind="measured").sampling == "spot"
+    assert facts_of(mast.resample("h").mean(), kind="measured").sampling == "mean"
+    assert facts_of(mast.iloc[::6], kind="measured").sampling == "spot"
 
 
 @pytest.mark.parametrize(

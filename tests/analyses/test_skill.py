@@ -4,12 +4,13 @@ import pytest
 from benchmarks.measuring import scored
 from support.data import WIDE, hourly, record, wind
 from windrel import InputError, SemiMarkovModel
-from windrel.analyses.skill.compute import calibration_table, skill_tables, training_fits
+from windrel.analyses.skill.compute import calibration_table, skill_tables
 from windrel.core.errors import NoModelError
 from windrel.core.names import MODELS
 from windrel.core.sojourns import Sojourns
 from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import origins_in
+from windrel.stats.held_out import training_fits
 
 
 @pytest.mark.parametrize(

@@ -14,9 +14,9 @@ from support.data import record
 from support.running import analysed
 from support.spoiling import CAUSES
 from windrel.analyses.account.evidence import Evidence, account_of
-from windrel.analyses.record.nature import nature_of
-from windrel.analyses.record.true_step import on_true_step
 from windrel.core.errors import collected_warnings
+from windrel.site.kind import nature_of
+from windrel.site.true_step import on_true_step
 
 YEAR = slice("2015", "2015")
 PAIRS = list(combinations(CAUSES, 2))

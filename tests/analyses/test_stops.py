@@ -5,19 +5,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.stops import account, counted, next_year, on_same_steps, other_half, summary
+from benchmarks.stops import counted, next_year, on_same_steps, other_half, seen, summary
 from support import spoiling
 from support.data import hourly, outside, record, wind, write_wind
 from support.nasa import true_speed
 from support.running import analysed, windrel
-from windrel.analyses.account.power import status_from_power
-from windrel.analyses.record.long_term import corrected
 from windrel.analyses.stops.thresholds import learnt_space
 from windrel.core.errors import InputError
 from windrel.core.states import StateSpace
 from windrel.models.restoring import from_means, from_modelled, from_spot_readings
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.report.headlines import headlines
+from windrel.site.long_term import corrected
+from windrel.site.power import status_from_power
 from windrel.sources.curves.curve import stated_rule
 from windrel.sources.curves.reading import read_curve
 from windrel.sources.grid import Cell
@@ -165,7 +165,7 @@ def test_thresholds_learnt_on_one_year_give_the_next_years_stops():
 def test_the_four_turbines_own_stops():
     farm = pd.read_parquet(outside("series", "la_haute_borne_scada_10min.parquet"))
     frames = [rows.set_index("time").asfreq("10min") for _, rows in farm.groupby("turbine")]
-    stops = [summary(account(rows.speed, rows.power_kw).status).stops for rows in frames]
+    stops = [summary(seen(rows.speed, rows.power_kw).status).stops for rows in frames]
     assert np.mean(stops) == pytest.approx(813, rel=0.01)
 
 

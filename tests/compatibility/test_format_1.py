@@ -11,7 +11,7 @@ from support.data import FORMAT_1
 from support.running import metadata, table, windrel
 from windrel import MarkovModel, SemiMarkovModel
 from windrel.analyses.registry import TABLES
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.pipeline.run import Run
 from windrel.sources.grid import Cell
 
@@ -30,7 +30,7 @@ AVAILABILITY = {
 def test_a_table_opens_and_its_columns_live_on(name):
     stored = table(RESULTS, name)
     assert metadata(RESULTS, name)["format_version"] == 1 and len(stored)
-    pd.testing.assert_frame_equal(Results(RESULTS / "tables")[name][stored.columns], stored)
+    pd.testing.assert_frame_equal(StudyTables(RESULTS / "tables")[name][stored.columns], stored)
     assert set(stored.columns) <= set(TABLES[name].columns())
 
 

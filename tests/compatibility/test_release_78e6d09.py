@@ -10,7 +10,7 @@ from support.data import ROOT
 from support.running import quick_snakemake, table, windrel
 from windrel import SemiMarkovModel, open_results
 from windrel.analyses.registry import TABLES
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.models.speed.model import SpeedModel
 
 STORED = ROOT / "tests" / "compatibility" / "release-78e6d09"
@@ -23,7 +23,7 @@ def copy(tmp_path):
 
 
 def test_the_tables_open_and_their_columns_live_on():
-    results = Results(RESULTS / "tables")
+    results = StudyTables(RESULTS / "tables")
     assert {"stops", "long_term", "outlook"} <= results.names
     for name in results.names:
         assert set(results[name].columns) <= set(TABLES[name].columns())
@@ -54,6 +54,6 @@ def test_a_rerun_keeps_the_papers_numbers_and_clears_the_old_bookkeeping(copy):
     for name in ("matrices", "long_run", "indicators"):
         before = table(RESULTS, name)
         pd.testing.assert_frame_equal(table(results, name)[before.columns], before)
-    assert Results(RESULTS / "tables").names <= Results(results / "tables").names
+    assert StudyTables(RESULTS / "tables").names <= StudyTables(results / "tables").names
     assert not [*results.rglob("stamp.json"), *results.glob("work/*/*/*.*.json")]
     assert json.loads(windrel(copy, "outlook", "stored", "--json").stdout)["outlook"]

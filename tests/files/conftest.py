@@ -21,7 +21,7 @@ def hinted(message):
 
 @pytest.fixture(autouse=True)
 def hints_are_promises(monkeypatch):
-    real = reader.read_record
+    real = reader.read_files
 
     def checked(files, options, *more, **keys):
         try:
@@ -42,4 +42,4 @@ def hints_are_promises(monkeypatch):
                     assert hinted(message) or "AM and PM" in message, message
             raise
 
-    monkeypatch.setattr(reader, "read_record", checked)
+    monkeypatch.setattr(reader, "read_files", checked)

@@ -9,7 +9,7 @@ PROGRAM = """
 import windrel
 from windrel.models.semi_markov.sampler import _draw_paths
 model = windrel.SemiMarkovModel.from_kernel([[[0], [1]], [[1], [0]]], [0])
-print(model.simulate(4, state=0)[0], sum(_draw_paths.stats.cache_hits.values()))
+print(model.simulate(4, state=0)[0], sum(_draw_paths.__wrapped__.stats.cache_hits.values()))
 """
 
 

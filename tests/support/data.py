@@ -10,6 +10,8 @@ import pytest
 from scipy.signal import lfilter
 
 import windrel
+from windrel.site.facts import Facts, Stated
+from windrel.site.kind import with_kind
 
 ROOT = Path(__file__).parents[2]
 FORMAT_1 = ROOT / "tests" / "compatibility" / "format-1"
@@ -69,3 +71,8 @@ def wind(steps, seed=0, scale=1.0, step="h"):
 def write_wind(path, series):
     series.rename("speed_m/s").rename_axis("time").to_csv(path)
     return path
+
+
+def facts_of(speed, **stated):
+    """What windrel makes of these speeds, with no word from their source."""
+    return with_kind(Facts(Stated(**stated), "not stated"), speed, {})

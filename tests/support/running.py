@@ -16,7 +16,7 @@ import yaml
 
 from support.data import ROOT, write_wind
 from windrel.cli.main import main
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 
 WINDREL = [sys.executable, "-m", "windrel"]
 SNAKEMAKE = [
@@ -87,7 +87,7 @@ def analysed(folder, speed=None, **settings):
     path = write_study(folder, **{"figures": False} | settings)
     config = [f"studies={path}", f"results={folder / 'results'}", f"cache={folder / 'cache'}"]
     quick_snakemake(folder, "--config", *config, checked=False)
-    return Results(folder / "results" / path.stem / "tables")
+    return StudyTables(folder / "results" / path.stem / "tables")
 
 
 def quick_snakemake(folder, *words, checked=True):

@@ -56,11 +56,11 @@ def test_download_first_then_compute_offline_and_add_a_site(nasa, tmp_path, monk
     write_study(tmp_path, **SETTINGS | {"sites": [*SITES, {"name": "C", "lat": 10, "lon": 350}]})
     output = snakemake(tmp_path, studies="study.yaml", status=1)
     assert (
-        jobs(output)["compute_speeds"] == 1
+        jobs(output)["clean_site"] == 1
         and "Site 'C' of study: MERRA-2's data were refused" in output
     )
     nasa.alter = lambda lat, lon, wind: wind
-    assert jobs(snakemake(tmp_path, studies="study.yaml"))["compute_speeds"] == 1
+    assert jobs(snakemake(tmp_path, studies="study.yaml"))["clean_site"] == 1
     assert table(results, "sites").site.tolist() == ["A", "B", "C"]
     assert "Nothing to be done" in snakemake(tmp_path, studies="study.yaml")
     assert not [

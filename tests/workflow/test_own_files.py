@@ -123,7 +123,7 @@ def test_open_results_keep_their_numbers_when_the_folder_is_run_again(tmp_path, 
     north = wind(300)
     analysed(tmp_path, north, **TABLES_ONLY)
     first = open_results(tmp_path / "results/study")
-    monkeypatch.setattr("windrel.core.results._SMALL_BYTES", 0)
+    monkeypatch.setattr("windrel.core.study_tables._SMALL_BYTES", 0)
     large = open_results(tmp_path / "results/study")
     analysed(tmp_path, 2 * north, **TABLES_ONLY)
     assert first["sites"]["mean"].item() == pytest.approx(north.mean())

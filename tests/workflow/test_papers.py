@@ -12,7 +12,7 @@ from support.browser import opened
 from support.data import NARROW, outside, wind, write_wind
 from support.running import metadata, snakemake, table
 from windrel import read_series
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.models.semi_markov.estimation import choose_index
 from windrel.pipeline.run import Run
 from windrel.plotting.style import Request, grid
@@ -66,7 +66,7 @@ def test_stand_in_data_are_marked_and_judge_the_claims_but_no_printed_number(res
     assert set(table(folder, "published").verdict) == {"not comparable"}
     assert table(folder, "published").computed.notna().mean() > 0.4
     assert table(folder, "claims").holds.notna().mean() > 0.9
-    tables = Results(folder / "tables")
+    tables = StudyTables(folder / "tables")
     with house_style():
         for plot in Run({"results": str(results)}).plans[study].plots:
             assert "STAND-IN DATA" in draw(Request(tables, plot, 1)).get_suptitle()
@@ -97,7 +97,7 @@ def test_one_setting_brings_in_the_real_record(results, tmp_path):
     )
     assert (site.name, site.file, site.stand_in_for) == ("Lastem", [str(path)], None)
 
-    real = Results(results / "paper-indexed" / "tables")
+    real = StudyTables(results / "paper-indexed" / "tables")
     for name in ("sites", "validation", "model_comparison"):
         real[name]["site"] = "Lastem"
     real.of = lambda name, sites: real[name]

@@ -15,7 +15,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 from support.browser import opened
 from support.data import hourly, record, wind, write_wind
 from support.running import analysed, snakemake, table, windrel, write_study
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.report.page import write_report
 
 NAMES = ["</script><img src=x onerror=alert(1)>", "_Île/../$x^$ `a` \"b\" 'c' {d}", "D", "=1+1"]
@@ -157,7 +157,7 @@ def test_a_thousand_sites(done, tmp_path):
         pq.write_table(pa.concat_tables(copies), tmp_path / "tables" / f"{name}.parquet")
     settings = yaml.safe_load((done / "settings.yaml").read_text())
     write_study(tmp_path, "settings", **settings | {"sites": [{"name": name} for name in names]})
-    results = Results(tmp_path / "tables", tables)
+    results = StudyTables(tmp_path / "tables", tables)
     write_report(results, [], tmp_path / "settings.yaml", tmp_path / "report.html", [])
     with opened(tmp_path / "report.html") as page:
         found(page, "#comparison input")[998].send_keys(Keys.SPACE, Keys.DOWN)

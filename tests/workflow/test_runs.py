@@ -127,7 +127,7 @@ def test_changed_library_code_reruns_the_work(done, tmp_path, monkeypatch):
         assert set(jobs(snakemake(done, "--dry-run", studies="study.yaml"))) == reruns
     with (tmp_path / "windrel/core/wording.py").open("a") as file:
         file.write("# changed\n")
-    assert "compute_speeds" in jobs(snakemake(done, "--dry-run", studies="study.yaml"))
+    assert "clean_site" in jobs(snakemake(done, "--dry-run", studies="study.yaml"))
 
 
 @pytest.mark.slow

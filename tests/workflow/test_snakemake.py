@@ -31,7 +31,7 @@ def test_a_table_a_figure_or_the_page_is_a_target(folder):
         return ran
 
     assert ask_for("tables/stops.parquet") == [
-        "compute_speeds",
+        "clean_site",
         "take_account",
         "count_stops",
         "join_headline_study",
@@ -53,12 +53,12 @@ def test_a_change_in_a_figures_code_redraws_it_and_no_more(folder, monkeypatch):
 
 
 def test_a_job_can_be_rerun_by_hand(folder):
-    words = ["--until", "compute_speeds", "--skip-script-cleanup"]
+    words = ["--until", "clean_site", "--skip-script-cleanup"]
     snakemake(folder, *words, studies="study.yaml")
-    (record,) = folder.glob("results/study/work/*/compute_speeds/series.parquet")
+    (record,) = folder.glob("results/study/work/*/clean_site/series.parquet")
     written = record.read_bytes()
     record.unlink()
-    (script,) = folder.glob(".snakemake/scripts/*compute_speeds.py")
+    (script,) = folder.glob(".snakemake/scripts/*clean_site.py")
     subprocess.run([sys.executable, script], cwd=folder, check=True)
     assert record.read_bytes() == written
 
@@ -87,9 +87,9 @@ def test_the_manuals_module_with_a_prefix_and_a_benchmark(folder):
 def test_the_users_files_are_inputs_with_forward_slashes(folder):
     said = snakemake(folder, "--dry-run", studies="study.yaml")
     assert re.search(
-        rf"rule compute_speeds:\n +input: .*{re.escape((folder / 'a.csv').as_posix())}", said
+        rf"rule clean_site:\n +input: .*{re.escape((folder / 'a.csv').as_posix())}", said
     )
-    assert jobs(said)["compute_speeds"] == 1
+    assert jobs(said)["clean_site"] == 1
 
 
 def test_every_script_has_a_rule_and_every_import_is_in_the_form_that_checksums_read():

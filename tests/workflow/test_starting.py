@@ -50,7 +50,8 @@ def test_another_directory_and_headlines_before_the_end(tmp_path, monkeypatch):
 def test_a_terminal_gets_a_bar(capsys):
     watch = Watch(False, lambda rule: None)
     watch.live = True
-    watch.follow([sys.executable, "-c", "print('1 of 4 steps'); print('windrel: hello')"], {})
+    lines = 'windrel event: {"kind": "progress", "done": 1, "total": 4}\nwindrel: hello'
+    watch.follow([sys.executable, "-c", f"print({lines!r})"], {})
     assert f"hello\n[{'#' * 10}{'-' * 30}] 1 of 4 jobs done" in capsys.readouterr().err
 
 

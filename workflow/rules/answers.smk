@@ -2,10 +2,13 @@
 
 
 rule count_stops:
-    """Count the stops on every basis that the evidence allows."""
+    """Count the stops on every basis that the site's data allow."""
     input:
-        **ACCOUNT,
         settings=settings_of("count_stops", "space", "cuts", "seed"),
+        site=rules.clean_site.output.site,
+        record=rules.clean_site.output.record,
+        ten_minute=rules.restore_ten_minute.output.ten_minute,
+        status=rules.find_status.output.status,
     output:
         stops=f"{BATCH}/count_stops/stops.parquet",
         stop_bases=f"{BATCH}/count_stops/stop_bases.parquet",
@@ -24,50 +27,85 @@ rule count_stops:
         "../../scripts/count_stops.py"
 
 
-rule answer_planning:
-    """Find the weather windows, the lulls and the outlook."""
+rule find_windows:
+    """Find the weather windows."""
     input:
-        **ACCOUNT,
-        settings=settings_of(
-            "answer_planning",
-            "space",
-            "options",
-            "models",
-            "limits",
-            "durations_h",
-            "curve",
-            "seed",
-        ),
-        saved_models=rules.fit_semi_markov.output.saved_models,
-        skill_pooled=rules.score_skill.output.skill_pooled,
+        settings=settings_of("find_windows", "limits", "durations_h", "seed"),
+        site=rules.clean_site.output.site,
+        ten_minute=rules.restore_ten_minute.output.ten_minute,
     output:
-        windows=f"{BATCH}/answer_planning/windows.parquet",
-        window_skill=f"{BATCH}/answer_planning/window_skill.parquet",
-        lulls=f"{BATCH}/answer_planning/lulls.parquet",
-        outlook=f"{BATCH}/answer_planning/outlook.parquet",
-        synthetic=f"{BATCH}/answer_planning/synthetic.parquet",
-        saved_models=f"{BATCH}/answer_planning/saved_models.zip",
-        notes=f"{BATCH}/answer_planning/notes.parquet",
+        windows=f"{BATCH}/find_windows/windows.parquet",
+        window_skill=f"{BATCH}/find_windows/window_skill.parquet",
+        notes=f"{BATCH}/find_windows/notes.parquet",
     log:
-        f"{LOGS}/{{batch}}/answer_planning.log",
+        f"{LOGS}/{{batch}}/find_windows.log",
     priority: LONGEST_CHAIN
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(1600),
-        runtime=minutes(seconds_per_site=24),
+        runtime=minutes(seconds_per_site=14),
     script:
-        "../../scripts/answer_planning.py"
+        "../../scripts/find_windows.py"
+
+
+rule simulate_lulls:
+    """Set the turbine's stops beside those of each model's synthetic wind."""
+    input:
+        settings=settings_of("simulate_lulls", "space", "models", "seed"),
+        site=rules.clean_site.output.site,
+        record=rules.clean_site.output.record,
+        status=rules.find_status.output.status,
+        saved_models=rules.fit_semi_markov.output.saved_models,
+    output:
+        lulls=f"{BATCH}/simulate_lulls/lulls.parquet",
+        synthetic=f"{BATCH}/simulate_lulls/synthetic.parquet",
+        notes=f"{BATCH}/simulate_lulls/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/simulate_lulls.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(seconds_per_site=6),
+    script:
+        "../../scripts/simulate_lulls.py"
+
+
+rule forecast_outlook:
+    """Forecast the day after the end of each site's wind."""
+    input:
+        settings=settings_of(
+            "forecast_outlook", "space", "options", "limits", "durations_h", "curve", "seed"
+        ),
+        site=rules.clean_site.output.site,
+        saved_models=rules.fit_semi_markov.output.saved_models,
+        skill_pooled=rules.score_skill.output.skill_pooled,
+    output:
+        outlook=f"{BATCH}/forecast_outlook/outlook.parquet",
+        saved_models=f"{BATCH}/forecast_outlook/saved_models.zip",
+        notes=f"{BATCH}/forecast_outlook/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/forecast_outlook.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(1200),
+        runtime=minutes(seconds_per_site=6),
+    script:
+        "../../scripts/forecast_outlook.py"
 
 
 rule assess_access:
     """Find how long each job waits for its weather."""
     input:
-        **ACCOUNT,
         settings=settings_of("assess_access", "jobs", "shear", "space", "curve", "seed"),
+        site=rules.clean_site.output.site,
+        ten_minute=rules.restore_ten_minute.output.ten_minute,
         measured_curve=measured_curves,
-        waves=rules.compute_speeds.output.waves,
     output:
         access=f"{BATCH}/assess_access/access.parquet",
         notes=f"{BATCH}/assess_access/notes.parquet",
@@ -88,8 +126,8 @@ rule estimate_energy:
     input:
         settings=settings_of("estimate_energy", "space", "models", "curve", "seed"),
         measured_curve=measured_curves,
-        sites=rules.compute_speeds.output.sites,
-        series=rules.compute_speeds.output.series,
+        site=rules.clean_site.output.site,
+        record=rules.clean_site.output.record,
         saved_models=rules.fit_semi_markov.output.saved_models,
         matrices=rules.estimate_generators.output.matrices,
     output:
@@ -116,9 +154,8 @@ rule pool_fleet:
         settings=settings_of(
             "pool_fleet", "batch_of_site", "capacities", "generator", "horizon_h", "seed"
         ),
-        sites=of_every_batch(rules.compute_speeds.output.sites),
-        account=of_every_batch(rules.take_account.output.account),
-        status=of_every_batch(rules.take_account.output.status),
+        sites=of_every_batch(rules.clean_site.output.site),
+        statuses=of_every_batch(rules.find_status.output.status),
     output:
         fleet=f"{WHOLE}/pool_fleet/fleet.parquet",
         fleet_pairs=f"{WHOLE}/pool_fleet/fleet_pairs.parquet",

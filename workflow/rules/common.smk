@@ -114,10 +114,10 @@ def measured_curves(wildcards):
     return filled_in(rules.account_for_downtime.output.measured_curve, **wildcards)[0]
 
 
-def measured_power(wildcards):
+def statuses_with_power(wildcards):
     if not PLANS[wildcards.study].study.power:
         return []
-    return in_every_batch(rules.take_account.output.own_power, wildcards.study)
+    return in_every_batch(rules.find_status.output.status, wildcards.study)
 
 
 def receipt_of_download(wildcards):

@@ -5,15 +5,12 @@ rule discretise:
     """Sort the speeds into states."""
     input:
         settings=settings_of("discretise", "space"),
-        sites=rules.compute_speeds.output.sites,
-        series=rules.compute_speeds.output.series,
+        record=rules.clean_site.output.record,
     output:
-        sequence=f"{BATCH}/discretise/sequence.parquet",
         states=f"{BATCH}/discretise/states.parquet",
         notes=f"{BATCH}/discretise/notes.parquet",
     log:
         f"{LOGS}/{{batch}}/discretise.log",
-    priority: LONGEST_CHAIN
     conda:
         ENVIRONMENT
     threads: 1
@@ -28,9 +25,7 @@ rule estimate_generators:
     """Count the transitions, and estimate the generator by each method."""
     input:
         settings=settings_of("estimate_generators", "space", "generator"),
-        sites=rules.compute_speeds.output.sites,
-        sequence=rules.discretise.output.sequence,
-        states=rules.discretise.output.states,
+        record=rules.clean_site.output.record,
     output:
         matrices=f"{BATCH}/estimate_generators/matrices.parquet",
         generators=f"{BATCH}/estimate_generators/generators.parquet",
@@ -51,8 +46,7 @@ rule evaluate_indicators:
     """Compute the Markov model's indicators, beside the record's own."""
     input:
         settings=settings_of("evaluate_indicators", "space", "horizon_h", "step_h"),
-        sites=rules.compute_speeds.output.sites,
-        sequence=rules.discretise.output.sequence,
+        record=rules.clean_site.output.record,
         matrices=rules.estimate_generators.output.matrices,
     output:
         indicators=f"{BATCH}/evaluate_indicators/indicators.parquet",
@@ -76,8 +70,7 @@ rule check_assumption:
     """Test whether the states have the Markov property."""
     input:
         settings=settings_of("check_assumption", "space", "seed"),
-        sites=rules.compute_speeds.output.sites,
-        sequence=rules.discretise.output.sequence,
+        record=rules.clean_site.output.record,
     output:
         breakdown=f"{BATCH}/check_assumption/breakdown.parquet",
         markov_check=f"{BATCH}/check_assumption/markov_check.parquet",
@@ -100,8 +93,7 @@ rule bootstrap_intervals:
     """Add intervals to the indicators, by resampling the record."""
     input:
         settings=settings_of("bootstrap_intervals", "space", "seed"),
-        sites=rules.compute_speeds.output.sites,
-        sequence=rules.discretise.output.sequence,
+        record=rules.clean_site.output.record,
         generators=rules.estimate_generators.output.generators,
         indicators=rules.evaluate_indicators.output.indicators,
         long_run=rules.evaluate_indicators.output.long_run,

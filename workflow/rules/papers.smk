@@ -7,7 +7,7 @@ rule judge_claims:
         settings=settings_of(
             "judge_claims", "batch_of_site", "paper", "space", "generator", "options", "seed"
         ),
-        series=of_every_batch(rules.compute_speeds.output.series),
+        records=of_every_batch(rules.clean_site.output.record),
     output:
         claims=f"{WHOLE}/judge_claims/claims.parquet",
         notes=f"{WHOLE}/judge_claims/notes.parquet",

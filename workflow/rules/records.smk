@@ -1,4 +1,4 @@
-# From files and downloads to a record of each site, and to one account of its evidence.
+# From files and downloads to each site, its record, its 10-minute wind and its status.
 
 
 rule download_sites:
@@ -50,28 +50,25 @@ for study, plan in PLANS.items():
                 "../../scripts/split_farms.py"
 
 
-rule compute_speeds:
-    """Read each site's record, and bring it to hub height and to the long term."""
+rule clean_site:
+    """Read and clean each site, and make its record."""
     input:
         settings=settings_of(
-            "compute_speeds/{batch}", "entries", "max_speed", "hub_height", "hub_shear"
+            "clean_site/{batch}", "entries", "max_speed", "hub_height", "hub_shear"
         ),
         files=data_files,
         receipt=receipt_of_download,
         split_rows=rows_of_farm,
     output:
-        series=f"{BATCH}/compute_speeds/series.parquet",
-        measured=f"{BATCH}/compute_speeds/measured.parquet",
-        power=f"{BATCH}/compute_speeds/power.parquet",
-        logged=f"{BATCH}/compute_speeds/logged.parquet",
-        waves=f"{BATCH}/compute_speeds/waves.parquet",
-        sites=f"{BATCH}/compute_speeds/sites.parquet",
-        long_term=f"{BATCH}/compute_speeds/long_term.parquet",
-        histogram=f"{BATCH}/compute_speeds/histogram.parquet",
-        provenance=f"{BATCH}/compute_speeds/provenance.parquet",
-        notes=f"{BATCH}/compute_speeds/notes.parquet",
+        site=f"{BATCH}/clean_site/site.zip",
+        record=f"{BATCH}/clean_site/record.zip",
+        sites=f"{BATCH}/clean_site/sites.parquet",
+        long_term=f"{BATCH}/clean_site/long_term.parquet",
+        histogram=f"{BATCH}/clean_site/histogram.parquet",
+        provenance=f"{BATCH}/clean_site/provenance.parquet",
+        notes=f"{BATCH}/clean_site/notes.parquet",
     log:
-        f"{LOGS}/{{batch}}/compute_speeds.log",
+        f"{LOGS}/{{batch}}/clean_site.log",
     priority: HEADLINE_FIRST
     conda:
         ENVIRONMENT
@@ -80,35 +77,20 @@ rule compute_speeds:
         mem_mb=memory(1000),
         runtime=minutes(seconds_per_site=0.5),
     script:
-        "../../scripts/compute_speeds.py"
+        "../../scripts/clean_site.py"
 
 
-# What is known of a site before any analysis.
-RECORD = {
-    "sites": rules.compute_speeds.output.sites,
-    "provenance": rules.compute_speeds.output.provenance,
-    "series": rules.compute_speeds.output.series,
-    "measured": rules.compute_speeds.output.measured,
-    "power": rules.compute_speeds.output.power,
-}
-
-
-rule take_account:
-    """Choose the evidence for each site: its turbine, its own wind or its long record."""
+rule restore_ten_minute:
+    """Find each site's best 10-minute wind."""
     input:
-        **RECORD,
-        settings=settings_of("take_account", "space", "seed"),
-        logged=rules.compute_speeds.output.logged,
+        settings=settings_of("restore_ten_minute", "space", "seed"),
+        site=rules.clean_site.output.site,
+        record=rules.clean_site.output.record,
     output:
-        account=f"{BATCH}/take_account/account.parquet",
-        status=f"{BATCH}/take_account/status.parquet",
-        wind_status=f"{BATCH}/take_account/wind_status.parquet",
-        own_power=f"{BATCH}/take_account/own_power.parquet",
-        peaks=f"{BATCH}/take_account/peaks.parquet",
-        observations=f"{BATCH}/take_account/observations.parquet",
-        notes=f"{BATCH}/take_account/notes.parquet",
+        ten_minute=f"{BATCH}/restore_ten_minute/ten_minute.zip",
+        notes=f"{BATCH}/restore_ten_minute/notes.parquet",
     log:
-        f"{LOGS}/{{batch}}/take_account.log",
+        f"{LOGS}/{{batch}}/restore_ten_minute.log",
     priority: HEADLINE_FIRST
     conda:
         ENVIRONMENT
@@ -117,14 +99,27 @@ rule take_account:
         mem_mb=memory(800),
         runtime=minutes(seconds_per_site=2),
     script:
-        "../../scripts/take_account.py"
+        "../../scripts/restore_ten_minute.py"
 
 
-# What every answer to a planner's question draws on.
-ACCOUNT = RECORD | {
-    "account": rules.take_account.output.account,
-    "status": rules.take_account.output.status,
-    "wind_status": rules.take_account.output.wind_status,
-    "peaks": rules.take_account.output.peaks,
-    "observations": rules.take_account.output.observations,
-}
+rule find_status:
+    """Tell what the turbine does at each step, from its power or else from the wind."""
+    input:
+        settings=settings_of("find_status", "space"),
+        site=rules.clean_site.output.site,
+        ten_minute=rules.restore_ten_minute.output.ten_minute,
+    output:
+        status=f"{BATCH}/find_status/status.zip",
+        account=f"{BATCH}/find_status/account.parquet",
+        notes=f"{BATCH}/find_status/notes.parquet",
+    log:
+        f"{LOGS}/{{batch}}/find_status.log",
+    priority: HEADLINE_FIRST
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(800),
+        runtime=minutes(seconds_per_site=1),
+    script:
+        "../../scripts/find_status.py"

@@ -5,8 +5,7 @@ rule fit_semi_markov:
     """Fit the semi-Markov models to the whole record."""
     input:
         settings=settings_of("fit_semi_markov", "space", "fitted", "options"),
-        sites=rules.compute_speeds.output.sites,
-        sequence=rules.discretise.output.sequence,
+        record=rules.clean_site.output.record,
     output:
         models=f"{BATCH}/fit_semi_markov/models.parquet",
         saved_models=f"{BATCH}/fit_semi_markov/saved_models.zip",
@@ -36,9 +35,7 @@ rule validate_by_monte_carlo:
             "trajectories",
             "seed",
         ),
-        sites=rules.compute_speeds.output.sites,
-        series=rules.compute_speeds.output.series,
-        sequence=rules.discretise.output.sequence,
+        record=rules.clean_site.output.record,
         saved_models=rules.fit_semi_markov.output.saved_models,
     output:
         validation=f"{BATCH}/validate_by_monte_carlo/validation.parquet",
@@ -62,9 +59,7 @@ rule score_skill:
     """Score the models' forecasts on data that they have not seen."""
     input:
         settings=settings_of("score_skill", "space", "fitted", "options", "seed"),
-        sites=rules.compute_speeds.output.sites,
-        series=rules.compute_speeds.output.series,
-        observations=rules.take_account.output.observations,
+        site=rules.clean_site.output.site,
     output:
         skill=f"{BATCH}/score_skill/skill.parquet",
         skill_pooled=f"{BATCH}/score_skill/skill_pooled.parquet",

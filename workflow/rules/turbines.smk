@@ -4,10 +4,9 @@
 rule account_for_downtime:
     """Account for each turbine's time, and value what it lost."""
     input:
-        **ACCOUNT,
         settings=settings_of("account_for_downtime", "space", "seed"),
-        logged=rules.compute_speeds.output.logged,
-        own_power=rules.take_account.output.own_power,
+        site=rules.clean_site.output.site,
+        status=rules.find_status.output.status,
     output:
         downtime=f"{BATCH}/account_for_downtime/downtime.parquet",
         turbine_availability=f"{BATCH}/account_for_downtime/turbine_availability.parquet",
@@ -31,9 +30,9 @@ rule find_droughts:
     """Find how long the output stays low."""
     input:
         settings=settings_of("find_droughts", "batch_of_site", "space", "curve", "capacities"),
-        sites=of_every_batch(rules.compute_speeds.output.sites),
-        series=of_every_batch(rules.compute_speeds.output.series),
-        own_power=measured_power,
+        sites=of_every_batch(rules.clean_site.output.site),
+        records=of_every_batch(rules.clean_site.output.record),
+        statuses=statuses_with_power,
     output:
         droughts=f"{WHOLE}/find_droughts/droughts.parquet",
         drought_years=f"{WHOLE}/find_droughts/drought_years.parquet",

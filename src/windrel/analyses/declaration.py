@@ -16,6 +16,10 @@ from windrel.core.storage import PACKAGE
 from windrel.core.tables import TableSpec
 from windrel.plotting.choices import Plot
 
+# What a step returns: its tables and whatever it hands on, by the names of its rule's outputs.
+# A table is a DataFrame or a mapping of columns, without `site`.
+Outputs = dict[str, Any]
+
 
 class Drawing(NamedTuple):
     """A kind of figure. The function of its name in the folder's figures.py draws it.
@@ -37,9 +41,9 @@ class Analysis:
     `steps` names its rules under workflow/rules, which write its `tables`. A table that an earlier
     analysis declares too is replaced by this one's version.
 
-    `runs` says when: always, by default, on request, or only where another analysis `brings` it.
-    `sections` are its groups of keys in a study file, and it runs only if the key `requires` is
-    set, or one of "this or that". `extracts` gives the captions of the functions in extracts.py,
+    `runs` says when: always, by default, on request, or only where another analysis `requires` it.
+    `sections` are its groups of keys in a study file, and it runs only if `needs_key` is set
+    there, or one of "this or that". `extracts` gives the captions of the functions in extracts.py,
     and `shown` those of the tables that the report prints. The report heads its section with the
     `question`, or else the `title`, and folds it away among the model checks if it is `on_demand`.
 
@@ -62,9 +66,9 @@ class Analysis:
     sections: dict[str, type[Strict]] = field(default_factory=dict)
     question: str = ""
     on_demand: bool = False
-    requires: str | None = None
-    brings: tuple[str, ...] = ()  # other analyses
-    leads: bool = False  # whether its tables are joined first, and charted even for many sites
+    needs_key: str | None = None
+    requires: tuple[str, ...] = ()  # other analyses
+    in_headline: bool = False  # whether its tables are joined first, and charted for many sites
     in_summary: bool = False  # whether the command prints its findings, if they are few
     reads_waves: bool = False
     check: Callable[[Any], None] = lambda study: None  # raises ValueError if a study cannot have it
@@ -74,9 +78,8 @@ class Analysis:
     shown: dict[str, str] = field(default_factory=dict)
 
     @property
-    def needs(self) -> str:
-        """`requires`, for a message."""
-        return " or ".join(f"`{key}`" for key in str(self.requires).split(" or "))
+    def needs_key_in_words(self) -> str:
+        return " or ".join(f"`{key}`" for key in str(self.needs_key).split(" or "))
 
     def file(self, module: str) -> Path:
         """A module of this folder, which may not exist."""

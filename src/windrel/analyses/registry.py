@@ -2,7 +2,6 @@
 
 from windrel.analyses import (
     access,
-    account,
     claims,
     diagnostics,
     downtime,
@@ -14,6 +13,7 @@ from windrel.analyses import (
     record,
     semi_markov,
     skill,
+    status,
     stops,
     uncertainty,
     validation,
@@ -23,7 +23,7 @@ from windrel.core.tables import NOTES, PUBLISHED
 
 ANALYSES = [
     record.ANALYSIS,
-    account.ANALYSIS,
+    status.ANALYSIS,
     stops.ANALYSIS,
     downtime.ANALYSIS,
     markov.ANALYSIS,

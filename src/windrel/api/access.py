@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from windrel.analyses.access import ANALYSIS
-from windrel.analyses.access.compute import access_of, local_clock, waves_to_count
-from windrel.analyses.access.job import JobSpec
-from windrel.analyses.account.evidence import account_of
-from windrel.api.checking import beside, evidence_from
+from windrel.analyses.access.compute import assess_access
+from windrel.api.checking import site_from
 from windrel.api.wind import check_seed
 from windrel.core.errors import InputError
 from windrel.core.messages import validated
 from windrel.core.states import StateSpace
+from windrel.site.facts import Stated
+from windrel.site.ten_minute import ten_minute_wind
+from windrel.stats.jobs.job import JobSpec
 
 _USUAL_MAX_WAVE = 1.5  # m, for a crew transfer vessel
 
@@ -69,18 +69,14 @@ def job_access(
     limits = {"duration_h": duration_h, "max_wind": max_wind, "max_wave": max_wave}
     working_day = None if hours is None else list(hours)
     job = validated(JobSpec, {"name": "job", "hours": working_day, "pause": pause} | limits)
-    evidence = evidence_from(
-        speed, kind=kind, sampling=sampling, surface=surface, has_waves=waves is not None
-    )
-    account = account_of(evidence, StateSpace(), seed)
-    if waves is not None:
-        waves = waves_to_count(beside(evidence.speed, waves, "waves"), evidence.nature)
-
+    stated = Stated(kind=kind, sampling=sampling, surface=surface)
+    site, record = site_from(speed, stated, waves=waves)
     zone = speed.index.tz
-    _, longitude = speed.attrs.get("coordinates", (np.nan, np.nan))
-    if zone is None:
-        clock = local_clock("as written", None, longitude, is_needed=False)
-    else:
-        clock = local_clock("UTC", timezone or str(zone), longitude, is_needed=hours is not None)
-    rows = access_of(job, account, waves, clock, seed)
+    _, longitude = speed.attrs.get("coordinates", (None, None))
+    stated = stated._replace(timezone=timezone or str(zone), lon=longitude)
+    clock = "not stated" if zone is None else "UTC"
+    site = site._replace(facts=site.facts._replace(stated=stated, clock=clock, height=None))
+    space = StateSpace()
+    ten_minute = ten_minute_wind(site, record, space, seed)
+    rows = assess_access(site, ten_minute, None, [job], 0, space, None, seed)["access"]
     return ANALYSIS.tables["access"].arranged(rows).drop(columns=["job", "height", "lost_mwh"])

@@ -1,62 +1,73 @@
-"""Check a caller's own Series as the file reader checks a file."""
+"""Read a caller's own Series as the file reader reads a file, and clean them as a site."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from windrel.analyses.account.evidence import Evidence
-from windrel.analyses.record.long_term import corrected_or_set_aside, stands_in_for
-from windrel.analyses.record.nature import nature_of
-from windrel.analyses.record.true_step import on_true_step
 from windrel.core.companions import check_overlap, on_steps_of
 from windrel.core.errors import InputError, listing
 from windrel.core.names import MAX_SPEED
-from windrel.core.series import quality, regular, screened
+from windrel.core.series import Reading, quality, regular, screened
+from windrel.core.texture import FEWEST_VALUES
+from windrel.site.cleaning import cleaned, cleaned_reference
+from windrel.site.concepts import Site
+from windrel.site.facts import Stated
+from windrel.site.long_term import with_reference
+from windrel.sources.files.plausibility import check_is_wind
+
+_SAME_MEAN = 1.5  # a Series whose mean is further from that of its `attrs` has been converted
 
 
-def evidence_from(
-    speed: Any,
-    *,
-    kind: str | None,
-    sampling: str | None,
-    surface: str | None,
-    reference: Any = None,
-    power: Any = None,
-    idle_power: float | None = None,
-    has_waves: bool = False,
-) -> Evidence:
-    """What the workflow would know of a site with these records."""
-    _check_choice("kind", kind, ["measured", "modelled"])
-    _check_choice("sampling", sampling, ["mean", "spot"])
-    _check_choice("surface", surface, ["land", "sea"])
-    record = checked_speed(speed, "speed")
-    others = {} if power is None else {"power": beside(record, power, "power")}
-    record, others = on_true_step(record, others)
-    facts = {"has_waves": has_waves} | speed.attrs  # as `read_series` and `download` leave them
-    nature = nature_of(record, facts, kind, sampling, surface)
-    evidence = Evidence(record, nature, others.get("power"), idle_power)
+def site_from(
+    speed: Any, stated: Stated, *, power: Any = None, waves: Any = None, reference: Any = None
+) -> tuple[Site, pd.Series]:
+    """The site and its record, as the workflow would make them of these Series."""
+    _check_choice("kind", stated.kind, ["measured", "modelled"])
+    _check_choice("sampling", stated.sampling, ["mean", "spot"])
+    _check_choice("surface", stated.surface, ["land", "sea"])
+    reading = reading_of(speed, "speed")
+    reading.provenance.setdefault("has_waves", waves is not None)
+    for name, values in {"power": power, "waves": waves}.items():
+        if values is not None:
+            reading.others[name] = beside(reading.speed, values, name)
+    site = cleaned(reading, stated)
     if reference is None:
-        return evidence
-    long = corrected_or_set_aside(record, on_own_step(reference, "reference"))
-    if long is None or not stands_in_for(long, record):
-        return evidence
-    return evidence._replace(long_record=long.speed, lag_h=long.row["lag_h"])
+        return site, site.wind
+    site, record, _ = with_reference(site, cleaned_reference(reading_of(reference, "reference")))
+    return site, record
 
 
-def checked_speed(speed: Any, name: str) -> pd.Series:
-    """On a regular index, with impossible speeds as gaps."""
-    record = on_regular_index(speed, name)
-    values, discarded = screened(record.to_numpy(), MAX_SPEED)
-    record = pd.Series(values, record.index, name="speed")
-    quality(record, discarded)  # for its warnings, and its refusal of a record with no values
-    return record
+def reading_of(speed: Any, name: str) -> Reading:
+    """On a regular index, with impossible speeds as gaps.
+
+    The provenance is in `attrs`, where `read_series` and `download` leave it.
+    """
+    series = on_regular_index(speed, name)
+    max_speed = speed.attrs.get("max_speed", MAX_SPEED)
+    _check_unit(series, speed.attrs, name, max_speed)
+    values, discarded = screened(series.to_numpy(), max_speed)
+    series = pd.Series(values, series.index, name="speed")
+    return Reading(series, speed.attrs | quality(series, discarded))
 
 
-def on_own_step(speed: Any, name: str) -> pd.Series:
-    """As `checked_speed`, and thinned if its values were interpolated from a coarser step."""
-    record, _ = on_true_step(checked_speed(speed, name), {})
-    return record
+def _check_unit(series: pd.Series, attrs: Mapping[str, Any], name: str, max_speed: float) -> None:
+    if series.nunique() < FEWEST_VALUES:
+        return
+    is_stated = "unit" in attrs and not attrs.get("unit_assumed")
+    if series.median() > _SAME_MEAN * attrs.get("mean", math.inf):
+        is_stated = False
+    try:
+        check_is_wind(
+            series, {"speed_column": name, "unit": "m/s", "unit_assumed": not is_stated}, max_speed
+        )
+    except InputError as error:
+        cause = str(error).partition(". ")[0]
+        raise InputError(
+            f"{cause}. Give speeds in m/s: divide km/h by 3.6, or knots by 1.944. For a mean of up "
+            f'to 22 m/s that is real, set {name}.attrs["unit"] = "m/s".'
+        ) from None
 
 
 def beside(speed: pd.Series, other: Any, name: str) -> pd.Series:

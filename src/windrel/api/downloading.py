@@ -63,6 +63,6 @@ def download(
         refused = fill_cache([origin], [origin.cell], lambda text: print(text, file=sys.stderr))
         if refused:
             raise InputError(refused[origin.cell.label])
-    record = origin.read(MAX_SPEED)
-    record.speed.attrs = record.facts | {"coordinates": [site.lat, site.lon]}
-    return record.speed
+    reading = origin.read(MAX_SPEED)
+    reading.speed.attrs = reading.provenance | {"coordinates": [site.lat, site.lon]}
+    return reading.speed

@@ -7,7 +7,8 @@ import pandas as pd
 
 from windrel.core.errors import InputError, listing
 from windrel.core.marks import is_windrel_table
-from windrel.core.results import Results as StoredTables
+from windrel.core.study_tables import StudyTables
+from windrel.pipeline.earlier_releases import add_missing_tables
 
 
 class Results(Mapping[str, pd.DataFrame]):
@@ -29,8 +30,9 @@ class Results(Mapping[str, pd.DataFrame]):
                 f"There are no results in {self.folder}. Give a study's own folder, such as "
                 "results/NAME, which holds the folder `tables`."
             )
-        self._tables = StoredTables(self.folder / "tables", self._names)
+        self._tables = StudyTables(self.folder / "tables", self._names)
         self._tables.pin()
+        add_missing_tables(self._tables)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._names:

@@ -2,18 +2,19 @@
 
 import pandas as pd
 
-from windrel.analyses.account.checks import lost_as_zeros
-from windrel.analyses.account.evidence import account_of, ready_to_count
-from windrel.analyses.account.wind import best_wind
-from windrel.analyses.record.long_term import corrected
 from windrel.analyses.stops import ANALYSIS
 from windrel.analyses.stops.bases import stop_tables
-from windrel.api.checking import evidence_from, on_own_step
+from windrel.api.checking import reading_of, site_from
 from windrel.core.errors import InputError, whole_number
-from windrel.core.series import step_hours
+from windrel.core.series import as_stamped, step_hours
 from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
 from windrel.models.restoring import can_restore
+from windrel.site.cleaning import cleaned_reference
+from windrel.site.facts import Stated
+from windrel.site.long_term import corrected, stamp_offset_s
+from windrel.site.status import status_of
+from windrel.site.ten_minute import own_ten_minute, ten_minute_wind
 
 
 def count_stops(
@@ -59,16 +60,11 @@ def count_stops(
         space = StateSpace()
     if not isinstance(space, StateSpace):
         raise InputError("`space` must be a StateSpace, such as StateSpace(cut_in=3, cut_out=25).")
-    evidence = evidence_from(
-        speed,
-        kind=kind,
-        sampling=sampling,
-        surface=surface,
-        reference=reference,
-        power=power,
-        idle_power=idle_power,
-    )
-    tables = stop_tables(account_of(evidence, space, seed), space, seed)
+    stated = Stated(kind=kind, sampling=sampling, surface=surface, idle_power=idle_power)
+    site, record = site_from(speed, stated, power=power, reference=reference)
+    ten_minute = ten_minute_wind(site, record, space, seed)
+    status = status_of(site, ten_minute, space)
+    tables = stop_tables(site, record, ten_minute, status, space, seed)
     stops = ANALYSIS.tables["stops"].arranged(tables["stops"])
     bases = tables["stop_bases"].set_index("basis")
     stops.attrs = {"best": bases.best.idxmax(), "rests_on": bases.rests_on.to_dict()}
@@ -105,17 +101,15 @@ def restore_wind(
         InputError: If the Series cannot be used, or its step is too coarse to restore.
     """
     check_seed(seed)
-    evidence = evidence_from(speed, kind=kind, sampling=sampling, surface=surface)
-    observations = evidence.speed.mask(lost_as_zeros(evidence.speed))
-    if not can_restore(observations):
-        step = step_in_words(step_hours(observations))
+    site, record = site_from(speed, Stated(kind=kind, sampling=sampling, surface=surface))
+    if not can_restore(record):
+        step = step_in_words(step_hours(record))
         raise InputError(
             f"10-minute wind cannot be restored from {step} values. Use a finer record."
         )
-    record = ready_to_count(observations, evidence.nature)
-    wind = best_wind(record, evidence.nature, StateSpace(), seed)
-    restored = wind.speed.rename("speed")
-    restored.attrs = {"rests_on": wind.rests_on}
+    ten_minute = own_ten_minute(site, StateSpace(), seed)
+    restored = ten_minute.speed.rename("speed")
+    restored.attrs = {"rests_on": ten_minute.basis.rests_on}
     return restored
 
 
@@ -138,8 +132,10 @@ def correct_wind(speed: pd.Series, reference: pd.Series) -> pd.Series:
     Raises:
         InputError: If the records overlap or agree too little.
     """
-    long = corrected(on_own_step(speed, "speed"), on_own_step(reference, "reference"))
-    result = long.speed.rename("speed")
+    site, _ = site_from(speed, Stated(sampling="mean"))
+    nearby = cleaned_reference(reading_of(reference, "reference"))
+    long = corrected(site.wind, nearby.wind)
+    result = as_stamped(long.speed, stamp_offset_s(long, nearby)).rename("speed")
     result.attrs = {name: float(value) for name, value in long.row.items()}
     return result
 

@@ -143,7 +143,7 @@ def _file_sites(names: list[str], options: dict[str, Any], ceiling: float) -> li
     Reading here puts any question about a file before the run, and not at its end.
     """
     from windrel.sources.files.other_columns import Wanted
-    from windrel.sources.files.reader import read_record
+    from windrel.sources.files.reader import read_files
 
     def span(files: list[Path]) -> tuple[Any, Any]:
         columns = {"waves": ""} | {
@@ -151,7 +151,7 @@ def _file_sites(names: list[str], options: dict[str, Any], ceiling: float) -> li
         }
         reading = ReadOptions(**{k: v for k, v in options.items() if k in ReadOptions.model_fields})
         with collected_warnings():  # the run reports them
-            record = read_record(files, reading, ceiling, wanted=Wanted(columns))
+            record = read_files(files, reading, ceiling, wanted=Wanted(columns))
         times = record.speed.index.tz_localize(None)
         return times[0], times[-1]
 

@@ -1,20 +1,21 @@
-"""One site of a study that has been run: its record and its saved models."""
+"""One site of a study that has been run: what was measured, its record and its saved models."""
 
-import zipfile
 from argparse import Namespace
-from collections import defaultdict
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from windrel.analyses.site import Batch, Site
 from windrel.core.errors import InputError, listing, warn
+from windrel.core.marks import is_windrel_archive
 from windrel.core.messages import validated
-from windrel.core.storage import model_file, published_model
+from windrel.core.study_tables import StudyTables
 from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.pipeline import earlier_releases
 from windrel.pipeline.batches import make_batches, recorded_batches
+from windrel.pipeline.work_files import SAVED_MODELS, Archive
+from windrel.site.concepts import Site
 from windrel.study.loading import SUFFIXES, load_config, load_study
 from windrel.study.settings import Study
 from windrel.study.yaml_text import parse_yaml
@@ -39,14 +40,11 @@ class FinishedSite:
         sites = {site.name: site for site in self.study.sites}
         if arguments.site not in sites and (arguments.site or len(sites) > 1):
             raise InputError(f"--site must be one of: {listing(map(repr, sites))}.")
-        self.site = sites[arguments.site or next(iter(sites))]
+        self.spec = sites[arguments.site or next(iter(sites))]
+        self.name = self.spec.name
         batches = make_batches(self.study, recorded_batches(self.folder / "work"))
-        batch = next(name for name, members in batches.items() if self.site in members)
+        batch = next(name for name, members in batches.items() if self.spec in members)
         self._work = self.folder / "work" / batch
-        # Whatever the steps' folders are called, so that the results of any release open.
-        files: dict[str, Path | None] = defaultdict(lambda: None)
-        files |= {path.stem: path for path in self._work.glob("*/*.parquet")}
-        self.stored = Site(self.site.name, Batch(files))
         self.seed = self.study.seed if arguments.seed is None else arguments.seed
 
     def _compare_with(self, path: Path) -> None:
@@ -58,38 +56,51 @@ class FinishedSite:
             )
 
     @cached_property
+    def _site_and_record(self) -> tuple[Site, pd.Series]:
+        site = self._stored("clean_site", "site")
+        record = self._stored("clean_site", "record")
+        if record is not None:
+            return site, record
+        if earlier := earlier_releases.site_and_record(self._work, self.name):
+            return earlier
+        raise InputError(f"{self.name!r} has no record in {self.folder}; `{self._rerun}` says why.")
+
+    @property
+    def site(self) -> Site:
+        return self._site_and_record[0]
+
+    @property
     def record(self) -> pd.Series:
-        record = self.stored.series("series")
-        if record is None:
-            raise InputError(
-                f"{self.site.name!r} has no record in {self.folder}; `{self._rerun}` says why."
-            )
-        return record
+        return self._site_and_record[1]
+
+    def table(self, name: str) -> pd.DataFrame:
+        """The site's rows of one of the study's tables, if it has that table."""
+        tables = StudyTables(self.folder / "tables")
+        return tables.of(name, [self.name]) if name in tables else pd.DataFrame()
 
     @cached_property
-    def observations(self) -> pd.Series:
-        """What the outlook was fitted to. In earlier releases that was the record."""
-        observations = self.stored.series("observations")
-        return self.record if observations is None else observations
-
-    def saved_model(self, name: str) -> Any:
-        """The file of a model, if the run saved one."""
-        file = model_file(self.site.name, name)
-        places: list[Any] = [
-            zipfile.Path(path, file) for path in self._work.glob("*/saved_models.zip")
-        ]
-        if not places:  # earlier releases kept each model as a file of its own
-            places = [
-                *self._work.glob(f"*/{file}"),
-                self.folder / published_model(self.site.name, name),
-            ]
-        return next((place for place in places if place.exists()), None)
+    def saved_models(self) -> dict[str, Any]:
+        """The file of each model that the run saved."""
+        if not (self._work / "clean_site").is_dir():
+            return earlier_releases.saved_models(self._work, self.name, self.table("outlook"))
+        models: dict[str, Any] = {}
+        for rule in ("fit_semi_markov", "forecast_outlook"):
+            models |= self._stored(rule, SAVED_MODELS) or {}
+        return models
 
     def model(self, name: str) -> SemiMarkovModel:
-        path = self.saved_model(name)
-        if path is None:
-            raise InputError(
-                f"{self.site.name!r} has no saved seasonal model. Check that the study's "
-                f"`analyses` include planning and that the site could be fitted: {self._rerun}"
-            )
-        return SemiMarkovModel.load(path)
+        if name not in self.saved_models:
+            raise self.no_model()
+        return SemiMarkovModel.load(self.saved_models[name])
+
+    def no_model(self) -> InputError:
+        return InputError(
+            f"{self.name!r} has no saved seasonal model. Check that the study's `analyses` "
+            f"include planning and that the site could be fitted: {self._rerun}"
+        )
+
+    def _stored(self, rule: str, output: str) -> Any:
+        path = self._work / rule / f"{output}.zip"
+        if not path.is_file() or not is_windrel_archive(path):
+            return None
+        return Archive(path).get(self.name)

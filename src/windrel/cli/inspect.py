@@ -14,7 +14,7 @@ from windrel.sources.files.formats import members
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.other_columns import Wanted
 from windrel.sources.files.paths import expand
-from windrel.sources.files.reader import read_record
+from windrel.sources.files.reader import read_files, warn_of_stuck
 from windrel.sources.files.table import Table
 from windrel.sources.files.times import date_columns
 
@@ -42,13 +42,14 @@ def _record_facts(files: list[Path], arguments: Namespace) -> dict[str, Any]:
         columns["power"] = arguments.power
     wanted = Wanted(columns, needs_wind=False)
     try:
-        record = read_record(files, options, max_speed(arguments), wanted=wanted)
+        reading = read_files(files, options, max_speed(arguments), wanted=wanted)
     except InputError:
         if len(files) == 1 and _is_curve_sheet(files[0]):
             return _described(files[0], "table")
         raise
-    facts = dict(record.facts)
-    for meaning, values in record.others.items():
+    warn_of_stuck(reading)
+    facts = dict(reading.provenance)
+    for meaning, values in reading.others.items():
         facts[f"{meaning}_valid"] = int(values.count())
         facts[f"{meaning}_mean"] = float(values.mean()) if values.count() else None
     return facts
@@ -149,6 +150,7 @@ def _dropped(facts: dict[str, Any]) -> str:
         "speeds out of range": facts["n_discarded"],
         "repeated rows": facts["n_repeated"],
         "rows with no readable time": facts["n_unreadable"],
+        "rows with a stray date": facts.get("n_stray", 0),
         "rows off the time grid": facts["n_off_grid"],
     }
     dropped = [f"{count:,} {what}" for what, count in counts.items() if count]

@@ -11,12 +11,11 @@ import pandas as pd
 from windrel.analyses.planning import OUTLOOK_MODELS
 from windrel.analyses.planning.outlook import Forecasters, outlook_table, usual_job
 from windrel.cli.finished import FinishedSite
-from windrel.cli.recent import recent_observations
+from windrel.cli.recent import recent_site
 from windrel.cli.summary import print_table
 from windrel.core import series
 from windrel.core.errors import InputError, listing, whole_number
 from windrel.core.marks import has_any_mark
-from windrel.core.results import Results
 from windrel.core.storage import slug
 from windrel.core.wording import shown, span
 from windrel.models.semi_markov.model import SemiMarkovModel
@@ -32,27 +31,31 @@ _LONGEST_H = 336
 def execute(arguments: Namespace) -> None:
     done = FinishedSite(arguments)
     hours = whole_number("--hours", arguments.hours, 1, _LONGEST_H)
-    plot = Path(arguments.plot or done.folder / "outlook" / f"{slug(done.site.name)}.png")
+    plot = Path(arguments.plot or done.folder / "outlook" / f"{slug(done.name)}.png")
     if plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError("--plot must end in .png, .pdf or .svg.")
     if plot.is_file() and not has_any_mark(plot) and not wrote_without_mark(plot, done.folder):
         raise InputError(f"{plot} exists, and windrel did not write it. Give --plot another name.")
-    step_h = series.step_hours(done.observations)
+    step_h = series.step_hours(done.site.wind)
     models, curve = _forecasters(done)
     job = _job(arguments, done, models, step_h)
-    recent = recent_observations(arguments, done, step_h) if arguments.recent else done.observations
+    latest = recent_site(arguments, done, step_h) if arguments.recent else done.site
+    recent: pd.Series = latest.wind
+    offset = pd.Timedelta(seconds=latest.facts.stamp_offset_s)
     seed = whole_number("seed", done.seed, 0, 2**64 - 1)
-    table = outlook_table(recent, done.observations, models, hours, job, seed, curve)
-    _draw(table, done.site.name, plot)
-    now = recent.last_valid_index()
+    table = outlook_table(recent, done.site.wind, models, hours, job, seed, curve)
+    table["time"] += offset
+    _draw(table, done.name, plot)
+    recent = recent[: recent.last_valid_index()]
+    now = recent.index[-1] + offset
     speed = float(table.speed[0])
-    producing = bool(models.space.working[models.space.encode(recent[:now])[-1]])
+    producing = bool(models.space.working[models.space.encode(recent)[-1]])
     if arguments.json:
-        head = {"site": done.site.name, "time": now.isoformat(), "producing": producing}
+        head = {"site": done.name, "time": now.isoformat(), "producing": producing}
         print(_as_json(head | {"plot": str(plot), "note": CAVEAT}, table))
     else:
         status = "producing" if producing else "stopped"
-        print(f"{done.site.name} at {now:%Y-%m-%d %H:%M}: {speed:.1f} m/s, {status}")
+        print(f"{done.name} at {now:%Y-%m-%d %H:%M}: {speed:.1f} m/s, {status}")
         _print_brief(table, outlook_labels(*job))
         print(f"{CAVEAT}\nPlot: {plot}")
 
@@ -84,28 +87,23 @@ def _job(
 
 
 def _forecasters(done: FinishedSite) -> tuple[Forecasters, Curve | None]:
-    """What the study's own outlook used. The first release had only the seasonal model."""
-    results = Results(done.folder / "tables")
-    site = [done.site.name]
-    stored = results.of("outlook", site) if "outlook" in results else pd.DataFrame()
-    name = next(iter(stored.get("model", ())), "seasonal")
-    curve = None
-    path = done.saved_model(OUTLOOK_MODELS["of_speed"])
-    of_speed = SpeedModel.load(path) if path else None
-
-    def saved(role: str, otherwise: str) -> SemiMarkovModel:
-        own = OUTLOOK_MODELS[role]
-        return done.model(own if done.saved_model(own) else otherwise)
-
-    states = None if name == "speed" else saved("states", name)
+    """What the study's own outlook used."""
+    files = {role: done.saved_models.get(name) for role, name in OUTLOOK_MODELS.items()}
+    if not files["states"]:  # a study without planning may still have the seasonal model
+        files["states"] = None if files["of_speed"] else done.saved_models.get("seasonal")
+    if not files["states"] and not files["of_speed"]:
+        raise done.no_model()
+    states = SemiMarkovModel.load(files["states"]) if files["states"] else None
     windows = states
-    if states and "planning" in done.study.analyses:
-        windows = done.model(OUTLOOK_MODELS["windows"])
-        if windows.space and windows.space.to_dict() == done.study.space.to_dict():
-            windows = states
-    if "power_curve" in results and len(rows := results.of("power_curve", site)):
+    if states and files["windows"]:
+        refined = SemiMarkovModel.load(files["windows"])
+        if refined.space and refined.space.to_dict() != done.study.space.to_dict():
+            windows = refined
+    of_speed = SpeedModel.load(files["of_speed"]) if files["of_speed"] else None
+    chain = SemiMarkovModel.load(files["chain"]) if files["chain"] else None
+    curve = None
+    if len(rows := done.table("power_curve")):
         curve = Curve(list(rows.speed), list(rows.power_kw), rows.power_kw.max())
-    chain = saved("chain", "markov") if any(stored.get("chain_share", ())) else None
     return Forecasters(done.study.space, states, windows, of_speed, chain), curve
 
 

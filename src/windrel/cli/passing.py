@@ -84,3 +84,11 @@ def cores_flag(cores: int | None, words: list[str]) -> list[str]:
             return []
     every = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     return ["--cores", str(cores or every)]
+
+
+def with_logger(command: list[str]) -> list[str]:
+    """Snakemake keeps only the last `--logger`, so windrel's joins any that the user gives."""
+    if "--logger" not in command:
+        return [*command, "--logger", "windrel"]
+    after = command.index("--logger") + 1
+    return [*command[:after], "windrel", *command[after:]]

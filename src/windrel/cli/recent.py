@@ -8,23 +8,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.account.stored import facts_of
 from windrel.cli.finished import FinishedSite
 from windrel.cli.flags import max_speed, reading_flags
 from windrel.core import series
 from windrel.core.errors import InputError, warn
 from windrel.models.restoring import restorer_for
+from windrel.site.cleaning import cleaned
+from windrel.site.concepts import Site
+from windrel.site.facts import Stated
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.other_columns import Wanted
 from windrel.sources.files.paths import expand
-from windrel.sources.files.reader import read_record
+from windrel.sources.files.reader import read_files
 
 
-def recent_observations(arguments: Namespace, done: FinishedSite, step_h: float) -> pd.Series:
+def recent_site(arguments: Namespace, done: FinishedSite, step_h: float) -> Site:
     """The observations as the model's own record was made: same step, clock and height."""
     files = expand(arguments.recent)
-    record = _read(files, arguments, done)
-    speed = record.speed
+    facts = done.site.facts
+    recent = cleaned(
+        _read(files, arguments, done), Stated(kind=facts.kind, sampling=facts.sampling)
+    )
+    speed: pd.Series = recent.wind
     step = series.as_timedelta(step_h)
     if step_h < series.step_hours(speed) <= series.step_hours(done.record):
         # With a reference, the record is hourly and the model is the finer measurement's.
@@ -38,35 +43,34 @@ def recent_observations(arguments: Namespace, done: FinishedSite, step_h: float)
     if series.step_hours(speed) < step_h * 0.999:
         warn(f"The observations were averaged to the model's step of {step_h * 60:g} minutes.")
         speed = series.averaged(speed.index, speed.to_numpy(), step)
-    facts = facts_of(done.stored)
-    if "lag_h" in facts:
-        facts = facts["measurement"]
-    only_one_has_a_zone = (speed.index.tz is None) != (done.observations.index.tz is None)
-    if only_one_has_a_zone and facts["clock"] != record.facts["clock"]:
+    own: pd.Series = done.site.wind
+    only_one_has_a_zone = (speed.index.tz is None) != (own.index.tz is None)
+    if only_one_has_a_zone and facts.clock != recent.facts.clock:
         warn(
-            f"The observations' clock ({record.facts['clock']}) was taken to be the "
-            f"record's ({facts['clock']})."
+            f"The observations' clock ({recent.facts.clock}) was taken to be the "
+            f"record's ({facts.clock})."
         )
-    height = record.facts["height"] or facts["height"]
-    wanted = facts.get("hub_height") or facts["height"]
-    if height and wanted and height != wanted:
-        warn(f"The observations were scaled from {height:g} m to the model's {wanted:g} m.")
-        speed = series.at_hub_height(speed, height, wanted, done.study.turbine.shear)
-    return speed
+    height = recent.facts.height or facts.sensor_height
+    if height and facts.height and height != facts.height:
+        warn(f"The observations were scaled from {height:g} m to the model's {facts.height:g} m.")
+        speed = series.at_hub_height(speed, height, facts.height, done.study.turbine.shear)
+    is_on_own_step = series.step_hours(speed) == series.step_hours(recent.wind)
+    offset_s = recent.facts.stamp_offset_s if is_on_own_step else 0
+    return recent._replace(wind=speed, facts=recent.facts._replace(stamp_offset_s=offset_s))
 
 
-def _read(files: list[Path], arguments: Namespace, done: FinishedSite) -> series.Record:
+def _read(files: list[Path], arguments: Namespace, done: FinishedSite) -> series.Reading:
     """What the new file says of itself wins. The site's settings fill in what it leaves open."""
     keys = set(ReadOptions.model_fields) - {"resample"}
-    as_the_site = done.site.model_dump(include=keys, exclude_none=True)
+    as_the_site = done.spec.model_dump(include=keys, exclude_none=True)
     unit = as_the_site.pop("unit", "m/s")
     height = {"height": as_the_site.pop("height")} if "height" in as_the_site else {}
     zone = {"timezone": as_the_site["timezone"]} if "timezone" in as_the_site else {}
     ceiling = max_speed(arguments, done.study.max_speed)
 
-    def read_with(settings: dict[str, Any]) -> series.Record:
+    def read_with(settings: dict[str, Any]) -> series.Reading:
         options = ReadOptions(**settings | reading_flags(arguments))
-        return read_record(files, options, ceiling, wanted=Wanted(usual_unit=unit))
+        return read_files(files, options, ceiling, wanted=Wanted(usual_unit=unit))
 
     # The file may be laid out as the site's own is, or in another way.
     for settings in (as_the_site, as_the_site | height, zone):

@@ -55,12 +55,14 @@ def _run(arguments: Namespace, this_run: ExitStack) -> None:
     watch = Watch(arguments.verbose, after_job)
     Thread(target=import_module, args=[_SUMMARY]).start()
     command = _command(config, scratch_folder(plans[0].folder, this_run), arguments)
-    status = watch.follow(command, {LOCKED_BY_CALLER: "1"})
+    status = watch.follow(passing.with_logger(command), {LOCKED_BY_CALLER: "1"})
+    if status == 0 and not watch.has_run_jobs and not arguments.verbose:
+        print("Nothing to be done: the results are up to date.", file=sys.stderr)
     if status == 0 or watch.failed_rules == {"check_results"}:
         for plan in summarised:
             import_module(_SUMMARY).print_summary(plan, plan in awaited.values(), len(plans) > 1)
     if status:
-        watch.explain()
+        watch.explain(status)
 
 
 def _targeted(run: Run, words: list[str]) -> list[str]:

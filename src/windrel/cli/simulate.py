@@ -10,16 +10,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from windrel.analyses.account.stored import facts_of, record_restorer
 from windrel.analyses.planning.synthetic import synthetic_series
 from windrel.cli.finished import FinishedSite
 from windrel.core import limits
 from windrel.core.errors import InputError, warn, whole_number
-from windrel.core.series import step_hours
+from windrel.core.series import as_stamped, as_timedelta, step_hours
 from windrel.core.storage import atomic
 from windrel.models.restoring import can_restore
 from windrel.models.semi_markov.years import new_year
 from windrel.pipeline.own_files import check_free, remember
+from windrel.site.ten_minute import record_restorer
 from windrel.sources.files.options import step_seconds
 
 
@@ -35,7 +35,9 @@ def execute(arguments: Namespace) -> None:
     check_free(out, "--out", done.folder)
     model = done.model("seasonal")
     record = done.record
-    start = _start(arguments.start, record, done.observations.index.tz)
+    facts = done.site.facts
+    own: pd.Series = done.site.wind
+    start = _start(arguments.start, as_stamped(record, facts.record_offset_s), own.index.tz)
     if start.year + years > 9_999:
         raise InputError("The series would pass the year 9999. Give an earlier --start.")
     end = start + pd.DateOffset(years=years)
@@ -53,16 +55,13 @@ def execute(arguments: Namespace) -> None:
             "years are partly unfounded."
         )
     # With a reference, the model keeps the reference's clock, and the site's is `lag` ahead.
-    lag = pd.Timedelta(seconds=round(facts_of(done.stored).get("lag_h", 0) * 3_600))
+    lag = as_timedelta(facts.correction.lag_h if facts.correction else 0)
     speed = synthetic_series(record, model, start - lag, steps, done.seed).shift(freq=lag)
-    if fine and (restore := record_restorer(done.stored, done.study.space, done.study.seed)):
+    if fine and (restore := record_restorer(done.site, record, done.study.space, done.study.seed)):
         speed = restore(speed, np.random.default_rng(done.seed))
     _write(speed, out)
     remember(out, done.folder)
-    print(
-        f"Wrote {len(speed):,} synthetic speeds for {done.site.name} from {start:%Y-%m-%d} to "
-        f"{out}."
-    )
+    print(f"Wrote {len(speed):,} synthetic speeds for {done.name} from {start:%Y-%m-%d} to {out}.")
 
 
 def _wants_ten_minutes(step: str | None, record: pd.Series) -> bool:

@@ -7,10 +7,11 @@ import textwrap
 from windrel.analyses.registry import ANALYSES
 from windrel.core.errors import listing
 from windrel.core.names import FEW_SITES
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
+from windrel.core.tables import NOTES_STEP
 from windrel.pipeline.plan import Plan
 from windrel.report.grids import Grid
-from windrel.report.headlines import HEADLINES, has_wind, headlines, in_words, openings, said_by
+from windrel.report.headlines import HEADLINES, findings_of, has_wind, headlines, in_words, openings
 
 _MOST_NOTES = 6
 _MOST_ROWS = 10
@@ -25,7 +26,7 @@ def print_table(headings: list[str], rows: list[list[str]]) -> None:
 
 
 def print_headlines(plan: Plan) -> None:
-    table = headlines(Results(plan.folder / "tables", plan.tables()))
+    table = headlines(StudyTables(plan.folder / "tables", plan.tables()))
     bases = table.dropna(subset="basis").groupby("basis", sort=False).groups
     if len(table) > FEW_SITES:
         table = table[list(HEADLINES)].quantile([0, 0.5, 1])
@@ -41,7 +42,7 @@ def print_headlines(plan: Plan) -> None:
 
 
 def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
-    results = Results(plan.folder / "tables", plan.tables())
+    results = StudyTables(plan.folder / "tables", plan.tables())
     if with_headlines:
         print_headlines(plan)
     elif among_others:
@@ -59,7 +60,7 @@ def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
         print(f"Tables: {results.folder}")
 
 
-def _print_findings(plan: Plan, results: Results) -> None:
+def _print_findings(plan: Plan, results: StudyTables) -> None:
     subjects = [""]  # all the sites together
     if len(results.sites) == 1:
         subjects += results.sites
@@ -71,14 +72,15 @@ def _print_findings(plan: Plan, results: Results) -> None:
     ]
     for site in subjects:
         for analysis in analyses:
-            for sentence in said_by(analysis, results, site):
+            for sentence in findings_of(analysis, results, site):
                 print(textwrap.fill(sentence, 100))
 
 
-def _print_notes(results: Results) -> None:
+def _print_notes(results: StudyTables) -> None:
     """The notes that could change a decision. Remarks on the papers' models stay in the report."""
     notes = results["notes"].query("level != 'failed'").sort_values("level", kind="stable")
-    of_models = [analysis.name for analysis in ANALYSES if analysis.on_demand] + ["markov"]
+    of_models = [NOTES_STEP.get(each.name, each.name) for each in ANALYSES if each.on_demand]
+    of_models.append("markov")
     remarks = notes.message[notes.step.isin(of_models) & (notes.level == "warning")]
     notes = notes[~notes.message.isin(remarks)]  # also where a later step repeats one
     sites_by_message = notes.groupby("message", sort=False).site.unique()
@@ -88,7 +90,7 @@ def _print_notes(results: Results) -> None:
         print(f"All {len(results['notes']):,} notes are in {results.folder / 'notes.parquet'}.")
 
 
-def _print_hints(plan: Plan, results: Results) -> None:
+def _print_hints(plan: Plan, results: StudyTables) -> None:
     """What one more setting would add."""
     if len(results.sites) == 1:
         facts = json.loads(results["provenance"].facts.iloc[0])

@@ -1,7 +1,7 @@
 """Follow a running workflow: a progress bar, the jobs' own messages, and why it failed."""
 
+import json
 import os
-import re
 import shutil
 import signal
 import subprocess
@@ -10,15 +10,19 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+from snakemake_logger_plugin_windrel import MARK as EVENT
 from windrel.core.errors import InputError, ServiceError
 from windrel.pipeline.logs import BAD_INPUT, FAILURE, PROGRESS
 
 _CLEAR_LINE = "\r\033[K"
+_BAD_FLAGS = 2  # the exit status of argparse
+_MOST_LINES = 40
 
 
 class Watch:
-    """Boils Snakemake's output down to a line of progress and the jobs' own messages."""
+    """Shows a line of progress, from the events of windrel's logger, and the jobs' own messages."""
 
     def __init__(self, verbose: bool, after_job: Callable[[str], None]) -> None:
         self.verbose = verbose
@@ -26,9 +30,10 @@ class Watch:
         self.live = sys.stderr.isatty()
         self.lines: list[str] = []
         self.failed_rules: set[str] = set()
+        self.has_run_jobs = False
+        self._errors: list[str] = []
         self._shown = self._start = time.monotonic()
         self._bar = ""
-        self._finished_rule = ""
 
     def follow(self, command: list[str], variables: dict[str, str]) -> int:
         process = subprocess.Popen(
@@ -52,29 +57,38 @@ class Watch:
         return process.wait()
 
     def _read(self, lines: Iterable[str]) -> None:
-        for line in (each.rstrip("\n") for each in lines):
-            self.lines.append(line)
-            if failed := re.match(r"Error in (?:rule|group) (\w+)", line):
-                self.failed_rules.add(failed[1])
-            if finished := re.match(r"Finished jobid: \d+ \(Rule: (\w+)\)", line):
-                self._finished_rule = finished[1]
-            steps = re.match(r"(\d+) of (\d+) steps", line)
-            if self.verbose:
-                print(line, file=sys.stderr)
-            elif line.startswith(PROGRESS):
-                if self.lines[-2:-1] != [line]:  # parallel requests often say the same
-                    self._say(line.removeprefix(PROGRESS))
-            elif line.startswith("Nothing to be done"):
-                self._say("Nothing to be done: the results are up to date.")
-            elif steps:
-                self._advance(int(steps[1]), int(steps[2]))
+        for line in lines:
+            text, is_event, event = line.rstrip("\n").partition(EVENT)
+            if text or not is_event:
+                self._on_text(text)
+            if is_event:
+                self._on_event(json.loads(event))
+
+    def _on_text(self, line: str) -> None:
+        is_repeat = self.lines[-1:] == [line]  # parallel requests often say the same
+        self.lines.append(line)
+        if self.verbose:
+            print(line, file=sys.stderr)
+        elif line.startswith(PROGRESS) and not is_repeat:
+            self._say(line.removeprefix(PROGRESS))
+
+    def _on_event(self, event: dict[str, Any]) -> None:
+        if event["kind"] == "started":
+            self.has_run_jobs = True
+        elif event["kind"] == "finished":
+            self._bar = ""
+            self._say()
+            self.after_job(event["rule"])
+        elif event["kind"] == "progress" and not self.verbose:
+            self._advance(event["done"], event["total"])
+        elif event["kind"] == "error":
+            self._errors.append(event["text"])
+            if event["rule"]:
+                self.failed_rules.add(event["rule"])
 
     def _advance(self, done: int, total: int) -> None:
-        self._bar = ""
         now = time.monotonic()
         count = f"{done} of {total} jobs done"
-        self._say()
-        self.after_job(self._finished_rule)
         if self.live:
             minutes, seconds = divmod(int(now - self._start), 60)
             width = max(min(shutil.get_terminal_size().columns - len(count) - 12, 40), 0)
@@ -95,23 +109,17 @@ class Watch:
         sys.stderr.write(self._bar)
         sys.stderr.flush()
 
-    def explain(self) -> None:
+    def explain(self, status: int) -> None:
         for mark, error in ((BAD_INPUT, InputError), (FAILURE, ServiceError)):
             if said := [line.removeprefix(mark) for line in self.lines if line.startswith(mark)]:
                 raise error("\n".join(dict.fromkeys(said)))
-        first = next(
-            (
-                at
-                for at, line in enumerate(self.lines)
-                if re.search("Traceback|[Ee]rror|Exception", line)
-            ),
-            -20,
-        )
-        if wrong := [line for line in self.lines if line.startswith("snakemake: error: ")]:
-            raise InputError(wrong[0])
-        raise ServiceError(
-            "The workflow failed. Snakemake said:\n" + "\n".join(self.lines[first:][:40])
-        )
+        if not self._errors:  # Snakemake did not get as far as logging, as with a wrong flag
+            last = "\n".join(self.lines[-1:])
+            if status == _BAD_FLAGS:
+                raise InputError(last)
+            raise ServiceError(f"Snakemake ended with status {status}. {last}")
+        details = "\n".join(self._errors).splitlines()[:_MOST_LINES]
+        raise ServiceError("\n".join(["The workflow failed. Snakemake said:", *details]))
 
 
 def _stop(process: "subprocess.Popen[str]") -> None:

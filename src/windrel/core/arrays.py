@@ -60,8 +60,8 @@ def bisected(too_high: Callable[[float], bool], low: float, high: float, rounds:
 def latched(on: Array, off: Array) -> Array:
     """True from each `on` until the next `off`, and False before the first of either."""
     last = np.maximum.accumulate(np.where(on | off, np.arange(len(on)), 0))
-    held: Array = on[last]
-    return held
+    is_on: Array = on[last]
+    return is_on
 
 
 def denser_at_first(length: int, count: int, power: float = 2) -> Array:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array
@@ -28,6 +29,11 @@ class Chain:
     @cached_property
     def time(self) -> Array:
         return occupancy(self.states, len(self.space))
+
+    @property
+    def entries(self) -> Array:
+        """How often each state is entered from another."""
+        return np.asarray(self.counts.sum(axis=0) - self.counts.diagonal())
 
     @property
     def step_h(self) -> float:

@@ -48,12 +48,20 @@ class SetAsideWarning(WindrelWarning):
     """A piece of evidence failed its checks, and the next best was used."""
 
 
+class FailureWarning(WindrelWarning):
+    """Bad data fail a part of a step, and with it the run. The rest of the step goes on."""
+
+
 def warn(message: str) -> None:
     warnings.warn(message, WindrelWarning, stacklevel=3)
 
 
 def set_aside(message: str) -> None:
     warnings.warn(message, SetAsideWarning, stacklevel=3)
+
+
+def fail_in_part(message: str) -> None:
+    warnings.warn(message, FailureWarning, stacklevel=3)
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from windrel.core.storage import content_hash, digest
 
+ARCHIVE_MARK = b"work of windrel"  # the comment, and so the end, of each archive under work/
 _TRAILER = 8  # bytes at the end of a Parquet file: the length of its footer, and "PAR1"
 _ANY_MARK = re.compile(rb"windrel:[0-9a-f]{16}")
 
@@ -48,3 +49,10 @@ def has_any_mark(path: Path) -> bool:
 
 def marked_yaml(path: Path, text: str) -> str:
     return f"# Every run writes this file anew ({mark_for(path)}).\n{text}"
+
+
+def is_windrel_archive(path: Path) -> bool:
+    with path.open("rb") as file:
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(size - len(ARCHIVE_MARK), 0))
+        return file.read() == ARCHIVE_MARK

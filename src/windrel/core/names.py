@@ -6,17 +6,10 @@ Method = Literal["mle", "log", "projection", "holding"]
 ModelName = Literal["markov", "first_order", "second_order", "indexed", "seasonal"]
 Sojourn = Literal["empirical", "geometric", "poisson", "weibull", "negative_binomial"]
 Conditioning = Literal["entry", "second_order", "indexed"]
-Indicator = Literal[
-    "availability", "reliability", "maintainability", "rocof", "rocor", "roi", "tmr", "rr"
-]
 
 METHODS: tuple[Method, ...] = get_args(Method)
 MODELS: tuple[ModelName, ...] = get_args(ModelName)
 CONDITIONINGS: tuple[Conditioning, ...] = get_args(Conditioning)
-CURVES: tuple[Indicator, ...] = get_args(Indicator)
-PROBABILITIES = CURVES[:3]
-RATES = CURVES[3:7]
-LONG_RUN = ("availability", *RATES, "mean_up_h", "mean_down_h")
 CONDITION_KEYS = ("state", "previous_state", "previous_duration", "index", "backward")
 
 ALL_SITES = "study"  # in place of a batch, for the jobs that see every site

@@ -9,7 +9,7 @@ import pandas as pd
 
 from windrel.core import limits
 from windrel.core.arrays import Array, ratio, runs, stretches
-from windrel.core.errors import InputError, Question, times_in_words, warn
+from windrel.core.errors import InputError, Question, counted, warn
 from windrel.core.names import HOURS_PER_YEAR
 
 SECOND = 1_000_000  # stamps are handled as whole microseconds
@@ -24,14 +24,18 @@ TOO_COARSE = (
 )
 _STUCK_HOURS = 6
 _STUCK_STEPS = 12
+_STRAY_S = 366 * 86_400  # a few stamps that lie further from all others are wrong
+_MOST_STRAY_SHARE = 0.01
+_MOST_STRAYS = 200
+_FEWEST_TO_JUDGE = 20  # stamps
 
 
 @dataclass
-class Record:
-    """A series and the facts about where it came from and what was dropped from it."""
+class Reading:
+    """What a file or a download holds, before it is cleaned, and where it came from."""
 
     speed: pd.Series
-    facts: dict[str, Any] = field(default_factory=dict)
+    provenance: dict[str, Any] = field(default_factory=dict)
     others: dict[str, pd.Series] = field(default_factory=dict)  # such as power, on the same index
 
 
@@ -98,9 +102,9 @@ def _check_one_step(stamps: Array) -> None:
         (rows * steps > 0.02 * (stamps[-1] - stamps[0])) | (rows > 0.05 * len(stamps))
     )
     if lasting.sum() > 1:
-        kept = starts[lasting[group]]
-        change = kept[spacing[kept] != spacing[kept[0]]][0]
-        before, after = spacing[[kept[0], change]] / SECOND / 60
+        lasting_starts = starts[lasting[group]]
+        change = lasting_starts[spacing[lasting_starts] != spacing[lasting_starts[0]]][0]
+        before, after = spacing[[lasting_starts[0], change]] / SECOND / 60
         raise Question(
             f"The time step changes from {before:g} to {after:g} minutes at "
             f"{_stamp(stamps[change])}.",
@@ -114,6 +118,25 @@ def on_steps(first: int, step: int, values: Array, tz: Any) -> pd.Series:
     start = pd.Timestamp(np.datetime64(int(first), "us"), tz=tz)
     index = pd.date_range(start, periods=len(values), freq=pd.Timedelta(step, "us"), unit="us")
     return pd.Series(values, index=index.rename("time"), name="speed")
+
+
+def stray_stamps(seconds: Array) -> Array:
+    """Which stamps lie more than a year from the rest, as after a logger's reset. Warns of them."""
+    known = np.flatnonzero(~np.isnan(seconds))
+    is_stray = np.zeros(len(seconds), bool)
+    if len(known) < _FEWEST_TO_JUDGE or np.ptp(seconds[known]) <= _STRAY_S:
+        return is_stray
+    in_order = known[np.argsort(seconds[known], kind="stable")]
+    groups = np.split(in_order, np.flatnonzero(np.diff(seconds[in_order]) > _STRAY_S) + 1)
+    few = np.clip(_MOST_STRAY_SHARE * len(known), 1, _MOST_STRAYS)
+    strays = [row for group in groups if len(group) <= few for row in group]
+    if 0 < len(strays) <= len(known) / 10:
+        is_stray[strays] = True
+        warn(
+            f"Dropped {counted(len(strays), 'row')} dated more than a year from the rest, the "
+            f"first {np.datetime64(int(seconds[strays[0]]), 's').astype('M8[D]')}."
+        )
+    return is_stray
 
 
 def _check_span(stamps: Array, step: int) -> None:
@@ -215,6 +238,11 @@ def step_starts(times: pd.DatetimeIndex, stamps_end_step: bool = False) -> pd.Da
     return times
 
 
+def as_stamped(values: pd.Series, offset_s: float) -> pd.Series:
+    """From the steps' starts back to the stamps of the source, which lie `offset_s` later."""
+    return values.set_axis(values.index + pd.Timedelta(seconds=offset_s))
+
+
 def regular(speed: Any) -> pd.Series:
     """Accept a user's own Series, turning absent rows into gaps."""
     if not isinstance(speed, pd.Series) or not isinstance(speed.index, pd.DatetimeIndex):
@@ -229,6 +257,7 @@ def regular(speed: Any) -> pd.Series:
     if speed.index.has_duplicates or speed.index.hasnans:
         raise InputError("`speed` has repeated or missing time stamps; keep one row for each time.")
     ordered = speed.sort_index()
+    ordered = ordered[~stray_stamps(microseconds(ordered.index) / SECOND)]
     try:
         series, off_grid = on_grid(ordered.index, ordered.to_numpy(float, na_value=np.nan))
     except Question as question:
@@ -260,8 +289,15 @@ def at_hub_height(speed: pd.Series, height: float, hub_height: float, shear: flo
     return speed * (hub_height / height) ** shear
 
 
+def stuck_runs(values: Array, step_h: float) -> tuple[Array, Array]:
+    """The start and the length of each run of one value that lasts 6 hours and 12 steps or more."""
+    starts, lengths = runs(values)
+    is_stuck = lengths >= max(_STUCK_STEPS, _STUCK_HOURS / step_h)
+    return starts[is_stuck], lengths[is_stuck]
+
+
 def quality(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
-    """Coverage, the longest gaps and any stuck stretches. Warns about the last."""
+    """Coverage, the longest gaps and any stuck stretches."""
     values = speed.to_numpy()
     step_h = step_hours(speed)
     gap = np.isnan(values)
@@ -280,16 +316,7 @@ def quality(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
             "of them."
         )
     gap_starts, gap_lengths = stretches(gap)
-    starts, lengths = runs(values)
-    stuck = lengths >= max(_STUCK_STEPS, _STUCK_HOURS / step_h)
-    stuck_stretches = longest(starts[stuck], lengths[stuck])
-    if stuck.any():
-        worst = stuck_stretches[0]
-        warn(
-            f"The speed stays at one value for hours on end {times_in_words(stuck.sum())}, "
-            f"longest for {worst['hours']:.1f} h from {worst['start']}. The sensor may be stuck "
-            "or iced; the values were kept."
-        )
+    stuck_starts, stuck_lengths = stuck_runs(values, step_h)
     return {
         "step_minutes": round(step_h * 60, 9),
         "start": speed.index[0].isoformat(),
@@ -301,6 +328,6 @@ def quality(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
         "mean": float(values[~gap].mean()),
         "n_gaps": len(gap_starts),
         "longest_gaps": longest(gap_starts, gap_lengths),
-        "n_stuck": int(lengths[stuck].sum()),
-        "longest_stuck": stuck_stretches,
+        "n_stuck": int(stuck_lengths.sum()),
+        "longest_stuck": longest(stuck_starts, stuck_lengths),
     }

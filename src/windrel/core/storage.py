@@ -35,6 +35,11 @@ def digest(*values: object) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True, default=str).encode()).hexdigest()
 
 
+def seed_for(seed: int, site: str, *purpose: str) -> int:
+    """From the study's seed and the site's name, so that batches and cores do not matter."""
+    return int(digest(seed, site, purpose)[:15], 16)
+
+
 def content_hash(paths: Iterable[Path]) -> str:
     """The SHA-256 of these files' bytes, one file after the other."""
     content = hashlib.sha256()

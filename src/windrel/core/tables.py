@@ -31,6 +31,8 @@ NOTES = TableSpec(
     "`level` is warning, declined (the evidence cannot support this step, or was set aside) or "
     "failed (bad data).",
 )
+# Programs rely on the values of `step`, so these analyses keep another name there.
+NOTES_STEP = {"record": "read", "status": "account", "semi_markov": "fit"}
 PUBLISHED = TableSpec(
     "paper:text item:text site:text quantity:text",
     "published computed tolerance verdict:text source:text note:text by_holding what:text",

@@ -7,6 +7,7 @@ import pandas as pd
 
 from windrel.core.series import at_most_every
 
+FEWEST_VALUES = 10  # different ones; fewer are no real wind
 _FEWEST_BENDS = 100
 _FINE_STEP = timedelta(minutes=10)
 

@@ -1,5 +1,6 @@
 """The reliability indicators that every model shares."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from windrel.core.arrays import Array, ratio
 from windrel.core.errors import InputError
-from windrel.core.names import CURVES, LONG_RUN
+from windrel.core.indicators import CURVES, LONG_RUN, completed
 
 
 def flows(moves: Array, source: Array, working: Array) -> Array:
@@ -22,20 +23,20 @@ def flows(moves: Array, source: Array, working: Array) -> Array:
     return np.stack([(moves * kind).sum(axis=-1) for kind in kinds], axis=-1)
 
 
-def named_curves(linear: Array) -> dict[str, Array]:
-    """Name the first axis (three probabilities, three flows) and add tmr and rr."""
-    curves = dict(zip(CURVES, linear, strict=False))
-    curves["tmr"] = curves["rocof"] + curves["rocor"] + curves["roi"]
-    curves["rr"] = ratio(curves["rocof"], curves["rocor"])
-    return curves
+def all_curves(solved: Mapping[str, Array]) -> dict[str, Array]:
+    """Every curve, from the three probabilities and the three flows that a model solves."""
+    return completed(solved, CURVES)
+
+
+def named_flows(flow: Array) -> dict[str, Array]:
+    """From the last axis of what `flows` gives."""
+    rocof, rocor, roi = np.moveaxis(flow, -1, 0)
+    return {"rocof": rocof, "rocor": rocor, "roi": roi}
 
 
 def long_run_values(availability: Array, flow: Array) -> dict[str, Array]:
     """The long-run indicators from the share of time working and the three flows per hour."""
-    rocof, rocor, roi = np.moveaxis(flow, -1, 0)
-    values = (rocof, rocor, roi, rocof + rocor + roi)
-    lengths = (ratio(availability, rocof), ratio(1 - availability, rocor))
-    return dict(zip(LONG_RUN, (availability, *values, *lengths), strict=True))
+    return completed({"availability": availability} | named_flows(flow), LONG_RUN)
 
 
 def observed_long_run(

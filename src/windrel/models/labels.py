@@ -47,7 +47,7 @@ def labelled_chain(
     space = StateSpace(1, len(names), cut_in=1, cut_out=None)
     space.working = up
     chain = Chain.of(numbers, space)
-    if not (kept := communicating_set(chain.counts))[up].any() or not kept[~up].any():
+    if not (connected := communicating_set(chain.counts))[up].any() or not connected[~up].any():
         raise NoModelError(
             "The labels never go from working to not working and back, so no model was fitted. "
             "For a log of changes, give `step`."

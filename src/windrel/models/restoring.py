@@ -5,6 +5,7 @@ record lacks can be drawn at random, once its size is known. docs/stops.md has t
 """
 
 import math
+import zlib
 from collections.abc import Callable
 from datetime import timedelta
 from functools import partial
@@ -251,3 +252,9 @@ def _stamped(speed: pd.Series, fine: Array) -> pd.Series:
     values = np.where(speed.isna().to_numpy()[:, None], np.nan, fine).ravel()
     part = (second - first) // fine.shape[1]
     return at_most_every(on_steps(first, part, values, speed.index.tz and "UTC"), STEP)
+
+
+def generator_for(speed: pd.Series, seed: int) -> np.random.Generator:
+    """Equal records get equal draws, whatever their names, and different ones independent draws."""
+    hundredths = np.rint(speed.fillna(0).to_numpy() * 100).astype("<i4")
+    return np.random.default_rng([seed, zlib.crc32(hundredths.tobytes())])

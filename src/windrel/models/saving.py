@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from windrel.core.storage import write_text
 
 FORMAT_VERSION = 1
 Model = TypeVar("Model")
+ModelFiles = Mapping[str, zipfile.Path]  # a site's saved models by name, each for a `load`
 
 
 def _encode(array: Array) -> dict[str, Any]:

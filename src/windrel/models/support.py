@@ -29,20 +29,20 @@ def estimable_states(chain: Chain) -> Array:
     space = chain.space
     if not seen.any():
         raise NoModelError("The record has no valid speed, so no model was fitted.")
-    kept = communicating_set(chain.counts)
-    if not (kept & space.working).any() or not (kept & ~space.working).any():
+    connected = communicating_set(chain.counts)
+    if not (connected & space.working).any() or not (connected & ~space.working).any():
         raise NoModelError(
             f"{_why_no_switch(seen, space)}, so no model was fitted. Check the speeds and their "
             "unit, change `cut_in` or `cut_out`, or use a longer record."
         )
     if (~seen).any():
         warn(f"These states never occur and have no estimate: {listing(np.flatnonzero(~seen))}.")
-    if (seen & ~kept).any():
+    if (seen & ~connected).any():
         warn(
             "These states occur, but the record shows no way both into and out of them, so they "
-            f"have no estimate: {listing(np.flatnonzero(seen & ~kept))}."
+            f"have no estimate: {listing(np.flatnonzero(seen & ~connected))}."
         )
-    return kept
+    return connected
 
 
 def _why_no_switch(seen: Array, space: StateSpace) -> str:

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from windrel.core.names import FEW_SITES
 from windrel.core.storage import digest, slug
+from windrel.pipeline import earlier_releases
 
 if TYPE_CHECKING:
     from windrel.study.settings import Study
     from windrel.study.sites import SiteSpec
 
-_LIGHT_ANALYSES = {"read", "markov", "droughts"}
+_LIGHT_ANALYSES = {"record", "markov", "droughts"}
 _FEW_LIGHT = 6
 _LIGHT_BATCH = 250
 _HEAVY_BATCH = 10
@@ -27,7 +28,7 @@ def batch_name(names: list[str]) -> str:
 def earlier_readings(work: Path) -> list[dict[str, Any]]:
     """The settings files with which batches have been read, as they now lie in the folder."""
     readings = []
-    for path in work.glob("settings/compute_speeds/*/*.json"):
+    for path in work.glob("settings/clean_site/*/*.json"):
         with suppress(OSError, ValueError):  # a run may be replacing it just now
             readings.append(json.loads(path.read_bytes()))
     return readings
@@ -36,8 +37,7 @@ def earlier_readings(work: Path) -> list[dict[str, Any]]:
 def recorded_batches(work: Path) -> dict[str, list[str]]:
     """The sites of each batch that has been read."""
     batches = [list(reading["settings"]["entries"]) for reading in earlier_readings(work)]
-    for ledger in work.glob("*/batch.json"):  # as earlier releases recorded them
-        batches.append(json.loads(ledger.read_bytes())["sites"])
+    batches += earlier_releases.batches(work)
     return {batch_name(sites): sites for sites in batches}
 
 

@@ -23,8 +23,8 @@ def next_attempt(origins: list[CellOrigin], receipt: Path) -> int:
     if not receipt.is_file():
         return 1
     earlier = json.loads(receipt.read_bytes())
-    held = [origin.version() for origin in origins]
-    if None not in held and digest(held) == earlier["cache"]:
+    cached = [origin.version() for origin in origins]
+    if None not in cached and digest(cached) == earlier["cache"]:
         return int(earlier["attempt"])
     return int(earlier["attempt"]) + 1
 
@@ -51,8 +51,8 @@ def download_sites(
         cache = downloads[0].cache
         done = sum(not cache.missing(cell, downloads[0].span) for cell in cells)
         say(f"The cache holds {done:,} of the study's {len(cells):,} cells.")
-    held = digest([origin.version() for origin in downloads])
-    write_text(receipt, json.dumps({"attempt": attempt, "cache": held, "refused": refused}))
+    cached = digest([origin.version() for origin in downloads])
+    write_text(receipt, json.dumps({"attempt": attempt, "cache": cached, "refused": refused}))
 
 
 def fill_cache(downloads: list[CellOrigin], neighbours: list[Cell], say: Say) -> dict[str, str]:

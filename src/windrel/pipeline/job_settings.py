@@ -17,7 +17,7 @@ class JobSettings:
     """For one study. `keys` holds the names of the settings that each rule takes.
 
     A job is named as its rule is. If the rule has several, a slash and the batch or the number of
-    the job follow, as in `compute_speeds/mast-1a2b3c`.
+    the job follow, as in `clean_site/mast-1a2b3c`.
     """
 
     def __init__(self, plan: Plan, keys: dict[str, tuple[str, ...]]) -> None:
@@ -87,7 +87,7 @@ class JobSettings:
         """The modules that a job finds by name, and the files of windrel's own that it reads."""
         plan = self._plan
         coast = sorted(bundled("resources", "coastline").glob("*.parquet"))
-        if rule == "compute_speeds":
+        if rule == "clean_site":
             return coast
         if rule == "draw_figures":
             return [*coast, *(FIGURES[plot.kind].file("figures") for plot in plan.plots)]

@@ -9,30 +9,18 @@ from contextlib import suppress
 from pathlib import Path
 
 from windrel.analyses.registry import ANALYSES, TABLES
-from windrel.core.marks import has_own_mark
-from windrel.core.names import ALL_SITES
+from windrel.core.marks import has_own_mark, is_windrel_archive
+from windrel.core.names import ALL_SITES, MODELS
+from windrel.pipeline import earlier_releases
 from windrel.pipeline.batches import recorded_batches
 from windrel.pipeline.settings_files import HASH_DIGITS
 
 _STEPS = {step for analysis in ANALYSES for step in analysis.steps}
-_SERIES = (
-    "series measured power waves status wind_status peaks observations sequence logged own_power"
-)
-_WORK_FILES = {f"{name}.parquet" for name in (*TABLES, *_SERIES.split())}
-_WORK_FILES |= {"saved_models.zip", "receipt.json", "rows.zip"}
-_WORK_FILES |= {"stamp.json", "refused.json"}  # of earlier releases
+_STEPS |= {"download_sites", "split_farms"}
+_WORK_FILES = {f"{name}.parquet" for name in TABLES} | {"receipt.json"}
 _SETTINGS_FILE = re.compile(rf"[0-9a-f]{{{HASH_DIGITS}}}\.json")
-_MODEL_FILE = re.compile(
-    r"(?P<site>[a-z0-9_-]+-[0-9a-f]{6})\."
-    r"(markov|first_order|second_order|indexed|seasonal|seasonal-training|speed|windows"
-    r"|outlook|outlook-chain)\.json"
-)
+_MODEL_FILE = re.compile(rf"(?P<site>[a-z0-9_-]+-[0-9a-f]{{6}})\.({'|'.join(MODELS)})\.json")
 _HALF_WRITTEN = re.compile(r"\.[0-9a-f]{32}\.part")
-# The download, and the jobs of earlier releases.
-_OTHER_JOBS = re.compile(
-    r"(join|draw)_[a-z]+|download_sites|split_farms|extract_tables|write_report|write_settings|check_results"
-    r"|read|markov|diagnostics|uncertainty|fit|validation|skill|planning|energy"
-)
 
 
 def leftovers(root: Path, wanted: set[Path]) -> list[Path]:
@@ -61,44 +49,21 @@ def _saved_models(root: Path) -> list[Path]:
     return [path for path, name in names.items() if name and name["site"] == path.parent.name]
 
 
-def _job_files(folder: Path) -> list[Path]:
-    """What a job has written in its own folder under work/."""
-    files = [
-        path
-        for path in folder.glob("*")
-        if path.name in _WORK_FILES
-        or _MODEL_FILE.fullmatch(path.name)
-        or _HALF_WRITTEN.fullmatch(path.name)
-    ]
-    return files + list(folder.glob("gallery/*.png"))
-
-
 def _work_files(work: Path) -> list[Path]:
     found = []
     for batch in (*recorded_batches(work), ALL_SITES):
-        for folder in (work / batch).glob("*/"):
-            if folder.name in _STEPS or _OTHER_JOBS.fullmatch(folder.name):
-                found += _job_files(folder)
-        found.append(work / batch / "batch.json")  # of earlier releases
+        for step in _STEPS:
+            found += [path for path in (work / batch / step).glob("*") if _is_work(path)]
+        found += earlier_releases.work_files(work / batch)
     settings = work.glob("settings/**/*.json")
     return found + [path for path in settings if _SETTINGS_FILE.fullmatch(path.name)]
 
 
+def _is_work(path: Path) -> bool:
+    if path.suffix == ".zip":
+        return is_windrel_archive(path)
+    return path.name in _WORK_FILES or bool(_HALF_WRITTEN.fullmatch(path.name))
+
+
 def _is_ours(path: Path) -> bool:
-    return has_own_mark(path) or _is_table_of_earlier_release(path)
-
-
-def _is_table_of_earlier_release(path: Path) -> bool:
-    """These have no mark of their place, but a standard table's name and its columns."""
-    if path.suffix != ".parquet" or path.stem not in TABLES:
-        return False
-    import pyarrow.parquet as pq
-
-    try:
-        schema = pq.read_schema(path)
-    except (OSError, ValueError):
-        return False
-    metadata = schema.metadata or {}
-    if b"windrel" not in metadata or b"windrel_mark" in metadata:
-        return False
-    return set(schema.names) <= set(TABLES[path.stem].columns())
+    return has_own_mark(path) or earlier_releases.is_unmarked_table(path)

@@ -41,8 +41,9 @@ def logged(path: str) -> Iterator[Say]:
         except ServiceError as error:
             say(str(error), FAILURE)
             sys.exit(1)
-        except Exception:
+        except Exception as error:
             traceback.print_exc(file=log)
+            say(f"A job failed with {type(error).__name__}: {error}. See {path}.", FAILURE)
             raise
 
 

@@ -12,13 +12,15 @@ from windrel.core.errors import about
 from windrel.core.storage import published_model
 from windrel.pipeline.batches import make_batches, recorded_batches
 from windrel.pipeline.curves import power_curve
+from windrel.pipeline.entries import Entry
 from windrel.pipeline.gallery import plots_of
 from windrel.plotting.choices import Plot
+from windrel.site.facts import Stated
 from windrel.sources.cache import Cache
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.grid import Cell
 from windrel.sources.merra2 import login
-from windrel.sources.origins import CellOrigin, Entry, FileOrigin, Origin, StatusLog
+from windrel.sources.origins import CellOrigin, FileOrigin, Origin, StatusLog
 from windrel.sources.products import PRODUCTS, Span, download_span, reference_span
 from windrel.study.loading import (
     Config,
@@ -27,18 +29,6 @@ from windrel.study.loading import (
 )
 from windrel.study.sites import Reference, SiteSpec
 
-_ABOUT_A_SITE = (
-    "lat",
-    "lon",
-    "stand_in_for",
-    "note",
-    "timezone",
-    "kind",
-    "sampling",
-    "surface",
-    "idle_power",
-    "air_density",
-)
 _PLOTS_IN_A_JOB = 12  # drawing so many takes a few times as long as starting the job
 
 
@@ -67,18 +57,19 @@ class Plan:
         self.batches = make_batches(study, recorded_batches(self.folder / "work"))
 
     def entry(self, site: SiteSpec) -> Entry:
-        about = {key: getattr(site, key) for key in _ABOUT_A_SITE}
-        if self.curve:
-            about["has_curve"] = True
-        if self.stated_hub_height and not site.power:  # a turbine's own wind is at its hub
-            about["stated_hub_height"] = self.stated_hub_height
-        if self._curve_remarks and site is self.study.sites[0]:  # once is enough
-            about["remarks"] = self._curve_remarks
         origin = self._origin(site, site.resample or self.study.resample)
         if isinstance(origin, FileOrigin):
             origin = self._with_companions(origin, site)
         long = site.reference
-        return Entry(origin, about, self._origin(long, long.resample) if long else None)
+        return Entry(
+            origin,
+            Stated(**{key: getattr(site, key) for key in Stated._fields}),
+            reference=self._origin(long, long.resample) if long else None,
+            has_curve=self.curve is not None,
+            # A turbine's own wind is at its hub already.
+            curve_hub_height=None if site.power else self.stated_hub_height,
+            remarks=tuple(self._curve_remarks) if site is self.study.sites[0] else (),
+        )
 
     def _with_companions(self, origin: FileOrigin, site: SiteSpec) -> FileOrigin:
         columns = {"power": site.power} if site.power else {}
@@ -177,8 +168,8 @@ class Plan:
 
     def jobs(self) -> list[str]:
         """The names of the jobs' settings, apart from the downloads'. See job_settings.py."""
-        jobs = [f"compute_speeds/{batch}" for batch in self.batches]
-        jobs += [step for step in self.steps() if step != "compute_speeds"]
+        jobs = [f"clean_site/{batch}" for batch in self.batches]
+        jobs += [step for step in self.steps() if step != "clean_site"]
         jobs += ["join_tables", "write_settings", "check_results"]
         jobs += [f"draw_figures/{number + 1}" for number in range(len(self.plot_groups()))]
         if self.turbines:
@@ -196,7 +187,7 @@ class Plan:
 
     def headline_tables(self) -> list[str]:
         """The tables that are joined first. They are all, if the headline is not among them."""
-        first = [analysis for analysis in self.analyses if analysis.leads]
+        first = [analysis for analysis in self.analyses if analysis.in_headline]
         if not any(analysis.file("headlines").is_file() for analysis in first):
             return self.tables()
         return [name for analysis in first for name in tables_of(analysis)]

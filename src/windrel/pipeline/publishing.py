@@ -14,7 +14,7 @@ def publish_models(archives: list[str], outputs: list[str]) -> None:
     waiting = {Path(output).name: output for output in outputs}
     for path in archives:
         with zipfile.ZipFile(path) as archive:
-            for name in archive.namelist():
+            for name in waiting.keys() & set(archive.namelist()):
                 write_text(waiting.pop(name), archive.read(name).decode())
     for output in waiting.values():
         write_text(output, _NOT_FITTED)

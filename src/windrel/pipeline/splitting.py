@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from windrel.core.errors import about
+from windrel.core.marks import ARCHIVE_MARK
 from windrel.core.storage import atomic
 from windrel.sources.files.farms import split
 from windrel.sources.origins import FileOrigin
@@ -17,6 +18,7 @@ def split_farms(paths: list[str], turbines: list[list[FileOrigin]]) -> None:
         options = {}
         for path, origins in zip(paths, turbines, strict=True):
             archive = stack.enter_context(zipfile.ZipFile(stack.enter_context(atomic(path)), "w"))
+            archive.comment = ARCHIVE_MARK
             for origin in origins:
                 for file in origin.files:
                     wanted.setdefault((file, origin.each or ""), {})[origin.turbine] = archive

@@ -1,131 +1,136 @@
-"""Run a step of an analysis on the sites of a batch, from a rule's inputs to its outputs.
+"""Run a step on the sites of a batch, from its rule's inputs to its rule's outputs.
 
-A step is a function of a Site and of the settings that its rule names. The names of the rule's
-outputs say what it writes: tables of the analysis, `notes`, `saved_models`, or else series.
+A step is a plain function. Its arguments are the rule's inputs and settings, by name, so one that
+the rule does not declare is an error. It may also take the site's `name`, and `say` to report its
+progress. It returns what it has made, by the names of the rule's outputs.
 """
 
-import tempfile
-import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
-from functools import lru_cache
-from pathlib import Path
-from typing import Any
+from inspect import signature
+from typing import Any, get_args
 
 import pandas as pd
 
-from windrel.analyses.declaration import Analysis
-from windrel.analyses.site import Batch, Site, Skip
-from windrel.core.errors import InputError, NoModelError, SetAsideWarning, collected_warnings
+from windrel.analyses.declaration import Analysis, Outputs
+from windrel.core.errors import (
+    FailureWarning,
+    InputError,
+    NoModelError,
+    SetAsideWarning,
+    collected_warnings,
+)
 from windrel.core.names import EVERY_SITE
 from windrel.core.parquet import TableWriter, as_table, schema_of
-from windrel.core.series_store import SeriesWriter
-from windrel.core.storage import atomic, model_file
-from windrel.core.tables import NOTES
+from windrel.core.storage import atomic
+from windrel.core.tables import NOTES, NOTES_STEP
 from windrel.pipeline.logs import Say, now_and_then
 from windrel.pipeline.settings_files import read_settings
+from windrel.pipeline.work_files import SAVED_MODELS, ArchiveWriter, EveryBatch, opened
 
-Step = Callable[..., None]
+Step = Callable[..., Outputs]
 
 
-def for_each_site(
-    step: Step, analysis: Analysis, inputs: Any, outputs: Any, say: Say, **more: Any
+def for_each_site(step: Step, analysis: Analysis, inputs: Any, outputs: Any, say: Say) -> None:
+    """A site that an earlier step has left without an input is passed over, for its note says why.
+
+    The step gets None instead if its argument's type allows that.
+    """
+    settings = read_settings(inputs["settings"], step)
+    # An input is empty if the study does not run the rule that makes it.
+    files = {key: opened(path) if path else {} for key, path in inputs.items() if key != "settings"}
+    signature(step).bind(**files, **settings, **_offered(step, "", say))
+    required = [file for key, file in files.items() if not _may_be_none(step, key)]
+    names = [name for name in required[0] if all(name in file for file in required)]
+
+    def arguments(name: str) -> dict[str, Any]:
+        return {key: file.get(name) for key, file in files.items()} | settings
+
+    run_on_sites(step, names, arguments, analysis, outputs, say)
+
+
+def across_sites(step: Step, analysis: Analysis, inputs: Any, outputs: Any, say: Say) -> None:
+    """Run a step once. Each input has a file for each batch, and comes as a mapping by site."""
+    settings = read_settings(inputs["settings"], step)
+    batch_of_site = settings.pop("batch_of_site")
+    files = {
+        key: EveryBatch(list(paths), batch_of_site)
+        for key, paths in inputs.items()
+        if key != "settings"
+    }
+    run_on_sites(step, [EVERY_SITE], lambda _: files | settings, analysis, outputs, say)
+
+
+def run_on_sites(
+    step: Step,
+    names: list[str],
+    arguments: Callable[[str], dict[str, Any]],
+    analysis: Analysis,
+    outputs: Any,
+    say: Say,
 ) -> None:
-    """`more` are further arguments of the step."""
-    settings = read_settings(inputs["settings"], step) | more
-    batch = Batch(dict(inputs.items()))
-    # The first step is told its sites. The later ones take those that it could read.
-    names = list(settings["entries"]) if "entries" in settings else batch.site_names()
     say = now_and_then(say)
     with _writing(analysis, outputs) as write:
         for done, name in enumerate(names):
             say(f"{step.__name__}: {done:,} of {len(names):,} sites are done.")
-            site = Site(name, batch, say)
-            with _noting(site):
-                step(site, **settings)
-            write(site)
+            write(name, _with_notes(step, arguments(name) | _offered(step, name, say)))
 
 
-def across_sites(step: Step, analysis: Analysis, inputs: Any, outputs: Any, say: Say) -> None:
-    """Run a step once, on every site. Each of the rule's inputs has one file for each batch.
-
-    The step's first argument holds its results. The second yields the sites when it is called.
-    """
-    settings = read_settings(inputs["settings"], step)
-    batch_of_site = settings.pop("batch_of_site")
-    files = {name: paths for name, paths in inputs.items() if name != "settings" and paths}
-    say = now_and_then(say)
-
-    @lru_cache(2)  # so that memory does not grow with the number of batches
-    def batch(number: int) -> Batch:
-        return Batch({name: paths[number] for name, paths in files.items()})
-
-    def every_site() -> Iterator[Site]:
-        for done, (name, number) in enumerate(batch_of_site.items()):
-            say(f"{step.__name__}: {done:,} of {len(batch_of_site):,} sites are done.")
-            yield Site(name, batch(number), say)
-
-    together = Site(EVERY_SITE, Batch({}), say)
-    with _writing(analysis, outputs) as write:
-        with _noting(together):
-            step(together, every_site, **settings)
-        write(together)
+def _offered(step: Step, name: str, say: Say) -> dict[str, Any]:
+    offered = {"name": name, "say": say}
+    return {key: value for key, value in offered.items() if key in signature(step).parameters}
 
 
-@contextmanager
-def _noting(site: Site) -> Iterator[None]:
+def _may_be_none(step: Step, key: str) -> bool:
+    return type(None) in get_args(signature(step).parameters[key].annotation)
+
+
+def _with_notes(step: Step, arguments: Mapping[str, Any]) -> Outputs:
     """Turn one site's warnings and bad data into notes, so that the other sites go on."""
+    made: Outputs = {}
     ending = []
-    with collected_warnings() as warnings, collected_warnings(SetAsideWarning) as set_aside:
+    with (
+        collected_warnings() as warnings,
+        collected_warnings(SetAsideWarning) as set_aside,
+        collected_warnings(FailureWarning) as failures,
+    ):
         try:
-            yield
-        except Skip:
-            pass
+            made = step(**arguments)
         except NoModelError as error:
             ending = [("declined", str(error))]
         except InputError as error:
             ending = [("failed", str(error))]
     notes = [("declined", text) for text in set_aside]
     notes += [("warning", text) for text in warnings]
+    notes += [("failed", text) for text in failures]
     notes += ending
     if notes:
-        site.tables["notes"] = pd.DataFrame(notes, columns=["level", "message"])
+        return made | {"notes": pd.DataFrame(notes, columns=["level", "message"])}
+    return made
 
 
 @contextmanager
-def _writing(analysis: Analysis, outputs: Any) -> Iterator[Callable[[Site], None]]:
+def _writing(analysis: Analysis, outputs: Any) -> Iterator[Callable[[str, Outputs], None]]:
     """Yield a function that adds a site's results to the outputs, which appear whole at the end."""
     specs = analysis.tables | {"notes": NOTES}
+    step = NOTES_STEP.get(analysis.name, analysis.name)
     tables = {}
-    series = {}
-    archive = None
+    archives = {}
     with ExitStack() as stack:
-        for name, output in outputs.items():
+        for key, output in outputs.items():
             path = stack.enter_context(atomic(output))
-            if name in specs:
-                tables[name] = stack.enter_context(
-                    closing(TableWriter(path, schema_of(specs[name])))
-                )
-            elif name == "saved_models":
-                archive = stack.enter_context(zipfile.ZipFile(path, "w"))
+            if key in specs:
+                tables[key] = stack.enter_context(closing(TableWriter(path, schema_of(specs[key]))))
             else:
-                series[name] = stack.enter_context(closing(SeriesWriter(path)))
+                archives[key] = stack.enter_context(closing(ArchiveWriter(path)))
 
-        def write(site: Site) -> None:
-            for name, columns in site.tables.items():
-                rows = as_table(tables[name].schema, columns, site=site.name, step=analysis.name)
-                tables[name].add(rows)
-            for name, values in site.kept.items():
-                series[name].add(site.name, values)
-            if archive is not None:
-                _add_models(archive, site.name, site.models.items())
+        def write(site: str, made: Outputs) -> None:
+            for key, value in made.items():
+                if key in specs:
+                    tables[key].add(as_table(tables[key].schema, value, site=site, step=step))
+                elif key == SAVED_MODELS:
+                    archives[key].add_models(site, value)
+                else:
+                    archives[key].add(site, value)
 
         yield write
-
-
-def _add_models(archive: zipfile.ZipFile, site: str, models: Iterable[tuple[str, Any]]) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        for name, model in models:
-            path = Path(folder, model_file(site, name))
-            model.save(path)
-            archive.write(path, path.name)

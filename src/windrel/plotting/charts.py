@@ -27,8 +27,8 @@ class Chart(NamedTuple):
     @classmethod
     def of(cls, table: pd.DataFrame, x: str, lines: dict[str, str], **fields: Any) -> "Chart":
         """From the column `x` of a table, and the columns that `lines` gives a label."""
-        kept = [name for name in ("site", "choice", x, *lines) if name in table]
-        return cls(rows=table[kept].rename(columns={x: "x"} | lines), **fields)
+        columns = [name for name in ("site", "choice", x, *lines) if name in table]
+        return cls(rows=table[columns].rename(columns={x: "x"} | lines), **fields)
 
 
 def with_counted(lines: dict[str, str], column: str) -> dict[str, str]:

@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from windrel.core.fields import AnyCase, OneOrMany, Strict
-from windrel.core.names import Conditioning, Indicator, ModelName
+from windrel.core.indicators import CurveName
+from windrel.core.names import Conditioning, ModelName
 
 FileName = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,120}$")]
 
@@ -37,7 +38,7 @@ class _Choice(Strict):
     conditions: list[Condition] | None = Field(
         None, description="The conditions of a validation; by default the most frequent."
     )
-    indicators: Annotated[list[Annotated[Indicator, AnyCase]], OneOrMany] | None = Field(
+    indicators: Annotated[list[Annotated[CurveName, AnyCase]], OneOrMany] | None = Field(
         None, description="The indicators to show."
     )
 

@@ -2,21 +2,12 @@
 
 from typing import Any
 
+from windrel.core.indicators import INDICATORS
+
 # Okabe and Ito's colours for colour-blind readers, without the yellow that is faint on white.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASH_STYLES = 4
-LABELS = {
-    "availability": ("Availability", ""),
-    "reliability": ("Reliability", ""),
-    "maintainability": ("Maintainability", ""),
-    "rocof": ("ROCOF", "1/h"),
-    "rocor": ("ROCOR", "1/h"),
-    "roi": ("ROI", "1/h"),
-    "tmr": ("TMR", "1/h"),
-    "rr": ("RR = ROCOF / ROCOR", ""),
-    "mean_up_h": ("Mean run", "h"),
-    "mean_down_h": ("Mean stop", "h"),
-}
+LABELS = {name: (each.label, each.unit) for name, each in INDICATORS.items()}
 TURBINE_LABELS = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
 MODEL_LABELS = {
     "markov": "Markov",

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import speeds_in_words
 from windrel.plotting.choices import Plot
 from windrel.plotting.palette import COLOURS, LABELS, MODEL_LABELS, site_look
@@ -54,7 +54,7 @@ class NothingToDraw(Exception):
 class Request:
     """One figure to draw, and the tables to draw it from."""
 
-    results: Results
+    results: StudyTables
     plot: Plot
     first_state: int = 0
 

@@ -17,8 +17,8 @@ from PIL.PngImagePlugin import PngInfo
 
 from windrel.analyses.registry import FIGURES
 from windrel.core.marks import mark_for
-from windrel.core.results import Results
 from windrel.core.storage import atomic
+from windrel.core.study_tables import StudyTables
 from windrel.plotting import style
 from windrel.plotting.choices import Plot
 from windrel.plotting.style import Request
@@ -82,7 +82,9 @@ def save(figure: Figure, path: Path) -> None:
             figure.savefig(scratch, format=kind, metadata=about)
 
 
-def draw_figures(results: Results, paths: list[Path], plots: list[Plot], first_state: int) -> None:
+def draw_figures(
+    results: StudyTables, paths: list[Path], plots: list[Plot], first_state: int
+) -> None:
     """Write each plot to the `paths` that have its name."""
     with house_style():
         for plot in plots:

@@ -7,15 +7,15 @@ import pyarrow as pa
 
 from windrel.analyses.registry import EXTRACTS
 from windrel.core.parquet import as_table, described, schema_of, write_table
-from windrel.core.results import Results
 from windrel.core.storage import atomic, content_hash
+from windrel.core.study_tables import StudyTables
 from windrel.core.tables import PUBLISHED
 from windrel.plotting.choices import Extract
 from windrel.report.published import published_table
 
 
 def write_extracts(
-    results: Results, paths: list[Path], extracts: list[Extract], paper: str | None
+    results: StudyTables, paths: list[Path], extracts: list[Extract], paper: str | None
 ) -> None:
     """Write each table to the `paths` that have its name, as Parquet and as CSV."""
     about = results.about("sites")

@@ -8,10 +8,10 @@ from windrel.analyses.record.findings import unit_caveat
 from windrel.analyses.registry import ANALYSES
 from windrel.core.errors import counted
 from windrel.core.names import HOURS_PER_YEAR, TURBINE_LABEL
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import shown, span, step_in_words, years_in_words
 from windrel.report.grids import Grid
-from windrel.report.headlines import HEADLINES, said_by
+from windrel.report.headlines import HEADLINES, findings_of
 
 
 def comparison(table: pd.DataFrame) -> Grid:
@@ -33,7 +33,7 @@ def comparison(table: pd.DataFrame) -> Grid:
 
 
 def answers(
-    results: Results, table: pd.DataFrame, turbine: dict[str, Any], few: bool
+    results: StudyTables, table: pd.DataFrame, turbine: dict[str, Any], few: bool
 ) -> list[dict[str, Any]]:
     """For each site, the texts of the page's fields of the same names."""
     facts = results["provenance"].set_index("site").facts
@@ -41,7 +41,7 @@ def answers(
     every_site = []
     for site, row in zip(results["sites"].itertuples(), table.itertuples(), strict=True):
         if few:
-            caveats = said_by(ANALYSES[0], results, site.site)
+            caveats = findings_of(ANALYSES[0], results, site.site)
         else:
             caveats = list(unit_caveat(facts[site.site]))
         if site.site in warnings:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import shown
 
 _MOST_ROWS = 20_000
@@ -54,7 +54,7 @@ class Grid:
         return cls(title, [str(name).replace("_", " ") for name in frame.columns], rows, owners)
 
 
-def quality(results: Results, most: int) -> Grid:
+def quality(results: StudyTables, most: int) -> Grid:
     sites = results["sites"][:most]
     days = {key: sites[key].dt.strftime("%Y-%m-%d") for key in ("start", "end")}
     columns = ["site", "source", "start", "end", "clock", "step_minutes"]

@@ -5,7 +5,7 @@ import pandas as pd
 from windrel.analyses.declaration import Analysis
 from windrel.analyses.registry import ANALYSES, tables_of
 from windrel.core.names import TEN_MINUTES_H
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import shown, span
 
 HEADLINES = {
@@ -17,7 +17,7 @@ HEADLINES = {
 _DETAILS = ("lower", "upper", "basis", "error", "remedy", "on_own_step", "season", "seasons")
 
 
-def headlines(results: Results) -> pd.DataFrame:
+def headlines(results: StudyTables) -> pd.DataFrame:
     """A row for each site, from the first analysis that has run and has headlines."""
     having_run = (analysis for analysis in ANALYSES if has_run(analysis, results))
     leading = next(analysis for analysis in having_run if analysis.file("headlines").is_file())
@@ -43,16 +43,16 @@ def in_words(table: pd.DataFrame) -> pd.DataFrame:
     return words
 
 
-def has_wind(results: Results) -> bool:
+def has_wind(results: StudyTables) -> bool:
     """A study may have waves alone."""
     return bool(results["sites"]["mean"].notna().any())
 
 
-def has_run(analysis: Analysis, results: Results) -> bool:
+def has_run(analysis: Analysis, results: StudyTables) -> bool:
     return any(name in results for name in tables_of(analysis))
 
 
-def said_by(analysis: Analysis, results: Results, site: str) -> list[str]:
+def findings_of(analysis: Analysis, results: StudyTables, site: str) -> list[str]:
     """An analysis's findings on a site, or with no site those across sites."""
     is_asked_across_sites = not site
     if not has_run(analysis, results) or analysis.across_sites != is_asked_across_sites:
@@ -61,7 +61,7 @@ def said_by(analysis: Analysis, results: Results, site: str) -> list[str]:
     return list(findings(results, site)) if findings else []
 
 
-def openings(results: Results) -> list[tuple[str, pd.DataFrame]]:
+def openings(results: StudyTables) -> list[tuple[str, pd.DataFrame]]:
     """The titled tables that come before the headlines."""
     tables = []
     for analysis in ANALYSES:

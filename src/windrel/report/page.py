@@ -12,8 +12,8 @@ from windrel import __version__
 from windrel.analyses.registry import TABLES
 from windrel.core.marks import mark_for
 from windrel.core.names import FEW_SITES
-from windrel.core.results import Results
 from windrel.core.storage import write_text
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.choices import Plot
 from windrel.plotting.palette import COLOURS
 from windrel.report.first_screen import answers, comparison
@@ -27,7 +27,7 @@ _MOST_NOTES = 300
 
 
 def write_report(
-    results: Results, pictures: list[Path], settings_file: Path, path: Path, plots: list[Plot]
+    results: StudyTables, pictures: list[Path], settings_file: Path, path: Path, plots: list[Plot]
 ) -> None:
     """`pictures` are the PNG files of the `plots`."""
     settings_text = settings_file.read_text("utf-8")

@@ -6,12 +6,12 @@ import pandas as pd
 
 from windrel.analyses.claims.statements import CLAIMS
 from windrel.core.errors import counted
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import bracketed_span, shown
 from windrel.report.grids import Grid
 
 
-def paper_page(results: Results, paper: str) -> dict[str, Any]:
+def paper_page(results: StudyTables, paper: str) -> dict[str, Any]:
     published = results["published"]
     return {
         "claims": _claims(results["claims"], paper),

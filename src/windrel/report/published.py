@@ -9,8 +9,8 @@ import pandas as pd
 from windrel.analyses.claims.rates import hours_to_balance
 from windrel.analyses.validation.extracts import under
 from windrel.core.errors import NoModelError
-from windrel.core.results import Results
 from windrel.core.storage import bundled
+from windrel.core.study_tables import StudyTables
 from windrel.models.markov.generator import estimate_generator
 from windrel.models.markov.model import MarkovModel, curve_arrays
 from windrel.plotting.choices import Condition
@@ -20,7 +20,7 @@ CELLS = "mobility_cells"
 _FROM_THE_GENERATOR = ("indicators", "long_run")
 
 
-def published_table(results: Results, paper: str) -> pd.DataFrame:
+def published_table(results: StudyTables, paper: str) -> pd.DataFrame:
     """Each `quantity` is a column of a result table, then the keys of its row as key=value."""
     source = "mobility" if paper == CELLS else paper
     printed = pd.read_csv(bundled("resources", "published", f"{source}.csv"))
@@ -91,7 +91,7 @@ def _computed(rows: pd.DataFrame, quantity: str) -> float:
     return float(rows[column].max())
 
 
-def _by_holding(results: Results, site: str, table: str, quantity: str) -> float:
+def _by_holding(results: StudyTables, site: str, table: str, quantity: str) -> float:
     """The same quantity if the generator were (P - I) / dt, as the papers may have had it."""
     working = results.of("states", [site]).working.to_numpy(bool)
     counts = results.of("matrices", [site])["count"].to_numpy().reshape(-1, len(working))

@@ -11,12 +11,12 @@ from PIL import Image
 
 from windrel.analyses.declaration import Analysis
 from windrel.analyses.registry import ANALYSES, FIGURES
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart
 from windrel.plotting.choices import Plot
 from windrel.plotting.palette import MODEL_LABELS
 from windrel.report.grids import Grid
-from windrel.report.headlines import has_run, has_wind, said_by
+from windrel.report.headlines import findings_of, has_run, has_wind
 
 _ROOM_FOR_FIGURES = 3_000_000  # bytes
 
@@ -32,7 +32,7 @@ class Section:
     grids: list[Grid] = field(default_factory=list)
 
 
-def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list[Section]:
+def sections(results: StudyTables, figures: list[dict[str, Any]], few: bool) -> list[Section]:
     """Among many sites, only the leading analyses and those across sites keep their details."""
     record, *others = ANALYSES
     found = []
@@ -42,7 +42,7 @@ def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list
         section = Section(analysis)
         section.figures = [figure for figure in figures if figure["kind"] in analysis.figures]
         is_detailed = few or analysis.across_sites
-        if is_detailed or (analysis.leads and analysis is not record):
+        if is_detailed or (analysis.in_headline and analysis is not record):
             section.charts = _charts(analysis, results)
         if is_detailed and analysis is not record:  # the record's are on the first screen
             section.findings = _findings(analysis, results)
@@ -52,7 +52,7 @@ def sections(results: Results, figures: list[dict[str, Any]], few: bool) -> list
     return found
 
 
-def _charts(analysis: Analysis, results: Results) -> list[dict[str, Any]]:
+def _charts(analysis: Analysis, results: StudyTables) -> list[dict[str, Any]]:
     charts = analysis.function("charts", "charts")
     if charts is None:
         return []
@@ -60,16 +60,16 @@ def _charts(analysis: Analysis, results: Results) -> list[dict[str, Any]]:
     return [chart for chart in packed if chart]
 
 
-def _findings(analysis: Analysis, results: Results) -> dict[int | None, list[str]]:
+def _findings(analysis: Analysis, results: StudyTables) -> dict[int | None, list[str]]:
     """The sentences about each site, by its number. Those across the sites have None."""
     subjects: dict[int | None, str] = dict(enumerate(results.sites))
     if analysis.across_sites:
         subjects = {None: ""}
-    sentences = {number: said_by(analysis, results, site) for number, site in subjects.items()}
+    sentences = {number: findings_of(analysis, results, site) for number, site in subjects.items()}
     return {number: said for number, said in sentences.items() if said}
 
 
-def _grids(analysis: Analysis, results: Results) -> list[Grid]:
+def _grids(analysis: Analysis, results: StudyTables) -> list[Grid]:
     sites = () if analysis.across_sites else results.sites
     return [
         Grid.of(title, _plain(results[name]), ".3g", sites)
@@ -89,7 +89,7 @@ def caption(plot: Plot, first_site: str, first_state: int) -> str:
 
 
 def figures_of(
-    plots: list[Plot], paths: list[Path], results: Results, first_site: str, first_state: int
+    plots: list[Plot], paths: list[Path], results: StudyTables, first_site: str, first_state: int
 ) -> list[dict[str, Any]]:
     crowded = sum(path.stat().st_size for path in paths) > _ROOM_FOR_FIGURES
     found = []
@@ -119,7 +119,7 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns="file", errors="ignore").replace({"model": MODEL_LABELS})
 
 
-def _packed(chart: Chart, results: Results) -> dict[str, Any] | None:
+def _packed(chart: Chart, results: StudyTables) -> dict[str, Any] | None:
     """A chart for the page's script: its columns by site and by choice, to five digits."""
     labels = [name for name in chart.rows if name not in ("site", "choice", "x")]
     rows = chart.rows.assign(**{key: "" for key in ("site", "choice") if key not in chart.rows})

@@ -62,10 +62,10 @@ class Cache:
     def missing(self, cell: Cell, span: Span) -> list[Span]:
         holes = []
         day = span.start
-        for held, _ in self.pieces(cell, span):
-            if held.start > day:
-                holes.append(Span(day, held.start - DAY))
-            day = max(day, held.end + DAY)
+        for stored, _ in self.pieces(cell, span):
+            if stored.start > day:
+                holes.append(Span(day, stored.start - DAY))
+            day = max(day, stored.end + DAY)
         return [*holes, Span(day, span.end)] if day <= span.end else holes
 
     def add(self, cell: Cell, span: Span, columns: dict[str, Array], facts: dict[str, Any]) -> None:
@@ -98,9 +98,9 @@ class Cache:
         speed = np.full(span.hours, np.nan)
         filled = np.zeros(span.hours, bool)
         used = []
-        for held, name in sorted(self.pieces(cell, span), key=lambda p: "provisional" in p[1]):
-            values, facts = _read_piece(self.folder(cell) / name, held)
-            hour = np.arange(held.hours) + 24 * (held.start - span.start).days
+        for stored, name in sorted(self.pieces(cell, span), key=lambda p: "provisional" in p[1]):
+            values, facts = _read_piece(self.folder(cell) / name, stored)
+            hour = np.arange(stored.hours) + 24 * (stored.start - span.start).days
             wanted = (hour >= 0) & (hour < span.hours)
             wanted[wanted] = ~filled[hour[wanted]]
             speed[hour[wanted]] = values[wanted]

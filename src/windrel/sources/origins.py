@@ -20,7 +20,7 @@ from windrel.sources.products import DAY, PRODUCTS, Span
 if TYPE_CHECKING:
     import pandas as pd
 
-    from windrel.core.series import Record
+    from windrel.core.series import Reading
 
 
 @dataclass(frozen=True)
@@ -45,12 +45,12 @@ class FileOrigin:
         assert self.each and self.options.where
         return self.options.where[self.each]
 
-    def read(self, max_speed: float, split_rows: str | None = None) -> Record:
+    def read(self, max_speed: float, split_rows: str | None = None) -> Reading:
         """`split_rows` is the archive in which a farm's rows were set apart."""
         from windrel.sources.files.farms import tables_of_turbine
         from windrel.sources.files.formats import members
         from windrel.sources.files.other_columns import Wanted
-        from windrel.sources.files.reader import read_record
+        from windrel.sources.files.reader import read_files
 
         files = [Path(file) for file in self.files]
         wanted = Wanted(self.columns, self.causes, needs_wind=self.needs_wind)
@@ -59,22 +59,22 @@ class FileOrigin:
             if split_rows and self.each
             else members
         )
-        record = read_record(files, self.options, max_speed, self.period, wanted, tables_of)
-        record.facts["sha256"] = _checksum(
+        reading = read_files(files, self.options, max_speed, self.period, wanted, tables_of)
+        reading.provenance["sha256"] = _checksum(
             tuple(files), tuple(file.stat().st_ctime_ns for file in files)
         )
         if self.log:
-            record.others["status"] = self._logged(self.log, record)
-        return record
+            reading.others["status"] = self._logged(self.log, reading)
+        return reading
 
-    def _logged(self, log: StatusLog, record: Record) -> pd.Series:
+    def _logged(self, log: StatusLog, reading: Reading) -> pd.Series:
         import pandas as pd
 
         from windrel.core.series import step_starts
         from windrel.sources.files.status import logged_status
 
-        times = record.speed.index
-        starts = step_starts(times, record.facts.get("stamps_end_step", False))
+        times = reading.speed.index
+        starts = step_starts(times, reading.provenance.get("stamps_end_step", False))
         files = [Path(file) for file in log.files]
         return pd.Series(logged_status(files, log.column, self.causes, self.options, starts), times)
 
@@ -106,7 +106,7 @@ class CellOrigin:
         pieces = self.cache.pieces(self.cell, self.span)
         return [(name, (folder / name).stat().st_mtime_ns) for _, name in pieces]
 
-    def read(self, max_speed: float) -> Record:
+    def read(self, max_speed: float) -> Reading:
         from windrel.core import series
 
         values, pieces = self.cache.read(self.cell, self._published())
@@ -134,20 +134,8 @@ class CellOrigin:
             facts["elevation"] = elevation[0]
         more = {key: distinct(key) for key in ("route", "address", "accessed", "api_version")}
         provisional = {"provisional": bool(distinct("provisional"))}
-        return series.Record(speed, facts | provisional | more | series.quality(speed, discarded))
+        return series.Reading(speed, facts | provisional | more | series.quality(speed, discarded))
 
 
-# The `read` of either gives speeds in m/s, with the facts `source`, `height` and `clock`.
+# The `read` of either gives m/s, and as provenance at least `source`, `height` and `clock`.
 Origin = FileOrigin | CellOrigin
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A site as the first step gets it: its record's origin, and what the study says of it."""
-
-    origin: Origin
-    about: dict[str, Any]
-    reference: Origin | None = None
-
-    def origins(self) -> list[Origin]:
-        return [self.origin, self.reference] if self.reference else [self.origin]

@@ -25,7 +25,7 @@ def is_wind_stop(status: Array) -> Array:
     return np.asarray((status == LOW_WIND) | (status == STORM))
 
 
-def is_held(status: Array) -> Array:
+def is_out_of_service(status: Array) -> Array:
     """Whether something other than the wind stops the turbine."""
     return np.asarray((status == OUTAGE) | (status == CURTAILED))
 

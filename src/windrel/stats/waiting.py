@@ -65,11 +65,13 @@ def monthly(values: Array, month: Array, most_unknown: float = _MOST_UNKNOWN) ->
     found = np.bincount(group, times, size).astype(np.int64)
     count = found + np.bincount(month[np.isinf(values)], minlength=size)
     columns = {"n": count, "zero": ratio(np.bincount(group, times * (whole == 0), size), count)}
-    told = np.where((found >= (1 - most_unknown) * count) & (found > 0), 1, np.nan)
-    columns["mean"] = ratio(np.bincount(group, times * whole, size), found) * told
+    if_known = np.where((found >= (1 - most_unknown) * count) & (found > 0), 1, np.nan)
+    columns["mean"] = ratio(np.bincount(group, times * whole, size), found) * if_known
     for name, share in (("p50", 0.5), ("p90", 0.9)):
         rank = np.cumsum(found) - found + np.ceil(share * found - 1).clip(0)
-        columns[name] = np.append(whole, 0)[np.searchsorted(np.cumsum(times), rank, "right")] * told
+        columns[name] = (
+            np.append(whole, 0)[np.searchsorted(np.cumsum(times), rank, "right")] * if_known
+        )
     return pd.DataFrame(columns)
 
 

@@ -162,7 +162,9 @@ class _Common(Strict):
             )
         for each in ANALYSES:
             if each.runs == "always" and each.name in self.analyses and each not in self.running():
-                raise ValueError(f"`analyses` has {each.name}, which needs {each.needs}")
+                raise ValueError(
+                    f"`analyses` has {each.name}, which needs {each.needs_key_in_words}"
+                )
         for each in self.running():
             each.check(self)
         chosen: list[Plot | Extract] = [*(self.plots or []), *self.extracts]
@@ -179,8 +181,8 @@ class _Common(Strict):
         home = (FIGURES if isinstance(choice, Plot) else EXTRACTS)[choice.kind]
         if home not in self.running():
             need = home.name
-            if home.requires:
-                need += f", and the study a {home.needs}"
+            if home.needs_key:
+                need += f", and the study a {home.needs_key_in_words}"
             raise ValueError(f"{choice.name} is of kind {choice.kind}, so `analyses` needs {need}")
         if choice.model and choice.model not in self.setting("models"):
             raise ValueError(
@@ -231,7 +233,7 @@ class _Common(Strict):
         able = {
             analysis.name: analysis
             for analysis in ANALYSES
-            if not analysis.requires or any(map(self.setting, analysis.requires.split(" or ")))
+            if not analysis.needs_key or any(map(self.setting, analysis.needs_key.split(" or ")))
         }
         waiting = [*self.analyses, *(each.name for each in ANALYSES if each.runs == "always")]
         if len(self.sites) > 1 and any(site.each for site in self.sites):
@@ -241,7 +243,7 @@ class _Common(Strict):
             name = waiting.pop()
             if name in able and name not in wanted:
                 wanted.add(name)
-                waiting += able[name].brings
+                waiting += able[name].requires
         return [analysis for analysis in ANALYSES if analysis.name in wanted]
 
 

@@ -14,7 +14,8 @@ local-cores: 2
 # Short jobs share a submission.
 groups:
   compute_speeds: prepare
-  take_account: prepare
+  restore_ten_minute: prepare
+  find_status: prepare
   count_stops: prepare
   discretise: prepare
   estimate_generators: prepare

@@ -37,14 +37,14 @@ ANALYSIS = Analysis(
     "access",
     "Access",
     runs="always",
-    requires="jobs",
+    needs_key="jobs",
     reads_waves=True,
     in_summary=True,
     check=_check,
     question="When can a job be done?",
     steps=("assess_access",),
     tables={"access": _TABLE},
-    brings=("account",),
+    requires=("status",),
     figures={
         "access": Drawing(
             "Jobs at {site} by month: the chance of starting within the working hours, the hours "

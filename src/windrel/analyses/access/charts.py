@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart
 
 
-def charts(results: Results) -> Iterator[Chart]:
+def charts(results: StudyTables) -> Iterator[Chart]:
     table = results["access"].query("month > 0").rename(columns={"job": "choice"})
     chance = {"probability_in_hours": "Within working hours", "probability": "At any hour"}
     wait = {"wait_mean_h": "Mean", "wait_p50_h": "Half within", "wait_p90_h": "Nine in ten within"}

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from windrel.core.errors import counted
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import at_height
 
 _FEW_YEARS = 10
 
 
-def findings(results: Results, site: str) -> Iterator[str]:
+def findings(results: StudyTables, site: str) -> Iterator[str]:
     table = results.of("access", [site]).dropna(subset="probability")
     for job, rows in table.groupby("job", sort=False):
         best = rows.iloc[rows.probability.argmax()]

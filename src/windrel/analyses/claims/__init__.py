@@ -8,7 +8,7 @@ ANALYSIS = Analysis(
     "claims",
     "The paper's conclusions",
     runs="always",
-    requires="paper",
+    needs_key="paper",
     across_sites=True,
     steps=("judge_claims",),
     tables={

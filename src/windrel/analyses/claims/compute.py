@@ -1,6 +1,6 @@
 """Put a paper's conclusions to some records."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from windrel.analyses.claims.memory import indexed_claims, second_order_claims
 from windrel.analyses.claims.rates import like_laws_differ, rate_claims
 from windrel.analyses.claims.statements import CLAIMS, Estimate
-from windrel.analyses.site import Site, Skip
+from windrel.analyses.declaration import Outputs
 from windrel.core.errors import NoModelError
 from windrel.core.states import StateSpace
 from windrel.core.storage import digest
@@ -18,21 +18,16 @@ Records = Iterable[tuple[str, pd.Series]]
 
 
 def judge_claims(
-    together: Site,
-    every_site: Callable[[], Iterator[Site]],
+    records: Mapping[str, pd.Series],
     paper: str,
     space: StateSpace,
     generator: str,
     options: Options,
     seed: int,
-) -> None:
-    def records() -> Records:
-        for site in every_site():
-            with suppress(Skip):
-                yield site.name, site.speed
-
-    if paper in CLAIMS:
-        together.tables["claims"] = claims_table(paper, records(), space, generator, options, seed)
+) -> Outputs:
+    if paper not in CLAIMS:
+        return {}
+    return {"claims": claims_table(paper, records.items(), space, generator, options, seed)}
 
 
 def claims_table(

@@ -9,13 +9,13 @@ import pandas as pd
 
 from windrel.analyses.claims.noise import block_numbers, estimate, resampled_sums
 from windrel.analyses.claims.statements import Estimate
-from windrel.analyses.skill.compute import held_out, training_fits
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.errors import NoModelError, set_aside
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.estimation import choose_index
 from windrel.models.semi_markov.options import Options
+from windrel.stats.held_out import held_out, training_fits
 
 _LEAD = 4  # steps; both papers quote reliability after 40 minutes
 _REPLICATES = 1_000

@@ -8,14 +8,14 @@ import pandas as pd
 
 from windrel.analyses.claims.noise import block_numbers, estimate, resampled_sums
 from windrel.analyses.claims.statements import Estimate
-from windrel.analyses.record.describe import statistics
 from windrel.core.arrays import Array, ratio, tally
 from windrel.core.errors import NoModelError, collected_warnings
-from windrel.core.names import RATES
+from windrel.core.indicators import RATES
 from windrel.core.series import step_hours
 from windrel.core.states import GAP, StateSpace
 from windrel.models.markov.generator import fit_generator, generator_within
 from windrel.models.markov.model import MarkovModel, curve_arrays
+from windrel.stats.describe import statistics
 
 _REPLICATES = 200
 _TOLERANCE = 1e-4  # of `mle`, in rates per step; far below the noise of a resample
@@ -36,7 +36,7 @@ def rate_claims(speed: pd.Series, space: StateSpace, generator: str, seed: int) 
     """Fit the model to the record and to its resamples, and measure the claims on each."""
     counts = resampled_sums(_counts_by_block(speed, space), _REPLICATES, seed)
     step_h = step_hours(speed)
-    with collected_warnings():  # the site's own fit has reported on its states
+    with collected_warnings():  # `estimate_generators` has warned of rare states
         method, _ = fit_generator(counts[0], step_h, generator)
         table = pd.DataFrame([_measures(each, step_h, method, space) for each in counts])
     tmr = table.reindex(columns=["tmr"]).tmr.to_numpy()

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.site import Site
+from windrel.analyses.declaration import Outputs
 from windrel.core.arrays import Array, by_rows, ratio, steps_until, tally
 from windrel.core.chain import Chain
+from windrel.core.errors import NoModelError, set_aside
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, StateSpace, count_transitions
+from windrel.core.storage import seed_for
 from windrel.models.indicators import observed_long_run
 from windrel.models.semi_markov.model import fit_chain, only_estimated, process_of
 from windrel.models.semi_markov.options import Options
@@ -18,10 +20,14 @@ _FEWEST_SOJOURNS = 200
 _LONGEST = 200  # steps of a sojourn that are compared
 
 
-def check_assumption(site: Site, space: StateSpace, seed: int) -> None:
-    chain = site.chain(space)
-    site.tables["breakdown"] = breakdown(chain)
-    site.tables |= markov_check(chain, site.seed(seed, "diagnostics"))
+def check_assumption(name: str, record: pd.Series, space: StateSpace, seed: int) -> Outputs:
+    chain = Chain.of(record, space)
+    tables = {"breakdown": breakdown(chain)}
+    try:
+        return tables | markov_check(chain, seed_for(seed, name, "diagnostics"))
+    except NoModelError as error:
+        set_aside(str(error))
+        return tables
 
 
 def breakdown(chain: Chain) -> pd.DataFrame:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 
 
-def findings(results: Results, site: str) -> Iterator[str]:
+def findings(results: StudyTables, site: str) -> Iterator[str]:
     yield from results.of("markov_check", [site]).verdict

@@ -51,11 +51,11 @@ ANALYSIS = Analysis(
     "downtime",
     "Downtime",
     runs="always",
-    requires="power",
+    needs_key="power",
     question="What stopped the turbine, and what did it cost?",
     steps=("account_for_downtime",),
     tables=_TABLES,
-    brings=("account",),
+    requires=("status",),
     in_summary=True,
     figures={
         "downtime": Drawing(

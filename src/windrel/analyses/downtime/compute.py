@@ -1,61 +1,48 @@
 """The step that accounts for a turbine's time and its lost energy."""
 
 import numpy as np
-import pandas as pd
 
-from windrel.analyses.account.evidence import on_step_starts
-from windrel.analyses.account.stored import account_at, facts_of, nature_at
+from windrel.analyses.declaration import Outputs
 from windrel.analyses.downtime.availability import availability
 from windrel.analyses.downtime.chances import outage_chances
 from windrel.analyses.downtime.losses import by_cause, longest_outages, measured_curve, valued_steps
-from windrel.analyses.site import Site, Skip
-from windrel.core.companions import on_steps_of
 from windrel.core.errors import warn
-from windrel.core.series import at_most_every
 from windrel.core.states import StateSpace
-from windrel.models.restoring import STEP
-from windrel.sources.files.units import TO_KW
+from windrel.site.concepts import Site, Status
+from windrel.site.facts import Facts
+from windrel.site.status import wind_at_turbine
 
 _LIGHT_WIND = 1.5  # m/s above cut-in
 
 
-def account_for_downtime(site: Site, space: StateSpace, seed: int) -> None:
-    account = account_at(site)
-    if account.power is None:
-        raise Skip
-    to_kw = kw_per_unit(facts_of(site).get("power_unit"), account.power)
-    speed = at_most_every(account.own_wind, STEP)
-    if account.basis != "turbine":  # hourly power shows no stops, but still shows the curve
-        is_available = (account.power > 0) | (speed < space.cut_in + _LIGHT_WIND)
-        curve = measured_curve(speed[is_available], account.power[is_available])
-        site.tables["measured_curve"] = curve.assign(power_kw=curve.power_kw * to_kw)
-        return
-
-    logged = site.series("logged")
-    if logged is not None:
-        logged = on_steps_of(speed, on_step_starts(logged, nature_at(site)), "status")
-    steps, curve = valued_steps(account.status, speed, account.power, logged)
+def account_for_downtime(site: Site, status: Status, space: StateSpace, seed: int) -> Outputs:
+    if status.power is None:
+        return {}
+    _say_open_unit(site.facts)
+    to_kw = 1 if site.facts.power_unit == "kW" else np.nan
+    speed = wind_at_turbine(site)
+    if status.basis.name != "turbine":  # hourly power shows no stops, but still shows the curve
+        is_available = (status.power > 0) | (speed < space.cut_in + _LIGHT_WIND)
+        curve = measured_curve(speed[is_available], status.power[is_available])
+        return {"measured_curve": curve.assign(power_kw=curve.power_kw * to_kw)}
+    steps, curve = valued_steps(status.steps, speed, status.power, status.log)
     mwh_per_unit = to_kw / 1_000
-    site.tables |= {
+    idle_power = (status.idle_power or 0) * site.facts.power_scale
+    return {
         "measured_curve": curve.assign(power_kw=curve.power_kw * to_kw),
         "downtime": by_cause(steps, mwh_per_unit, seed),
         "outages": longest_outages(steps, mwh_per_unit),
-        "turbine_availability": availability(steps, account.idle_power or 0, mwh_per_unit, seed),
-        "outage_chances": outage_chances(account.status),
+        "turbine_availability": availability(steps, idle_power, mwh_per_unit, seed),
+        "outage_chances": outage_chances(status.steps),
     }
 
 
-def kw_per_unit(unit: str | None, power: pd.Series) -> float:
-    """With no stated unit, the size of the power tells. NaN if it could be kW, MW or a share."""
-    if unit:
-        return TO_KW[unit]
-    highest = power.quantile(0.999)
-    if highest < 25:
+def _say_open_unit(facts: Facts) -> None:
+    if facts.power_unit == "share":
         warn(
-            f"The power has no unit and reaches {highest:.3g}, which could be kW, MW or a share, "
-            "so no energy is given. Put the unit in its column's name, as in power_mw."
+            f"The power has no unit and reaches {1 / facts.power_scale:.3g}, which could be kW, MW "
+            "or a share, so no energy is given. Put the unit in its column's name, as in power_mw."
         )
-        return np.nan
-    unit = "kW" if highest < 30_000 else "W"
-    warn(f"The power has no unit, so from its size it was taken to be in {unit}.")
-    return TO_KW[unit.lower()]
+    elif facts.power_unit_is_open:
+        unit = "kW" if facts.power_scale == 1 else "W"
+        warn(f"The power has no unit, so from its size it was taken to be in {unit}.")

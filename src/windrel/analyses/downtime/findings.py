@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from windrel.core.errors import counted
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import bracketed_span, shown
 
 
-def findings(results: Results, site: str) -> Iterator[str]:
+def findings(results: StudyTables, site: str) -> Iterator[str]:
     for row in results.of("turbine_availability", [site]).itertuples():
         causes = results.of("downtime", [site]).set_index("cause")
         if not row.n_outages:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from windrel.analyses.downtime import CAUSES
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 
 _LISTED = 5
 
 
-def opening(results: Results) -> Iterator[tuple[str, pd.DataFrame]]:
+def opening(results: StudyTables) -> Iterator[tuple[str, pd.DataFrame]]:
     downtime = results["downtime"]
     if downtime.site.nunique() < 2:
         return

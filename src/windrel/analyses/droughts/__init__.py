@@ -13,7 +13,7 @@ ANALYSIS = Analysis(
     "droughts",
     "Droughts",
     runs="always",
-    requires="power or power_curve",
+    needs_key="power or power_curve",
     across_sites=True,
     question="How long does the output stay low?",
     steps=("find_droughts",),

@@ -6,13 +6,13 @@ import pandas as pd
 
 from windrel.analyses.droughts import TOGETHER
 from windrel.core.names import FEW_SITES
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart
 
 _WORDS = {"mean_below": "Averages under", "always_below": "Always under"}
 
 
-def charts(results: Results) -> Iterator[Chart]:
+def charts(results: StudyTables) -> Iterator[Chart]:
     """For a few sites a line each, and for many their median."""
     table = results["drought_years"]
     if table.year.nunique() < 2:

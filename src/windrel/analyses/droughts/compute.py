@@ -1,106 +1,95 @@
 """The step that finds the droughts of each site, and of all together."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
+from windrel.analyses.declaration import Outputs
 from windrel.analyses.droughts import TOGETHER
 from windrel.analyses.droughts.counting import drought_tables
-from windrel.analyses.energy.power import curve_at, output_kw
-from windrel.analyses.fleet.aligning import LEAST_COVERED, common_grid, means_on
-from windrel.analyses.site import Site, Skip
-from windrel.core.arrays import ratio
-from windrel.core.errors import InputError, NoModelError, collected_warnings
-from windrel.core.series import step_hours, step_starts
+from windrel.core.arrays import Array
+from windrel.core.errors import InputError, collected_warnings, set_aside
 from windrel.core.states import StateSpace
+from windrel.site.concepts import Site, Status
+from windrel.site.facts import RATED_QUANTILE, Facts
+from windrel.site.output import curve_at, output_kw
+from windrel.site.together import capacity_shares, common_grid, fleet_mean, means_on, place_in_time
 from windrel.sources.curves.curve import Curve
-
-_RATED = 0.999  # the quantile of a turbine's power that is taken for its capacity
 
 
 def find_droughts(
-    together: Site,
-    every_site: Callable[[], Iterator[Site]],
+    sites: Mapping[str, Site],
+    records: Mapping[str, pd.Series],
+    statuses: Mapping[str, Status],
     space: StateSpace,
     curve: Curve | None,
     capacities: dict[str, float],
-) -> None:
+) -> Outputs:
     """The sites are read one at a time, so that memory does not grow with their number."""
 
-    def outputs() -> Iterator[tuple[Site, pd.Series, str]]:
-        for site in every_site():
-            with suppress(Skip):
-                yield site, *output_at(site, curve, space)
+    def output_of(name: str) -> _Output | None:
+        return _output(sites[name], records[name], statuses.get(name), curve, space)
 
-    summaries = []
-    years = []
-
-    def add(name: str, output: pd.Series, basis: str) -> None:
-        summary, by_year = drought_tables(output)
-        summaries.append(summary.assign(site=name, basis=basis))
-        years.append(by_year.assign(site=name))
-
-    rows = {}
-    for site, output, basis in outputs():
-        add(site.name, output, basis)
-        rows[site.name] = _place_in_time(site, output) | {"basis": basis}
-    try:
-        if len(rows) > 1:
-            sites = pd.DataFrame.from_dict(rows, orient="index")
-            pairs = ((site.name, output) for site, output, _ in outputs())
-            basis = sites.basis.iloc[0] if sites.basis.nunique() == 1 else "mixed"
-            add(TOGETHER, fleet_output(sites, pairs, capacities), basis)
-    except InputError as error:
-        raise NoModelError(f"No droughts for the sites together: {error}") from None
-    finally:
-        if summaries:
-            together.tables["droughts"] = pd.concat(summaries)
-            together.tables["drought_years"] = pd.concat(years)
+    tables = []
+    places = {}
+    for name in records:
+        if output := output_of(name):
+            tables.append(_tables(name, output.share, output.basis))
+            places[name] = place_in_time(output.facts, output.share) | {"basis": output.basis}
+    if len(places) > 1:
+        rows = pd.DataFrame.from_dict(places, orient="index")
+        basis = rows.basis.iloc[0] if rows.basis.nunique() == 1 else "mixed"
+        try:
+            tables.append(_tables(TOGETHER, _fleet_output(rows, output_of, capacities), basis))
+        except InputError as error:
+            set_aside(f"No droughts for the sites together: {error}")
+    if not tables:
+        return {}
+    summaries, years = zip(*tables, strict=True)
+    return {"droughts": pd.concat(summaries), "drought_years": pd.concat(years)}
 
 
-def output_at(site: Site, curve: Curve | None, space: StateSpace) -> tuple[pd.Series, str]:
-    """As a share of capacity, and whether it is from the turbine's `power` or from the `curve`."""
-    power = site.series("own_power")
-    if power is not None and (rated := power.quantile(_RATED)) > 0:
-        return (power / rated).clip(0, 1), "power"
+class _Output(NamedTuple):
+    """As a share of capacity, from the turbine's `power` or from the `curve`, and its clock."""
+
+    share: pd.Series
+    basis: str
+    facts: Facts
+
+
+def _output(
+    site: Site, record: pd.Series, status: Status | None, curve: Curve | None, space: StateSpace
+) -> _Output | None:
+    facts = site.facts
+    power = status.power if status else None
+    if power is not None and (rated := power.quantile(RATED_QUANTILE)) > 0:
+        return _Output((power / rated).clip(0, 1), "power", facts)
     if curve is None:
-        raise Skip
-    speed = site.speed.set_axis(step_starts(site.speed.index))
-    return output_kw(curve_at(site, curve, space), space, speed) / curve.rated_kw, "curve"
+        return None
+    if facts.correction:  # the record keeps the reference's clock
+        facts = facts._replace(clock=facts.correction.clock, correction=None)
+    return _Output(output_kw(curve_at(site, curve), space, record) / curve.rated_kw, "curve", facts)
 
 
-def fleet_output(
-    sites: pd.DataFrame, outputs: Iterator[tuple[str, pd.Series]], capacities: dict[str, float]
+def _tables(name: str, output: pd.Series, basis: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    summary, by_year = drought_tables(output)
+    return summary.assign(site=name, basis=basis), by_year.assign(site=name)
+
+
+def _fleet_output(
+    places: pd.DataFrame, output_of: Callable[[str], _Output | None], capacities: dict[str, float]
 ) -> pd.Series:
-    """The mean output, weighted by capacity, wherever 90% of that capacity has data."""
-    if 0 < len(capacities.keys() & set(sites.index)) < len(sites):
-        raise InputError("Give `capacity_mw` for every site, or for none.")
-    with collected_warnings():  # the fleet's own notes speak of the clocks
-        grid = common_grid(sites)
-    total = np.zeros(len(grid.times))
-    covered = np.zeros(len(grid.times))
-    for name, output in outputs:
-        values = means_on(grid, name, output)
-        total += capacities.get(name, 1) * np.nan_to_num(values)
-        covered += capacities.get(name, 1) * ~np.isnan(values)
-    capacity = sum(capacities.get(name, 1) for name in sites.index)
-    mean = pd.Series(ratio(total, covered), grid.times)
-    mean = mean.where(covered >= (LEAST_COVERED - 1e-9) * capacity)
+    shares = capacity_shares(places.index, capacities)
+    with collected_warnings():  # the analysis `fleet` warns of clocks that were assumed
+        grid = common_grid(places)
+
+    def on_grid(name: str) -> Array:
+        output = output_of(name)
+        assert output
+        return means_on(grid, name, output.share)
+
+    mean = fleet_mean(grid, shares, on_grid)
     if mean.count() < 2:
         raise InputError("They never have data at one time.")
     return mean
-
-
-def _place_in_time(site: Site, output: pd.Series) -> dict[str, object]:
-    about = site.row("sites")
-    times = output.index.tz_localize(None)
-    return {
-        "start": times[0],
-        "end": times[-1],
-        "step_minutes": round(step_hours(output) * 60, 9),
-        "clock": about["clock"],
-        "lon": about["lon"],
-        "hours_ahead": np.nan,
-    }

@@ -7,7 +7,7 @@ import pandas as pd
 
 from windrel.analyses.droughts import LEADING, TOGETHER
 from windrel.core.errors import counted
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import bracketed_span, shown
 
 _MOST_SITES = 4  # that get a sentence each
@@ -18,7 +18,7 @@ _BASES = {
 }
 
 
-def findings(results: Results, _: str) -> Iterator[str]:
+def findings(results: StudyTables, _: str) -> Iterator[str]:
     table = results["droughts"].query(LEADING)
     sites = table[table.site != TOGETHER]
     if sites.empty:

@@ -8,7 +8,7 @@ ANALYSIS = Analysis(
     "energy",
     "Energy",
     runs="default",
-    requires="power or power_curve",
+    needs_key="power or power_curve",
     question="How much energy does it make?",
     steps=("estimate_energy",),
     tables={
@@ -36,7 +36,7 @@ ANALYSIS = Analysis(
             "The curve as it was applied: the study's in the site's air, or else the measured one.",
         ),
     },
-    brings=("fit",),
+    requires=("semi_markov",),
     figures={
         "power_curve": Drawing("The power curve, as applied between cut-in and cut-out."),
         "energy": Drawing(

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart
 
 
-def charts(results: Results) -> Iterator[Chart]:
+def charts(results: StudyTables) -> Iterator[Chart]:
     years = results["annual_energy"].query("model == 'observed'")
     yield Chart.of(
         years,

@@ -1,23 +1,25 @@
 """Energy: the power curve applied to the record's speeds and to each model's."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from windrel.analyses.energy.power import curve_at, power_kw, up_to_cut_out
-from windrel.analyses.site import Site, Skip
+from windrel.analyses.declaration import Outputs
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.errors import collected_warnings
 from windrel.core.months import hours_by_month, missing_months, month_of, month_weights
 from windrel.core.names import HOURS_PER_YEAR, ModelName
 from windrel.core.series import step_hours
 from windrel.core.states import GAP, StateSpace, occupancy
+from windrel.core.storage import seed_for
 from windrel.models.markov.model import MarkovModel, reward_arrays
+from windrel.models.saving import ModelFiles
 from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.semi_markov.years import SyntheticYears
+from windrel.site.concepts import Site
+from windrel.site.output import best_curve, power_kw, up_to_cut_out
 from windrel.sources.curves.curve import Curve
 
 _WHOLE_YEAR = 0.9  # of a calendar year must be valid for it to count
@@ -27,18 +29,28 @@ _MWH_PER_KW = HOURS_PER_YEAR / 1_000
 
 
 def estimate_energy(
-    site: Site, space: StateSpace, models: list[ModelName], curve: Curve | None, seed: int
-) -> None:
-    curve = curve_at(site, curve, space)
+    name: str,
+    site: Site,
+    record: pd.Series,
+    matrices: pd.DataFrame,
+    measured_curve: pd.DataFrame | None,
+    saved_models: ModelFiles | None,
+    space: StateSpace,
+    models: list[ModelName],
+    curve: Curve | None,
+    seed: int,
+) -> Outputs:
+    curve = best_curve(site, curve, measured_curve, space)
+    if curve is None:
+        return {}
     fitted = []
-    with suppress(Skip):  # the record's own energy needs no model
-        fitted = [SemiMarkovModel.load(site.saved_model(name)) for name in models]
-    site.tables |= energy_tables(site.speed, space, curve, fitted, site.seed(seed, "energy"))
-    with collected_warnings():  # said above
+    if saved_models:  # the record's own energy needs no model
+        fitted = [SemiMarkovModel.load(saved_models[kind]) for kind in models]
+    tables = energy_tables(record, space, curve, fitted, seed_for(seed, name, "energy"))
+    with collected_warnings():  # `energy_tables` has warned if the curve ends early
         curve = up_to_cut_out(curve, space)
-    site.tables["energy_ahead"] = energy_ahead(
-        site.speed, space, curve, site.table("matrices")["generator"]
-    )
+    tables["energy_ahead"] = energy_ahead(record, space, curve, matrices.generator.to_numpy())
+    return tables
 
 
 def energy_ahead(

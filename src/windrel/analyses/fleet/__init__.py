@@ -3,7 +3,7 @@
 from typing import Any
 
 from windrel.analyses.declaration import Analysis, Drawing
-from windrel.core.names import CURVES, PROBABILITIES
+from windrel.core.indicators import CURVES, PROBABILITIES
 from windrel.core.tables import TableSpec
 
 SHARES = (0.5, 0.8, 1.0)
@@ -68,7 +68,7 @@ ANALYSIS = Analysis(
     steps=("pool_fleet",),
     tables=_TABLES,
     across_sites=True,
-    brings=("account",),
+    requires=("status",),
     figures={
         "fleet": Drawing(
             "Left: hours a year with much of the fleet stopped, with likely ranges, against "

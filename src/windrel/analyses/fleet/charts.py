@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart
 
 
-def charts(results: Results) -> Iterator[Chart]:
+def charts(results: StudyTables) -> Iterator[Chart]:
     table = results["fleet"].eval("percent = 100 * stopped_share")
     lines = {"hours_per_year": "Counted", "independent_hours_per_year": "If independent"}
     yield Chart.of(

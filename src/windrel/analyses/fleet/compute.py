@@ -1,24 +1,33 @@
 """The joint stops of a fleet, its pairs, and its producing share as a series with states."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.declaration import Outputs
 from windrel.analyses.fleet import SHARES
-from windrel.analyses.fleet.aligning import LEAST_COVERED, STOPPED, Grid, common_grid, stopped_on
 from windrel.analyses.fleet.independent import if_independent
 from windrel.analyses.fleet.outages import outages_by_extent
 from windrel.analyses.fleet.states import state_tables
-from windrel.analyses.site import Site, Skip
 from windrel.core.arrays import Array, ratio, stretches
-from windrel.core.errors import InputError, NoModelError, warn
+from windrel.core.errors import NoModelError, fail_in_part, warn
 from windrel.core.months import missing_months
-from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.names import EVERY_SITE, HOURS_PER_YEAR
 from windrel.core.series import step_hours
 from windrel.core.states import GAP
+from windrel.core.storage import seed_for
+from windrel.site.concepts import Site, Status
+from windrel.site.together import (
+    LEAST_COVERED,
+    STOPPED,
+    capacity_shares,
+    common_grid,
+    fleet_mean,
+    place_in_time,
+    stopped_on,
+)
 from windrel.stats.counting import Tally
 from windrel.stats.status import LOW_WIND, PRODUCING, UNKNOWN
 
@@ -28,69 +37,64 @@ _LONGEST_LULLS = 10  # that are listed
 
 
 def pool_fleet(
-    fleet: Site,
-    every_site: Callable[[], Iterator[Site]],
+    sites: Mapping[str, Site],
+    statuses: Mapping[str, Status],
     capacities: dict[str, float],
     generator: str,
     horizon_h: float,
     seed: int,
-) -> None:
+) -> Outputs:
     """The sites are read one at a time, so that memory does not grow with their number."""
-    rows = {}
-    for site in every_site():
-        with suppress(Skip):
-            place = site.row("sites")
-            rows[site.name] = site.row("account") | {"lat": place["lat"], "lon": place["lon"]}
-    if len(rows) < 2:
+    if len(statuses) < 2:
         raise NoModelError("A fleet needs two sites with a record.")
-    sites = pd.DataFrame.from_dict(rows, orient="index")
-    grid = common_grid(sites)
-    weight = pd.Series({name: capacities.get(name, 1.0) for name in rows})
-    weight /= weight.sum()
+    rows = {name: _row(sites[name], status) for name, status in statuses.items()}
+    places = pd.DataFrame.from_dict(rows, orient="index")
+    grid = common_grid(places)
+    shares = capacity_shares(places.index, capacities)
 
-    def statuses() -> Iterator[tuple[str, Array]]:
-        for site in every_site():
-            if site.name in rows:
-                yield site.name, stopped_on(grid, site.name, site.series("status"))
+    def stopped(name: str) -> Array:
+        return stopped_on(grid, name, statuses[name].steps)
 
-    evenly_spread = np.linspace(0, len(sites) - 1, MOST_PAIRED).round().astype(int)
-    to_pair = set(sites.index[evenly_spread])
-    paired = {}
-    stopped = np.zeros(len(grid.times))  # the share of the capacity, and
-    covered = np.zeros(len(grid.times))  # the share that has data
-    for name, status in statuses():
-        stopped += weight[name] * (status == STOPPED)
-        covered += weight[name] * (status != GAP)
-        if name in to_pair:
-            paired[name] = status
-    fleet.tables["fleet_pairs"] = _pairs(sites.loc[list(paired)], np.array(list(paired.values())))
-    share = pd.Series(ratio(stopped, covered).round(9), grid.times)
-    share = share.where(covered >= LEAST_COVERED - 1e-9)
+    def stopped_or_nan(name: str) -> Array:
+        steps = stopped(name)
+        return np.where(steps == GAP, np.nan, steps)
+
+    evenly_spread = np.linspace(0, len(places) - 1, MOST_PAIRED).round().astype(int)
+    paired = places.iloc[np.unique(evenly_spread)]
+    tables = {"fleet_pairs": _pairs(paired, np.array([stopped(name) for name in paired.index]))}
+    share = fleet_mean(grid, shares, stopped_or_nan).round(9)
     if share.count() < 2:
-        raise InputError(
+        fail_in_part(
             f"The sites never have data for {LEAST_COVERED:.0%} of the capacity at one time. "
             "Check their periods."
         )
+        return tables
     if lacking := missing_months(share):
         warn(f"Seasons are missing: the sites share under a week of data in {lacking}.")
-    independent = if_independent(share, weight, statuses(), fleet.seed(seed, "fleet"))
-    joint, fleet.tables["fleet_lulls"] = _joint_stops(share, fleet.seed(seed, "fleet"))
+    own_seed = seed_for(seed, EVERY_SITE, "fleet")
+    each_site = ((name, stopped(name)) for name in places.index)
+    independent = if_independent(share, shares, each_site, own_seed)
+    joint, tables["fleet_lulls"] = _joint_stops(share, own_seed)
     step_h = step_hours(share)
-    fleet.tables["fleet"] = joint.join(independent).assign(
-        n_sites=len(rows),
+    tables["fleet"] = joint.join(independent).assign(
+        n_sites=len(places),
         step_minutes=step_h * 60,
         years=share.count() * step_h / HOURS_PER_YEAR,
-        basis=_basis(sites),
+        basis=_basis(places),
     )
-    fleet.tables |= _outages(grid, sites.index[sites.basis == "turbine"], every_site())
-    fleet.tables |= state_tables(1 - share, generator, horizon_h)
+    turbines = places.index[places.basis == "turbine"]
+    if len(turbines) > 1:
+        each_turbine = ((name, statuses[name].steps) for name in turbines)
+        tables["fleet_outages"] = outages_by_extent(grid, each_turbine)
+    return tables | state_tables(1 - share, generator, horizon_h)
 
 
-def _outages(grid: Grid, turbines: pd.Index, sites: Iterator[Site]) -> dict[str, pd.DataFrame]:
-    if len(turbines) < 2:
-        return {}
-    statuses = ((site.name, site.series("status")) for site in sites if site.name in turbines)
-    return {"fleet_outages": outages_by_extent(grid, statuses)}
+def _row(site: Site, status: Status) -> dict[str, Any]:
+    return place_in_time(site.facts, status.steps) | {
+        "lat": site.facts.stated.lat,
+        "basis": status.basis.name,
+        "error_factor": status.basis.error_factor,
+    }
 
 
 def _basis(sites: pd.DataFrame) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import bracketed_span, shown, step_in_words, years_in_words
 
 _BASES = {
@@ -13,7 +13,7 @@ _BASES = {
 }
 
 
-def findings(results: Results, _: str) -> Iterator[str]:
+def findings(results: StudyTables, _: str) -> Iterator[str]:
     # Among a few sites, 80% of the capacity is all of it.
     for row in (
         results["fleet"]

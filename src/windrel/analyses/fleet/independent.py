@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from windrel.analyses.fleet import SHARES
-from windrel.analyses.fleet.aligning import STOPPED
 from windrel.core.arrays import Array, ratio
 from windrel.core.months import hours_by_month, month_of, month_weights
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
 from windrel.core.states import GAP
+from windrel.site.together import STOPPED
 
 _MOST_SHIFTS = 200
 _STEPS_IN_ALL = 200_000_000  # sites x steps x shifts, to bound the time

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.fleet.aligning import Grid, means_on
 from windrel.core.arrays import ratio, stretches
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
+from windrel.site.together import Grid, means_on
 from windrel.stats.status import OUTAGE, UNKNOWN, spells
 
 _LEAST_SEEN = 0.5  # of the turbines; a fault of the grid often silences some of them

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.markov.observed import observed_curves
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
 from windrel.core.errors import NoGeneratorError, NoModelError, collected_warnings, warn
-from windrel.core.names import PROBABILITIES
+from windrel.core.indicators import PROBABILITIES
 from windrel.core.states import GAP, StateSpace
 from windrel.models.markov.generator import estimate_generator, fit_generator
 from windrel.models.markov.model import MarkovModel, curve_arrays, mean_time_arrays
 from windrel.models.support import estimable_states
+from windrel.stats.observed import observed_curves
 from windrel.stats.waiting import monthly, waits
 
 # Tenths of the capacity. The fleet counts as working while more than half of it produces.

@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core import limits
 from windrel.core.fields import AnyCase, Positive, Strict
-from windrel.core.names import CURVES, Method
+from windrel.core.indicators import CURVES
+from windrel.core.names import Method
 from windrel.core.states import StateSpace
 from windrel.core.tables import TableSpec
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from windrel.core.arrays import denser_at_first
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import speeds_in_words, step_in_words
 from windrel.plotting.charts import Chart, with_counted
 
@@ -24,7 +24,7 @@ _RATES = {
 }
 
 
-def charts(results: Results) -> Iterator[Chart]:
+def charts(results: StudyTables) -> Iterator[Chart]:
     model = results["indicators"].round({"time_h": 6})
     counted = results["observed_curves"].round({"time_h": 6})
     times = np.intersect1d(model.time_h, counted.time_h)
@@ -34,11 +34,11 @@ def charts(results: Results) -> Iterator[Chart]:
         return
     steps = {step_in_words(step_h) for step_h in results.step_h.values()}
     model_name = f"the {steps.pop()} model" if len(steps) == 1 else "the model of the record's step"
-    kept = times[denser_at_first(len(times), _POINTS)]
+    shown_times = times[denser_at_first(len(times), _POINTS)]
     states = results["states"].rename(columns={"state": "initial_state"})
     states["choice"] = [_state_label(state) for state in states.itertuples()]
     table = (
-        model[model.time_h.isin(kept)]
+        model[model.time_h.isin(shown_times)]
         .merge(counted, "left", ["site", "initial_state", "time_h"], suffixes=("", "_counted"))
         .merge(states[["site", "initial_state", "choice", "working"]])
     )
@@ -47,7 +47,7 @@ def charts(results: Results) -> Iterator[Chart]:
     table.loc[~stopped, ["maintainability", "maintainability_counted"]] = np.nan
     pooled = results["long_run"].pivot(index="site", columns="indicator", values="observed")
     for key in _RATES:  # the record has only the long-run rate, which is drawn at the end
-        table[f"{key}_counted"] = table.site.map(pooled[key]).where(table.time_h == kept[-1])
+        table[f"{key}_counted"] = table.site.map(pooled[key]).where(table.time_h == shown_times[-1])
     yield Chart.of(
         table,
         "time_h",

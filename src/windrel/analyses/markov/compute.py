@@ -5,19 +5,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.markov.observed import balanced_long_run, observed_curves, say_rounding
-from windrel.analyses.site import Site
+from windrel.analyses.declaration import Outputs
 from windrel.core.arrays import Array, by_rows
 from windrel.core.chain import Chain
-from windrel.core.errors import NoGeneratorError, collected_warnings, listing, warn
-from windrel.core.names import LONG_RUN, METHODS
+from windrel.core.errors import (
+    NoGeneratorError,
+    NoModelError,
+    collected_warnings,
+    listing,
+    set_aside,
+    warn,
+)
+from windrel.core.indicators import LONG_RUN
+from windrel.core.names import METHODS
 from windrel.core.states import StateSpace
 from windrel.models.indicators import observed_long_run
 from windrel.models.markov.generator import estimate_generator, fit_generator, fit_quality
 from windrel.models.markov.model import MarkovModel, check_shares, curve_arrays, mean_time_arrays
 from windrel.models.support import communicating_set, estimable_states
+from windrel.stats.observed import balanced_long_run, observed_curves
 
 RARE_ENTRIES = 30
+_COARSE = 0.2  # m/s between the values that a record can take
 _COMPARED = ("method", "log_likelihood", "max_error", "rocof", "tmr", "used", "note")
 
 
@@ -26,38 +35,36 @@ def time_grid(horizon_h: float, step_h: float) -> Array:
     return np.union1d(times.round(12), [round(horizon_h, 12)])
 
 
-def discretise(site: Site, space: StateSpace) -> None:
+def discretise(record: pd.Series, space: StateSpace) -> Outputs:
     """Sort the speeds into states, and count the steps in each and the entries into it."""
-    chain = Chain.of(site.speed, space)
-    entries = chain.counts.sum(axis=0) - chain.counts.diagonal()
-    say_rounding(site.speed, space)
-    site.kept["sequence"] = pd.Series(chain.states, chain.times)
-    site.tables["states"] = {
+    chain = Chain.of(record, space)
+    _say_rounding(record, space)
+    states = {
         "state": np.arange(len(space)),
         "lower": space.lower,
         "upper": space.upper,
         "working": space.working,
         "count": chain.time,
-        "entries": entries,
-        "rare": (chain.time > 0) & (entries < RARE_ENTRIES),
+        "entries": chain.entries,
+        "rare": _is_rare(chain),
     }
+    return {"states": states}
 
 
-def estimate_generators(site: Site, space: StateSpace, generator: str) -> None:
+def _is_rare(chain: Chain) -> Array:
+    return np.asarray((chain.time > 0) & (chain.entries < RARE_ENTRIES))
+
+
+def estimate_generators(record: pd.Series, space: StateSpace, generator: str) -> Outputs:
     """The counts and their matrices, which stand even where no model fits, and the generators."""
-    chain = site.chain(space)
-    size = len(space)
-    kept = communicating_set(chain.counts)
-    inner = chain.counts * np.outer(kept, kept)
-    estimated = np.where(np.outer(kept, kept), 1, np.nan)
-    matrices = site.tables["matrices"] = {
-        "from_state": np.repeat(np.arange(size), size),
-        "to_state": np.tile(np.arange(size), size),
-        "count": chain.counts.ravel(),
-        "transition": (by_rows(inner) * estimated).ravel(),
-        "embedded": (by_rows(inner * ~np.eye(size, dtype=bool)) * estimated).ravel(),
-    }
-    if (rare := np.flatnonzero(estimable_states(chain) & site.table("states")["rare"])).size:
+    chain = Chain.of(record, space)
+    matrices = _counted_matrices(chain)
+    try:
+        estimable = estimable_states(chain)
+    except NoModelError as error:
+        set_aside(str(error))
+        return {"matrices": matrices}
+    if (rare := np.flatnonzero(estimable & _is_rare(chain))).size:
         warn(
             f"These states were entered fewer than {RARE_ENTRIES} times, so what starts from them "
             f"is uncertain: {listing(rare)}."
@@ -67,9 +74,25 @@ def estimate_generators(site: Site, space: StateSpace, generator: str) -> None:
         used, rates = fit_generator(chain.counts, chain.step_h, generator)
         matrices["generator"] = rates.ravel()
         check_shares(MarkovModel(rates, space.working), chain, used)
-    finally:
-        rows = [_compared(chain, each, rates if each == used else None) for each in METHODS]
-        site.tables["generators"] = {name: [row.get(name) for row in rows] for name in _COMPARED}
+    except NoModelError as error:
+        set_aside(str(error))
+    rows = [_compared(chain, method, rates if method == used else None) for method in METHODS]
+    generators = {name: [row.get(name) for row in rows] for name in _COMPARED}
+    return {"matrices": matrices, "generators": generators}
+
+
+def _counted_matrices(chain: Chain) -> dict[str, Array]:
+    size = len(chain.space)
+    connected = communicating_set(chain.counts)
+    inner = chain.counts * np.outer(connected, connected)
+    estimated = np.where(np.outer(connected, connected), 1, np.nan)
+    return {
+        "from_state": np.repeat(np.arange(size), size),
+        "to_state": np.tile(np.arange(size), size),
+        "count": chain.counts.ravel(),
+        "transition": (by_rows(inner) * estimated).ravel(),
+        "embedded": (by_rows(inner * ~np.eye(size, dtype=bool)) * estimated).ravel(),
+    }
 
 
 def _compared(chain: Chain, method: str, generator: Array | None) -> dict[str, Any]:
@@ -89,12 +112,14 @@ def _compared(chain: Chain, method: str, generator: Array | None) -> dict[str, A
     )
 
 
-def evaluate_indicators(site: Site, space: StateSpace, horizon_h: float, step_h: float) -> None:
+def evaluate_indicators(
+    record: pd.Series, matrices: pd.DataFrame, space: StateSpace, horizon_h: float, step_h: float
+) -> Outputs:
     """The model's curves, mean times and long-run values, beside the record's own figures."""
     size = len(space)
     times = time_grid(horizon_h, step_h)
-    chain = site.chain(space)
-    generator = site.table("matrices")["generator"]
+    chain = Chain.of(record, space)
+    generator = matrices.generator.to_numpy()
     observed = observed_long_run(chain.counts, chain.time, space.working, chain.step_h)
     long_run = {
         "indicator": LONG_RUN,
@@ -105,13 +130,38 @@ def evaluate_indicators(site: Site, space: StateSpace, horizon_h: float, step_h:
         "initial_state": np.repeat(np.arange(size), len(times)),
         "time_h": np.tile(times, size),
     }
+    tables = {}
     if not np.isnan(generator).all():
         model = MarkovModel(generator.reshape(size, size), space.working)
         curves |= {name: curve.ravel() for name, curve in curve_arrays(model, times).items()}
         long_run["value"] = list(model.long_run().values())
-        site.tables["mean_times"] = {"initial_state": np.arange(size)} | mean_time_arrays(model)
-    site.tables |= {
+        tables["mean_times"] = {"initial_state": np.arange(size)} | mean_time_arrays(model)
+    return tables | {
         "indicators": curves,
         "long_run": long_run,
         "observed_curves": observed_curves(chain, horizon_h),
     }
+
+
+def _say_rounding(speed: pd.Series, space: StateSpace) -> None:
+    """Warn if the speeds are rounded so coarsely that it moves the share of time producing."""
+    sample = speed.to_numpy()[:: len(speed) // 5_000 + 1]
+    values = np.unique(sample[~np.isnan(sample)])
+    if not 2 < len(values) < len(sample) / 5:  # rounded values repeat
+        return
+    unit = np.median(np.diff(values))
+    if unit < _COARSE:
+        return
+    values = speed.dropna().to_numpy()
+    low = space.cut_in
+    high = space.cut_out or np.inf
+    counted = space.working[space.encode(values[:, None])].mean()  # as a column, with no waiting
+    # Each value stands for speeds that are spread evenly over one unit around it.
+    within_range = np.clip(values + unit / 2, low, high) - np.clip(values - unit / 2, low, high)
+    spread = within_range.mean() / unit
+    if abs(counted - spread) >= 0.005:
+        warn(
+            f"The speeds are rounded to steps of {unit:.2g} m/s. As written they are in the "
+            f"working range {counted:.1%} of the time, and unrounded it would be about "
+            f"{spread:.1%}. A cut-in halfway between two such values has no such error."
+        )

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.choices import Extract
 
 
-def frequencies(results: Results, _: Extract) -> pd.DataFrame:
+def frequencies(results: StudyTables, _: Extract) -> pd.DataFrame:
     return results["states"][["site", "state", "lower", "upper", "working", "count"]]

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from windrel.analyses.markov.matrix_figure import draw_matrix
 from windrel.core.arrays import denser_at_first
 from windrel.core.errors import listing
-from windrel.core.names import CURVES, PROBABILITIES, RATES
+from windrel.core.indicators import CURVES, PROBABILITIES, RATES
 from windrel.plotting import style
 from windrel.plotting.maps import value_maps
 from windrel.plotting.style import (

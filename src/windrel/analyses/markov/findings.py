@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from windrel.core.names import HOURS_PER_YEAR
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import shown, step_in_words
 
 
-def findings(results: Results, site: str) -> Iterator[str]:
+def findings(results: StudyTables, site: str) -> Iterator[str]:
     rows = results.of("long_run", [site]).set_index("indicator")
     yield from results.of("notes", [site]).query("level == 'declined' and step == 'markov'").message
     if rows.empty:

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from windrel.core.names import HOURS_PER_YEAR
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import step_in_words
 
 
-def headlines(results: Results) -> pd.DataFrame:
+def headlines(results: StudyTables) -> pd.DataFrame:
     long_run = results["long_run"]
     counted = "balanced" if "balanced" in long_run else "observed"  # as in the first release
     long_run = long_run.pivot(index="site", columns="indicator", values=counted)

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from windrel.analyses.access.job import JobSpec
 from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core.fields import Distinct, Numbers, Positive, Strict
 from windrel.core.tables import TableSpec
+from windrel.stats.jobs.job import JobSpec
 
 # The name under which each of the outlook's models is saved.
 OUTLOOK_MODELS = {
@@ -59,10 +59,10 @@ ANALYSIS = Analysis(
     "Planning",
     runs="default",
     sections={"planning": Planning},
-    brings=("fit", "skill", "energy"),
+    requires=("semi_markov", "skill", "energy"),
     models=("markov", "seasonal"),
     question="When is it calm enough to work, and what comes next?",
-    steps=("answer_planning",),
+    steps=("find_windows", "simulate_lulls", "forecast_outlook"),
     tables={
         "windows": TableSpec(
             "site:text month:int limit duration_h",

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from windrel.analyses.planning.findings import described_window
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart, with_counted
 from windrel.plotting.palette import TURBINE_LABELS, window_label
 
 
-def charts(results: Results) -> Iterator[Chart]:
+def charts(results: StudyTables) -> Iterator[Chart]:
     windows = results["windows"].query("month > 0")
     windows = windows.assign(choice=list(map(window_label, windows.limit, windows.duration_h)))
     chance = {"best_probability": "Chance"}

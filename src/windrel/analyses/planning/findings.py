@@ -5,17 +5,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import at_height, bracketed_span, shown
 
 
-def described_window(results: Results) -> tuple[float, float]:
+def described_window(results: StudyTables) -> tuple[float, float]:
     """The lowest limit and the duration nearest to a day, which text and charts lead with."""
     known = results["windows"].dropna(subset="best_probability")
     return known.limit.min(), min(known.duration_h, key=lambda hours: abs(hours - 24), default=24)
 
 
-def findings(results: Results, site: str) -> Iterator[str]:
+def findings(results: StudyTables, site: str) -> Iterator[str]:
     rows = results.of("windows", [site]).dropna(subset="best_probability")
     limit, duration = described_window(results)
     rows = rows[(rows.limit == limit) & (rows.duration_h == duration)]

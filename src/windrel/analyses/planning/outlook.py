@@ -1,12 +1,11 @@
 """The coming hours, given the latest observations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.energy.power import power_kw
 from windrel.analyses.planning import OUTLOOK
 from windrel.analyses.planning.correction import corrected_chances
 from windrel.core.arrays import Array, ratio, steps_until
@@ -16,6 +15,7 @@ from windrel.models.forecasting import MOST_STEPS, Paths, forecast
 from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.speed.model import SpeedModel
 from windrel.plotting.palette import TURBINE_LABELS
+from windrel.site.output import power_kw
 from windrel.sources.curves.curve import Curve
 from windrel.stats.waiting import steps_in
 
@@ -31,7 +31,7 @@ def usual_job(
     return limits[0], max(durations_h[0], step_h)
 
 
-def chosen(pooled: Mapping[str, Array]) -> tuple[str, bool]:
+def chosen(pooled: pd.DataFrame) -> tuple[str, bool]:
     """The model that scored best, and whether the Markov chain gives half of its chances.
 
     It does unless the lead over it is beyond chance. On a short record that lead may be luck, and

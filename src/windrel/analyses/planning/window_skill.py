@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.access.job import JobSpec
-from windrel.analyses.access.monthly import tries_of
-from windrel.analyses.access.synthetic import synthetic_margin
 from windrel.analyses.planning.windows import window_jobs
-from windrel.analyses.skill import training_steps
 from windrel.core.errors import NoModelError
 from windrel.core.months import missing_months, month_of
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
+from windrel.stats.held_out import training_steps
+from windrel.stats.jobs.job import JobSpec
+from windrel.stats.jobs.monthly import tries_of
+from windrel.stats.jobs.synthetic import synthetic_margin
 from windrel.stats.resampling import times_drawn
 from windrel.stats.waiting import each_month, monthly
 

@@ -6,11 +6,11 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.access.job import JobSpec
-from windrel.analyses.access.monthly import best_figures, counted_figures, modelled_figures
-from windrel.analyses.access.synthetic import synthetic_margin
 from windrel.core.errors import NoModelError, listing, warn
 from windrel.core.series import step_hours
+from windrel.stats.jobs.job import JobSpec
+from windrel.stats.jobs.monthly import best_figures, counted_figures, modelled_figures
+from windrel.stats.jobs.synthetic import synthetic_margin
 
 _FIGURES = ["probability", "wait_mean_h", "wait_p50_h", "wait_p90_h"]
 _BEST = {

@@ -5,12 +5,12 @@ from windrel.core.tables import TableSpec
 
 ANALYSIS = Analysis(
     __name__,
-    "read",
+    "record",
     "The wind",
     runs="always",
     question="What wind is this based on?",
-    leads=True,
-    steps=("compute_speeds",),
+    in_headline=True,
+    steps=("clean_site",),
     tables={
         "sites": TableSpec(
             "site:text",
@@ -20,7 +20,8 @@ ANALYSIS = Analysis(
             "note:text kind:text kind_from:text timezone:text sampling:text surface:text "
             "air_density",
             "The record as analysed, in m/s, at hub height if one is set. `start` and "
-            "`end` follow `clock`. A discarded value is not also counted as missing. "
+            "`end` follow `clock`. Discarded values are the impossible, lost and frozen ones, "
+            "and are not also counted as missing. "
             "`std` uses n - 1, and a normal law has kurtosis 3. The Weibull fit leaves "
             "out the zeros. `kind` says whether the site's own wind is measured or "
             "modelled, and `kind_from` how that is known. `sampling` is mean or spot, and "

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart
 
 
-def charts(results: Results) -> Iterator[Chart]:
+def charts(results: StudyTables) -> Iterator[Chart]:
     laws = results["sites"][["site", "weibull_scale", "weibull_shape", "zero_share"]]
     table = results["histogram"].merge(laws, on="site")
     table["speed"] = (table.lower + table.upper) / 2

@@ -2,19 +2,19 @@
 
 import pandas as pd
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.choices import Extract
 
 
-def coordinates(results: Results, _: Extract) -> pd.DataFrame:
+def coordinates(results: StudyTables, _: Extract) -> pd.DataFrame:
     return results["sites"][["site", "lat", "lon"]]
 
 
-def statistics(results: Results, _: Extract) -> pd.DataFrame:
+def statistics(results: StudyTables, _: Extract) -> pd.DataFrame:
     return results["sites"][
         ["site", "n_valid", "mean", "std", "skewness", "kurtosis", "min", "max"]
     ]
 
 
-def weibull(results: Results, _: Extract) -> pd.DataFrame:
+def weibull(results: StudyTables, _: Extract) -> pd.DataFrame:
     return results["sites"][["site", "weibull_scale", "weibull_shape"]]

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 
 
 def unit_caveat(facts: str) -> Iterator[str]:
@@ -13,7 +13,7 @@ def unit_caveat(facts: str) -> Iterator[str]:
         )
 
 
-def findings(results: Results, site: str) -> Iterator[str]:
+def findings(results: StudyTables, site: str) -> Iterator[str]:
     yield from unit_caveat(results.of("provenance", [site]).facts.iloc[0])
     notes = results.of("notes", [site]).message
     yield from notes[notes.str.startswith(("Seasons are missing", "The speeds are rounded"))]

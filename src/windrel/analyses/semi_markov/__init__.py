@@ -58,7 +58,7 @@ class SemiMarkov(Strict):
 
 ANALYSIS = Analysis(
     __name__,
-    "fit",
+    "semi_markov",
     "The semi-Markov models",
     runs="needed",
     sections={"semi_markov": SemiMarkov},

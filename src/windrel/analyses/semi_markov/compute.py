@@ -1,6 +1,9 @@
 """Fit each model to the whole record."""
 
-from windrel.analyses.site import Site
+import pandas as pd
+
+from windrel.analyses.declaration import Outputs
+from windrel.core.chain import Chain
 from windrel.core.names import ModelName
 from windrel.core.states import StateSpace
 from windrel.core.storage import published_model
@@ -20,10 +23,10 @@ _FACTS = (
 
 
 def fit_semi_markov(
-    site: Site, space: StateSpace, fitted: list[ModelName], options: Options
-) -> None:
-    chain = site.chain(space)
-    site.models = {name: fit_chain(chain, name, options) for name in fitted}
-    table = {key: [getattr(model, key) for model in site.models.values()] for key in _FACTS}
-    files = [published_model(site.name, name) for name in site.models]
-    site.tables["models"] = table | {"file": files}
+    name: str, record: pd.Series, space: StateSpace, fitted: list[ModelName], options: Options
+) -> Outputs:
+    chain = Chain.of(record, space)
+    models = {kind: fit_chain(chain, kind, options) for kind in fitted}
+    table = {key: [getattr(model, key) for model in models.values()] for key in _FACTS}
+    table["file"] = [published_model(name, kind) for kind in models]
+    return {"models": table, "saved_models": models}

@@ -1,15 +1,7 @@
 """Held-out skill: how well each model forecasts data that it has not seen."""
 
-from collections.abc import Sized
-
 from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core.tables import TableSpec
-
-
-def training_steps(record: Sized) -> int:
-    """Models are fitted on this many first steps, and judged on the rest."""
-    return int(0.75 * len(record))
-
 
 ANALYSIS = Analysis(
     __name__,
@@ -47,7 +39,7 @@ ANALYSIS = Analysis(
             "which cancels part of that luck.",
         ),
     },
-    brings=("account",),
+    requires=("status",),
     figures={
         "skill": Drawing(
             "Gain over the Markov chain when forecasting the last quarter of the record, "

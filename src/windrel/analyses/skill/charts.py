@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart
 from windrel.plotting.palette import MODEL_LABELS
 
 
-def charts(results: Results) -> Iterator[Chart]:
+def charts(results: StudyTables) -> Iterator[Chart]:
     table = results["skill"].replace({"model": MODEL_LABELS}).rename(columns={"event": "choice"})
     wide = table.pivot(index=["site", "choice", "lead"], columns="model", values="skill")
     yield Chart.of(

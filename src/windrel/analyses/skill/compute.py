@@ -1,50 +1,39 @@
 """Held-out skill: fit on the first 75% of a record and forecast the rest."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.account.stored import observations_at
-from windrel.analyses.site import Site
-from windrel.analyses.skill import training_steps
+from windrel.analyses.declaration import Outputs
 from windrel.analyses.skill.speed_scores import speed_scores
-from windrel.core.arrays import Array, ratio, steps_until, tally
-from windrel.core.chain import Chain
-from windrel.core.errors import InputError, NoModelError, collected_warnings
+from windrel.core.arrays import Array, ratio, tally
+from windrel.core.errors import NoModelError
 from windrel.core.names import ModelName
 from windrel.core.series import step_hours
-from windrel.core.states import GAP, StateSpace
-from windrel.models.forecasting import Chances, Model, event_forecasts
-from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, only_estimated, process_of
+from windrel.core.states import StateSpace
+from windrel.core.storage import seed_for
+from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.semi_markov.options import Options
-from windrel.models.speed.events import EVENTS, LEADS, events_after
+from windrel.models.speed.events import EVENTS, LEADS
 from windrel.models.speed.model import SpeedModel
+from windrel.site.concepts import Site
+from windrel.stats.held_out import held_out, training_fits, training_steps
 from windrel.stats.resampling import times_drawn
 
-_MOST_ORIGINS = 60_000  # an origin is a moment from which a forecast starts
-_FEWEST_ORIGINS = 100
 _BLOCK_HOURS = 14 * 24  # errors a fortnight apart are as good as independent
 _FEWEST_BLOCKS = 8  # for an interval
 _REPLICATES = 1_000
 _BINS = 10  # of forecast chance, in the calibration table
 
 
-class HeldOut(NamedTuple):
-    """What `happened` over (origin, event, lead), and each model's forecast with its noise."""
-
-    origins: Array
-    happened: Array
-    forecasts: dict[str, Chances]
-    rng: np.random.Generator
-
-
 def score_skill(
-    site: Site, space: StateSpace, fitted: list[ModelName], options: Options, seed: int
-) -> None:
-    speed = observations_at(site)
+    name: str, site: Site, space: StateSpace, fitted: list[ModelName], options: Options, seed: int
+) -> Outputs:
+    speed = site.wind
+    if speed is None:
+        return {}
     models = training_fits(speed, space, fitted, options)
     if "indexed" in models and options.forgetting != 1:  # to show whether the fading helps
         plain = training_fits(speed, space, ["indexed"], options._replace(forgetting=1))
@@ -52,51 +41,7 @@ def score_skill(
     of_speed = None
     with suppress(NoModelError):
         of_speed = SpeedModel.fit(speed.iloc[: training_steps(speed)])
-    site.tables |= skill_tables(speed, space, models, site.seed(seed, "skill"), of_speed)
-
-
-def training_fits(
-    speed: pd.Series, space: StateSpace, names: Sequence[str], options: Options
-) -> dict[str, SemiMarkovModel]:
-    """Each model, and `markov` as the baseline, fitted on the training part alone."""
-    training = Chain.of(speed.iloc[: max(training_steps(speed), 2)], space)
-    try:
-        with collected_warnings():  # the whole record's own fit reports on its states
-            return {
-                name: fit_chain(training, name, options)
-                for name in dict.fromkeys(["markov", *names])
-            }
-    except InputError as error:
-        raise NoModelError(f"No skill scores: in the first 75% of the record: {error}") from None
-
-
-def held_out(
-    speed: pd.Series,
-    space: StateSpace,
-    models: Mapping[str, SemiMarkovModel],
-    seed: int,
-    of_speed: SpeedModel | None = None,
-) -> HeldOut:
-    states = space.encode(speed)
-    known = only_estimated(states, process_of(models["markov"]).estimated)
-    clear = steps_until(states == GAP) > LEADS[-1]
-    steps = np.flatnonzero(clear & (known != GAP))
-    steps = steps[steps >= training_steps(states)]
-    if len(steps) < _FEWEST_ORIGINS:
-        raise NoModelError(
-            f"No skill scores: the last quarter of the record has {len(steps)} moments followed by "
-            f"{LEADS[-1]} valid steps, and {_FEWEST_ORIGINS} are needed. Use a longer record."
-        )
-    rng = np.random.default_rng(seed)
-    steps = np.sort(rng.permutation(steps)[:_MOST_ORIGINS])
-    forecasters: dict[str, Model] = dict(models)
-    if of_speed:
-        forecasters["speed"] = of_speed
-    forecasts = {
-        name: event_forecasts(model, space, speed, steps, seed)
-        for name, model in forecasters.items()
-    }
-    return HeldOut(steps, events_after(steps, states, space.working), forecasts, rng)
+    return skill_tables(speed, space, models, seed_for(seed, name, "skill"), of_speed)
 
 
 def skill_tables(

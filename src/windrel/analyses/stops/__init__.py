@@ -29,10 +29,10 @@ ANALYSIS = Analysis(
     "Stops",
     runs="default",
     question="How often does it stop, and for how long?",
-    leads=True,
+    in_headline=True,
     steps=("count_stops",),
     tables=_TABLES,
-    brings=("account",),
+    requires=("status",),
     figures={
         "stops": Drawing(
             "Stops at {site}. Left: how many last at least so long, on each basis, with the "

@@ -2,20 +2,29 @@
 
 from collections.abc import Sequence
 
-from windrel.analyses.account.stored import account_at
-from windrel.analyses.site import Site
+import pandas as pd
+
+from windrel.analyses.declaration import Outputs
 from windrel.analyses.stops.bases import stop_tables
 from windrel.core.errors import listing, warn
 from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
+from windrel.site.concepts import Site, Status, TenMinute
 from windrel.sources.curves.curve import Cut
 
 
-def count_stops(site: Site, space: StateSpace, cuts: tuple[Cut, ...], seed: int) -> None:
-    account = account_at(site)
-    _say_fast_cuts(cuts, step_hours(account.wind_status))
-    site.tables |= stop_tables(account, space, seed)
+def count_stops(
+    site: Site,
+    record: pd.Series,
+    ten_minute: TenMinute,
+    status: Status,
+    space: StateSpace,
+    cuts: tuple[Cut, ...],
+    seed: int,
+) -> Outputs:
+    _say_fast_cuts(cuts, step_hours(ten_minute.speed))
+    return stop_tables(site, record, ten_minute, status, space, seed)
 
 
 def _say_fast_cuts(cuts: Sequence[Cut], step_h: float) -> None:

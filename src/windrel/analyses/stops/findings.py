@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.core.wording import shown
 
 
-def best_stops(results: Results) -> pd.DataFrame:
+def best_stops(results: StudyTables) -> pd.DataFrame:
     """For each site, the row of all its stops on its best basis, with that basis's words."""
     every = results["stops"].query("cause == 'any' and min_duration_h == 0")
     return every.merge(results["stop_bases"].query("best")).set_index("site")
 
 
-def findings(results: Results, site: str) -> Iterator[str]:
+def findings(results: StudyTables, site: str) -> Iterator[str]:
     if site not in (best := best_stops(results)).index:
         return
     row = best.loc[site]

@@ -6,12 +6,12 @@ import pandas as pd
 
 from windrel.analyses.stops.findings import best_stops
 from windrel.analyses.stops.trust import trust
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 
 _LONG_STOP_H = 6
 
 
-def headlines(results: Results) -> pd.DataFrame:
+def headlines(results: StudyTables) -> pd.DataFrame:
     best = best_stops(results)
     stops = results["stops"].merge(best.basis.reset_index())
     long_stops = stops[(stops.cause == "any") & (stops.min_duration_h == _LONG_STOP_H)]
@@ -27,8 +27,7 @@ def headlines(results: Results) -> pd.DataFrame:
             "on_own_step": best.basis == "record",
         }
     )
-    if "account" in results:  # which the results of earlier releases lack
-        table = table.join(trust(results))
+    table = table.join(trust(results))
     months = results["stop_months"].dropna()
     seasons = {site: _season(rows) for site, rows in months.groupby("site")}
     return table.join(pd.DataFrame.from_dict(seasons, orient="index"))

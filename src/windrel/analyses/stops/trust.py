@@ -4,11 +4,11 @@ import json
 
 import pandas as pd
 
-from windrel.analyses.account.wind import FACTOR_IF_UNSURE
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
+from windrel.site.ten_minute import FACTOR_IF_UNSURE
 
 
-def trust(results: Results) -> pd.DataFrame:
+def trust(results: StudyTables) -> pd.DataFrame:
     """For each site, a sentence on its `error` and one on the `remedy`."""
     sites = results["account"].merge(results["sites"][["site", "kind"]])
     sites = sites.merge(results["provenance"][["site", "facts"]]).set_index("site")

@@ -2,7 +2,7 @@
 
 from windrel.analyses.declaration import Analysis
 from windrel.analyses.markov import CURVE_TABLES
-from windrel.core.names import CURVES
+from windrel.core.indicators import CURVES
 
 _CURVES = CURVE_TABLES["indicators"]
 _BANDS = "".join(f" {x}_lower {x}_upper" for x in CURVES)

@@ -3,14 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr, stdtrit
 
-from windrel.analyses.site import Site
+from windrel.analyses.declaration import Outputs
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
-from windrel.core.errors import NoGeneratorError, NoModelError, collected_warnings
-from windrel.core.names import CURVES
+from windrel.core.errors import NoGeneratorError, NoModelError, collected_warnings, set_aside
+from windrel.core.indicators import CURVES
 from windrel.core.states import StateSpace, count_transitions
+from windrel.core.storage import seed_for
 from windrel.models.markov.generator import generator_within
 from windrel.models.markov.model import MarkovModel, curve_arrays
 from windrel.stats.resampling import block_weights, blocks
@@ -20,22 +22,30 @@ _TOLERANCE = 1e-5  # of a rate per step; far below the spread of the replicates
 _VALUES_AT_ONCE = 20_000_000
 
 
-def bootstrap_intervals(site: Site, space: StateSpace, seed: int) -> None:
-    """Add the bounds to the tables of the curves and of the long run."""
-    curves = site.table("indicators")
-    long_run = site.table("long_run")
-    # They stand without bounds if the record has no model, or is too short to resample.
-    site.tables["indicators"] = curves
-    site.tables["long_run"] = long_run
-    generators = site.table("generators")
-    if not generators["used"].any():
-        return
-    method = generators["method"][generators["used"]][0]
-    resampled = bootstrap(site.chain(space), method, site.seed(seed, "uncertainty"))
+def bootstrap_intervals(
+    name: str,
+    record: pd.Series,
+    indicators: pd.DataFrame,
+    long_run: pd.DataFrame,
+    generators: pd.DataFrame | None,
+    space: StateSpace,
+    seed: int,
+) -> Outputs:
+    """The tables of the curves and of the long run, with their bounds if the record gives any."""
+    tables = {"indicators": indicators, "long_run": long_run}
+    if generators is None or not generators.used.any():
+        return tables
+    method = generators.method[generators.used].item()
+    try:
+        resampled = bootstrap(Chain.of(record, space), method, seed_for(seed, name, "uncertainty"))
+    except NoModelError as error:
+        set_aside(str(error))
+        return tables
     long_run["lower"], long_run["upper"] = np.transpose(list(resampled.long_run().values()))
-    for name, (lower, upper) in resampled.curves(np.unique(curves["time_h"])).items():
-        curves[f"{name}_lower"] = lower.ravel()
-        curves[f"{name}_upper"] = upper.ravel()
+    for indicator, (lower, upper) in resampled.curves(np.unique(indicators.time_h)).items():
+        indicators[f"{indicator}_lower"] = lower.ravel()
+        indicators[f"{indicator}_upper"] = upper.ravel()
+    return tables
 
 
 class Bootstrap(NamedTuple):

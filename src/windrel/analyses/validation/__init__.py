@@ -8,7 +8,7 @@ ANALYSIS = Analysis(
     "validation",
     "Models against the record",
     runs="default",
-    brings=("diagnostics", "fit"),
+    requires=("diagnostics", "semi_markov"),
     on_demand=True,
     steps=("validate_by_monte_carlo",),
     tables={

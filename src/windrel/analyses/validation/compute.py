@@ -5,12 +5,15 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.site import Site
+from windrel.analyses.declaration import Outputs
 from windrel.analyses.validation.scoring import Scorer
 from windrel.core.arrays import Array, ratio
+from windrel.core.chain import Chain
 from windrel.core.errors import warn
 from windrel.core.names import CONDITION_KEYS, CONDITIONINGS, ModelName
 from windrel.core.states import GAP, StateSpace
+from windrel.core.storage import seed_for
+from windrel.models.saving import ModelFiles
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, process_of
 from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import Origins
@@ -23,27 +26,29 @@ CORRELATED_TRAJECTORIES = 20  # the autocorrelation is dear, and this many settl
 
 
 def validate_by_monte_carlo(
-    site: Site,
+    name: str,
+    record: pd.Series,
+    saved_models: ModelFiles,
     space: StateSpace,
     models: list[ModelName],
     options: Options,
     horizon: int,
     trajectories: int,
     seed: int,
-) -> None:
-    fitted = {name: SemiMarkovModel.load(site.saved_model(name)) for name in models}
-    indexed = fitted.get("indexed") or fit_chain(site.chain(space), "indexed", options)
-    validation = Validation(site.speed, space, horizon, indexed.memory or 0)
+    say: Callable[[str], None],
+) -> Outputs:
+    fitted = {kind: SemiMarkovModel.load(saved_models[kind]) for kind in models}
+    indexed = fitted.get("indexed") or fit_chain(Chain.of(record, space), "indexed", options)
+    validation = Validation(record, space, horizon, indexed.memory or 0)
     parts = []
-    for name, model in fitted.items():
+    for kind, model in fitted.items():
 
-        def progress(done: int, name: str = name) -> None:
-            site.say(f"{site.name}: {done:,} of {trajectories:,} trajectories of the {name} model.")
+        def progress(done: int, kind: str = kind) -> None:
+            say(f"{name}: {done:,} of {trajectories:,} trajectories of the {kind} model.")
 
-        parts.append(
-            validation.tables(model, trajectories, site.seed(seed, "validation", name), progress)
-        )
-    site.tables |= {table: pd.concat([part[table] for part in parts]) for table in parts[0]}
+        own_seed = seed_for(seed, name, "validation", kind)
+        parts.append(validation.tables(model, trajectories, own_seed, progress))
+    return {table: pd.concat([part[table] for part in parts]) for table in parts[0]}
 
 
 class Validation:
@@ -147,9 +152,10 @@ class Validation:
             )
             if solved:
                 up = process.working[origins.state]
-                available, reliable, maintained = solved.linear_curves(process.working, up, 1)[:3]
-                kept = np.where(up[:, None], reliable, maintained)
-                exact[rows, :, : kept.shape[1]] = np.stack([available, kept], axis=1)
+                curves = solved.linear_curves(process.working, up, 1)
+                second = np.where(up[:, None], curves["reliability"], curves["maintainability"])
+                both = np.stack([curves["availability"], second], axis=1)
+                exact[rows, :, : second.shape[1]] = both
         return exact
 
 

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from windrel.core.names import CONDITION_KEYS, PROBABILITIES
-from windrel.core.results import Results
+from windrel.core.indicators import PROBABILITIES
+from windrel.core.names import CONDITION_KEYS
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.choices import Condition, Extract
 
 _ENOUGH_ORIGINS = 1_000  # more would not make a curve clearer
@@ -35,7 +36,7 @@ def frequent_conditions(validation: pd.DataFrame, conditioning: str, count: int)
     ]
 
 
-def rmse(results: Results, spec: Extract) -> pd.DataFrame:
+def rmse(results: StudyTables, spec: Extract) -> pd.DataFrame:
     table = results["validation"]
     table = table[table.indicator.isin(spec.indicators or PROBABILITIES)]
     if spec.model:
@@ -56,7 +57,7 @@ def rmse(results: Results, spec: Extract) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=None if rows else ["site"])
 
 
-def models(results: Results, spec: Extract) -> pd.DataFrame:
+def models(results: StudyTables, spec: Extract) -> pd.DataFrame:
     table = results["model_comparison"]
     table = table[table.conditioning == (spec.conditioning or "entry")]
     wide = table.pivot(index=["site", "indicator"], columns="model", values="rmse_percent")

@@ -8,7 +8,8 @@ from matplotlib.ticker import MaxNLocator
 
 from windrel.analyses.validation.extracts import frequent_conditions, under
 from windrel.core.errors import counted
-from windrel.core.names import CONDITIONINGS, PROBABILITIES
+from windrel.core.indicators import PROBABILITIES
+from windrel.core.names import CONDITIONINGS
 from windrel.plotting import style
 from windrel.plotting.choices import Condition
 from windrel.plotting.palette import MODEL_LABELS

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from windrel.core.results import Results
+from windrel.core.study_tables import StudyTables
 from windrel.plotting.palette import MODEL_LABELS
 
 
-def findings(results: Results, site: str) -> Iterator[str]:
+def findings(results: StudyTables, site: str) -> Iterator[str]:
     errors = results.of("model_comparison", [site])
     if "skill_pooled" in results or errors.model.nunique() < 2 or errors.rmse.isna().all():
         return

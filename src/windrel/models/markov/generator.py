@@ -75,28 +75,28 @@ def generator_within(counts: ArrayLike, step_h: float, method: str, tolerance: f
         raise InputError("`counts` must be a square matrix of finite numbers, none negative.")
     if not 0 < step_h < np.inf:
         raise InputError(f"step_h must be above 0 hours, not {step_h}.")
-    kept = np.flatnonzero(communicating_set(table))
-    if len(kept) < 2:
+    connected = np.flatnonzero(communicating_set(table))
+    if len(connected) < 2:
         raise NoGeneratorError("No generator fits: no two states lead to each other.")
-    inner = table[np.ix_(kept, kept)]
+    inner = table[np.ix_(connected, connected)]
     if method == "mle":
-        rates = _maximum_likelihood(inner, kept, tolerance)
+        rates = _maximum_likelihood(inner, connected, tolerance)
     elif method == "holding":
         rates = by_rows(inner)
     elif method == "log":
-        rates = np.maximum(_logarithm(inner, kept), 0)
+        rates = np.maximum(_logarithm(inner, connected), 0)
     else:
-        rates = _projected(_logarithm(inner, kept))
+        rates = _projected(_logarithm(inner, connected))
     generator = np.full(table.shape, np.nan)
-    generator[np.ix_(kept, kept)] = _with_diagonal(rates) / step_h
+    generator[np.ix_(connected, connected)] = _with_diagonal(rates) / step_h
     return generator
 
 
 def fit_quality(counts: Array, generator: Array, step_h: float) -> tuple[float, float]:
     """sum N log exp(Q dt) and max |exp(Q dt) - P|, over the estimated states."""
-    kept = np.flatnonzero(~np.isnan(np.diag(generator)))
-    inner = counts[np.ix_(kept, kept)]
-    step = expm(generator[np.ix_(kept, kept)] * step_h)
+    connected = np.flatnonzero(~np.isnan(np.diag(generator)))
+    inner = counts[np.ix_(connected, connected)]
+    step = expm(generator[np.ix_(connected, connected)] * step_h)
     return _log_likelihood(inner, step), float(np.abs(step - by_rows(inner)).max())
 
 

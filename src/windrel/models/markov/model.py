@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError, NoModelError, warn
-from windrel.core.series import regular
+from windrel.core.false_readings import speeds_to_fit
 from windrel.core.states import StateSpace, working_mask
 from windrel.models import saving
-from windrel.models.indicators import flows, long_run_values, named_curves, reward_rates
+from windrel.models.indicators import all_curves, flows, long_run_values, named_flows, reward_rates
 from windrel.models.labels import labelled_chain
 from windrel.models.markov.algebra import check_generator, hours_to_leave, propagate
 from windrel.models.markov.generator import estimate_generator, fit_generator
@@ -48,18 +48,19 @@ class MarkovModel:
             raise InputError("The generator must be a square matrix.")
         self.working = working_mask(working, len(self.generator))
         self.labels: list[Any] | None = None
-        self._kept = np.flatnonzero(~np.isnan(self.generator).all(axis=1))
-        self._rates = self.generator[np.ix_(self._kept, self._kept)]
-        self._up = self.working[self._kept]
+        self._estimated = np.flatnonzero(~np.isnan(self.generator).all(axis=1))
+        self._rates = self.generator[np.ix_(self._estimated, self._estimated)]
+        self._up = self.working[self._estimated]
         check_generator(self._rates)
-        self._flows = flows(self._rates, np.arange(len(self._kept)), self._up)
+        self._flows = flows(self._rates, np.arange(len(self._estimated)), self._up)
 
     @classmethod
     def fit(cls, speed: pd.Series, space: StateSpace, generator: str = "mle") -> "MarkovModel":
         """Fit the model to the transitions between consecutive valid steps of a record.
 
         Args:
-            speed: Speeds in m/s on a DatetimeIndex. NaN and absent rows are gaps.
+            speed: Speeds in m/s on a DatetimeIndex. NaN and absent rows are gaps, and so are
+                speeds below 0 or above 50 m/s, lost rows written as 0 and frozen readings.
             space: The states, and which of them work.
             generator: A method of `estimate_generator`. If it has no solution, `mle` stands in
                 with a warning, or `holding` on a record of under 30 transitions.
@@ -67,7 +68,7 @@ class MarkovModel:
         Raises:
             InputError: If the record never both stops and restarts, or no generator fits.
         """
-        return cls._fitted(Chain.of(regular(speed), space), generator)
+        return cls._fitted(Chain.of(speeds_to_fit(speed, space), space), generator)
 
     @classmethod
     def from_states(
@@ -123,9 +124,12 @@ class MarkovModel:
         coords = {"initial_state": np.arange(len(self.working)), "time_h": times}
         if initial is not None:
             alpha = self._initial_law(initial)
-            linear = alpha[self._kept] @ linear[:, self._kept]
+            linear = {
+                name: alpha[self._estimated] @ each[self._estimated]
+                for name, each in linear.items()
+            }
             del coords["initial_state"]
-        curves = named_curves(linear)
+        curves = all_curves(linear)
         return xr.Dataset({name: (tuple(coords), curves[name]) for name in curves}, coords)
 
     def interval_reliability(self, time_h: ArrayLike, length_h: float) -> "xr.DataArray":
@@ -182,8 +186,8 @@ class MarkovModel:
         weight = np.ones(len(rates))
         for state in range(1, len(rates)):
             weight[state] = weight[:state] @ rates[:state, state]
-        law = self._spread(np.zeros(len(self._kept)))
-        law[self._kept[closed]] = weight / weight.sum()
+        law = self._spread(np.zeros(len(self._estimated)))
+        law[self._estimated[closed]] = weight / weight.sum()
         return law
 
     def long_run(self) -> dict[str, float]:
@@ -193,7 +197,7 @@ class MarkovModel:
             `availability`; `rocof`, `rocor`, `roi` and `tmr` per hour; `mean_up_h`, which is
             availability / rocof; and `mean_down_h`, which is (1 - availability) / rocor.
         """
-        law = self.stationary()[self._kept]
+        law = self.stationary()[self._estimated]
         values = long_run_values(law @ self._up, law @ self._flows)
         return {name: float(value) for name, value in values.items()}
 
@@ -239,7 +243,7 @@ class MarkovModel:
         )
 
     def _reward_moments(self, rates: ArrayLike, times: Array) -> tuple[Array, Array]:
-        earned = reward_rates(rates, len(self.working), self._kept)[self._kept]
+        earned = reward_rates(rates, len(self.working), self._estimated)[self._estimated]
         # From 0 to 1, since the exponentials are kept from going negative and must not overflow.
         least = earned.min()
         scale = np.ptp(earned) or 1
@@ -256,22 +260,26 @@ class MarkovModel:
 
     def _spread(self, values: Array) -> Array:
         full = np.full((len(self.working), *values.shape[1:]), np.nan)
-        full[self._kept] = values
+        full[self._estimated] = values
         return full
 
     def _same_side(self) -> Array:
         """Q without the moves between working and failure: Q_WW and Q_FF side by side."""
         return np.where(self._up[:, None] == self._up, self._rates, 0)
 
-    def _linear_curves(self, times: Array) -> Array:
-        """The six indicators that are linear in alpha, over (indicator, initial state, time)."""
+    def _linear_curves(self, times: Array) -> dict[str, Array]:
+        """The six indicators that are linear in alpha, each over (initial state, time)."""
         free = propagate(self._rates, np.column_stack([self._up, self._flows]), times)
         stays = propagate(self._same_side(), np.ones((len(self._up), 1)), times)[..., 0]
         up = self._up[:, None]
         stays = stays.clip(0, 1)
-        probabilities = [free[..., 0].clip(0, 1), stays * up, 1 - stays * ~up]
-        curves = np.stack([*probabilities, *np.moveaxis(free[..., 1:], -1, 0)], axis=1)
-        return self._spread(curves).swapaxes(0, 1)
+        curves = {
+            "availability": free[..., 0].clip(0, 1),
+            "reliability": stays * up,
+            "maintainability": 1 - stays * ~up,
+        }
+        curves |= named_flows(free[..., 1:])
+        return {name: self._spread(curve) for name, curve in curves.items()}
 
     def _hours_to_switch(self) -> dict[str, Array]:
         inside = self._same_side()
@@ -290,14 +298,14 @@ class MarkovModel:
         size = len(self.working)
         if alpha.shape != (size,) or not (alpha >= 0).all() or abs(alpha.sum() - 1) > 1e-9:
             raise InputError(f"`initial` must be {size} probabilities that sum to 1.")
-        if np.delete(alpha, self._kept).any():
+        if np.delete(alpha, self._estimated).any():
             raise InputError("`initial` gives weight to a state that has no estimate.")
         return alpha
 
 
 def curve_arrays(model: MarkovModel, times: Array) -> dict[str, Array]:
     """`model.indicators` as bare arrays, for jobs that need not load xarray."""
-    return named_curves(model._linear_curves(times))
+    return all_curves(model._linear_curves(times))
 
 
 def mean_time_arrays(model: MarkovModel) -> dict[str, Array]:

@@ -1,6 +1,7 @@
 """The five discrete-time models behind one interface."""
 
 import math
+import zipfile
 from collections.abc import Hashable, Iterable
 from dataclasses import fields
 from importlib import import_module
@@ -15,8 +16,8 @@ from windrel.core import limits
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
 from windrel.core.errors import InputError, whole_number
+from windrel.core.false_readings import speeds_to_fit
 from windrel.core.names import DURATION_CAP, MIN_COUNT, MODELS, Sojourn
-from windrel.core.series import regular
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, StateSpace, working_mask
 from windrel.models import saving
@@ -97,7 +98,8 @@ class SemiMarkovModel(Questions):
         """Fit a model to a record. Nothing is counted across a gap; a run cut by one is censored.
 
         Args:
-            speed: Speeds in m/s on a DatetimeIndex. NaN and absent rows are gaps.
+            speed: Speeds in m/s on a DatetimeIndex. NaN and absent rows are gaps, and so are
+                speeds below 0 or above 50 m/s, lost rows written as 0 and frozen readings.
             space: The states, and which of them work.
             model: What the law of the next state and the duration depends on. For "markov" and
                 "first_order" that is the state, with geometric and with free durations. For
@@ -116,7 +118,7 @@ class SemiMarkovModel(Questions):
             InputError: If the record never both stops and restarts.
         """
         options = Options(memory, min_count, duration_cap, sojourn, forgetting).checked(model)
-        return fit_chain(Chain.of(regular(speed), space), model, options)
+        return fit_chain(Chain.of(speeds_to_fit(speed, space), space), model, options)
 
     @classmethod
     def from_states(
@@ -180,7 +182,7 @@ class SemiMarkovModel(Questions):
         saving.save(path, _FORMAT, content)
 
     @classmethod
-    def load(cls, path: str | Path) -> "SemiMarkovModel":
+    def load(cls, path: str | Path | zipfile.Path) -> "SemiMarkovModel":
         """Read a model that `save` or a study wrote."""
 
         def build(saved: dict[str, Any]) -> SemiMarkovModel:

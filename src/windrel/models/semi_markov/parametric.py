@@ -111,10 +111,10 @@ def fit_parametric(
         loss, start, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-12, "gtol": 1e-7}
     ).x
     q, lasts = logs(best, max(_MOST_ROWS, rows, least_rows))
-    kept = max(int((lasts > _REMAINDER).sum()), int(durations.max()), least_rows)
-    hazard = np.zeros((kept, size))
+    rows_needed = max(int((lasts > _REMAINDER).sum()), int(durations.max()), least_rows)
+    hazard = np.zeros((rows_needed, size))
     parameters = np.full((size, 2), np.nan)
     # Never quite 0 or 1, so that whatever the record holds stays possible.
-    hazard[:, targets] = np.exp(np.maximum(q - lasts, -700))[:, :kept].T * (1 - 1e-14)
+    hazard[:, targets] = np.exp(np.maximum(q - lasts, -700))[:, :rows_needed].T * (1 - 1e-14)
     parameters[targets, : len(family.bounds)] = np.hstack(named(best))
     return hazard, len(best) - 1, parameters

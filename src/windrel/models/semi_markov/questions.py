@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from windrel.core import limits
 from windrel.core.arrays import Array, ratio
 from windrel.core.errors import InputError, listing, warn, whole_number
-from windrel.core.names import PROBABILITIES, RATES
-from windrel.models.indicators import named_curves, reward_rates
+from windrel.core.indicators import PROBABILITIES, RATES
+from windrel.models.indicators import all_curves, reward_rates
 from windrel.models.semi_markov.measures import (
     interval_from_layers,
     interval_from_paths,
@@ -117,7 +117,7 @@ class Questions:
         origin = self._origin(history, state, backward)
         evolution, count = self._evolve(origin, horizon, start, max_work, paths, seed)
         linear = evolution.linear_curves(self.working, self.working[origin.state], self.step_h)
-        curves = named_curves(linear[:, 0])
+        curves = all_curves({name: curve[0] for name, curve in linear.items()})
         for name in (*PROBABILITIES, *RATES):
             scale = self.step_h if name in RATES else 1
             curves[f"{name}_se"] = _standard_error(curves[name] * scale, count) / scale

@@ -14,7 +14,7 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import spsolve
 
 from windrel.core.arrays import Array
-from windrel.models.indicators import flows
+from windrel.models.indicators import flows, named_flows
 from windrel.models.semi_markov.kernel import Kernel, context_key
 from windrel.models.semi_markov.origins import Origins
 
@@ -26,12 +26,15 @@ class Evolution(NamedTuple):
     unchanged: Array  # of no failure or repair so far
     flow: Array  # of a failure, a repair or another move in the step after the lead
 
-    def linear_curves(self, working: Array, up: Array, step_h: float) -> Array:
+    def linear_curves(self, working: Array, up: Array, step_h: float) -> dict[str, Array]:
         """The three probabilities and three rates per hour, for origins that work where `up`."""
         stays = self.unchanged.clip(0, 1)
-        available = (self.state @ working).clip(0, 1)
-        rates = np.moveaxis(self.flow, -1, 0) / step_h
-        return np.stack([available, stays * up[:, None], 1 - stays * ~up[:, None], *rates])
+        curves = {
+            "availability": (self.state @ working).clip(0, 1),
+            "reliability": stays * up[:, None],
+            "maintainability": 1 - stays * ~up[:, None],
+        }
+        return curves | named_flows(self.flow / step_h)
 
 
 class RowChain:
@@ -158,11 +161,11 @@ def evolution_through(layers: Sequence[Layer], working: Array) -> Evolution:
     for layer, weights in carried(
         layers, np.ones(2), lambda w, s: w * np.column_stack([np.ones(len(s)), side[s]])
     ):
-        chance, kept = weights.T
+        chance, unswitched = weights.T
         parts.append(
             (
                 np.bincount(layer.state, chance, len(working)),
-                kept[side[layer.state]].sum(),
+                unswitched[side[layer.state]].sum(),
                 chance @ layer.flow,
             )
         )

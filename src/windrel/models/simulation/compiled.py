@@ -8,13 +8,13 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.registry import cpu_target
+from llvmlite import binding
 
 from windrel.core.sojourns import faded_weight, rounded_index
 from windrel.core.storage import PACKAGE, content_hash, digest
@@ -22,8 +22,6 @@ from windrel.core.storage import PACKAGE, content_hash, digest
 Function = TypeVar("Function", bound=Callable[..., Any])
 u64: Any = np.uint64
 i64: Any = np.int64
-# The first compiled call would do this. On import, jobs that are forked later share the work.
-cpu_target.target_context.refresh()
 
 
 @cache
@@ -34,7 +32,8 @@ def _cache_folder() -> Path | None:
     lets two kinds of processor that compile at once swap their machine code.
     """
     sources = [path for layer in ("core", "models") for path in (PACKAGE / layer).rglob("*.py")]
-    processor = cpu_target.target_context.codegen().magic_tuple()
+    processor = [binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()]
+    processor += [os.getenv("NUMBA_CPU_NAME"), os.getenv("NUMBA_CPU_FEATURES")]
     name = digest(content_hash(sorted(sources)), processor, numba.__version__)[:16]
     user = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "windrel"
     for root in filter(None, (numba.config.CACHE_DIR, PACKAGE / "__pycache__", user)):
@@ -46,21 +45,25 @@ def _cache_folder() -> Path | None:
 
 
 def compiled(function: Function) -> Function:
-    """Compile on first use and keep the result on disk, beside the code or in the user's cache.
+    """Compile on first use and keep the result on disk, beside the code or in the user's cache."""
+    jit = partial(numba.njit, nogil=True, error_model="numpy")
+    uncached = jit()(function)
+    folder = _cache_folder()
+    if folder is None:
+        return cast(Function, uncached)
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    cached = jit(cache=True)(function)
+    numba.config.CACHE_DIR = usual
 
-    The function cannot allocate: its caller hands it every array, scratch space included.
-    """
-    # Reference counting, which only allocation needs, would double the time of the hot loops.
-    dispatcher = numba.njit(nogil=True, error_model="numpy", _nrt=False)(function)
-    if folder := _cache_folder():
-        usual = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder)
-        with suppress(RuntimeError):
-            dispatcher.enable_caching()
-        numba.config.CACHE_DIR = usual
-        store = dispatcher._cache
-        store._guard_against_spurious_io_errors = partial(suppress, OSError)  # such as a full disk
-    return cast(Function, dispatcher)
+    @wraps(cached, updated=())
+    def call(*arguments: Any) -> Any:
+        try:
+            return cached(*arguments)
+        except OSError:  # the machine code could not be stored, as on a full disk
+            return uncached(*arguments)
+
+    return cast(Function, call)
 
 
 def inlined(function: Function) -> Function:

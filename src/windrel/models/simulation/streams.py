@@ -84,8 +84,8 @@ def drawn(streams: Array, lane: int) -> Any:
 @inlined
 def next_uniform(streams: Array, lane: int) -> Any:
     """A further number in [0, 1) for one lane alone. What `drawn` gives stays as it was."""
-    kept = drawn(streams, lane)
+    before = drawn(streams, lane)
     _advance_one(streams, i64(lane))
     uniform = i64(drawn(streams, lane) >> u64(11)) * 2.0**-53
-    streams[_at(_DRAWN, lane)] = kept
+    streams[_at(_DRAWN, lane)] = before
     return uniform

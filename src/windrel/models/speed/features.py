@@ -35,8 +35,8 @@ def filled(scores: Array, day: int) -> Array:
     position = np.arange(len(scores))
     last_known = np.maximum.accumulate(np.where(np.isnan(scores), -1, position))
     last_score = np.where(last_known >= 0, scores[last_known], 0)
-    held = last_score * np.exp((last_known - position) / max(day, 6))
-    return np.append(np.full(reach(day), held[0]), held).astype(np.float32)
+    fading = last_score * np.exp((last_known - position) / max(day, 6))
+    return np.append(np.full(reach(day), fading[0]), fading).astype(np.float32)
 
 
 def features(

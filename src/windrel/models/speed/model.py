@@ -31,7 +31,7 @@ _COARSE = 0.2  # m/s between the values of a record
 _FOLDS = 5
 _PENALTIES = 10 ** np.arange(1, 5.1, 0.5)
 _LEVELS = 8  # classes of forecast, from light wind to strong
-_RUNS = 400  # of errors, kept for each level
+_RUNS = 400  # of errors, typical for each level
 _LEAST_SPREAD = 0.3  # of the mean error, since the spread's regression could fall below zero
 _SHARES = ndtr(np.linspace(-3.6, 3.6, 145))  # at which the record's quantiles are taken
 
@@ -79,16 +79,16 @@ class SpeedModel:
         least = _LEAST_SPREAD * np.abs(errors).mean(axis=0) + 1e-6
         errors = errors / np.maximum(sizes, least)
         levels = _level(now + predicted)
-        kept = []
+        typical = []
         for level in range(_LEVELS):
             at_level = errors[levels == level]
-            kept.append(_typical(at_level if len(at_level) >= _RUNS else errors))
+            typical.append(_typical(at_level if len(at_level) >= _RUNS else errors))
         return replace(
             model,
             mean=mean.round(6),
             spread=spread.round(6),
             least_spread=least.astype(float),
-            errors=np.rint(np.array(kept) * 100).astype(np.int16),
+            errors=np.rint(np.array(typical) * 100).astype(np.int16),
         )
 
     def score(self, speed: ArrayLike) -> Array:

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from windrel.core.errors import InputError, Question, listing, warn
+from windrel.core.series import stray_stamps
 from windrel.sources.files import selection, times
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.parts import COMPANION, Part
 from windrel.sources.files.stamps import date_order
 from windrel.sources.files.table import texts
 
+_LATEST_S = 3e11  # about the year 9999; a stamp beyond it is unreadable
 _MOST_UNREADABLE = 0.05
 _MOST_LOST = 0.5  # of the rows, even to a `date_format` that the user chose
 _OF_OTHERS = ("power_", "waves_", "status_", "has_waves")  # facts that any part may bring
@@ -28,16 +30,17 @@ _PATTERNS = (
 )
 
 
-def _timed(part: Part, order: str, options: ReadOptions) -> tuple[pd.DataFrame, int]:
-    """A part's values by time, and how many of them have no readable time."""
-    index = times.as_index(
-        times.on_one_year(part.stamps.resolved(order)), part.stamps.offset, options.timezone
-    )
+def _timed(part: Part, order: str, options: ReadOptions) -> tuple[pd.DataFrame, int, int]:
+    """A part's values by time, and how many have no readable time, or a stray one."""
+    seconds = part.stamps.resolved(order)
+    is_stray = stray_stamps(np.where(np.abs(seconds) < _LATEST_S, seconds, np.nan))
+    seconds = times.on_one_year(np.where(is_stray, np.nan, seconds))
+    index = times.as_index(seconds, part.stamps.offset, options.timezone)
     if part.known and part.known.utc_from and not options.timezone:
         index = index.where(index.year >= part.known.utc_from, index - pd.Timedelta(hours=1))
     values = pd.DataFrame({"speed": part.values} | part.others, index)
     has_value = values.notna().any(axis=1) if part.is_companion else values.speed.notna()
-    lost = index.isna() & has_value.to_numpy()
+    lost = index.isna() & has_value.to_numpy() & ~is_stray
     if lost.any() or index.isna().all():
         bad = lost if lost.any() else index.isna()
         example = texts(part.written[bad]).iloc[:1].tolist()
@@ -55,7 +58,7 @@ def _timed(part: Part, order: str, options: ReadOptions) -> tuple[pd.DataFrame, 
                 text, ({"date_format": each} for each in _PATTERNS), "This one fits: {}."
             )
         warn(f"{told}; they were left out.")
-    return values[~index.isna()], int(lost.sum())
+    return values[~index.isna()], int(lost.sum()), int(is_stray.sum())
 
 
 class Joined(NamedTuple):
@@ -73,7 +76,7 @@ def joined(parts: list[Part], options: ReadOptions) -> Joined:
     order = date_order([part.stamps for part in parts], parts[0].date_format)
     if re.fullmatch(r"(?!.*%[Yy]).*%j.*", parts[0].date_format or ""):
         warn("The stamps count days but name no year, so day 1 was taken to be 1 January.")
-    timed, lost = zip(*(_timed(part, order, options) for part in parts), strict=True)
+    timed, lost, strays = zip(*(_timed(part, order, options) for part in parts), strict=True)
     if len({values.index.tz is None for values in timed}) > 1:
         raise Question(
             "Only some files have UTC offsets.",
@@ -86,6 +89,7 @@ def joined(parts: list[Part], options: ReadOptions) -> Joined:
     companions = _companions(by_role.pop(COMPANION, []))
 
     facts = parts[0].facts | {"n_rows": sum(map(len, timed)), "n_unreadable": sum(lost)}
+    facts |= {"n_stray": sum(strays)} if any(strays) else {}
     for part in parts[1:]:
         facts |= {key: value for key, value in part.facts.items() if key.startswith(_OF_OTHERS)}
     if timed[0].index.tz is not None:

@@ -13,9 +13,10 @@ from windrel.core import limits, series
 from windrel.core.arrays import Array
 from windrel.core.companions import check_overlap, on_steps_of, say_matched
 from windrel.core.errors import InputError, Question, about, collected_warnings, warn
+from windrel.core.false_readings import false_readings
 from windrel.core.messages import validated
 from windrel.core.names import MAX_SPEED
-from windrel.core.series import Record
+from windrel.core.series import Reading
 from windrel.core.texture import ten_minute_roughness
 from windrel.sources.files.formats import Member, members
 from windrel.sources.files.hints import with_tried_hint
@@ -78,31 +79,44 @@ def read_series(
     given = {name: value for name, value in locals().items() if name in ReadOptions.model_fields}
     if not 0 < max_speed < np.inf:
         raise InputError(f"max_speed must be above 0 m/s, not {max_speed}.")
-    record = read_record(expand(path), validated(ReadOptions, given), max_speed)
-    record.speed.attrs = record.facts
-    return record.speed
+    reading = read_files(expand(path), validated(ReadOptions, given), max_speed)
+    warn_of_stuck(reading)
+    reading.speed.attrs = reading.provenance
+    if max_speed != MAX_SPEED:  # for the functions that check the Series again
+        reading.speed.attrs["max_speed"] = max_speed
+    return reading.speed
 
 
-def read_record(
+def warn_of_stuck(reading: Reading) -> None:
+    if reading.provenance["longest_stuck"]:
+        worst = reading.provenance["longest_stuck"][0]
+        warn(
+            f"The speed stays at one value for hours on end, longest for {worst['hours']:.1f} h "
+            f"from {worst['start']}. The sensor may be stuck or iced. The values were kept as "
+            "read, and every analysis counts those that are no calm as gaps."
+        )
+
+
+def read_files(
     files: Sequence[Path],
     options: ReadOptions,
     max_speed: float = MAX_SPEED,
     period: tuple[date | None, date | None] = (None, None),
     wanted: Wanted | None = None,
     tables_of: Callable[[Path, ReadOptions], list[Member]] = members,
-) -> Record:
+) -> Reading:
     """The series of `read_series`, cut to `period`, with the facts of how it was read.
 
     `tables_of` opens a file. For a turbine of a farm, it gives only that turbine's rows.
     """
 
-    def read(options: ReadOptions) -> Record:
+    def read(options: ReadOptions) -> Reading:
         parts = _parts(files, options, wanted or Wanted(), tables_of)
         with about(files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")):
-            record = _record(parts, options, max_speed, period)
+            reading = _reading(parts, options, max_speed, period)
         names = [file.name for file in files]
-        return Record(
-            record.speed, {"source": "file", "files": names} | record.facts, record.others
+        return Reading(
+            reading.speed, {"source": "file", "files": names} | reading.provenance, reading.others
         )
 
     try:
@@ -150,67 +164,79 @@ def _check_nothing_lacks(parts: list[Part], wanted: Wanted) -> None:
         )
 
 
-def _record(
+def _reading(
     parts: list[Part],
     options: ReadOptions,
     max_speed: float,
     period: tuple[date | None, date | None],
-) -> Record:
+) -> Reading:
     values, companions, facts = joined(parts, options)
     has_wind = not all(part.is_companion for part in parts)
     if has_wind:
         check_is_wind(values.speed, facts, max_speed)
     values = _within(values, period)
     speeds, discarded = series.screened(values.speed.to_numpy(), max_speed)
-
-    def gridded(column: Array) -> tuple[pd.Series, int]:
-        if options.resample:
-            step = timedelta(seconds=step_seconds(options.resample))
-            return series.averaged(values.index, column, step), 0
-        return series.on_grid(values.index, column)
-
-    speed, off_grid = gridded(speeds)
+    if options.resample:
+        discarded += _drop_false_readings(speeds, values)
+    speed, off_grid = _gridded(pd.Series(speeds, values.index), options)
     if off_grid:
         warn(f"{off_grid:,} rows lie off the regular time grid and were left out.")
     facts |= {"n_off_grid": off_grid, "resample": options.resample}
     if not has_wind:
         waves = on_steps_of(speed, companions["waves"], "waves")
-        return Record(speed, facts | series.quality(waves, 0), {"waves": waves})
+        return Reading(speed, facts | series.quality(waves, 0), {"waves": waves})
     facts |= series.quality(speed, discarded)
     if options.resample:  # a discarded value need not leave a gap in the means
         facts["n_missing"] = len(speed) - facts["n_valid"]
         facts |= _before_averaging(values.index, speeds, speed)
 
-    beside = {}
+    reading = Reading(speed, facts)
     for meaning, column in values.drop(columns="speed").items():
         if meaning == "status":  # which has no mean
-            beside[meaning] = on_steps_of(speed, column.round(), meaning)
+            reading.others[meaning] = on_steps_of(speed, column.round(), meaning)
         else:
-            beside[meaning] = gridded(column.to_numpy())[0]
-    record = Record(speed, facts, beside)
+            reading.others[meaning] = _gridded(column, options)[0]
     for meaning, column in companions.items():
-        _add_companion(record, meaning, column)
-    return record
+        _add_companion(reading, meaning, column)
+    return reading
+
+
+def _gridded(column: pd.Series, options: ReadOptions) -> tuple[pd.Series, int]:
+    """On a regular index, and the number of rows that lie off it."""
+    if options.resample:
+        step = timedelta(seconds=step_seconds(options.resample))
+        return series.averaged(column.index, column.to_numpy(), step), 0
+    return series.on_grid(column.index, column.to_numpy())
+
+
+def _drop_false_readings(speeds: Array, values: pd.DataFrame) -> int:
+    """In place and before averaging, since a mean would hide them. Returns their number."""
+    step_h = values.index.diff().median() / pd.Timedelta(hours=1)
+    lost, frozen = false_readings(speeds, step_h)
+    speeds[lost | frozen] = np.nan
+    if "power" in values:
+        values.loc[lost, "power"] = np.nan
+    return int((lost | frozen).sum())
 
 
 def _within(values: pd.DataFrame, period: tuple[date | None, date | None]) -> pd.DataFrame:
     if not any(period) or values.empty:
         return values
-    kept = values[series.in_period(values.index, *period)]
-    if len(kept) < 2:
+    inside = values[series.in_period(values.index, *period)]
+    if len(inside) < 2:
         span = f"{values.index[0]:%Y-%m-%d} to {values.index[-1]:%Y-%m-%d}"
         raise InputError(f"It runs from {span}, outside `period`. Change or drop `period`.")
-    return kept
+    return inside
 
 
-def _add_companion(record: Record, meaning: str, values: pd.Series) -> None:
-    speed = record.speed
+def _add_companion(reading: Reading, meaning: str, values: pd.Series) -> None:
+    speed = reading.speed
     check_overlap(speed, values, meaning)
-    values = on_steps_of(speed, values, meaning, record.facts.get("stamps_end_step", False))
-    if meaning in record.others:  # the wind's own file has some too
-        values = record.others[meaning].fillna(values)
-    record.others[meaning] = values
-    record.facts[f"{meaning}_matched"] = say_matched(speed, values, meaning)
+    values = on_steps_of(speed, values, meaning, reading.provenance.get("stamps_end_step", False))
+    if meaning in reading.others:  # the wind's own file has some too
+        values = reading.others[meaning].fillna(values)
+    reading.others[meaning] = values
+    reading.provenance[f"{meaning}_matched"] = say_matched(speed, values, meaning)
 
 
 def _before_averaging(times: pd.DatetimeIndex, speeds: Array, means: pd.Series) -> dict[str, Any]:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.site import Site, Skip
 from windrel.core.arrays import Array
 from windrel.core.errors import collected_warnings, warn
 from windrel.core.states import StateSpace
+from windrel.site.concepts import Site
 from windrel.sources.curves.curve import Curve, curve_of
 from windrel.sources.curves.density import in_air_of
 
@@ -32,24 +32,29 @@ def power_kw(curve: Curve, space: StateSpace, speeds: Array, up: Array | None = 
     """
     last = int(np.flatnonzero(curve.power_kw)[-1]) + 1
     on_curve = np.interp(speeds, curve.speed, curve.power_kw, left=0, right=0)
-    held = np.interp(speeds, curve.speed[:last], curve.power_kw[:last], left=0)
+    uncut = np.interp(speeds, curve.speed[:last], curve.power_kw[:last], left=0)
     in_range = on_curve * ((speeds >= space.cut_in) & (speeds < (space.cut_out or np.inf)))
     made = in_range if up is None else in_range * up
-    return np.array([made, (held - in_range) * (speeds >= space.cut_in), in_range - made])
+    return np.array([made, (uncut - in_range) * (speeds >= space.cut_in), in_range - made])
 
 
-def curve_at(site: Site, given: Curve | None, space: StateSpace) -> Curve:
+def curve_at(site: Site, given: Curve) -> Curve:
+    """The study's curve in the site's air."""
+    density = site.facts.stated.air_density
+    return in_air_of(given, density) if density else given
+
+
+def best_curve(
+    site: Site, given: Curve | None, measured: pd.DataFrame | None, space: StateSpace
+) -> Curve | None:
     """The study's curve in the site's air, or else the turbine's own measured curve."""
-    if given is None:
-        if not site.batch.files.get("measured_curve"):
-            raise Skip
-        measured = site.table("measured_curve")
-        if np.isnan(measured["power_kw"]).any():  # its unit is unknown
-            raise Skip
-        with collected_warnings():  # a measured curve always ends at the strongest wind seen
-            return up_to_cut_out(curve_of(measured["speed"], measured["power_kw"]), space)
-    density = site.row("sites")["air_density"]
-    return given if np.isnan(density) else in_air_of(given, density)
+    if given:
+        return curve_at(site, given)
+    if measured is None or measured.power_kw.isna().any():  # as when its unit is unknown
+        return None
+    with collected_warnings():  # a measured curve always ends at the strongest wind seen
+        curve = curve_of(measured.speed.to_numpy(), measured.power_kw.to_numpy())
+        return up_to_cut_out(curve, space)
 
 
 def output_kw(curve: Curve, space: StateSpace, speed: pd.Series) -> pd.Series:

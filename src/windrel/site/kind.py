@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import timedelta
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -10,6 +10,7 @@ from windrel.core.coast import is_on_land
 from windrel.core.errors import warn
 from windrel.core.series import at_most_every, step_hours
 from windrel.core.texture import mean_change, roughness, rounding_unit, ten_minute_roughness
+from windrel.site.facts import Facts
 
 # The roughness of hourly values is 0.3 to 1.2 in reanalyses, 1.5 in a fine hindcast, 1.4 in means
 # measured at sea, 1.7 to 2.2 in means measured on land, and 2.3 to 2.5 in spot readings there.
@@ -20,46 +21,29 @@ _AS_ROUGH_AS_SPOT = 2.25
 _HIDING = 1.0  # a rounding unit of this many mean changes hides how rough the wind is
 
 
-class Nature(NamedTuple):
-    """`kind_from` says how the kind is known. What `is_open` was assumed, and may be wrong."""
-
-    kind: str
-    kind_from: str
-    kind_is_open: bool
-    sampling: str
-    surface: str
-    surface_is_open: bool
-    stamps_end_step: bool
-
-
-def nature_of(
-    speed: pd.Series,
-    facts: Mapping[str, Any] | None = None,
-    kind: str | None = None,
-    sampling: str | None = None,
-    surface: str | None = None,
-) -> Nature:
-    """What is given wins, then the `facts` of the record's source, and then its own texture."""
-    facts = facts or {}
+def with_kind(facts: Facts, speed: pd.Series, provenance: Mapping[str, Any]) -> Facts:
+    """What the study states wins, then what the source says, and then the record's own texture."""
+    kind = facts.stated.kind
     kind_is_open = False
     if kind:
         kind_from = "the study"
-    elif facts.get("modelled") is not None:
-        kind = "modelled" if facts["modelled"] else "measured"
+    elif provenance.get("modelled") is not None:
+        kind = "modelled" if provenance["modelled"] else "measured"
         kind_from = "its source"
     else:
-        kind, kind_from, kind_is_open = _kind_by_texture(speed, facts.get("ten_minute_roughness"))
+        before_averaging = provenance.get("ten_minute_roughness")
+        kind, kind_from, kind_is_open = _kind_by_texture(speed, before_averaging)
+    sampling = facts.stated.sampling
     if not sampling:
-        sampling = _sampling(speed, facts) if kind == "measured" else "mean"
-    surface = surface or _surface(facts)
-    return Nature(
-        kind,
-        kind_from,
-        kind_is_open,
-        sampling,
-        surface or "land",
+        sampling = _sampling(speed, provenance) if kind == "measured" else "mean"
+    surface = facts.stated.surface or _surface(provenance)
+    return facts._replace(
+        kind=kind,
+        kind_from=kind_from,
+        kind_is_open=kind_is_open,
+        sampling=sampling,
+        surface=surface or "land",
         surface_is_open=surface is None,
-        stamps_end_step=bool(facts.get("stamps_end_step")),
     )
 
 
@@ -81,9 +65,9 @@ def _rounding_hides_texture(speed: pd.Series) -> bool:
     return rounding_unit(speed) > _HIDING * mean_change(speed)
 
 
-def _sampling(speed: pd.Series, facts: Mapping[str, Any]) -> str:
-    if facts.get("sampling"):
-        return str(facts["sampling"])
+def _sampling(speed: pd.Series, provenance: Mapping[str, Any]) -> str:
+    if provenance.get("sampling"):
+        return str(provenance["sampling"])
     if not 0.49 < step_hours(speed) < 1.01 or _rounding_hides_texture(speed):
         return "mean"
     if (roughness(speed) or 0) < _AS_ROUGH_AS_SPOT:
@@ -95,7 +79,7 @@ def _sampling(speed: pd.Series, facts: Mapping[str, Any]) -> str:
     return "spot"
 
 
-def _surface(facts: Mapping[str, Any]) -> str | None:
-    if facts.get("coordinates"):
-        return "land" if is_on_land(*facts["coordinates"]) else "sea"
-    return "sea" if facts.get("has_waves") else None
+def _surface(provenance: Mapping[str, Any]) -> str | None:
+    if provenance.get("coordinates"):
+        return "land" if is_on_land(*provenance["coordinates"]) else "sea"
+    return "sea" if provenance.get("has_waves") else None

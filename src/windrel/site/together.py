@@ -1,16 +1,18 @@
-"""Put the sites of a fleet on one clock and one step."""
+"""Several sites together: on one clock and one step, and weighted by their capacity."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from windrel.core import limits
-from windrel.core.arrays import Array
+from windrel.core.arrays import Array, ratio
 from windrel.core.clocks import ahead_of_utc
 from windrel.core.errors import InputError, listing, warn
-from windrel.core.series import SECOND, as_timedelta, microseconds
+from windrel.core.series import SECOND, as_timedelta, microseconds, step_hours
 from windrel.core.states import GAP
+from windrel.site.facts import Facts
 from windrel.stats.status import PRODUCING, UNKNOWN
 
 LEAST_COVERED = 0.9  # of the capacity must have data, for a step to count
@@ -25,8 +27,47 @@ class Grid(NamedTuple):
     ahead: dict[str, float]
 
 
+def place_in_time(facts: Facts, values: pd.Series) -> dict[str, Any]:
+    """When a series on the site's own clock runs.
+
+    `hours_ahead` is that clock's lead over UTC, as a reference shows it.
+    """
+    lon = np.nan if facts.stated.lon is None else facts.stated.lon
+    hours_ahead = np.nan
+    if facts.correction:
+        reference_ahead = ahead_of_utc(facts.correction.clock, lon)
+        if reference_ahead is not None:
+            hours_ahead = reference_ahead + facts.correction.lag_h
+    return {
+        "start": values.index[0].tz_localize(None),
+        "end": values.index[-1].tz_localize(None),
+        "step_minutes": round(step_hours(values) * 60, 9),
+        "clock": facts.clock,
+        "hours_ahead": hours_ahead,
+        "lon": lon,
+    }
+
+
+def capacity_shares(names: Iterable[str], capacities: dict[str, float]) -> pd.Series:
+    given = pd.Series({name: capacities.get(name) for name in names}, dtype=float)
+    if 0 < given.count() < len(given):
+        raise InputError("Give `capacity_mw` for every site, or for none.")
+    return given.fillna(1) / given.fillna(1).sum()
+
+
+def fleet_mean(grid: Grid, shares: pd.Series, values_of: Callable[[str], Array]) -> pd.Series:
+    """The sites' mean, weighted by their `shares`, wherever 90% of the capacity has a value."""
+    total = np.zeros(len(grid.times))
+    covered = np.zeros(len(grid.times))
+    for name, share in shares.items():
+        values = values_of(name)
+        total += share * np.nan_to_num(values)
+        covered += share * ~np.isnan(values)
+    return pd.Series(ratio(total, covered), grid.times).where(covered >= LEAST_COVERED - 1e-9)
+
+
 def common_grid(sites: pd.DataFrame) -> Grid:
-    """From the rows of the `account` table and `lon`, by name. The step is the coarsest site's."""
+    """From each site's `place_in_time`, by name. The step is the coarsest site's."""
     ahead = _clock_offsets(sites)
     step = as_timedelta(sites.step_minutes.max() / 60)
     shift = as_timedelta(ahead.to_numpy(float))

@@ -1,17 +1,20 @@
-"""Correct a short measurement to the long term, with a long record from nearby."""
+"""A site's record: its own wind, or a long reference from nearby that is corrected to it."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.record.drift import without_drift
 from windrel.core.arrays import Array
 from windrel.core.errors import NoModelError, set_aside, warn
 from windrel.core.months import missing_months
-from windrel.core.series import SECOND, at_most_every, microseconds, step_hours
+from windrel.core.series import SECOND, as_stamped, at_most_every, microseconds, step_hours
 from windrel.core.wording import step_in_words
 from windrel.models.restoring import quantile_map
+from windrel.site.cleaning import quality_of
+from windrel.site.concepts import Site
+from windrel.site.drift import without_drift
+from windrel.site.facts import Correction
 
 LEAST_OVERLAP_H = 90 * 24
 LEAST_CORRELATION = 0.7
@@ -67,16 +70,38 @@ def corrected(measured: pd.Series, reference: pd.Series) -> Corrected:
     return Corrected(speed, row)
 
 
-def corrected_or_set_aside(measured: pd.Series, reference: pd.Series) -> Corrected | None:
-    """As `corrected`, but a reference that fails its checks gives a note and None."""
+def with_reference(site: Site, reference: Site) -> tuple[Site, pd.Series, dict[str, float] | None]:
+    """The site, its record and its row of the `long_term` table.
+
+    The record is the corrected reference, unless that fails its checks or is too coarse.
+    """
     try:
-        return corrected(measured, reference)
+        long = corrected(site.wind, reference.wind)
     except NoModelError as problem:
         set_aside(f"{problem} The reference was set aside.")
-        return None
+        return site, site.wind, None
+    provenance = site.provenance | {"reference": reference.provenance}
+    if not _is_fine_enough(long, site.wind):
+        return site._replace(provenance=provenance), site.wind, long.row
+    offset_s = stamp_offset_s(long, reference)
+    correction = Correction(long.row["lag_h"], reference.facts.clock, offset_s)
+    provenance |= quality_of(as_stamped(long.speed, offset_s), reference.provenance["n_discarded"])
+    provenance |= {
+        "measurement": site.provenance,
+        "lag_h": correction.lag_h,
+        "clock": correction.clock,
+        "source": f"{reference.provenance.get('source')}, corrected",
+    }
+    facts = site.facts._replace(correction=correction)
+    return site._replace(facts=facts, provenance=provenance), long.speed, long.row
 
 
-def stands_in_for(long: Corrected, measured: pd.Series) -> bool:
+def stamp_offset_s(long: Corrected, reference: Site) -> float:
+    """That of the reference, unless it was averaged to a coarser step."""
+    return reference.facts.stamp_offset_s if _step(long.speed) == _step(reference.wind) else 0
+
+
+def _is_fine_enough(long: Corrected, measured: pd.Series) -> bool:
     """Whether the corrected reference is fine enough to take the measurement's place."""
     step_h = step_hours(long.speed)
     if step_h <= max(step_hours(measured), 1) + 1e-6:

@@ -1,22 +1,23 @@
-"""The best wind that a site's evidence gives: 10-minute values, over the long term if it can."""
-
-import zlib
-from typing import NamedTuple
+"""A site's best 10-minute wind: measured or restored, and over the long term if it can be."""
 
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.record.nature import Nature
 from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
 from windrel.models.restoring import (
     Restorer,
     can_restore,
+    generator_for,
     is_ten_minute,
     restorer_for,
     restorer_like,
 )
+from windrel.site.concepts import Basis, Site, TenMinute
+from windrel.site.facts import Correction, Facts
+from windrel.site.weaknesses import warn_of_gaps, warn_of_rounding
+from windrel.stats.gaps import bridged
 from windrel.stats.status import under_rule, wind_stops
 
 # How far the count of stops may be off, from the held-out errors in docs/benchmarks.md.
@@ -28,64 +29,74 @@ _SHORT_H = 4 * 8_766  # one draw of a shorter record has a few percent of chance
 _DRAWS = 5
 
 
-class BestWind(NamedTuple):
-    """The speeds in m/s, their name and method in words, and the error `factor` of their stops."""
-
-    speed: pd.Series
-    label: str
-    rests_on: str
-    factor: float
-
-
-def generator_for(speed: pd.Series, seed: int) -> np.random.Generator:
-    """Equal records get equal draws, whatever their names, and different ones independent draws."""
-    hundredths = np.rint(speed.fillna(0).to_numpy() * 100).astype("<i4")
-    return np.random.default_rng([seed, zlib.crc32(hundredths.tobytes())])
+def ten_minute_wind(site: Site, record: pd.Series, space: StateSpace, seed: int) -> TenMinute:
+    warn_of_gaps(site.wind)
+    warn_of_rounding(site.wind, space)
+    own = own_ten_minute(site, space, seed)
+    if not site.facts.correction:
+        return own
+    return _over_the_long_term(own, bridged(record), _lag(site.facts.correction), space, seed)
 
 
-def best_wind(speed: pd.Series, nature: Nature, space: StateSpace, seed: int) -> BestWind:
+def record_restorer(site: Site, record: pd.Series, space: StateSpace, seed: int) -> Restorer | None:
+    """The way in which speeds like the record's become 10-minute wind, if they can."""
+    facts = site.facts
+    if not can_restore(record):
+        return None
+    if not facts.correction:
+        return restorer_for(record, facts.kind, facts.sampling, facts.surface)
+    own = own_ten_minute(site, space, seed)
+    return _long_term_restorer(own.speed, record, _lag(facts.correction), space, seed)
+
+
+def own_ten_minute(site: Site, space: StateSpace, seed: int) -> TenMinute:
     """The site's own wind at 10 minutes, or as it is if it is too coarse to restore."""
+    facts = site.facts
+    speed = bridged(site.wind)
     step = step_in_words(step_hours(speed))
     if not can_restore(speed):
         text = f"No count: 10-minute wind cannot be restored from {step} values."
-        return BestWind(speed, f"{step} record", text, 1)
-    restore = restorer_for(speed, nature.kind, nature.sampling, nature.surface)
+        return TenMinute(speed, Basis("record", f"{step} record", text))
+    restore = restorer_for(speed, facts.kind, facts.sampling, facts.surface)
     rng = generator_for(speed, seed)
-    if nature.kind == "measured" and is_ten_minute(speed):
+    if facts.kind == "measured" and is_ten_minute(speed):
+        speed = restore(speed, rng)
+        label = "measured 10-minute wind"
+        factor = 1.0
         text = (
             "The turbine's rule on measured 10-minute wind. A real turbine that restarts later "
             "than it stops makes fewer stops."
         )
-        wind = BestWind(restore(speed, rng), "measured 10-minute wind", text, 1)
-    elif nature.kind == "measured":
-        values = "spot readings" if nature.sampling == "spot" else "means"
-        factor = _FACTOR_OF_MEASURED[nature.sampling]
+    elif facts.kind == "measured":
+        speed = _typical_draw(speed, restore, space, rng)
+        values = "spot readings" if facts.sampling == "spot" else "means"
+        label = f"10-minute wind restored from {step} {values}"
+        factor = _FACTOR_OF_MEASURED[facts.sampling]
         text = (
             f"The turbine's rule on 10-minute wind that is drawn to fit the measured {step} "
             f"{values}. At nine sites, each held out, that came within {factor - 1:.0%}."
         )
-        label = f"10-minute wind restored from {step} {values}"
-        wind = BestWind(_typical_draw(speed, restore, space, rng), label, text, factor)
     else:
+        speed = _typical_draw(speed, restore, space, rng)
         label = "10-minute wind restored from modelled wind"
-        wind = BestWind(_typical_draw(speed, restore, space, rng), label, *_of_modelled(nature))
-    text = f"{wind.rests_on} The record is taken as {nature.kind}, from {nature.kind_from}."
-    if nature.kind_is_open:
+        text, factor = _of_modelled(facts)
+    text += f" The record is taken as {facts.kind}, from {facts.kind_from}."
+    if facts.kind_is_open:
         text += " That is not certain, so the range is wider; the site's `kind` settles it."
-        return wind._replace(rests_on=text, factor=FACTOR_IF_UNSURE)
-    return wind._replace(rests_on=text)
+        factor = FACTOR_IF_UNSURE
+    return TenMinute(speed, Basis("ten_minute", label, text, factor))
 
 
-def over_the_long_term(
-    own: BestWind, long_record: pd.Series, lag: pd.Timedelta, space: StateSpace, seed: int
-) -> BestWind:
+def _over_the_long_term(
+    own: TenMinute, long_record: pd.Series, lag: pd.Timedelta, space: StateSpace, seed: int
+) -> TenMinute:
     """The site's own wind wherever there is any, and the corrected reference at all other times.
 
     The site's clock is `lag` ahead of the reference's. The result is on the site's.
     """
     reference = long_record
     if is_ten_minute(own.speed):
-        restore = long_term_restorer(own.speed, long_record, lag, space, seed)
+        restore = _long_term_restorer(own.speed, long_record, lag, space, seed)
         reference = restore(long_record, generator_for(long_record, seed))
     step = own.speed.index[1] - own.speed.index[0]
     reference = reference.set_axis(_moved(reference.index, lag, own.speed.index.tz))
@@ -95,17 +106,17 @@ def over_the_long_term(
     filling = reference.reindex(times, method="nearest", tolerance=step / 2)
     speed = own.speed.reindex(times).fillna(filling)
     if not is_ten_minute(speed):
-        return own._replace(speed=speed, label=f"long-term {own.label}")
+        return TenMinute(speed, own.basis._replace(label=f"long-term {own.basis.label}"))
     text = (
-        f"The turbine's rule on {own.label}, and at other times on the reference, corrected to it "
-        "and given its fluctuations. On unseen months that came within 15% at three sites, and "
-        "27% at a fourth."
+        f"The turbine's rule on {own.basis.label}, and at other times on the reference, "
+        "corrected to it and given its fluctuations. On unseen months that came within 15% at "
+        "three sites, and 27% at a fourth."
     )
-    factor = max(own.factor, _FACTOR_OF_LONG_TERM)
-    return BestWind(speed, "long-term 10-minute wind", text, factor)
+    factor = max(own.basis.error_factor, _FACTOR_OF_LONG_TERM)
+    return TenMinute(speed, Basis("ten_minute", "long-term 10-minute wind", text, factor))
 
 
-def long_term_restorer(
+def _long_term_restorer(
     ten_minute: pd.Series, long_record: pd.Series, lag: pd.Timedelta, space: StateSpace, seed: int
 ) -> Restorer:
     """The way to give speeds like the `long_record` the fluctuations of the site's own wind."""
@@ -127,6 +138,10 @@ def step_peaks(wind: pd.Series, own: pd.Series) -> pd.Series:
     return steps.max().where(steps.count() == step // fine_step)
 
 
+def _lag(correction: Correction) -> pd.Timedelta:
+    return pd.Timedelta(seconds=round(correction.lag_h * 3_600))
+
+
 def _moved(times: pd.DatetimeIndex, lag: pd.Timedelta, zone: object) -> pd.DatetimeIndex:
     return (times.tz_localize(None) + lag).tz_localize(zone)
 
@@ -142,18 +157,18 @@ def _typical_draw(
     return draws[_DRAWS // 2]
 
 
-def _of_modelled(nature: Nature) -> tuple[str, float]:
+def _of_modelled(facts: Facts) -> tuple[str, float]:
     """The method in words, and its error factor."""
     text = "The turbine's rule on modelled wind, with the missing fluctuations drawn at random."
-    if nature.surface_is_open:
+    if facts.surface_is_open:
         text += (
             " The site was taken to be on land. At sea it would stop about half as often, so the "
             "range is wider; `surface`, or `lat` and `lon`, settle that."
         )
         return text, FACTOR_IF_UNSURE
-    if nature.surface == "sea":
+    if facts.surface == "sea":
         text += " Their size at sea rests on one site, and has had no independent check."
     else:
         text += " At three sites on land, each held out, the count was up to 1.6 times off."
     text += " Any error in the model's mean speed comes on top."
-    return text, _FACTOR_OF_MODELLED[nature.surface]
+    return text, _FACTOR_OF_MODELLED[facts.surface]

@@ -6,12 +6,11 @@ import pandas as pd
 from windrel.core.arrays import Array
 from windrel.core.errors import warn
 from windrel.core.series import step_hours
-from windrel.core.texture import rounding_unit
+from windrel.core.texture import FEWEST_VALUES, rounding_unit
 from windrel.core.wording import step_in_words
 
 _COARSER_MINUTES = (360, 180, 120, 60, 30, 20, 15, 10)
 _FEWEST_EVENTS = 50
-_FEWEST_VALUES = 10  # different ones; fewer are no real wind
 _ALL_BUT_STRAYS = 0.98
 
 
@@ -19,7 +18,7 @@ def on_true_step(
     speed: pd.Series, others: dict[str, pd.Series]
 ) -> tuple[pd.Series, dict[str, pd.Series]]:
     """The speeds on the step at which they are really new, and the other columns' means on it."""
-    if speed.iloc[:10_000].nunique() < _FEWEST_VALUES:
+    if speed.iloc[:10_000].nunique() < FEWEST_VALUES:
         return speed, others
     changes = np.abs(np.diff(speed.to_numpy(), prepend=np.nan))
     ways = {"repeat": changes > 0}

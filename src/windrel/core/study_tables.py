@@ -16,7 +16,7 @@ from windrel.core.tables import FORMAT_VERSION
 _SMALL_BYTES = 10_000_000
 
 
-class Results:
+class StudyTables:
     """The `tables` folder of a study. Tables that this run did not make are ignored."""
 
     def __init__(self, folder: str | Path, names: Sequence[str] | None = None) -> None:
@@ -37,10 +37,14 @@ class Results:
                 self._written[name] = path.stat().st_mtime_ns
 
     @classmethod
-    def of_files(cls, tables: Sequence[str | Path]) -> "Results":
+    def of_files(cls, tables: Sequence[str | Path]) -> "StudyTables":
         """Just these tables, which lie in one folder."""
         paths = [Path(table) for table in tables]
         return cls(paths[0].parent, [path.stem for path in paths])
+
+    def supply(self, name: str, table: pd.DataFrame) -> None:
+        """Stand in for a table that the folder lacks."""
+        self._frames[name] = table
 
     def __contains__(self, name: str) -> bool:
         return name in self.names

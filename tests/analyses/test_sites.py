@@ -4,16 +4,25 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.stops import account, coarsened, counted, summary
+from benchmarks.stops import coarsened, counted, seen, summary
 from support import spoiling
-from support.data import WIDE, fitted, hourly, in_states, outside, record, wind, write_wind
+from support.data import (
+    WIDE,
+    facts_of,
+    fitted,
+    hourly,
+    in_states,
+    outside,
+    record,
+    wind,
+    write_wind,
+)
 from support.running import analysed, windrel
 from windrel import SemiMarkovModel, StateSpace, WindrelWarning, read_series
-from windrel.analyses.record.long_term import corrected
-from windrel.analyses.record.nature import nature_of
-from windrel.analyses.record.true_step import on_true_step
 from windrel.core.coast import is_on_land
 from windrel.report.headlines import headlines
+from windrel.site.long_term import corrected
+from windrel.site.true_step import on_true_step
 from windrel.stats.gaps import bridged
 
 STOPS = {"analyses": ["stops"], "turbine": {"cut_in": 3.5}}
@@ -47,7 +56,7 @@ def test_rows_lost_as_zeros_are_gaps(tmp_path):
 
 def test_the_sample_turbines_own_stops():
     frame = spoiling.turbine()
-    own = summary(account(frame.speed, frame.power_kw).status)
+    own = summary(seen(frame.speed, frame.power_kw).status)
     assert (own.stops, own.long) == pytest.approx((731, 62), abs=1)
 
 
@@ -88,20 +97,20 @@ def test_hourly_values_on_a_finer_grid_are_hourly(fill):
 
 def test_measured_and_modelled_wind_are_told_apart():
     names = ("merra2-ne", "turbine-merra2", "mast", "turbine")
-    assert [nature_of(record(name)).kind for name in names] == ["modelled"] * 2 + ["measured"] * 2
-    assert nature_of(coarsened(record("mast"), "mean")).kind == "measured"
+    assert [facts_of(record(name)).kind for name in names] == ["modelled"] * 2 + ["measured"] * 2
+    assert facts_of(coarsened(record("mast"), "mean")).kind == "measured"
 
 
 def test_a_kind_that_is_left_open_is_said_and_widens_the_range():
     smooth = coarsened(read_series(outside("series", "tenmin_offshore_lidar_58m.parquet")), "mean")
-    unsure, told = account(smooth), account(smooth, kind="measured")
+    unsure, told = seen(smooth), seen(smooth, kind="measured")
     assert "not certain" in unsure.wind_rests_on and unsure.error_factor > told.error_factor
 
 
 @pytest.mark.parametrize("sampling", ["mean", "spot"])
 @pytest.mark.parametrize("name", ["mast", "turbine"])
 def test_restored_hourly_values_give_the_ten_minute_stops(name, sampling):
-    restored = account(coarsened(record(name), sampling), sampling=sampling)
+    restored = seen(coarsened(record(name), sampling), sampling=sampling)
     ratios = summary(restored.status) / counted(record(name))
     assert (ratios.stops, ratios.long) == pytest.approx((1, 1), abs=0.15)
 
@@ -111,7 +120,7 @@ def test_the_surface_comes_from_the_coordinates():
     at_sea = [(53.885, 1.791), (40, -72.5), (-40, 179.9), (0, 0)]
     assert [is_on_land(*place) for place in on_land + at_sea] == [True] * 4 + [False] * 4
     modelled = record("merra2-ne")["2010":"2013"]
-    land, sea = (summary(account(modelled, surface=each).status).stops for each in ("land", "sea"))
+    land, sea = (summary(seen(modelled, surface=each).status).stops for each in ("land", "sea"))
     assert 1.4 < land / sea < 2
 
 

@@ -1,17 +1,14 @@
 """What the record itself shows of the things that the model computes."""
 
 import numpy as np
-import pandas as pd
 
 from windrel.core import limits
 from windrel.core.arrays import Array, ratio, runs, stretches, tally
 from windrel.core.chain import Chain
-from windrel.core.errors import warn
 from windrel.core.months import month_of, month_weights
-from windrel.core.states import GAP, StateSpace, count_transitions
+from windrel.core.states import GAP, count_transitions
 from windrel.models.indicators import observed_long_run
 
-_COARSE = 0.2  # m/s between the values that a record can take
 _VALUES_AT_ONCE = 4_000_000
 
 
@@ -84,27 +81,3 @@ def _states_before(
         cell = row * leads + back
         counts += np.bincount(cell.ravel(), minlength=counts.size).reshape(counts.shape)
     return np.cumsum(counts[1:], axis=1)
-
-
-def say_rounding(speed: pd.Series, space: StateSpace) -> None:
-    """Warn if the speeds are rounded so coarsely that it moves the share of time producing."""
-    sample = speed.to_numpy()[:: len(speed) // 5_000 + 1]
-    values = np.unique(sample[~np.isnan(sample)])
-    if not 2 < len(values) < len(sample) / 5:  # rounded values repeat
-        return
-    unit = np.median(np.diff(values))
-    if unit < _COARSE:
-        return
-    values = speed.dropna().to_numpy()
-    low = space.cut_in
-    high = space.cut_out or np.inf
-    counted = space.working[space.encode(values[:, None])].mean()  # as a column, with no waiting
-    # Each value stands for speeds that are spread evenly over one unit around it.
-    within_range = np.clip(values + unit / 2, low, high) - np.clip(values - unit / 2, low, high)
-    spread = within_range.mean() / unit
-    if abs(counted - spread) >= 0.005:
-        warn(
-            f"The speeds are rounded to steps of {unit:.2g} m/s. As written they are in the "
-            f"working range {counted:.1%} of the time, and unrounded it would be about "
-            f"{spread:.1%}. A cut-in halfway between two such values has no such error."
-        )

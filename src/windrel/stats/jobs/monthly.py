@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.access.job import JobSpec
-from windrel.analyses.access.schedule import in_hours, schedule
-from windrel.analyses.access.synthetic import synthetic_margin
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.errors import NoModelError, warn
 from windrel.core.months import month_of
 from windrel.core.series import step_hours
+from windrel.stats.jobs.job import JobSpec
+from windrel.stats.jobs.schedule import in_hours, schedule
+from windrel.stats.jobs.synthetic import synthetic_margin
 from windrel.stats.waiting import LOOK_AHEAD_H, each_month, half_width, monthly
 
 FEWEST_YEARS = 3  # of a month, for it to be counted in the record

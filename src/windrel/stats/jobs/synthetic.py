@@ -2,11 +2,13 @@
 
 import pandas as pd
 
-from windrel.analyses.account.wind import generator_for
+from windrel.core.chain import Chain
 from windrel.core.errors import collected_warnings
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.states import StateSpace
-from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.restoring import generator_for
+from windrel.models.semi_markov.model import fit_chain
+from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.years import calendar_from, new_year
 from windrel.stats.waiting import LOOK_AHEAD_H
 
@@ -21,7 +23,7 @@ def synthetic_margin(margin: pd.Series, seed: int, most_years: int = 128) -> pd.
         NoModelError: If the margin changes too little to fit a model to.
     """
     with collected_warnings():  # they would speak of states that the user never sees
-        model = SemiMarkovModel.fit(margin, _MARGINS, "seasonal")
+        model = fit_chain(Chain.of(margin, _MARGINS), "seasonal", Options())
     steps_a_year = HOURS_PER_YEAR / model.step_h
     years = max(min(most_years, int(_MOST_STEPS / steps_a_year)), 1)
     steps = round(years * steps_a_year) + int(LOOK_AHEAD_H / model.step_h)

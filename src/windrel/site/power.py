@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.account.logs import logged_causes, warn_of_a_timetable
 from windrel.core.arrays import Array, stretches
 from windrel.core.causes import LOGGED
 from windrel.core.errors import NoModelError, warn
 from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
+from windrel.site.log import logged_causes, warn_of_a_timetable
 from windrel.stats.gaps import short_gaps
 from windrel.stats.status import LOW_WIND, OUTAGE, PRODUCING, STORM, UNKNOWN, is_wind_stop
 
@@ -35,14 +35,15 @@ def status_from_power(
     power: pd.Series,
     space: StateSpace,
     idle_power: float | None = None,
-    logged: pd.Series | None = None,
+    log: pd.Series | None = None,
+    scale: float = 1,
 ) -> tuple[pd.Series, float]:
     """The turbine's status at each step, and the power at or below which it stands.
 
     A run of idle power is a stop for low wind if the wind stays light throughout, and for a storm
     if it starts in one and stays strong. Any other is an outage: a fault, maintenance or
-    curtailment. What the turbine `logged` for an idle step comes before all that. The series share
-    one regular index.
+    curtailment. What the `log` says of an idle step comes before all that. The series share one
+    regular index. `idle_power` is in the source's unit, and the `power` is `scale` times that.
 
     Raises:
         NoModelError: If the power cannot show the turbine's stops. The message says why.
@@ -51,33 +52,34 @@ def status_from_power(
         raise NoModelError(f"{step_in_words(step_hours(speed))} means of power hide most stops")
     calm = _calmest(speed, space)
     if idle_power is None:
-        idle_power = idle_level(power[calm], power.max())
-    power = _with_blanks_as_idle(speed, power, idle_power, space)
-    if power[calm].count() >= _FEWEST_CALMS and (power[calm].dropna() > idle_power).mean() > 0.5:
+        idle_power = idle_level(power[calm] / scale, power.max() / scale)
+    level = idle_power * scale
+    power = _with_blanks_as_idle(speed, power, level, space)
+    if power[calm].count() >= _FEWEST_CALMS and (power[calm].dropna() > level).mean() > 0.5:
         raise NoModelError(
             f"the power stays above {idle_power:g} even in a calm; `idle_power` sets the level at "
             "which the turbine stands"
         )
-    idle = _idle_steps(power, idle_power)
+    idle = _idle_steps(power, level)
     if (idle[speed.notna()].dropna() == 1).all():
         raise NoModelError(f"the power is never above {idle_power:g}")
     wind = speed.to_numpy()
     is_idle = (idle == 1).to_numpy()
-    told = np.full(len(wind), UNKNOWN) if logged is None else logged_causes(logged, wind, space)
-    is_told = is_idle & (told != UNKNOWN)
+    logged = np.full(len(wind), UNKNOWN) if log is None else logged_causes(log, wind, space)
+    is_logged = is_idle & (logged != UNKNOWN)
     guessed = _causes(
         wind,
-        is_idle & ~is_told,
-        idle.notna().to_numpy() & ~is_told,
-        is_told & (told == LOW_WIND),
+        is_idle & ~is_logged,
+        idle.notna().to_numpy() & ~is_logged,
+        is_logged & (logged == LOW_WIND),
         space,
     )
-    status = np.where(is_told, told, guessed).astype(np.int8)
-    if logged is None:
+    status = np.where(is_logged, logged, guessed).astype(np.int8)
+    if log is None:
         warn_of_a_timetable(speed, status)
     else:
-        status[(logged == LOGGED.index("no_data")).to_numpy()] = UNKNOWN
-    _check_against_wind(np.where(np.isnan(wind), UNKNOWN, status), wind, is_told)
+        status[(log == LOGGED.index("no_data")).to_numpy()] = UNKNOWN
+    _check_against_wind(np.where(np.isnan(wind), UNKNOWN, status), wind, is_logged)
     return pd.Series(status, speed.index), idle_power
 
 
@@ -182,10 +184,10 @@ def _causes(wind: Array, idle: Array, valid: Array, known_calms: Array, space: S
     return status
 
 
-def _check_against_wind(status: Array, wind: Array, is_told: Array) -> None:
+def _check_against_wind(status: Array, wind: Array, is_logged: Array) -> None:
     """Refuse a status whose stops the wind cannot explain."""
     calms = len(stretches(status == LOW_WIND)[0])
-    outages = len(stretches((status == OUTAGE) & ~is_told)[0])
+    outages = len(stretches((status == OUTAGE) & ~is_logged)[0])
     if outages >= _FEWEST_STOPS and outages > _MOST_OUTAGES * (calms + outages):
         raise NoModelError(
             f"{outages:,} of the {calms + outages:,} runs of idle power reach good wind, so the "

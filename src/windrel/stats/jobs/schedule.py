@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.access.job import JobSpec
 from windrel.core.arrays import Array, steps_until, stretches
 from windrel.core.series import SECOND, microseconds
+from windrel.stats.jobs.job import JobSpec
 from windrel.stats.waiting import steps_in, waits
 
 

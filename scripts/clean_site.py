@@ -1,0 +1,15 @@
+"""Read and clean each site, and make its record."""
+
+from windrel.analyses.record import ANALYSIS
+from windrel.pipeline.fetching import refused_cells
+from windrel.pipeline.logs import logged
+from windrel.pipeline.reading import clean_site
+from windrel.pipeline.settings_files import read_settings
+from windrel.pipeline.steps import run_on_sites
+
+with logged(snakemake.log[0]) as say:
+    arguments = read_settings(snakemake.input.settings, clean_site)
+    arguments["refused"] = refused_cells(snakemake.input.receipt)
+    arguments["split_rows"] = snakemake.input.split_rows or None
+    names = list(arguments["entries"])
+    run_on_sites(clean_site, names, lambda _: arguments, ANALYSIS, snakemake.output, say)

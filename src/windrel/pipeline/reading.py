@@ -1,0 +1,76 @@
+"""The first step: read a site and its reference, clean both, and make the site's record."""
+
+import pandas as pd
+
+from windrel.analyses.declaration import Outputs
+from windrel.analyses.record.compute import record_tables, tables_without_wind
+from windrel.core.errors import InputError, about, warn
+from windrel.core.series import Reading
+from windrel.pipeline.entries import Entry
+from windrel.site.cleaning import cleaned, cleaned_reference, scaled_to_hub
+from windrel.site.concepts import Site
+from windrel.site.long_term import with_reference
+from windrel.sources.curves.density import standard_density
+from windrel.sources.origins import CellOrigin, FileOrigin, Origin
+
+_HIGH_GROUND = 500  # m
+
+
+def clean_site(
+    name: str,
+    entries: dict[str, Entry],
+    refused: dict[str, str],
+    split_rows: str | None,
+    max_speed: float,
+    hub_height: float | None,
+    hub_shear: float | None,
+) -> Outputs:
+    """`refused` says, for a cell of the grid, why its download was not accepted."""
+
+    def read(origin: Origin) -> Reading:
+        if isinstance(origin, CellOrigin) and origin.cell.label in refused:
+            raise InputError(refused[origin.cell.label])
+        if isinstance(origin, FileOrigin) and origin.each:
+            return origin.read(max_speed, split_rows)
+        return origin.read(max_speed)
+
+    entry = entries[name]
+    for remark in entry.remarks:
+        warn(remark)
+    site = cleaned(read(entry.origin), entry.stated)
+    if site.wind is None:
+        return {"site": site} | tables_without_wind(site)
+    if entry.has_curve:
+        _warn_of_thin_air(site)
+    hub_height = hub_height or _hub_height_of_curve(site, entry)
+    if hub_height:
+        site = scaled_to_hub(site, hub_height, hub_shear or 0)
+    record = site.wind
+    tables = {}
+    if entry.reference:
+        with about("Its `reference`"):
+            reading = read(entry.reference)
+        site, record, row = with_reference(site, cleaned_reference(reading))
+        if row:
+            tables["long_term"] = pd.DataFrame([row])
+    return {"site": site, "record": record} | tables | record_tables(site, record)
+
+
+def _warn_of_thin_air(site: Site) -> None:
+    elevation = site.provenance.get("elevation", 0)
+    if site.facts.stated.air_density is None and elevation > _HIGH_GROUND:
+        warn(
+            f"The source gives an elevation of {elevation:,.0f} m, where thin air lowers the "
+            "power, so the energy is too high. Set the site's `air_density` to about "
+            f"{standard_density(elevation):.2f} (--air-density)."
+        )
+
+
+def _hub_height_of_curve(site: Site, entry: Entry) -> float | None:
+    if site.facts.height or not entry.curve_hub_height:
+        return entry.curve_hub_height
+    warn(
+        "The record's own height is unknown, so its wind was not scaled to the hub at "
+        f"{entry.curve_hub_height:g} m. The site's `height` (--height) sets it."
+    )
+    return None

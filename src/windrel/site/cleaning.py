@@ -1,0 +1,119 @@
+"""The one place where a reading becomes a site. No later step sees a raw value."""
+
+from typing import Any
+
+import pandas as pd
+
+from windrel.core.errors import InputError, collected_warnings, warn
+from windrel.core.false_readings import false_readings
+from windrel.core.series import Reading, at_hub_height, quality, step_hours, step_starts
+from windrel.site.concepts import Site
+from windrel.site.facts import RATED_QUANTILE, Facts, Stated
+from windrel.site.kind import with_kind
+from windrel.site.true_step import on_true_step
+from windrel.sources.files.units import TO_KW
+
+_LEAST_KW = 25  # a lower capacity could be in kW, in MW or a share
+_MOST_KW = 30_000  # and a higher one is in W
+_OF_THE_KIND = ("kind", "kind_from", "kind_is_open", "sampling", "surface", "surface_is_open")
+
+
+def cleaned(reading: Reading, stated: Stated) -> Site:
+    """On its true step, with false readings as gaps, and stamped at the start of each step.
+
+    The reader has already dropped impossible speeds and stray stamps, since it needs a grid.
+    """
+    reading = _without_false_readings(_on_true_step(reading))
+    provenance = reading.provenance | _said_by_the_study(stated)
+    stamps = reading.speed.index
+    stamps_end_step = bool(provenance.get("stamps_end_step"))
+    starts = step_starts(stamps, stamps_end_step)
+    wind = reading.speed.set_axis(starts)
+    others = {name: values.set_axis(starts) for name, values in reading.others.items()}
+    facts = Facts(
+        stated,
+        clock=provenance.get("clock", "not stated"),
+        stamp_offset_s=(stamps[0] - starts[0]).total_seconds(),
+        sensor_height=provenance.get("height"),
+        height=provenance.get("height"),
+    )
+    if wind.isna().all():
+        return Site(facts, provenance, waves=others["waves"])
+    facts = with_kind(facts, reading.speed, provenance)
+    provenance["nature"] = {key: getattr(facts, key) for key in _OF_THE_KIND}
+    provenance["nature"]["stamps_end_step"] = stamps_end_step
+    power = others.get("power")
+    if power is not None:
+        facts = _with_power_unit(facts, power, provenance.get("power_unit"))
+        power = power * facts.power_scale
+    return Site(facts, provenance, wind, power, others.get("waves"), others.get("status"))
+
+
+def cleaned_reference(reading: Reading) -> Site:
+    """As `cleaned`, with notes that name the reference. Its kind plays no part."""
+    with collected_warnings() as remarks:
+        reference = cleaned(reading, Stated(kind="modelled"))
+    for remark in remarks:
+        warn(f"In the reference: {remark}")
+    del reference.provenance["nature"]
+    return reference
+
+
+def scaled_to_hub(site: Site, hub_height: float, shear: float) -> Site:
+    if not site.facts.height:
+        raise InputError(
+            "`hub_height` is set, but the record's own height is unknown. Set the site's `height`."
+        )
+    return site._replace(
+        wind=at_hub_height(site.wind, site.facts.height, hub_height, shear),
+        facts=site.facts._replace(height=hub_height),
+        provenance=site.provenance | {"hub_height": hub_height, "shear": shear},
+    )
+
+
+def quality_of(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
+    with collected_warnings():  # the reader has given them
+        return quality(speed, n_discarded)
+
+
+def _on_true_step(reading: Reading) -> Reading:
+    speed, others = on_true_step(reading.speed, reading.others)
+    if speed is reading.speed:
+        return reading
+    provenance = reading.provenance | quality_of(speed, reading.provenance["n_discarded"])
+    provenance.pop("ten_minute_roughness", None)
+    return Reading(speed, provenance, others)
+
+
+def _without_false_readings(reading: Reading) -> Reading:
+    lost, frozen = false_readings(reading.speed.to_numpy(), step_hours(reading.speed))
+    is_false = lost | frozen
+    if not is_false.any():
+        return reading
+    speed = reading.speed.mask(is_false)
+    others = dict(reading.others)
+    if "power" in others:  # a lost row is lost in every column
+        others["power"] = others["power"].mask(lost)
+    discarded = reading.provenance["n_discarded"] + int(is_false.sum())
+    counts = {"n_lost": int(lost.sum()), "n_frozen": int(frozen.sum())}
+    return Reading(speed, reading.provenance | quality_of(speed, discarded) | counts, others)
+
+
+def _said_by_the_study(stated: Stated) -> dict[str, Any]:
+    said: dict[str, Any] = {"stand_in_for": stated.stand_in_for, "idle_power": stated.idle_power}
+    if stated.lat is not None:
+        said["coordinates"] = [stated.lat, stated.lon]
+    return {key: value for key, value in said.items() if value is not None}
+
+
+def _with_power_unit(facts: Facts, power: pd.Series, unit: str | None) -> Facts:
+    """With no stated unit, the size of the power tells."""
+    if unit:
+        return facts._replace(power_scale=TO_KW[unit])
+    facts = facts._replace(power_unit_is_open=True)
+    capacity = float(power.quantile(RATED_QUANTILE))
+    if capacity >= _MOST_KW:
+        return facts._replace(power_scale=TO_KW["w"])
+    if capacity >= _LEAST_KW:
+        return facts
+    return facts._replace(power_unit="share", power_scale=1 / capacity if capacity > 0 else 1)

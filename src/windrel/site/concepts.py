@@ -1,0 +1,71 @@
+"""What the analyses are handed, beside the `record`, which is a plain Series of speeds.
+
+Every series has a regular index, on which each stamp is the start of its step.
+"""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from windrel.site.facts import Facts
+
+
+class Site(NamedTuple):
+    """What was measured at a site, cleaned, on one index and with NaN for gaps.
+
+    Attributes:
+        wind: In m/s, at hub height if one is set.
+        power: In the `facts.power_unit`.
+        waves: The significant wave height in metres.
+        log: What the turbine logged at each step, as positions in `causes.LOGGED`.
+        provenance: Where the data came from and what was dropped, for the reader of the results.
+    """
+
+    facts: Facts
+    provenance: dict[str, Any]
+    wind: pd.Series | None = None
+    power: pd.Series | None = None
+    waves: pd.Series | None = None
+    log: pd.Series | None = None
+
+
+class Basis(NamedTuple):
+    """What a count of stops rests on: in a word, in a few words and in full.
+
+    The true count may be `error_factor` times higher or lower.
+    """
+
+    name: str
+    label: str
+    rests_on: str
+    error_factor: float = 1
+
+
+class TenMinute(NamedTuple):
+    """The best 10-minute wind in m/s, with short gaps bridged.
+
+    A record that is too coarse to restore stands for itself, and the `basis` is named "record".
+    """
+
+    speed: pd.Series
+    basis: Basis
+
+
+class Status(NamedTuple):
+    """What the turbine does at each step.
+
+    Attributes:
+        steps: PRODUCING, LOW_WIND, STORM, OUTAGE, CURTAILED or UNKNOWN; see stats/status.py.
+        basis: Named "turbine" if the steps come from its power, and else the 10-minute wind's.
+        power: The site's power on the wind's clock, if it follows the wind.
+        log: The site's log on the same steps.
+        idle_power: At or below this the turbine stands, in the unit of the power's source.
+        power_problem: Why the power was set aside, if it was.
+    """
+
+    steps: pd.Series
+    basis: Basis
+    power: pd.Series | None = None
+    log: pd.Series | None = None
+    idle_power: float | None = None
+    power_problem: str | None = None

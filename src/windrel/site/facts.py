@@ -1,0 +1,68 @@
+"""What is known of a site, apart from its series."""
+
+from typing import Literal, NamedTuple
+
+RATED_QUANTILE = 0.999  # of a turbine's power, which is taken for its capacity
+
+
+class Stated(NamedTuple):
+    """What the study says of a site. The keys of `sites` in a study file have the meanings."""
+
+    lat: float | None = None
+    lon: float | None = None
+    timezone: str | None = None
+    kind: str | None = None
+    sampling: str | None = None
+    surface: str | None = None
+    idle_power: float | None = None
+    air_density: float | None = None
+    stand_in_for: str | None = None
+    note: str | None = None
+
+
+class Correction(NamedTuple):
+    """Of a reference that stands in for the site's wind. The site's clock is `lag_h` ahead."""
+
+    lag_h: float
+    clock: str
+    stamp_offset_s: float
+
+
+class Facts(NamedTuple):
+    """What the study, the source and the data themselves tell.
+
+    Attributes:
+        stated: What the study says.
+        clock: That of the stamps, such as "UTC", "local solar time" or "not stated".
+        stamp_offset_s: How long after the start of a step the source stamps it.
+        sensor_height, height: In metres: that of the measurement, and that of the site's `wind`.
+        kind, kind_from: "measured" or "modelled", and how that is known.
+        sampling: "mean", or "spot" if each value is one short reading.
+        surface: "land" or "sea".
+        kind_is_open, surface_is_open: Whether these were assumed, and may be wrong.
+        power_unit: That of the site's `power`: "kW", or "share" of its capacity.
+        power_scale: What the source's values were multiplied by for that.
+        power_unit_is_open: Whether the source's unit was guessed from the size of the values.
+        correction: None unless the site's record is a corrected reference.
+    """
+
+    stated: Stated
+    clock: str
+    stamp_offset_s: float = 0
+    sensor_height: float | None = None
+    height: float | None = None
+    kind: str = "measured"
+    kind_from: str = "an assumption"
+    kind_is_open: bool = True
+    sampling: str = "mean"
+    surface: str = "land"
+    surface_is_open: bool = True
+    power_unit: Literal["kW", "share"] = "kW"
+    power_scale: float = 1
+    power_unit_is_open: bool = False
+    correction: Correction | None = None
+
+    @property
+    def record_offset_s(self) -> float:
+        """The `stamp_offset_s` of the site's record."""
+        return (self.correction or self).stamp_offset_s
