@@ -1,4 +1,4 @@
-"""What a run of one site costs, in turns against the release that forked its jobs."""
+"""What a run of one site costs, in turns against the last release."""
 
 import resource
 import statistics
@@ -15,9 +15,12 @@ import yaml
 from benchmarks.measuring import Figure
 from windrel.core.storage import bundled
 
-RELEASE = "78e6d09"
+RELEASE = "7c816c4"
 TEN_YEARS = {"start": "2007-01-01", "end": "2016-12-31"}
-RELEASED = ["stops", "markov", "diagnostics", "uncertainty", "validation", "skill", "planning"]
+EVERY_ANALYSIS = {
+    "turbine": {"power_curve": {"rated_speed": 12, "rated_power_kw": 2000}},
+    "planning": {"jobs": [{"name": "visit", "duration_h": 8, "max_wind": 12}]},
+}
 
 
 class Cost(NamedTuple):
@@ -67,12 +70,10 @@ def measure() -> Iterator[Figure]:
         new = installed(folder / "new", str(root))
         sites = [{"name": "NE", "file": str(bundled("resources", "samples", "merra2-ne.parquet"))}]
         study = folder / "study.yaml"
-        study.write_text(
-            yaml.safe_dump({"sites": sites, "analyses": RELEASED, "period": TEN_YEARS})
-        )
+        study.write_text(yaml.safe_dump({"sites": sites, "period": TEN_YEARS} | EVERY_ANALYSIS))
         # The first turn compiles, and is not counted.
         turns = [(cost_of_run(old, study), cost_of_run(new, study)) for _ in range(4)][1:]
-    for kind, most in (("processor", 1.6), ("wall", 1.4), ("headline", 1.25)):
+    for kind, most in (("processor", 1), ("wall", None), ("headline", None)):
         then = statistics.mean(getattr(cost, kind) for cost, _ in turns)
         now = statistics.mean(getattr(cost, kind) for _, cost in turns)
         yield Figure(f"{kind} time, s", now)

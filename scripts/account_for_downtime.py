@@ -1,8 +1,8 @@
 """Account for each turbine's time, and value what it lost."""
 
+from windrel.pipeline.job import logged
 from windrel.analyses.downtime import ANALYSIS
 from windrel.analyses.downtime.compute import account_for_downtime
-from windrel.pipeline.logs import logged
 from windrel.pipeline.steps import for_each_site
 
 with logged(snakemake.log[0]) as say:

@@ -1,8 +1,8 @@
 """Find how long each job waits for its weather."""
 
+from windrel.pipeline.job import logged
 from windrel.analyses.access import ANALYSIS
 from windrel.analyses.access.compute import assess_access
-from windrel.pipeline.logs import logged
 from windrel.pipeline.steps import for_each_site
 
 with logged(snakemake.log[0]) as say:

@@ -1,8 +1,8 @@
 """Test whether the states have the Markov property."""
 
+from windrel.pipeline.job import logged
 from windrel.analyses.diagnostics import ANALYSIS
 from windrel.analyses.diagnostics.compute import check_assumption
-from windrel.pipeline.logs import logged
 from windrel.pipeline.steps import for_each_site
 
 with logged(snakemake.log[0]) as say:

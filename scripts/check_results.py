@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from windrel.pipeline.job import logged
 from windrel.pipeline.finishing import check_results
-from windrel.pipeline.logs import logged
 
 with logged(snakemake.log[0]):
     check_results([Path(file) for file in snakemake.input], Path(snakemake.output.contents))

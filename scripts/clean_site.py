@@ -1,8 +1,8 @@
 """Read and clean each site, and make its record."""
 
+from windrel.pipeline.job import logged
 from windrel.analyses.record import ANALYSIS
 from windrel.pipeline.fetching import refused_cells
-from windrel.pipeline.logs import logged
 from windrel.pipeline.reading import clean_site
 from windrel.pipeline.settings_files import read_settings
 from windrel.pipeline.steps import run_on_sites

@@ -1,8 +1,8 @@
 """Count the stops on every basis that the evidence allows."""
 
+from windrel.pipeline.job import logged
 from windrel.analyses.stops import ANALYSIS
 from windrel.analyses.stops.compute import count_stops
-from windrel.pipeline.logs import logged
 from windrel.pipeline.steps import for_each_site
 
 with logged(snakemake.log[0]) as say:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from windrel.pipeline.job import logged
 from windrel.pipeline.fetching import download_sites
-from windrel.pipeline.logs import logged
 from windrel.pipeline.settings_files import read_settings
 
 with logged(snakemake.log[0]) as say:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from windrel.pipeline.job import logged
 from windrel.core.study_tables import StudyTables
-from windrel.pipeline.logs import logged
 from windrel.pipeline.settings_files import read_settings
 from windrel.report.extracts import write_extracts
 

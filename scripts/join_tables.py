@@ -1,7 +1,7 @@
 """Join the batches' parts into the study's tables."""
 
+from windrel.pipeline.job import logged
 from windrel.pipeline.joining import join_tables
-from windrel.pipeline.logs import logged
 from windrel.pipeline.settings_files import read_settings
 
 with logged(snakemake.log[0]):

@@ -1,8 +1,8 @@
 """Put the paper's conclusions to each site's wind."""
 
+from windrel.pipeline.job import logged
 from windrel.analyses.claims import ANALYSIS
 from windrel.analyses.claims.compute import judge_claims
-from windrel.pipeline.logs import logged
 from windrel.pipeline.steps import across_sites
 
 with logged(snakemake.log[0]) as say:

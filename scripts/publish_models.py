@@ -1,6 +1,6 @@
 """Give each fitted model a file of its own."""
 
-from windrel.pipeline.logs import logged
+from windrel.pipeline.job import logged
 from windrel.pipeline.publishing import publish_models
 
 with logged(snakemake.log[0]):

@@ -1,8 +1,8 @@
 """Score the models' forecasts on data that they have not seen."""
 
+from windrel.pipeline.job import logged
 from windrel.analyses.skill import ANALYSIS
 from windrel.analyses.skill.compute import score_skill
-from windrel.pipeline.logs import logged
 from windrel.pipeline.steps import for_each_site
 
 with logged(snakemake.log[0]) as say:

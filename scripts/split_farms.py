@@ -1,7 +1,7 @@
 """Set the rows of each turbine of a farm apart."""
 
+from windrel.pipeline.job import logged
 from windrel.core.errors import collected_warnings
-from windrel.pipeline.logs import logged
 from windrel.pipeline.settings_files import read_settings
 from windrel.pipeline.splitting import split_farms
 

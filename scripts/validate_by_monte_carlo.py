@@ -1,8 +1,8 @@
 """Compare each model's simulated wind with the record."""
 
+from windrel.pipeline.job import logged
 from windrel.analyses.validation import ANALYSIS
 from windrel.analyses.validation.compute import validate_by_monte_carlo
-from windrel.pipeline.logs import logged
 from windrel.pipeline.steps import for_each_site
 
 with logged(snakemake.log[0]) as say:

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from windrel.pipeline.job import logged
 from windrel.core.marks import marked_yaml
 from windrel.core.storage import write_text
-from windrel.pipeline.logs import logged
 from windrel.pipeline.settings_files import read_settings
 from windrel.study.yaml_text import dump_yaml
 

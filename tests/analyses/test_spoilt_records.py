@@ -13,10 +13,11 @@ from support import spoiling
 from support.data import record
 from support.running import analysed
 from support.spoiling import CAUSES
-from windrel.analyses.account.evidence import Evidence, account_of
+from windrel.api.checking import site_from
 from windrel.core.errors import collected_warnings
-from windrel.site.kind import nature_of
-from windrel.site.true_step import on_true_step
+from windrel.site.facts import Stated
+from windrel.site.status import status_of
+from windrel.site.ten_minute import step_peaks, ten_minute_wind
 
 YEAR = slice("2015", "2015")
 PAIRS = list(combinations(CAUSES, 2))
@@ -25,10 +26,12 @@ PAIRS = list(combinations(CAUSES, 2))
 def headlines(frame, with_power):
     """The stops, the long ones, the time stopped and the chance of a window; and the notes."""
     with collected_warnings() as notes:
-        speed, others = on_true_step(frame.speed, {"power": frame.power_kw} if with_power else {})
-        account = account_of(Evidence(speed, nature_of(speed), others.get("power")), SPACE, 0)
-    figures = summary(account.status).drop("storms")
-    figures["window"] = window_chance(account.peaks)
+        power = frame.power_kw if with_power else None
+        site, wind = site_from(frame.speed, Stated(), power=power)
+        ten_minute = ten_minute_wind(site, wind, SPACE, 0)
+        status = status_of(site, ten_minute, SPACE)
+    figures = summary(status.steps).drop("storms")
+    figures["window"] = window_chance(step_peaks(ten_minute.speed, site.wind))
     return figures, " ".join(notes)
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from windrel.core.arrays import Array, ratio
 from windrel.core.errors import warn
 
 BIN_WIDTH = 0.5  # m/s
+_MOST_ROUNDS = 100
 _MANY_ZEROS = 0.02  # of all speeds; fewer hardly move the Weibull fit
 
 
@@ -22,12 +22,18 @@ def weibull(speeds: Array) -> tuple[float, float]:
         return np.nan, np.nan
     logs, share = np.log(values / values[-1]), counts / counts.sum()  # so that no power overflows
 
-    def excess(shape: float) -> float:
-        power = share * np.exp(shape * logs)
-        return float((power * logs).sum() / power.sum() - 1 / shape - (share * logs).sum())
-
-    least = -1 / (share * logs).sum()  # the first term is negative, so the root lies above this
-    shape = brentq(excess, least, least * 1e3 + 1e3, rtol=1e-13)
+    # Newton's method, since importing scipy.optimize takes longer than reading a site.
+    mean_log = (share * logs).sum()
+    shape = -1 / mean_log  # the first term is negative, so the root lies above this
+    for _ in range(_MOST_ROUNDS):
+        weights = share * np.exp(shape * logs)
+        weights /= weights.sum()
+        tilted_mean = (weights * logs).sum()
+        slope = (weights * (logs - tilted_mean) ** 2).sum() + 1 / shape**2
+        step = (tilted_mean - 1 / shape - mean_log) / slope
+        shape = max(shape - step, shape / 2)
+        if abs(step) <= 1e-13 * shape:
+            break
     return float(values[-1] * (share * np.exp(shape * logs)).sum() ** (1 / shape)), float(shape)
 
 

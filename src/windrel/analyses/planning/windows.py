@@ -69,13 +69,13 @@ def window_table(
 def _figures(
     job: JobSpec, peaks: pd.Series, as_recorded: pd.Series, synthetic: pd.Series | None
 ) -> pd.DataFrame:
-    counted = counted_figures(job, peaks / job.max_wind)
+    counted = counted_figures(job, peaks / job.max_wind, with_finish=False)
     modelled = None
     if synthetic is not None:
-        modelled = modelled_figures(job, synthetic, counted.n_years)
+        modelled = modelled_figures(job, synthetic, counted.n_years, with_finish=False)
     best = best_figures(counted, modelled)
     source = best.basis.map({"record": "count", "seasonal": "model"})
-    observed = counted_figures(job, as_recorded / job.max_wind)
+    observed = counted_figures(job, as_recorded / job.max_wind, with_finish=False)
 
     figures = best[list(_BEST)].rename(columns=_BEST)
     figures = figures.assign(probability_from=source, wait_from=source)

@@ -77,23 +77,29 @@ def access_table(
     return rows.join(figures[counted.n_years > 0]).assign(n_years=counted.n_years)
 
 
-def counted_figures(job: JobSpec, margin: pd.Series, clock: Clock = as_written) -> pd.DataFrame:
+def counted_figures(
+    job: JobSpec, margin: pd.Series, clock: Clock = as_written, with_finish: bool = True
+) -> pd.DataFrame:
     """A row for each calendar month, from the record. A month that it lacks is null."""
     tries = tries_of(job, margin, clock)
     years = np.bincount(each_month(tries.wait, tries.times).month, minlength=12)
-    figures = _figures(tries, _MOST_UNKNOWN)
+    figures = _figures(tries, _MOST_UNKNOWN, with_finish)
     figures[years == 0] = np.nan
     return figures.assign(n_years=years)
 
 
 def modelled_figures(
-    job: JobSpec, synthetic: pd.Series, real_years: pd.Series, clock: Clock = as_written
+    job: JobSpec,
+    synthetic: pd.Series,
+    real_years: pd.Series,
+    clock: Clock = as_written,
+    with_finish: bool = True,
 ) -> pd.DataFrame:
     """The same from a `synthetic_margin`. Its ranges are those of so many `real_years`."""
     tries = tries_of(job, synthetic, clock)
     spare_steps = int(LOOK_AHEAD_H / step_hours(synthetic))  # in which the last waits can end
     tries = Tries(*(column[:-spare_steps] for column in tries))
-    figures = _figures(tries, _MOST_UNKNOWN_SIMULATED, real_years.to_numpy())
+    figures = _figures(tries, _MOST_UNKNOWN_SIMULATED, with_finish, real_years.to_numpy())
     figures[real_years == 0] = np.nan
     return figures
 
@@ -154,11 +160,14 @@ def tries_of(job: JobSpec, margin: pd.Series, clock: Clock = as_written) -> Trie
     return Tries(margin.index, wait, finish, wait_in_fine_weather == 0)
 
 
-def _figures(tries: Tries, most_unknown: float, real_years: Array | None = None) -> pd.DataFrame:
+def _figures(
+    tries: Tries, most_unknown: float, with_finish: bool, real_years: Array | None = None
+) -> pd.DataFrame:
     step_h = (tries.times[1] - tries.times[0]) / pd.Timedelta(hours=1)
     month = month_of(tries.times)
     figures = pd.DataFrame(index=range(12))
-    for name, steps in (("finish", tries.finish), ("wait", tries.wait)):
+    timed = {"finish": tries.finish} if with_finish else {}
+    for name, steps in (timed | {"wait": tries.wait}).items():
         pooled = monthly(steps, month, most_unknown)
         by_year = each_month(steps, tries.times)
         for statistic in ("mean", "p50", "p90"):

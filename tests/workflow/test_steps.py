@@ -1,0 +1,36 @@
+"""A step's arguments are its rule's inputs."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from support.data import wind
+from windrel.analyses.record import ANALYSIS
+from windrel.pipeline.steps import for_each_site
+from windrel.pipeline.work_files import Archive, ArchiveWriter
+
+
+def run(folder, step, **inputs):
+    (folder / "settings.json").write_text(json.dumps({"settings": {}}))
+    writer = ArchiveWriter(folder / "record.zip")
+    writer.add("A", wind(10))
+    writer.close()
+    inputs |= {"settings": folder / "settings.json", "record": str(folder / "record.zip")}
+    for_each_site(step, ANALYSIS, inputs, {"made": folder / "made.zip"}, print)
+    return dict(Archive(folder / "made.zip"))
+
+
+def with_status(record: pd.Series, status: pd.Series | None):
+    return {"made": [len(record), status]}
+
+
+def test_an_input_that_the_rule_lacks_is_an_error_even_if_it_may_be_none(tmp_path):
+    assert run(tmp_path, with_status, status=[]) == {"A": [10, None]}
+    with pytest.raises(TypeError, match="status"):
+        run(tmp_path, with_status)
+
+
+def test_an_input_that_the_step_does_not_use_is_an_error(tmp_path):
+    with pytest.raises(TypeError, match="site"):
+        run(tmp_path, with_status, status=[], site=[])
