@@ -1,4 +1,4 @@
-"""Count the stops on every basis that the evidence allows."""
+"""Count the stops on every basis that the site's data allow."""
 
 from windrel.pipeline.job import logged
 from windrel.analyses.stops import ANALYSIS

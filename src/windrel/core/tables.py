@@ -28,7 +28,7 @@ class TableSpec(NamedTuple):
 NOTES = TableSpec(
     "site:text step:text",
     "level:text message:text",
-    "`level` is warning, declined (the evidence cannot support this step, or was set aside) or "
+    "`level` is warning, declined (the data cannot support this step, or were set aside) or "
     "failed (bad data).",
 )
 # Programs rely on the values of `step`, so these analyses keep another name there.

@@ -27,10 +27,10 @@ _TABLE = TableSpec(
     "times to finish count from any step. The likely ranges are of the chance and the two means. "
     "`too_windy` and `too_rough` are the shares of time that each limit closes, and the larger "
     "`binds`. `basis` is record, or seasonal for a month with under three years. "
-    "All rest on the site's best wind at `height` metres, apart from `observed_probability`, "
-    "which is counted in the site's own values as recorded. With a power curve, `lost_mwh` is the "
-    "energy that the turbine would have made from a failure until the job is done. It is always "
-    "counted in the record.",
+    "All rest on the site's 10-minute wind at `height` metres, apart from "
+    "`observed_probability`, which is counted in the site's own values as recorded. With a power "
+    "curve, `lost_mwh` is the energy that the turbine would have made from a failure until the job "
+    "is done. It is always counted in the record.",
 )
 ANALYSIS = Analysis(
     __name__,

@@ -7,9 +7,9 @@ from windrel.core.wording import bracketed_span, shown, step_in_words, years_in_
 
 _BASES = {
     "turbine": "the turbines' own power",
-    "ten_minute": "each site's best wind",
+    "ten_minute": "each site's 10-minute wind",
     "record": "the records as they stand",
-    "mixed": "each site's best evidence",
+    "mixed": "each site's best data",
 }
 
 

@@ -71,8 +71,8 @@ ANALYSIS = Analysis(
             "best_probability probability_lower probability_upper probability_from:text "
             "best_wait_mean_h wait_lower wait_upper wait_from:text best_wait_p90_h",
             "Weather windows for the wind alone. The `best` values are those that `access` "
-            "gives for such a job: counted in the site's best wind, or from the model for "
-            "a month with under three years. The columns with no prefix "
+            "gives for such a job: counted in the site's 10-minute wind, or from the model "
+            "for a month with under three years. The columns with no prefix "
             "are the seasonal model's. The `observed` ones are counted in the site's own "
             "values as recorded, so hourly ones miss the gusts that close a window.",
         ),

@@ -40,7 +40,7 @@ def window_table(
     durations_h: Sequence[float],
     seed: int,
 ) -> pd.DataFrame:
-    """The `windows` table, from the `peaks` of the best wind and the site's speeds `as_recorded`.
+    """The `windows` table, from the `peaks` of the 10-minute wind and the speeds `as_recorded`.
 
     A window starts at a step if that step and those after it, `duration_h` in all, are below the
     limit. The wait is the time from a step to the next such start.
