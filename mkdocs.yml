@@ -45,6 +45,7 @@ nav:
   - Research:
       - research.md
       - papers.md
+      - how-to/own-paper.md
       - indicators.md
       - models.md
       - benchmarks.md

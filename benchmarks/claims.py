@@ -54,9 +54,11 @@ def measure() -> Iterator[Figure]:
     trials += [(paper, "measured", ten_minute_sites()) for paper in ("second-order", "indexed")]
     for paper, kind, records in trials:
         study = load_study(shipped_studies()[f"paper-{paper}"])
-        settings = [study.setting(key) for key in ("space", "generator", "options", "seed")]
+        settings = [study.setting(key) for key in ("generator", "options", "seed")]
         with collected_warnings():
-            table = claims_table(study.paper, records.items(), *settings)
+            table = claims_table(
+                study.paper, [(*site, kind) for site in records.items()], *settings
+            )
         for claim, rows in table.dropna(subset="verdict").groupby("claim", sort=False):
             fails = (rows.verdict == "fails").sum()
             about = f"{len(rows)} {kind}, fails at {fails}, median {rows.value.median():.3g}"

@@ -11,10 +11,10 @@ import pandas as pd
 
 from benchmarks.measuring import NARROW, Figure, sample, seconds, time_ratio
 from windrel import SemiMarkovModel
-from windrel.analyses.validation.compute import Validation
 from windrel.core.arrays import by_rows
 from windrel.core.chain import Chain
 from windrel.core.names import MODELS
+from windrel.models.validation.comparison import Validation
 
 STEPS, TRAJECTORIES, BATCH, MEMORY = 230_000, 500, 20, 7
 # Guards against getting worse. These two models do more at each step than a plain chain.

@@ -16,6 +16,7 @@ from windrel.core.series import at_most_every
 from windrel.core.states import StateSpace
 from windrel.core.texture import roughness
 from windrel.models import restoring
+from windrel.site.concepts import Basis
 from windrel.site.drift import without_drift
 from windrel.site.facts import Stated
 from windrel.site.long_term import corrected
@@ -38,6 +39,7 @@ class Seen(NamedTuple):
     wind_status: pd.Series
     own_wind: pd.Series
     peaks: pd.Series
+    basis: Basis
 
 
 def seen(speed, power=None, reference=None, space=SPACE, **stated) -> Seen:
@@ -48,7 +50,13 @@ def seen(speed, power=None, reference=None, space=SPACE, **stated) -> Seen:
         ten_minute = ten_minute_wind(site, record, space, 0)
         status = status_of(site, ten_minute, space)
     by_rule = under_rule(ten_minute.speed, space)
-    return Seen(status.steps, by_rule, bridged(site.wind), step_peaks(ten_minute.speed, site.wind))
+    return Seen(
+        status.steps,
+        by_rule,
+        bridged(site.wind),
+        step_peaks(ten_minute.speed, site.wind),
+        ten_minute.basis,
+    )
 
 
 def summary(status: pd.Series) -> pd.Series:

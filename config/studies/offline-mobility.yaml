@@ -36,8 +36,8 @@ plots:
     indicators: [rocof, rocor, roi, tmr]
     hours: 48
     caption: The four rates after a storm, state 10 (20 m/s or more).
-  - {name: fig09, kind: surfaces, sites: La Haute Borne}
-  - {name: fig10, kind: surfaces, sites: Mast}
+  - {name: fig09, kind: surfaces, sites: New York Bight}
+  - {name: fig10, kind: surfaces, sites: Node SW}
 
 extracts:
   - {name: table01, kind: weibull}

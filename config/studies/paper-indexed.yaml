@@ -4,9 +4,10 @@
 # With the real record: snakemake --cores N papers --config record=lastem.csv
 paper: indexed
 sites:
-  - name: Sample mast (stand-in data)
-    file: ../../resources/samples/mast.parquet
+  - name: Ranked sample mast (stand-in data)
+    file: ../../resources/samples/mast-ranked.parquet
     stand_in_for: Lastem
+    note: The sample mast's speeds are ranked into the shares of the paper's table 1.
 states: {width: 1, count: 8, closed: upper} # the top state is "> 7"
 turbine:
   cut_in: 2

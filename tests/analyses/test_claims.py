@@ -1,21 +1,30 @@
-"""Each claim says no on made-up wind that lacks its effect, and yes where the effect is put in."""
+"""Each claim holds in some made-up wind, and fails in another."""
 
 import numpy as np
 import pytest
 from scipy.linalg import expm
 from scipy.signal import lfilter
 
-from support.data import NARROW, WIDE, hourly
+from support.data import hourly, record
+from windrel import StateSpace, WindrelWarning
 from windrel.analyses.claims.compute import claims_table
+from windrel.analyses.claims.memory import suiting_states
 from windrel.analyses.claims.statements import CLAIMS
+from windrel.core.papers import LASTEM_COUNTS, LASTEM_STATES
 from windrel.models.semi_markov.options import Options
 
 OPTIONS = Options(min_count=1, duration_cap=144, least_memory=1)
 
 
-def judged(paper, space=WIDE, **records):
-    table = claims_table(paper, records.items(), space, "log", OPTIONS, 0)
-    return table[table.site == next(iter(records))].set_index("claim")
+def table_of(paper, records, kinds=()):
+    kinds = dict(kinds)
+    each = [(name, speed, kinds.get(name, "measured")) for name, speed in records.items()]
+    return claims_table(paper, each, "log", OPTIONS, 0)
+
+
+def judged(paper, **records):
+    table = table_of(paper, records)
+    return table[table.site.isin([next(iter(records)), "all sites"])].set_index("claim")
 
 
 def gaussian_wind(memory, seed=0, steps=50_000):
@@ -54,11 +63,49 @@ def ladder(up, down):
 
 @pytest.mark.parametrize("paper", ["second_order", "indexed"])
 def test_claims_on_memory_hold_in_markov_chains_only_by_the_odd_chance(paper):
-    chains = {str(seed): walk(lambda state, past: 0.5, 30_000, seed) for seed in range(10)}
-    table = claims_table(paper, chains.items(), NARROW, "log", OPTIONS, 0)
+    table = table_of(paper, {str(seed): walk(lambda *_: 0.5, 30_000, seed) for seed in range(10)})
     assert list(table.claim.unique()) == list(CLAIMS[paper]) and table.holds.notna().all()
-    # A 95% range errs one time in twenty.
+    # A 95% range errs one time in twenty. The papers' own comparison of models is left out: on the
+    # fitted record, the richer model always lies closer.
+    table = table[~table.claim.isin(["second_order_beats_chain", "indexed_beats_all"])]
     assert table.groupby("claim").holds.sum().max() <= 2 and table.holds.mean() <= 0.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("paper", ["second_order", "indexed"])
+def test_every_claim_on_memory_fails_in_some_wind(paper):
+    def against(state, past):
+        return np.clip(0.5 - 0.2 * (past[-1][1] == 1) + 0.1 * (past[-1][1] > 1), 0, 1)
+
+    def away_from_the_index(state, past):
+        states, lengths = zip(*past[-2:], strict=True)
+        return 0.5 - 0.3 * np.sign(np.average(states, weights=lengths) - state)
+
+    # Two rounds by turns, whose order no model can see.
+    rounds = np.resize([1, 2, 3, 4] * 20 + [1, 2, 3, 0] * 20, 60_000)
+    winds = [
+        walk(lambda *_: 0.5, 1_500_000),
+        walk(against),
+        walk(away_from_the_index),
+        hourly(rounds + 0.5, step="10min"),
+    ]
+    assert with_verdict("fails", paper, winds) == set(CLAIMS[paper])
+
+
+def with_verdict(verdict, paper, winds):
+    verdicts = [judged(paper, wind=wind).verdict for wind in winds]
+    return {name for each in verdicts for name in each.index[each == verdict]}
+
+
+def test_a_windy_site_is_judged_on_states_that_suit_it():
+    speed = record("mast")
+    with pytest.warns(WindrelWarning, match="shares of its table 1"):
+        space = suiting_states("the mast", speed)
+    shares = np.bincount(space.encode(speed.dropna())) / speed.count()
+    np.testing.assert_allclose(shares, np.array(LASTEM_COUNTS) / 229_548, atol=0.002)
+    assert (
+        suiting_states("", record("mast-ranked")).to_dict() == StateSpace(**LASTEM_STATES).to_dict()
+    )
 
 
 def test_a_previous_stay_that_steers_the_wind_is_found():
@@ -66,7 +113,7 @@ def test_a_previous_stay_that_steers_the_wind_is_found():
         previous, length = past[-1]
         return 0.4 + 0.3 * (previous > state) + (0.2 if length == 1 else -0.2)
 
-    assert judged("second_order", NARROW, wind=walk(chance)).holds.all()
+    assert judged("second_order", wind=walk(chance)).holds.all()
 
 
 def test_an_index_that_steers_the_wind_is_found_but_no_backward_time():
@@ -74,14 +121,14 @@ def test_an_index_that_steers_the_wind_is_found_but_no_backward_time():
         states, lengths = zip(*past[-5:], strict=True)
         return np.clip(0.5 + 0.3 * (np.average(states, weights=lengths) - state), 0.1, 0.9)
 
-    holds = judged("indexed", NARROW, wind=walk(chance)).holds
-    assert holds["index"] and holds.indexed_beats_all and not holds.backward_time
+    holds = judged("indexed", wind=walk(chance)).holds
+    assert holds.drop("backward_time").all() and not holds.backward_time
 
 
 def test_a_backward_time_that_matters_is_found():
     lengths = np.random.default_rng(0).choice([2, 12], 8_000)
     wind = hourly(np.repeat(np.resize([1.5, 2.5], len(lengths)), lengths), step="10min")
-    row = judged("indexed", NARROW, wind=wind).loc["backward_time"]
+    row = judged("indexed", wind=wind).loc["backward_time"]
     # One step in, half of the stays go on for four more. From three steps on, 5 of 9 moments do.
     assert row.holds and row.value == pytest.approx(5 / 9 - 1 / 2, abs=0.02)
 
@@ -93,28 +140,33 @@ def test_like_laws_differ_only_if_the_winds_move_differently():
     assert judged("mobility", a=slow, b=gaussian_wind(0.98, 1)).verdict.like_laws_differ == "fails"
     unlike = judged("mobility", a=slow, b=1.5 * gaussian_wind(0.9, 1))
     assert unlike.verdict.isna().like_laws_differ
+    two_kinds = table_of("mobility", {"a": slow, "b": gaussian_wind(0.9, 1)}, {"b": "modelled"})
+    assert two_kinds.query("claim == 'like_laws_differ'").verdict.isna().item()
 
 
 @pytest.mark.slow
-def test_every_claim_on_rates_fails_in_some_wind():
-    returning = ladder(0.02, 0.02)
-    returning[2:, 0] += 0.5  # any work soon ends in a calm,
-    returning[0, 2:] += 0.05  # and any calm may end in work at once
-    returning[1, [0, 2]] = 0.3, 0
-    returning[0, 1] = 0.1
-    returning -= np.diag(returning.sum(axis=1))
-    winds = [chain_wind(each) for each in (ladder(0.06, 0.04), ladder(0.5, 0.6), returning)]
-    for paper in ("mobility", "variability"):
-        verdicts = [judged(paper, wind=wind).verdict for wind in winds]
-        failed = {name for each in verdicts for name in each.index[each == "fails"]}
-        assert failed == set(CLAIMS[paper]) - {"like_laws_differ"}
+@pytest.mark.parametrize("paper", ["mobility", "variability"])
+def test_every_claim_on_rates_holds_in_some_wind_and_fails_in_another(paper):
+    def jumping(out, back, within):
+        """Any work may end in a calm at once, and any calm in any work."""
+        generator = ladder(within, within)
+        generator[2:, 0] += out
+        generator[:2, 2:9] += back / 7
+        return generator - np.diag(generator.sum(axis=1))
+
+    chains = [ladder(0.03, 0.02), ladder(0.5, 0.6), ladder(0.05, 0.1)]
+    chains += [jumping(0.5, 0.8, 0.02), jumping(0.08, 0.08, 0.02)]
+    winds = [*map(chain_wind, chains), gaussian_wind(0.95)]
+    claims = set(CLAIMS[paper]) - {"like_laws_differ"}
+    assert with_verdict("holds", paper, winds) == claims
+    assert with_verdict("fails", paper, winds) == claims
 
 
 def test_a_value_agrees_with_the_generator_that_made_the_wind():
-    row = judged("mobility", wind=chain_wind(ladder(0.2, 0.3))).loc["failures_lead_near_cut_in"]
+    row = judged("mobility", wind=chain_wind(ladder(0.2, 0.3))).loc["most_first_moves_fail"]
     assert row.holds and row.lower < 0.3 / 0.5 < row.upper
 
 
 def test_a_short_record_gives_no_verdict():
     assert judged("variability", wind=gaussian_wind(0.95, steps=300)).holds.isna().all()
-    assert judged("indexed", NARROW, wind=gaussian_wind(0.95, steps=300)).holds.isna().all()
+    assert judged("indexed", wind=gaussian_wind(0.95, steps=300)).holds.isna().all()

@@ -29,7 +29,8 @@ def stop(rows, first, hours, speed=None):
     """Stop it in a steady good wind. Returns the MWh that this costs."""
     rows.iloc[[first - 1, first + 6 * hours], :2] = 9, 700  # so that it adjoins no calm
     steps = rows.index[first : first + 6 * hours]
-    rows.loc[steps, "speed_m/s"] = speed or 9
+    ripple = np.resize([-0.01, 0.01], len(steps))  # or the anemometer would seem frozen
+    rows.loc[steps, "speed_m/s"] = (speed or 9) + ripple
     rows.loc[steps, "power_kw"] = 0
     return ((speed or 9) - 2) * 0.1 * hours
 

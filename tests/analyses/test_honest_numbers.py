@@ -21,6 +21,7 @@ from support.data import (
 from support.running import analysed
 from windrel.analyses.diagnostics.compute import markov_check
 from windrel.analyses.energy.compute import _spread, energy_tables
+from windrel.analyses.markov.compute import say_rounding
 from windrel.analyses.planning.window_skill import window_skill
 from windrel.analyses.planning.windows import window_table
 from windrel.analyses.skill.compute import _score_tables
@@ -32,7 +33,7 @@ from windrel.models.markov.model import MarkovModel
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.sources.curves.catalogue import catalogue_curve
 from windrel.sources.curves.curve import rated_curve
-from windrel.stats.observed import observed_curves, say_rounding
+from windrel.stats.observed import observed_curves
 from windrel.stats.waiting import monthly
 
 

@@ -103,8 +103,8 @@ def test_measured_and_modelled_wind_are_told_apart():
 
 def test_a_kind_that_is_left_open_is_said_and_widens_the_range():
     smooth = coarsened(read_series(outside("series", "tenmin_offshore_lidar_58m.parquet")), "mean")
-    unsure, told = seen(smooth), seen(smooth, kind="measured")
-    assert "not certain" in unsure.wind_rests_on and unsure.error_factor > told.error_factor
+    unsure, told = seen(smooth).basis, seen(smooth, kind="measured").basis
+    assert "not certain" in unsure.rests_on and unsure.error_factor > told.error_factor
 
 
 @pytest.mark.parametrize("sampling", ["mean", "spot"])

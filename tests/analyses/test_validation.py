@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 from support import plain
-from support.data import NARROW, WIDE, fitted, record, wind
+from support.data import NARROW, WIDE, fitted, in_states, record, unit_space, wind
 from windrel import SemiMarkovModel
-from windrel.analyses.validation.compute import Validation, compare
-from windrel.analyses.validation.scoring import Scorer
+from windrel.core.autocorrelation import Autocorrelation
 from windrel.core.names import MODELS
-from windrel.stats.autocorrelation import Autocorrelation
+from windrel.models.validation.comparison import Validation, compare
+from windrel.models.validation.scoring import Scorer
 
 
 @pytest.mark.parametrize(("horizon", "memory"), [(1, 0), (5, 2), (13, 1), (14, 7), (40, 3)])
@@ -27,11 +27,8 @@ def test_the_compiled_scorer_equals_the_plain_one(horizon, memory):
     for row, keys in enumerate(scorer.conditions.itertuples(index=False)):
         if origins[row]:
             flags = expected[tuple(None if pd.isna(key) else key for key in keys)]
-            kept = (np.logical_and if working[keys.state] else np.logical_or).accumulate(
-                flags, axis=1
-            )
             assert origins[row] == len(flags)
-            np.testing.assert_allclose(curves[row], [flags.mean(axis=0), kept.mean(axis=0)])
+            np.testing.assert_allclose(curves[row], plain.curves(flags, horizon), atol=1e-12)
     assert score.occupancy.tolist() == np.bincount(states[states >= 0]).tolist()
 
 
@@ -53,9 +50,8 @@ def test_simulated_and_rmse_by_their_definitions():
     rows = table.query("conditioning == 'entry' and state == 2 and indicator == 'availability'")
 
     def curve(states):
-        return plain.score(states.tolist(), WIDE.working, 4, 1)[
-            "entry", 2, None, None, None, None
-        ].mean(axis=0)
+        origins = plain.score(states.tolist(), WIDE.working, 4, 1)
+        return plain.curves(origins["entry", 2, None, None, None, None], 4)[0]
 
     observed = curve(WIDE.encode(speed))
     simulated = np.array([curve(path) for path in model.simulate(1_200, 6, seed=9)])
@@ -124,3 +120,15 @@ def test_memory_does_not_grow_with_the_trajectories():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
+
+
+def test_gaps_that_follow_calms_do_not_blame_a_sound_model():
+    rng = np.random.default_rng(0)
+    lengths = rng.geometric(0.2, 60_000)
+    states = np.repeat(np.resize([0, 1], len(lengths)), lengths)
+    after_a_calm = np.append(False, states[:-1] == 0)
+    states[after_a_calm & (rng.random(len(states)) < 0.3)] = -1
+    validation = Validation(in_states(states), unit_space(2), 10, 0)
+    reliability = validation.observed[list(validation.rows).index(1), 1]
+    # Work ends with a chance of 0.2 in each step. The standard error is at most 0.005.
+    np.testing.assert_allclose(reliability, 0.8 ** np.arange(11), atol=0.015)

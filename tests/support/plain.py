@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, takewhile
 
 import numpy as np
 
@@ -79,7 +79,7 @@ def simulate(model, steps, rng, history, state):
 
 
 def score(states, working, horizon, memory):
-    """For each condition, the working flags that follow each of its origins."""
+    """For each condition, the working flags that follow each of its origins, up to a gap."""
     found, history, step, first = defaultdict(list), [], 0, True
     for state, run in groupby(states):
         duration = len(list(run))
@@ -96,10 +96,23 @@ def score(states, working, horizon, memory):
             history.append((state, duration))
         for condition, origin in origins:
             ahead = states[origin : origin + horizon + 1]
-            if len(ahead) > horizon and min(ahead) >= 0:
+            ahead = list(takewhile(lambda state: state >= 0, ahead))
+            if len(ahead) > 1:
                 found[condition].append([working[each] for each in ahead])
         history, first, step = history if state >= 0 else [], state < 0, step + duration
-    return {condition: np.array(flags) for condition, flags in found.items()}
+    return found
+
+
+def curves(origins, horizon):
+    """Availability, and by Kaplan and Meier the reliability or the maintainability."""
+    up = origins[0][0]
+    available, survival = [float(up)], [1.0]
+    for lead in range(1, horizon + 1):
+        reaching = [flags for flags in origins if len(flags) > lead]
+        available.append(np.mean([flags[lead] for flags in reaching]) if reaching else np.nan)
+        stays = [flags[lead] == up for flags in reaching if set(flags[:lead]) == {up}]
+        survival.append(survival[-1] and survival[-1] * (np.mean(stays) if stays else np.nan))
+    return np.array([available, survival if up else 1 - np.array(survival)])
 
 
 def splitmix(state):

@@ -1,17 +1,20 @@
 """The four paper studies, whole, on the bundled records."""
 
+import re
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from support.browser import opened
 from support.data import NARROW, outside, wind, write_wind
 from support.running import metadata, snakemake, table
-from windrel import read_series
+from windrel import InputError, read_series
+from windrel.core.papers import LASTEM_COUNTS
 from windrel.core.study_tables import StudyTables
 from windrel.models.semi_markov.estimation import choose_index
 from windrel.pipeline.run import Run
@@ -69,7 +72,11 @@ def test_stand_in_data_are_marked_and_judge_the_claims_but_no_printed_number(res
     tables = StudyTables(folder / "tables")
     with house_style():
         for plot in Run({"results": str(results)}).plans[study].plots:
-            assert "STAND-IN DATA" in draw(Request(tables, plot, 1)).get_suptitle()
+            figure = draw(Request(tables, plot, 1))
+            assert "STAND-IN DATA" in figure.get_suptitle()
+            assert figure.get_figwidth() * 25.4 <= 190.01
+            assert min(text.get_fontsize() for text in figure.findobj(Text)) >= 7
+            assert len(figure.axes) == 1 or figure.axes[0].get_title("left").startswith("(a)")
 
 
 def test_the_indexed_study_keeps_a_memory_that_its_figures_can_show():
@@ -91,12 +98,23 @@ def test_table_two_holds_the_papers_conditions_counted_from_zero(results):
 
 
 def test_one_setting_brings_in_the_real_record(results, tmp_path):
-    path = write_wind(tmp_path / "lastem.csv", wind(99, step="10min"))
-    (site,) = (
-        Run({"record": str(path), "results": str(tmp_path)}).plans["paper-indexed"].study.sites
-    )
-    assert (site.name, site.file, site.stand_in_for) == ("Lastem", [str(path)], None)
+    def site_of(speed):
+        path = write_wind(tmp_path / f"lastem-{len(speed)}.csv", speed)
+        plans = Run({"record": str(path), "results": str(tmp_path)}).plans
+        assert "Mast" in [site.name for site in plans["offline-mobility"].study.sites]
+        return plans["paper-indexed"].study.sites[0]
 
+    other = site_of(wind(99, step="10min"))
+    assert "Lastem" not in other.name and other.stand_in_for == "Lastem"
+    times = pd.date_range("2006-10-25", "2011-06-28", freq="10min")
+    rows = np.linspace(0, len(times) - 1, sum(LASTEM_COUNTS)).astype(int)
+    values = np.random.default_rng(0).permutation(np.repeat(np.arange(8) + 0.5, LASTEM_COUNTS))
+    like_it = site_of(pd.Series(values, times[rows]))
+    assert (like_it.name, like_it.stand_in_for) == ("Lastem", None)
+    assert site_of(pd.Series(2 * values, times[rows])[1:]).stand_in_for == "Lastem"
+    (tmp_path / "two.csv").write_text("time,speed_a,speed_b\n2020-01-01,1,2\n2020-01-02,2,3\n")
+    with pytest.raises(InputError, match="windrel init my-paper"):
+        Run({"record": str(tmp_path / "two.csv")})
     real = StudyTables(results / "paper-indexed" / "tables")
     for name in ("sites", "validation", "model_comparison"):
         real[name]["site"] = "Lastem"
@@ -114,7 +132,20 @@ def test_the_report_leads_with_the_claims_and_the_figures_and_fits_a_phone(resul
 
         sections = [each.get_attribute("id") for each in found("section")[:3]]
         assert sections == ["claims", "figures", "verdicts"]
-        assert "differ markedly in mobility. It holds at" in found("#claims summary")[0].text
+        assert "differ markedly in mobility. It holds." in found("#claims summary")[0].text
+        assert (
+            page.title.startswith("Instantaneous Failure")
+            and "Not counted" not in page.page_source.partition("<script")[0]
+        )
+        links = [each.get_dom_attribute("href") for each in found(".files a")]
+        assert {"figures/fig10.pdf", "tables/table01.csv"} <= set(links)
+        assert all((results / "offline-mobility" / link).is_file() for link in links)
+        printed = [each.text for each in found("#verdicts tbody tr")]
+        assert len(printed) == 41 and any(
+            re.match("(?s)Gansu: .*New York Bight", row) for row in printed
+        )
+        for each in found("#verdicts .scroll, #comparison .scroll"):
+            assert each.get_property("scrollHeight") == each.get_property("clientHeight")
         assert [each.text[:5] for each in found(".gallery figcaption")] == [
             f"fig{n:02}" for n in range(1, 11)
         ]

@@ -32,7 +32,8 @@ def test_a_table_a_figure_or_the_page_is_a_target(folder):
 
     assert ask_for("tables/stops.parquet") == [
         "clean_site",
-        "take_account",
+        "restore_ten_minute",
+        "find_status",
         "count_stops",
         "join_headline_study",
     ]
@@ -55,7 +56,7 @@ def test_a_change_in_a_figures_code_redraws_it_and_no_more(folder, monkeypatch):
 def test_a_job_can_be_rerun_by_hand(folder):
     words = ["--until", "clean_site", "--skip-script-cleanup"]
     snakemake(folder, *words, studies="study.yaml")
-    (record,) = folder.glob("results/study/work/*/clean_site/series.parquet")
+    (record,) = folder.glob("results/study/work/*/clean_site/sites.parquet")
     written = record.read_bytes()
     record.unlink()
     (script,) = folder.glob(".snakemake/scripts/*clean_site.py")
@@ -100,7 +101,7 @@ def test_every_script_has_a_rule_and_every_import_is_in_the_form_that_checksums_
 
 
 def test_a_scripts_checksum_covers_the_modules_that_python_loads_for_it():
-    script = ROOT / "scripts/answer_planning.py"
+    script = ROOT / "scripts/forecast_outlook.py"
     imports = script.read_text().partition("\nwith ")[0]
     listing = (
         "\nimport sys\nfor n, m in sys.modules.items(): n[:7] == 'windrel' and print(m.__file__)"

@@ -8,6 +8,7 @@ from snakemake.exceptions import WorkflowError
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.names import ALL_SITES
 from windrel.pipeline.fetching import announcement
+from windrel.pipeline.gallery import figure_files, picture_file
 from windrel.pipeline.job_settings import JobSettings
 from windrel.pipeline.locking import LOCKED_BY_CALLER, Locks
 from windrel.pipeline.logs import BAD_INPUT, PROGRESS, marked
@@ -175,7 +176,7 @@ def tables_and_extracts(wildcards):
 
 def pictures(wildcards):
     plots = PLANS[wildcards.study].plots
-    return [f"{RUN.results}/{wildcards.study}/figures/{plot.name}.png" for plot in plots]
+    return [f"{RUN.results}/{wildcards.study}/{picture_file(plot)}" for plot in plots]
 
 
 # Targets. Snakemake remakes a missing file only if a target names it, so they name every file.

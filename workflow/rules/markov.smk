@@ -94,12 +94,15 @@ rule bootstrap_intervals:
     input:
         settings=settings_of("bootstrap_intervals", "space", "seed"),
         record=rules.clean_site.output.record,
+        matrices=rules.estimate_generators.output.matrices,
         generators=rules.estimate_generators.output.generators,
         indicators=rules.evaluate_indicators.output.indicators,
         long_run=rules.evaluate_indicators.output.long_run,
+        mean_times=rules.evaluate_indicators.output.mean_times,
     output:
         indicators=f"{BATCH}/bootstrap_intervals/indicators.parquet",
         long_run=f"{BATCH}/bootstrap_intervals/long_run.parquet",
+        mean_times=f"{BATCH}/bootstrap_intervals/mean_times.parquet",
         notes=f"{BATCH}/bootstrap_intervals/notes.parquet",
     log:
         f"{LOGS}/{{batch}}/bootstrap_intervals.log",

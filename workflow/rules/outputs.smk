@@ -81,11 +81,12 @@ for study, plan in PLANS.items():
             name:
                 f"extract_tables_{LABELS[study]}"
             input:
-                settings=settings_of("extract_tables", "extracts", "paper"),
+                settings=settings_of("extract_tables", "extracts", "paper", "first_state"),
                 tables=standard_tables,
             output:
                 tables=[f"{STUDY}/tables/{name}.parquet" for name in plan.extracts()],
                 sheets=[f"{STUDY}/tables/{name}.csv" for name in plan.extracts()],
+                latex=[f"{STUDY}/tables/{name}.tex" for name in plan.extracts()],
             log:
                 f"{LOGS}/extract_tables.log",
             wildcard_constraints:
@@ -106,18 +107,18 @@ for study, plan in PLANS.items():
             name:
                 f"draw_figures_{number}_{LABELS[study]}"
             input:
-                settings=settings_of(f"draw_figures/{number}", "plots", "first_state"),
+                settings=settings_of(f"draw_figures/{number}", "plots", "look"),
                 tables=standard_tables,
             output:
                 figures=[
                     report(
-                        f"{STUDY}/figures/{plot.name}.png",
+                        f"{STUDY}/{picture_file(plot)}",
                         caption="../report/figure.rst",
                         category="{study}",
                     )
                     for plot in plots
                 ],
-                for_print=[f"{STUDY}/figures/{plot.name}.pdf" for plot in plots if plan.has_pdfs],
+                for_print=[f"{STUDY}/{file}" for plot in plots for file in figure_files(plot)[1:]],
             log:
                 f"{LOGS}/draw_figures_{number}.log",
             wildcard_constraints:

@@ -5,8 +5,9 @@ rule judge_claims:
     """Put the paper's conclusions to each site's wind."""
     input:
         settings=settings_of(
-            "judge_claims", "batch_of_site", "paper", "space", "generator", "options", "seed"
+            "judge_claims", "batch_of_site", "paper", "generator", "options", "seed"
         ),
+        sites=of_every_batch(rules.clean_site.output.site),
         records=of_every_batch(rules.clean_site.output.record),
     output:
         claims=f"{WHOLE}/judge_claims/claims.parquet",

@@ -17,6 +17,7 @@ from windrel.site.facts import Stated
 from windrel.site.long_term import with_reference
 from windrel.sources.files.plausibility import check_is_wind
 
+_HURRICANE = 33  # m/s
 _SAME_MEAN = 1.5  # a Series whose mean is further from that of its `attrs` has been converted
 
 
@@ -58,6 +59,8 @@ def _check_unit(series: pd.Series, attrs: Mapping[str, Any], name: str, max_spee
     is_stated = "unit" in attrs and not attrs.get("unit_assumed")
     if series.median() > _SAME_MEAN * attrs.get("mean", math.inf):
         is_stated = False
+    if series.max() < _HURRICANE:  # another unit would give a windy record higher peaks
+        is_stated = True
     try:
         check_is_wind(
             series, {"speed_column": name, "unit": "m/s", "unit_assumed": not is_stated}, max_speed

@@ -2,13 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from windrel.core.errors import InputError, listing
 from windrel.core.marks import is_windrel_table
+from windrel.core.messages import validated
 from windrel.core.study_tables import StudyTables
 from windrel.pipeline.earlier_releases import add_missing_tables
+from windrel.study.settings import Study, StudyPlot
+from windrel.study.yaml_text import parse_yaml
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Results(Mapping[str, pd.DataFrame]):
@@ -32,6 +39,8 @@ class Results(Mapping[str, pd.DataFrame]):
             )
         self._tables = StudyTables(self.folder / "tables", self._names)
         self._tables.pin()
+        settings = self.folder / "settings.yaml"
+        self._settings = settings.read_text("utf-8") if settings.is_file() else ""
         add_missing_tables(self._tables)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
@@ -53,6 +62,38 @@ class Results(Mapping[str, pd.DataFrame]):
         """The study's page, or None if it has `figures: false`."""
         path = self.folder / "report.html"
         return path if path.is_file() else None
+
+    def plot(self, kind: str, **keys: Any) -> "Figure":
+        """Draw a figure from these tables, in the study's style.
+
+        Args:
+            kind: Any `kind` of a study's `plots`, such as "indicators".
+            keys: The other keys of `plots`, such as `initial_speed=22` or `width_mm=90`.
+
+        Returns:
+            A matplotlib Figure, to change further or to save with its `savefig`.
+
+        Raises:
+            InputError: If a key is wrong, or the study did not run the figure's analysis.
+        """
+        from windrel.plotting.style import Request
+        from windrel.report.drawing import draw, house_style, lay_out
+
+        plot = validated(StudyPlot, {"name": "figure", "kind": kind} | keys)
+        study = validated(Study, parse_yaml(self._settings))
+        try:
+            study.check_choice(plot)
+        except ValueError as error:
+            raise InputError(f"{error}.") from None
+        look = study.look()
+        with house_style(look.style):
+            request = Request(
+                self._tables, plot.in_states(study.space), look.first_state, look.compared
+            )
+            figure = draw(request)
+            figure.draw_without_rendering()  # which makes the ticks, while the style applies
+            lay_out(figure)
+        return figure
 
     def __repr__(self) -> str:
         return f"Results({str(self.folder)!r})"

@@ -8,7 +8,7 @@ from windrel.core.messages import validated
 from windrel.sources.crosscheck import routes_agree
 from windrel.sources.grid import Cell
 from windrel.sources.products import download_span
-from windrel.study.settings import Period
+from windrel.study.period import Period
 from windrel.study.sites import SiteSpec
 
 

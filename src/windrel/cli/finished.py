@@ -73,6 +73,11 @@ class FinishedSite:
     def record(self) -> pd.Series:
         return self._site_and_record[1]
 
+    @property
+    def forecast_site(self) -> Site:
+        """The site whose wind the outlook's models were fitted to."""
+        return earlier_releases.as_the_outlook_saw_it(self.site, self.record)
+
     def table(self, name: str) -> pd.DataFrame:
         """The site's rows of one of the study's tables, if it has that table."""
         tables = StudyTables(self.folder / "tables")

@@ -1,11 +1,23 @@
 """`windrel init`: write a commented study file."""
 
+import re
 from argparse import Namespace
 from pathlib import Path
 
 from windrel.core.errors import InputError
+from windrel.core.papers import PAPERS
 from windrel.core.storage import bundled, write_text
 from windrel.study.loading import SUFFIXES
+
+_OWN_SITES = """\
+sites: # put your own here; `windrel inspect FILE` says whether a file needs further keys
+  - {name: My site, file: wind.csv}
+  # - {name: Summer, file: wind.csv, period: {months: [6, 7, 8]}}
+  # - {name: A point to download, lat: 53.885, lon: 1.791}
+"""
+_HOURLY = "resample: 1h # as the paper's records are\n"
+_OWN_EXTRACTS = "  - {name: rates, kind: long_run}\n  - {name: times, kind: mean_times}\n"
+_AIRCON = "{rated_speed: 10, rated_power_kw: 10} # about the paper's turbine"
 
 
 def execute(arguments: Namespace) -> None:
@@ -14,5 +26,24 @@ def execute(arguments: Namespace) -> None:
         path = Path(f"{path}.yaml")
     if path.exists():
         raise InputError(f"{path} exists already. Give another name, or delete it first.")
-    write_text(path, bundled("config", "template.yaml").read_text("utf-8"))
+    template = bundled("config", "template.yaml").read_text("utf-8")
+    write_text(path, _papers_study(arguments.paper) if arguments.paper else template)
     print(f"Wrote {path}. Put your sites in it, and then: windrel run {path}")
+
+
+def _papers_study(paper: str) -> str:
+    """The shipped study, with its comments, less all that belongs to the paper's own sites."""
+    text = bundled("config", "studies", f"paper-{paper}.yaml").read_text("utf-8")
+    about = PAPERS[paper.replace("-", "_")]
+    is_hourly = paper in ("mobility", "variability")
+    changes = {
+        r"\A(#.*\n)+": f"# {about.authors},\n# {about.title}\n",
+        r"^sites:.*\n( .*\n)*": _OWN_SITES,
+        r"^period:.*\n": _HOURLY,
+        r"(?<=kind: map), caption: [^}]*": "",
+        r"(?<=name: fig09, kind: surfaces).*\n.*\n": "} # of the first site\n",
+        r"(?<=power_curve: )\.\..*": _AIRCON,
+    }
+    for pattern, replacement in changes.items():
+        text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
+    return text + _OWN_EXTRACTS if is_hourly else text

@@ -36,14 +36,14 @@ def execute(arguments: Namespace) -> None:
         raise InputError("--plot must end in .png, .pdf or .svg.")
     if plot.is_file() and not has_any_mark(plot) and not wrote_without_mark(plot, done.folder):
         raise InputError(f"{plot} exists, and windrel did not write it. Give --plot another name.")
-    step_h = series.step_hours(done.site.wind)
+    step_h = series.step_hours(done.forecast_site.wind)
     models, curve = _forecasters(done)
     job = _job(arguments, done, models, step_h)
-    latest = recent_site(arguments, done, step_h) if arguments.recent else done.site
+    latest = recent_site(arguments, done, step_h) if arguments.recent else done.forecast_site
     recent: pd.Series = latest.wind
     offset = pd.Timedelta(seconds=latest.facts.stamp_offset_s)
     seed = whole_number("seed", done.seed, 0, 2**64 - 1)
-    table = outlook_table(recent, done.site.wind, models, hours, job, seed, curve)
+    table = outlook_table(recent, done.forecast_site.wind, models, hours, job, seed, curve)
     table["time"] += offset
     _draw(table, done.name, plot)
     recent = recent[: recent.last_valid_index()]

@@ -43,7 +43,7 @@ def recent_site(arguments: Namespace, done: FinishedSite, step_h: float) -> Site
     if series.step_hours(speed) < step_h * 0.999:
         warn(f"The observations were averaged to the model's step of {step_h * 60:g} minutes.")
         speed = series.averaged(speed.index, speed.to_numpy(), step)
-    own: pd.Series = done.site.wind
+    own: pd.Series = done.forecast_site.wind
     only_one_has_a_zone = (speed.index.tz is None) != (own.index.tz is None)
     if only_one_has_a_zone and facts.clock != recent.facts.clock:
         warn(

@@ -4,16 +4,14 @@ import json
 import shlex
 import textwrap
 
-from windrel.analyses.registry import ANALYSES
 from windrel.core.errors import listing
 from windrel.core.names import FEW_SITES
 from windrel.core.study_tables import StudyTables
-from windrel.core.tables import NOTES_STEP
+from windrel.pipeline.notes import closing_notes
 from windrel.pipeline.plan import Plan
 from windrel.report.grids import Grid
 from windrel.report.headlines import HEADLINES, findings_of, has_wind, headlines, in_words, openings
 
-_MOST_NOTES = 6
 _MOST_ROWS = 10
 
 
@@ -52,7 +50,8 @@ def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
         print(f"\n{title}")
         print_table(grid.headings, [[text for text, _ in row] for row in grid.rows])
     _print_findings(plan, results)
-    _print_notes(results)
+    for line in closing_notes(results.folder / "notes.parquet"):
+        print(line)
     _print_hints(plan, results)
     if plan.study.figures:
         print(f"Report: {plan.folder / 'report.html'}")
@@ -74,20 +73,6 @@ def _print_findings(plan: Plan, results: StudyTables) -> None:
         for analysis in analyses:
             for sentence in findings_of(analysis, results, site):
                 print(textwrap.fill(sentence, 100))
-
-
-def _print_notes(results: StudyTables) -> None:
-    """The notes that could change a decision. Remarks on the papers' models stay in the report."""
-    notes = results["notes"].query("level != 'failed'").sort_values("level", kind="stable")
-    of_models = [NOTES_STEP.get(each.name, each.name) for each in ANALYSES if each.on_demand]
-    of_models.append("markov")
-    remarks = notes.message[notes.step.isin(of_models) & (notes.level == "warning")]
-    notes = notes[~notes.message.isin(remarks)]  # also where a later step repeats one
-    sites_by_message = notes.groupby("message", sort=False).site.unique()
-    for message, sites in sites_by_message[:_MOST_NOTES].items():
-        print(f"Note, {listing(sites, 4)}: {message}")
-    if len(sites_by_message) > _MOST_NOTES:
-        print(f"All {len(results['notes']):,} notes are in {results.folder / 'notes.parquet'}.")
 
 
 def _print_hints(plan: Plan, results: StudyTables) -> None:

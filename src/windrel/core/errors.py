@@ -48,12 +48,20 @@ class SetAsideWarning(WindrelWarning):
     """A piece of evidence failed its checks, and the next best was used."""
 
 
+class GraveWarning(WindrelWarning):
+    """The numbers may be far off, so this note comes before the others."""
+
+
 class FailureWarning(WindrelWarning):
     """Bad data fail a part of a step, and with it the run. The rest of the step goes on."""
 
 
 def warn(message: str) -> None:
     warnings.warn(message, WindrelWarning, stacklevel=3)
+
+
+def warn_gravely(message: str) -> None:
+    warnings.warn(message, GraveWarning, stacklevel=3)
 
 
 def set_aside(message: str) -> None:

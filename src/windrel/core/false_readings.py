@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array, runs, stretches
-from windrel.core.errors import times_in_words, warn
+from windrel.core.errors import times_in_words, warn_gravely
 from windrel.core.names import MAX_SPEED
 from windrel.core.series import regular, screened, step_hours, stuck_runs
 from windrel.core.states import StateSpace
@@ -46,8 +46,9 @@ def _lost_as_zeros(values: Array, step_h: float) -> Array:
     around = pd.DataFrame({"before": padded[starts], "after": padded[starts + lengths + 1]})
     least_reading = values[values > 0].min()  # a station may report all lighter wind as 0
     usual_change = mean_change(pd.Series(values).mask(is_zero))
-    too_far = max(_LEAST_SUDDEN, least_reading + _SUDDEN * usual_change)
-    light = too_far / 2
+    leap = max(_LEAST_SUDDEN, _SUDDEN * usual_change)
+    too_far = least_reading + leap
+    light = least_reading + leap / 2
     is_lost = (around.mean(axis=1) > too_far) & ~(around.min(axis=1) < light)
     if is_lost.mean() > 0.5:
         is_lost[:] = True
@@ -55,7 +56,7 @@ def _lost_as_zeros(values: Array, step_h: float) -> Array:
     is_lost |= lengths * step_h > _LONGEST_CALM_H
     lost[is_zero] = np.repeat(is_lost.to_numpy(), lengths)
     if lost.any():
-        warn(
+        warn_gravely(
             "The speed drops to exactly 0, too suddenly or for too long to be a calm, "
             f"{times_in_words(int(is_lost.sum()))}. These {lost.sum():,} values were taken for "
             "lost rows, and count as gaps."
@@ -78,7 +79,7 @@ def _frozen(values: Array, step_h: float) -> Array:
     for start, length in zip(starts[is_frozen], lengths[is_frozen], strict=True):
         frozen[start : start + length] = True
     if frozen.any():
-        warn(
+        warn_gravely(
             f"The speed stays at one value for hours on end {times_in_words(is_frozen.sum())}, "
             f"longest for {lengths[is_frozen].max() * step_h:.1f} h. The sensor was taken to be "
             f"stuck or iced, and these {frozen.sum():,} frozen values count as gaps."

@@ -27,16 +27,18 @@ class TableSpec(NamedTuple):
 
 NOTES = TableSpec(
     "site:text step:text",
-    "level:text message:text",
+    "level:text message:text grave:bool",
     "`level` is warning, declined (the data cannot support this step, or were set aside) or "
-    "failed (bad data).",
+    "failed (bad data). A `grave` note says that numbers are missing or may be far off.",
 )
 # Programs rely on the values of `step`, so these analyses keep another name there.
 NOTES_STEP = {"record": "read", "status": "account", "semi_markov": "fit"}
 PUBLISHED = TableSpec(
     "paper:text item:text site:text quantity:text",
-    "published computed tolerance verdict:text source:text note:text by_holding what:text",
+    "published computed tolerance verdict:text source:text note:text by_holding what:text "
+    "computed_at:text",
     "A paper's printed numbers beside ours: agrees, differs, not comparable or not computed. "
     "`what` is the `quantity` in words. Where the paper leaves its generator in doubt, "
-    "`by_holding` is our number by the other candidate.",
+    "`by_holding` is our number by the other candidate. `site` is the paper's, and `computed_at` "
+    "the study's own, which may be a stand-in.",
 )

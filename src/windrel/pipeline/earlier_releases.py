@@ -120,7 +120,14 @@ def site_and_record(batch: Path, name: str) -> tuple[Site, pd.Series] | None:
         offset_s = (record.index[0] - starts[0]).total_seconds()
         correction = Correction(provenance.get("lag_h", 0), provenance["clock"], offset_s)
         facts = facts._replace(correction=correction)
-    return site._replace(facts=facts), record.set_axis(starts)
+    return site._replace(facts=facts, provenance=provenance), record.set_axis(starts)
+
+
+def as_the_outlook_saw_it(site: Site, record: pd.Series) -> Site:
+    """In 78e6d09, which stored no lag, a site with a reference was forecast from its record."""
+    if site.facts.correction and "lag_h" not in site.provenance:
+        return site._replace(wind=record)
+    return site
 
 
 def _series(batch: Path, file: str, site: str) -> pd.Series | None:

@@ -13,6 +13,7 @@ class Entry:
     origin: Origin
     stated: Stated
     reference: Origin | None = None
+    months: tuple[int, ...] = ()  # that are analysed; with none, all are
     has_curve: bool = False
     curve_hub_height: float | None = None
     remarks: tuple[str, ...] = ()  # from planning, for the site's notes

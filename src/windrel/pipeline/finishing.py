@@ -1,5 +1,6 @@
 """The last job of a study: clear what is outdated, and fail if a site has bad data."""
 
+import sys
 from pathlib import Path
 
 from windrel.core.errors import InputError
@@ -7,6 +8,8 @@ from windrel.core.names import EVERY_SITE
 from windrel.core.parquet import rows_of
 from windrel.core.storage import write_text
 from windrel.pipeline.leftovers import leftovers, remove
+from windrel.pipeline.logs import NOTE, marked
+from windrel.pipeline.notes import closing_notes
 
 _MOST_LISTED = 10
 
@@ -15,6 +18,8 @@ def check_results(files: list[Path], contents: Path) -> None:
     """`files` are all that belongs in the study's folder. If all is well, `contents` lists them."""
     folder = contents.parents[1]
     remove(leftovers(folder, set(files)), folder)
+    notes = closing_notes(folder / "tables" / "notes.parquet")
+    sys.stderr.write(marked(NOTE.format(study=folder.name), "\n".join(notes)))
     _raise_if_failed(folder)
     write_text(contents, "".join(f"{file.relative_to(folder).as_posix()}\n" for file in files))
 

@@ -11,14 +11,14 @@ def plots_of(study: Study) -> list[Plot]:
     if not study.figures:
         return []
     if study.plots is not None:
-        return list(study.plots)
+        return [plot.in_states(study.space) for plot in study.plots]
     kinds_of_sites = _kinds_of_sites(study)
     plots = []
     for analysis in study.running():
         for kind, drawing in analysis.figures.items():
             if drawing.standard in kinds_of_sites:
                 plots += _plots_of_kind(kind, drawing, study)
-    return plots
+    return [plot.model_copy(update={"formats": ["png"]}) for plot in plots]
 
 
 def _plots_of_kind(kind: str, drawing: Drawing, study: Study) -> list[Plot]:
@@ -37,3 +37,14 @@ def _kinds_of_sites(study: Study) -> list[str]:
     if any(site.lat is not None for site in study.sites):
         return ["any", "few", "located"]
     return ["any", "few"]
+
+
+def picture_file(plot: Plot) -> str:
+    """The PNG that the page shows, which lies among the work if the study wants none."""
+    return f"{'figures' if 'png' in plot.formats else 'work/pictures'}/{plot.name}.png"
+
+
+def figure_files(plot: Plot) -> list[str]:
+    """Within the study's folder. The picture comes first."""
+    others = [f"figures/{plot.name}.{kind}" for kind in plot.formats if kind != "png"]
+    return [picture_file(plot), *others]

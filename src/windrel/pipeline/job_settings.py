@@ -54,6 +54,7 @@ class JobSettings:
             "curve": lambda: plan.curve,
             "cuts": lambda: plan.curve.cuts if plan.curve else (),
             "plots": lambda: plan.plot_groups()[int(part) - 1] if part else plan.plots,
+            "look": plan.study.look,
             "batch_of_site": self._batch_of_site,
             "made_with": self._made_with,
             "study": plan.resolved,

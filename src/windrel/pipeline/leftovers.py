@@ -25,7 +25,8 @@ _HALF_WRITTEN = re.compile(r"\.[0-9a-f]{32}\.part")
 
 def leftovers(root: Path, wanted: set[Path]) -> list[Path]:
     """What windrel wrote in a study's folder, apart from the `wanted` files."""
-    shown = [*root.glob("tables/*"), *root.glob("figures/*"), root / "report.html"]
+    shown = [*root.glob("tables/*"), *root.glob("figures/*"), *root.glob("work/pictures/*")]
+    shown.append(root / "report.html")
     found = [path for path in shown if path not in wanted and _is_ours(path)]
     scratch = [*root.glob(".*.part"), *root.glob("*/.*.part"), *root.glob("models/*/.*.part")]
     found += [path for path in scratch if _HALF_WRITTEN.fullmatch(path.name)]

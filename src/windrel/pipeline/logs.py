@@ -7,6 +7,7 @@ from collections.abc import Callable
 PROGRESS = "windrel: "
 BAD_INPUT = "windrel error: "
 FAILURE = "windrel failure: "
+NOTE = "windrel on {study}: "  # which it leaves out, since its summary has them
 Say = Callable[[str], None]
 
 

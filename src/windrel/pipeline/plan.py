@@ -13,7 +13,7 @@ from windrel.core.storage import published_model
 from windrel.pipeline.batches import make_batches, recorded_batches
 from windrel.pipeline.curves import power_curve
 from windrel.pipeline.entries import Entry
-from windrel.pipeline.gallery import plots_of
+from windrel.pipeline.gallery import figure_files, plots_of
 from windrel.plotting.choices import Plot
 from windrel.site.facts import Stated
 from windrel.sources.cache import Cache
@@ -27,6 +27,7 @@ from windrel.study.loading import (
     absolute,
     load_study,
 )
+from windrel.study.period import Period
 from windrel.study.sites import Reference, SiteSpec
 
 _PLOTS_IN_A_JOB = 12  # drawing so many takes a few times as long as starting the job
@@ -53,18 +54,19 @@ class Plan:
         self.stated_hub_height = self.curve.hub_height if self.curve else None
         self.analyses = study.running()
         self.plots = plots_of(study)
-        self.has_pdfs = study.plots is not None  # figures that a study chose are meant for print
         self.batches = make_batches(study, recorded_batches(self.folder / "work"))
 
     def entry(self, site: SiteSpec) -> Entry:
-        origin = self._origin(site, site.resample or self.study.resample)
+        period = self.study.period.with_keys_of(site.period)
+        origin = self._origin(site, site.resample or self.study.resample, period)
         if isinstance(origin, FileOrigin):
             origin = self._with_companions(origin, site)
         long = site.reference
         return Entry(
             origin,
             Stated(**{key: getattr(site, key) for key in Stated._fields}),
-            reference=self._origin(long, long.resample) if long else None,
+            reference=self._origin(long, long.resample, period) if long else None,
+            months=tuple(period.months or ()),
             has_curve=self.curve is not None,
             # A turbine's own wind is at its hub already.
             curve_hub_height=None if site.power else self.stated_hub_height,
@@ -86,8 +88,7 @@ class Plan:
         needs_wind = not jobs or any(job.max_wind for job in jobs)
         return replace(origin, columns=columns, each=site.each, needs_wind=needs_wind)
 
-    def _origin(self, place: Reference, resample: str | None) -> Origin:
-        period = self.study.period
+    def _origin(self, place: Reference, resample: str | None, period: Period) -> Origin:
         if place.file:
             given = {key: getattr(place, key) for key in ReadOptions.model_fields}
             given["resample"] = resample
@@ -95,12 +96,8 @@ class Plan:
                 **{k: v for k, v in given.items() if v is not None}
             )
             return FileOrigin(place.file, options, (period.start, period.end), {})
-        span = (
-            self.span
-            if isinstance(place, SiteSpec)
-            else reference_span(self.study.source, period.start, period.end, date.today())
-        )
-        assert span
+        span_of = download_span if isinstance(place, SiteSpec) else reference_span
+        span = span_of(self.study.source, period.start, period.end, date.today())
         return CellOrigin(
             self.cache,
             Cell.nearest(place.lat or 0, place.lon or 0),
@@ -215,11 +212,9 @@ class Plan:
         """Every file that the study delivers, within its folder."""
         files = ["settings.yaml"]
         files += [f"tables/{name}.parquet" for name in self.tables() + self.extracts()]
-        files += [f"tables/{name}.csv" for name in self.extracts()]
+        files += [f"tables/{name}.{kind}" for name in self.extracts() for kind in ("csv", "tex")]
         files += self.model_files()
-        files += [f"figures/{plot.name}.png" for plot in self.plots]
-        if self.has_pdfs:
-            files += [f"figures/{plot.name}.pdf" for plot in self.plots]
+        files += [file for plot in self.plots for file in figure_files(plot)]
         if self.study.figures:
             files.append("report.html")
         return files
@@ -230,7 +225,7 @@ class Plan:
         resolved: dict[str, Any] = {"sites": sites}
         resolved |= self.study.model_dump(mode="json", exclude={"sites"})
         if self.span and not any(site.file for site in self.study.sites):
-            resolved["period"] = {key: str(day) for key, day in self.span._asdict().items()}
+            resolved["period"] |= {key: str(day) for key, day in self.span._asdict().items()}
             if not self.study.period.end and (self.span.end.month, self.span.end.day) != (12, 31):
                 del resolved["period"]["end"]  # it is wherever the published data end
         return resolved

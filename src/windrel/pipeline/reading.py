@@ -10,6 +10,7 @@ from windrel.pipeline.entries import Entry
 from windrel.site.cleaning import cleaned, cleaned_reference, scaled_to_hub
 from windrel.site.concepts import Site
 from windrel.site.long_term import with_reference
+from windrel.site.seasons import in_months
 from windrel.sources.curves.density import standard_density
 from windrel.sources.origins import CellOrigin, FileOrigin, Origin
 
@@ -39,6 +40,7 @@ def clean_site(
         warn(remark)
     site = cleaned(read(entry.origin), entry.stated)
     if site.wind is None:
+        site, _ = in_months(site, site.waves, entry.months)
         return {"site": site} | tables_without_wind(site)
     if entry.has_curve:
         _warn_of_thin_air(site)
@@ -53,6 +55,7 @@ def clean_site(
         site, record, row = with_reference(site, cleaned_reference(reading))
         if row:
             tables["long_term"] = pd.DataFrame([row])
+    site, record = in_months(site, record, entry.months)
     return {"site": site, "record": record} | tables | record_tables(site, record)
 
 

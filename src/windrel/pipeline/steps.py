@@ -15,6 +15,7 @@ import pandas as pd
 from windrel.analyses.declaration import Analysis, Outputs
 from windrel.core.errors import (
     FailureWarning,
+    GraveWarning,
     InputError,
     NoModelError,
     SetAsideWarning,
@@ -91,6 +92,7 @@ def _with_notes(step: Step, arguments: Mapping[str, Any]) -> Outputs:
     ending = []
     with (
         collected_warnings() as warnings,
+        collected_warnings(GraveWarning) as grave,
         collected_warnings(SetAsideWarning) as set_aside,
         collected_warnings(FailureWarning) as failures,
     ):
@@ -101,11 +103,13 @@ def _with_notes(step: Step, arguments: Mapping[str, Any]) -> Outputs:
         except InputError as error:
             ending = [("failed", str(error))]
     notes = [("declined", text) for text in set_aside]
-    notes += [("warning", text) for text in warnings]
+    notes += [("warning", text) for text in grave + warnings]
     notes += [("failed", text) for text in failures]
     notes += ending
     if notes:
-        return made | {"notes": pd.DataFrame(notes, columns=["level", "message"])}
+        table = pd.DataFrame(notes, columns=["level", "message"])
+        table["grave"] = (table.level != "warning") | table.message.isin(grave)
+        return made | {"notes": table}
     return made
 
 

@@ -1,14 +1,17 @@
 """The figures and numbered tables that a study can choose."""
 
-from typing import Annotated, Literal, Self
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from windrel.core.fields import AnyCase, OneOrMany, Strict
+from windrel.core.fields import AnyCase, Distinct, Number, OneOrMany, Strict
 from windrel.core.indicators import CurveName
 from windrel.core.names import Conditioning, ModelName
+from windrel.core.states import StateSpace
 
 FileName = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,120}$")]
+Format = Annotated[Literal["png", "pdf", "svg", "eps"], AnyCase]
 
 
 class Condition(Strict):
@@ -45,11 +48,22 @@ class _Choice(Strict):
 
 class Plot(_Choice):
     kind: str
-    title: str | None = Field(None, description="A line above the figure.")
+    title: str | None = Field(
+        None, description="A line above the figure. An empty one leaves the heading out."
+    )
     sites: Annotated[list[str], OneOrMany] | None = Field(
         None, description="The sites to show. Kinds that show one site take the first."
     )
     initial_state: int = Field(0, ge=0, description="For `indicators`, from 0.")
+    initial_speed: Annotated[Number, Field(ge=0)] | None = Field(
+        None, description="For `indicators`: start from the state that holds this speed, in m/s."
+    )
+    width_mm: Annotated[Number, Field(ge=50, le=1_000)] | None = Field(
+        None, description="The figure's width; by default at most 190."
+    )
+    formats: Annotated[list[Format], OneOrMany, Distinct] = Field(
+        ["png", "pdf"], min_length=1, description="The kinds of file to write."
+    )
     hours: float | None = Field(
         None, gt=0, description="For `indicators`: where the time axis ends."
     )
@@ -60,9 +74,45 @@ class Plot(_Choice):
         "transition", description="For `matrices`."
     )
 
+    @model_validator(mode="after")
+    def _one_start(self) -> Self:
+        if self.initial_speed is not None and self.initial_state:
+            raise ValueError("give `initial_speed` or `initial_state`, but not both")
+        return self
+
+    def in_states(self, space: StateSpace) -> Self:
+        """With the state of its `initial_speed` in the place of that."""
+        if self.initial_speed is None:
+            return self
+        state = int(space.encode([self.initial_speed])[0])
+        return self.model_copy(update={"initial_state": state, "initial_speed": None})
+
+
+class Look(NamedTuple):
+    """What all the figures of a study share. The `compared` sites' surfaces share their scales."""
+
+    first_state: int = 0
+    style: dict[str, Any] | None = None
+    for_print: bool = False
+    compared: tuple[str, ...] = ()
+
 
 class Extract(_Choice):
     kind: str
     leads: list[Annotated[int, Field(ge=1)]] = Field(
         [1, 5, 10], description="For `rmse`, in steps."
     )
+
+
+def check_style_key(key: str, value: Any) -> None:
+    import matplotlib as mpl
+
+    known: Any = mpl.RcParams.validate
+    if key not in known:
+        close = get_close_matches(key, known, 1)
+        hint = f"; the nearest is `{close[0]}`" if close else ""
+        raise ValueError(f"`{key}` is none of matplotlib's rcParams{hint}")
+    try:
+        known[key](value)
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise ValueError(f"`{key}` cannot be {value!r}: {error}") from None

@@ -6,7 +6,17 @@ from windrel.core.indicators import INDICATORS
 
 # Okabe and Ito's colours for colour-blind readers, without the yellow that is faint on white.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-_DASH_STYLES = 4
+# For sites, models and conditions. These differ in lightness too, and so stay apart in grey.
+LINE_COLOURS = (
+    "#084c96",
+    "#e69f00",
+    "#d1562f",
+    "#000000",
+    "#3f9fd0",
+    "#1f7460",
+    "#4a1238",
+    "#d9c2f0",
+)
 LABELS = {name: (each.label, each.unit) for name, each in INDICATORS.items()}
 TURBINE_LABELS = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
 MODEL_LABELS = {
@@ -22,8 +32,9 @@ MODEL_LABELS = {
 
 
 def site_look(number: int) -> tuple[str, int]:
-    """A colour and one of four dash styles, which together tell 28 sites apart."""
-    return COLOURS[number % len(COLOURS)], number // len(COLOURS) % _DASH_STYLES
+    """A colour and one of eight dash styles, which together tell 64 sites apart."""
+    turn, place = divmod(number, len(LINE_COLOURS))
+    return LINE_COLOURS[place], (place + 3 * turn) % len(LINE_COLOURS)
 
 
 def window_label(limit: float, duration_h: float) -> str:

@@ -4,8 +4,10 @@ import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+from io import BytesIO
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -16,33 +18,56 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from windrel.core.study_tables import StudyTables
 from windrel.core.wording import speeds_in_words
 from windrel.plotting.choices import Plot
-from windrel.plotting.palette import COLOURS, LABELS, MODEL_LABELS, site_look
+from windrel.plotting.palette import LABELS, LINE_COLOURS, MODEL_LABELS, site_look
 
+MM = 1 / 25.4  # inches
+WIDTH = 190 * MM  # a journal's page
 RC: dict[Any, Any] = {
-    "font.size": 9,
-    "axes.titlesize": 9.5,
+    "font.size": 7,
+    "axes.titlesize": "medium",
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
     "axes.titley": 1.0,  # finding a place for each title would measure every tick again
-    "figure.dpi": 150,
-    "figure.titlesize": 11,
-    "figure.labelsize": 9,
+    "axes.linewidth": 0.6,
+    "axes.labelpad": 3,
+    "figure.figsize": (WIDTH, WIDTH),  # only the width counts
+    "figure.dpi": 200,
+    "figure.titlesize": "large",
+    "figure.labelsize": "medium",
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "windrel",  # or each run would give the file other names within
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.grid": True,
     "grid.color": "#e6e6e6",
-    "grid.linewidth": 0.6,
+    "grid.linewidth": 0.5,
     "legend.frameon": False,
     "legend.handlelength": 3,
-    "lines.linewidth": 1.4,
-    "lines.markersize": 4,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3,
     "pdf.fonttype": 42,
     "text.hinting": "no_hinting",
     "text.parse_math": False,  # a dollar sign in a site's name is a dollar sign
 }
-WIDTH = 10.0  # inches
+_NARROWEST_PANEL = 42 * MM
+_ONE_PANEL = 0.65  # of the page's width
 UNKNOWN = "#d4d4d4"
-OBSERVED: dict[str, Any] = {"color": "black", "linewidth": 2}
-_DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)))
+OBSERVED: dict[str, Any] = {"color": "black", "linewidth": 1.5}
+_DASHES: tuple[Any, ...] = (
+    "-",
+    (0, (5, 2)),
+    (0, (1, 1.2)),
+    (0, (6, 1.5, 1, 1.5)),
+    (0, (2.5, 1)),
+    (0, (9, 1.5)),
+    (0, (3, 1, 1, 1, 1, 1)),
+    (0, (3, 3)),
+)
 MARKERS = "os^DvPX"
 
 
@@ -57,6 +82,7 @@ class Request:
     results: StudyTables
     plot: Plot
     first_state: int = 0
+    compared: Sequence[str] = ()
 
     @property
     def sites(self) -> list[str]:
@@ -96,7 +122,10 @@ def model_look(model: Any) -> dict[str, Any]:
 
 def nth_look(number: int) -> dict[str, Any]:
     """A colour and a marker for each of several lines, told apart without colour too."""
-    return {"color": COLOURS[number % len(COLOURS)], "marker": MARKERS[number % len(MARKERS)]}
+    return {
+        "color": LINE_COLOURS[number % len(LINE_COLOURS)],
+        "marker": MARKERS[number % len(MARKERS)],
+    }
 
 
 def wrapped(text: str, width: int = 30) -> str:
@@ -108,17 +137,47 @@ def axis_label(indicator: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
+class NotebookFigure(Figure):
+    """A notebook shows this without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        picture = BytesIO()
+        self.savefig(picture, format="png", dpi=120)
+        return picture.getvalue()
+
+
+def figure_width(is_one_panel: bool = False) -> float:
+    """In inches: what the study asks for, or else a page's, or less for a single panel."""
+    width: float = mpl.rcParams["figure.figsize"][0]
+    return _ONE_PANEL * width if is_one_panel and width == WIDTH else width
+
+
+def text_scale() -> float:
+    return float(mpl.rcParams["font.size"] / RC["font.size"])
+
+
+def columns_that_fit(columns: int) -> int:
+    return min(columns, max(int(figure_width() / _NARROWEST_PANEL / text_scale() ** 0.5), 1))
+
+
 def grid(count: int, columns: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:
-    """`count` panels in rows of at most `columns`."""
+    """`count` panels in rows of at most `columns`. `height` is in tenths of a page's width."""
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    width = 6.5 if columns == 1 else WIDTH
-    figure = Figure((width, rows * height + 0.9), layout="constrained")
+    width = figure_width(columns == 1)
+    narrowing = np.clip(width / (_ONE_PANEL * WIDTH), 0.7, 1)
+    size = (width, (rows * height * narrowing + 0.9 * text_scale()) * WIDTH / 10)
+    figure = NotebookFigure(size, layout="constrained")
     axes = figure.subplots(rows, columns, squeeze=False, **options).ravel().tolist()
     for number in range(count, len(axes)):
         axes[number].remove()
         axes[number - columns].xaxis.set_tick_params(labelbottom=True)
     return figure, axes[:count]
+
+
+def letters_across(share: float = 1) -> int:
+    """How many letters fit on a line that takes this share of the figure's width."""
+    return int(share * figure_width() * 15 / text_scale())
 
 
 def site_panels(request: Request, x: str, y: str, **options: Any) -> tuple[Figure, dict[str, Axes]]:
@@ -134,10 +193,10 @@ def site_panels(request: Request, x: str, y: str, **options: Any) -> tuple[Figur
         height = 3.6
     elif len(sites) < 9:
         height = 2.7
-    columns = options.pop("columns", columns)
+    columns = columns_that_fit(options.pop("columns", columns))
     figure, axes = grid(len(sites), columns, options.pop("height", height), **options)
     for number, (site, panel) in enumerate(zip(sites, axes, strict=True)):
-        panel.set_title(wrapped(site, 90 // columns))
+        panel.set_title(wrapped(site, letters_across(0.75 / columns)))
         panel.set_xlabel(x if number >= len(sites) - columns else "")
         panel.set_ylabel("" if number % columns else y)
     return figure, dict(zip(sites, axes, strict=True))
@@ -158,9 +217,11 @@ def legend_below(
     entries |= {str(line.get_label()): line for line in extra}
     if entries:
         longest = max(len(line) for label in entries for line in label.splitlines())
-        columns = columns or max(int(figure.get_figwidth() * 15 / (longest + 11)), 1)
+        columns = columns or max(int(figure.get_figwidth() * 18 / text_scale() / (longest + 10)), 1)
         columns = math.ceil(len(entries) / math.ceil(len(entries) / columns))  # even rows
         figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+        lines = math.ceil(len(entries) / columns)
+        figure.set_figheight(figure.get_figheight() + 0.15 * text_scale() * (lines - 1))
 
 
 def key(label: str, **look: Any) -> Line2D:
@@ -199,7 +260,7 @@ def by_site_and_model(panel: Any, rows: pd.DataFrame, value: str, request: Reque
     for number, model in enumerate(models):
         place = np.arange(len(sites)) + side_by_side(number, len(models))
         panel.plot(
-            columns[value][number], place, linestyle="none", markersize=5, **model_look(model)
+            columns[value][number], place, linestyle="none", markersize=4, **model_look(model)
         )
         if "lower" in columns:
             panel.hlines(

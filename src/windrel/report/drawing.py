@@ -1,9 +1,12 @@
 """Draw the figures that a study asks for, and write them."""
 
+import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import chain, product
 from pathlib import Path
+from string import ascii_lowercase
 from typing import Any
 
 import matplotlib as mpl
@@ -20,35 +23,64 @@ from windrel.core.marks import mark_for
 from windrel.core.storage import atomic
 from windrel.core.study_tables import StudyTables
 from windrel.plotting import style
-from windrel.plotting.choices import Plot
+from windrel.plotting.choices import Look, Plot
 from windrel.plotting.style import Request
 
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei")
+_PRINT_DPI = 300
 _MOST_INTERVALS = 6  # between the ticks of an axis
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
+def house_style(own: Mapping[str, Any] | None = None) -> Iterator[None]:
+    """With a study's `own` rcParams on top."""
     installed = set(font_manager.get_font_names())
     fonts = ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]
-    with mpl.rc_context(style.RC | {"font.family": fonts}), warnings.catch_warnings():
+    settings: dict[Any, Any] = style.RC | {"font.family": fonts} | dict(own or {})
+    with mpl.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 
 
 def draw(request: Request) -> Figure:
-    try:
-        figure: Figure = FIGURES[request.plot.kind].function("figures", request.plot.kind)(request)
-    except style.NothingToDraw:
-        figure = Figure((6.5, 1), layout="constrained")
-        text = "The data give nothing to draw here; the warnings say why."
-        figure.text(0.5, 0.4, text, ha="center", color="#555555")
-    real = request.results.stand_in_for
-    mark = f"STAND-IN DATA: not {real}" if real else None
-    if mark or request.plot.title:
-        lines = filter(None, (mark, request.plot.title, figure.get_suptitle()))
-        figure.suptitle("\n".join(lines), color="#a33000" if mark else "black")
+    plot = request.plot
+    width = plot.width_mm * style.MM if plot.width_mm else style.figure_width()
+    with mpl.rc_context({"figure.figsize": (width, width)}):
+        try:
+            figure: Figure = FIGURES[plot.kind].function("figures", plot.kind)(request)
+        except style.NothingToDraw:
+            figure = style.NotebookFigure((style.figure_width(True), 0.8), layout="constrained")
+            text = "The data give nothing to draw here; the warnings say why."
+            figure.text(0.5, 0.3, text, ha="center", color="#555555", wrap=True)
+    if plot.width_mm:
+        figure.set_figwidth(width)
+    _letter_panels(figure)
+    _set_heading(figure, plot.title, request.results.stand_in_for)
     return figure
+
+
+def _letter_panels(figure: Figure) -> None:
+    panels = [panel for panel in figure.axes if panel.get_label() != "<colorbar>"]
+    if len(panels) < 2:
+        return
+    where = mpl.rcParams["axes.titlelocation"]
+    letters = chain(ascii_lowercase, map("".join, product(ascii_lowercase, repeat=2)))
+    for panel, letter in zip(panels, letters, strict=False):
+        panel.set_title(f"({letter}) {panel.get_title(where)}".strip())
+
+
+def _set_heading(figure: Figure, title: str | None, stand_in_for: str | None) -> None:
+    """An empty `title` leaves the heading out, but never the mark of stand-in data."""
+    lines = [] if title == "" else [title, figure.get_suptitle()]
+    if stand_in_for:
+        lines.insert(0, f"STAND-IN DATA: not {stand_in_for}")
+    width = int(figure.get_figwidth() * 13 / style.text_scale())
+    text = "\n".join(
+        textwrap.fill(line, width) for part in lines if part for line in part.splitlines()
+    )
+    if text or figure.get_suptitle():
+        heading = figure.suptitle(text, color="#a33000" if stand_in_for else "black")
+        heading.set_in_layout(bool(text))
 
 
 def lay_out(figure: Figure) -> None:
@@ -67,28 +99,31 @@ def lay_out(figure: Figure) -> None:
 
 
 def save(figure: Figure, path: Path) -> None:
+    """Each file holds a mark, by which a run knows its own figures."""
     canvas: Any = FigureCanvasAgg(figure)
     kind = path.suffix.lstrip(".").lower()
+    mark = mark_for(path)
     lay_out(figure)
     with atomic(path) as scratch:
-        if kind == "png":  # in half of the time that savefig takes to pack it
+        if kind != "png":
+            no_date = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind, {})
+            figure.savefig(scratch, format=kind, metadata={"Creator": mark} | no_date)
+        elif mpl.rcParams["savefig.dpi"] != "figure":
+            figure.savefig(scratch, format=kind, metadata={"Software": mark})
+        else:  # in half of the time that savefig takes to pack it
             canvas.draw()
-            mark = PngInfo()  # by which a run knows its own figures, and removes outdated ones
-            mark.add_text("Software", mark_for(path))
+            about = PngInfo()
+            about.add_text("Software", mark)
             picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-            picture.save(scratch, kind, compress_level=1, pnginfo=mark, dpi=(figure.dpi,) * 2)
-        else:
-            about = {"CreationDate" if kind == "pdf" else "Date": None, "Creator": mark_for(path)}
-            figure.savefig(scratch, format=kind, metadata=about)
+            picture.save(scratch, kind, compress_level=1, pnginfo=about, dpi=(figure.dpi,) * 2)
 
 
-def draw_figures(
-    results: StudyTables, paths: list[Path], plots: list[Plot], first_state: int
-) -> None:
+def draw_figures(results: StudyTables, paths: list[Path], plots: list[Plot], look: Look) -> None:
     """Write each plot to the `paths` that have its name."""
-    with house_style():
+    for_print = {"savefig.dpi": _PRINT_DPI} if look.for_print else {}
+    with house_style(for_print | (look.style or {})):
         for plot in plots:
-            figure = draw(Request(results, plot, first_state))
+            figure = draw(Request(results, plot, look.first_state, look.compared))
             for path in paths:
                 if path.stem == plot.name:
                     save(figure, path)

@@ -1,35 +1,61 @@
 """Write a study's numbered tables, and its comparison with a paper."""
 
+import hashlib
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 
 from windrel.analyses.registry import EXTRACTS
+from windrel.core.marks import mark_for
 from windrel.core.parquet import as_table, described, schema_of, write_table
-from windrel.core.storage import atomic, content_hash
+from windrel.core.storage import atomic, write_text
 from windrel.core.study_tables import StudyTables
 from windrel.core.tables import PUBLISHED
 from windrel.plotting.choices import Extract
+from windrel.report.columns import STATE_COLUMNS, as_in_figures, units_in_words
+from windrel.report.latex import latex_table
 from windrel.report.published import published_table
+
+_DIGITS = "%.8g"
 
 
 def write_extracts(
-    results: StudyTables, paths: list[Path], extracts: list[Extract], paper: str | None
+    results: StudyTables,
+    paths: list[Path],
+    extracts: list[Extract],
+    paper: str | None,
+    first_state: int,
 ) -> None:
-    """Write each table to the `paths` that have its name, as Parquet and as CSV."""
+    """Write each table to the `paths` that have its name, as Parquet, CSV and LaTeX."""
     about = results.about("sites")
     files = {path.name: path for path in paths}
 
     def write(name: str, table: pa.Table, caption: str) -> None:
+        frame = table.to_pandas()
+        sheet = as_csv(frame).encode("utf-8-sig")  # the mark tells a spreadsheet the encoding
         metadata = described(about["settings"], about["provenance"], caption=caption)
-        write_csv(table.to_pandas(), files[f"{name}.csv"])
-        metadata["windrel_csv"] = content_hash([files[f"{name}.csv"]])  # see core/marks.py
+        metadata["windrel_csv"] = hashlib.sha256(sheet).hexdigest()  # see core/marks.py
         write_table(files[f"{name}.parquet"], table.schema, [table], metadata)
+        with atomic(files[f"{name}.csv"]) as scratch:
+            scratch.write_bytes(sheet)
+        if name == "published":
+            frame = frame[["site", "what", "published", "computed", "verdict"]]
+        if results.stand_in_for:
+            caption += f" Stand-in data: not {results.stand_in_for}."
+        path = files[f"{name}.tex"]
+        write_text(
+            path, latex_table(as_in_figures(frame, first_state), name, caption, mark_for(path))
+        )
 
     for extract in extracts:
         analysis = EXTRACTS[extract.kind]
         frame = analysis.function("extracts", extract.kind)(results, extract)
+        if first_state:  # the released columns count from 0
+            states = [column for column in STATE_COLUMNS if column in frame]
+            frame = frame.assign(
+                **{f"{each}_in_figures": frame[each] + first_state for each in states}
+            )
         table = pa.Table.from_pandas(frame, preserve_index=False)
         write(extract.name, table, extract.caption or analysis.extracts[extract.kind])
     if paper:
@@ -37,12 +63,15 @@ def write_extracts(
         write("published", table, "The paper's printed numbers beside ours.")
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    """With a byte-order mark and guarded text, so that a spreadsheet shows it as it is."""
-    guarded = frame.map(
-        lambda cell: (
-            f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
-        )
-    )
-    with atomic(path) as scratch:
-        guarded.to_csv(scratch, index=False, encoding="utf-8-sig")
+def as_csv(frame: pd.DataFrame) -> str:
+    """With the units in a last column, and with text guarded against being read as a formula."""
+    guarded = frame.copy()
+    for column in frame.select_dtypes(exclude=["number", "bool"]):
+        guarded[column] = frame[column].map(_guarded)
+    if units := units_in_words(frame):
+        guarded["units"] = units
+    return str(guarded.to_csv(index=False, float_format=_DIGITS, lineterminator="\n"))
+
+
+def _guarded(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell

@@ -16,6 +16,7 @@ from windrel.core.storage import write_text
 from windrel.core.study_tables import StudyTables
 from windrel.plotting.choices import Plot
 from windrel.plotting.palette import COLOURS
+from windrel.report.columns import as_in_figures, heading_with_unit
 from windrel.report.first_screen import answers, comparison
 from windrel.report.grids import Grid, quality
 from windrel.report.headlines import has_wind, headlines, openings
@@ -34,7 +35,7 @@ def write_report(
     settings = yaml.load(settings_text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     total = len(settings["sites"])
     few = total <= FEW_SITES
-    notes = results["notes"]
+    notes = results["notes"].sort_values("grave", ascending=False, kind="stable")
     table = headlines(results)
     if not few:
         brief = settings | {"sites": f"{total:,}; see settings.yaml"}
@@ -63,14 +64,15 @@ def write_report(
         own_figures=figures if chosen else [],
         openings=[Grid.of(title, rows, ",.1f", rounded=False) for title, rows in openings(results)],
         answers=answers(results, table, settings["turbine"], few),
+        has_seasons="stops" in results,
         has_wind=has_wind(results),
         comparison=comparison(table),
         sections=parts,
         charts=[chart for part in parts for chart in part.charts],
-        extracts=[
-            Grid.of(f"{name}. {results.about(name)['caption']}", results[name])
+        extracts={
+            name: _extract(results, name, settings["first_state"])
             for name in sorted(results.names - TABLES.keys())
-        ],
+        },
         quality=quality(results, _MOST_NOTES),
         notes=Grid.of("", notes[["site", "level", "message"]][:_MOST_NOTES]),
         note_count=len(notes),
@@ -81,6 +83,11 @@ def write_report(
         library={path.name: path.read_text("utf-8") for path in (_HERE / "uplot").iterdir()},
     )
     write_text(path, page)
+
+
+def _extract(results: StudyTables, name: str, first_state: int) -> Grid:
+    table = as_in_figures(results[name], first_state).rename(columns=heading_with_unit)
+    return Grid.of(f"{name}. {results.about(name)['caption']}", table)
 
 
 def _with_code(message: str) -> Markup:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from windrel.analyses.claims.statements import CLAIMS
 from windrel.core.errors import counted
+from windrel.core.papers import PAPERS
 from windrel.core.study_tables import StudyTables
 from windrel.core.wording import bracketed_span, shown
 from windrel.report.grids import Grid
@@ -13,7 +14,10 @@ from windrel.report.grids import Grid
 
 def paper_page(results: StudyTables, paper: str) -> dict[str, Any]:
     published = results["published"]
+    stand_ins = results["sites"].dropna(subset="stand_in_for")
     return {
+        "about": PAPERS[paper],
+        "remarks": stand_ins.note.dropna().unique().tolist(),
         "claims": _claims(results["claims"], paper),
         "verdicts": published.verdict.value_counts().to_dict(),
         "printed": _printed(published),
@@ -24,18 +28,25 @@ def _claims(table: pd.DataFrame, paper: str) -> list[dict[str, Any]]:
     claims = []
     for name, rows in table.groupby("claim", sort=False):
         claim = CLAIMS[paper][name]
-        sites = pd.DataFrame(
-            {
-                "Site": rows.site,
-                "Value (95% range)": list(map(_with_range, rows.value, rows.lower, rows.upper)),
-                "Verdict": rows.verdict.fillna("not measurable"),
-            }
-        )
+        cells = [
+            [
+                (row.site, None),
+                (
+                    _with_range(row.value, row.lower, row.upper),
+                    None if pd.isna(row.value) else row.value,
+                ),
+                (row.verdict if pd.notna(row.verdict) else "not measurable", None),
+            ]
+            for row in rows.itertuples()
+        ]
+        headings = ["Site", "Value (95% range)", "Verdict"]
         claims.append(
             {
                 "statement": claim.statement,
+                "section": claim.section,
+                "is_slip": claim.kind == "slip",
                 "outcome": _outcome(rows.verdict),
-                "sites": Grid.of(claim.measure, sites),
+                "sites": Grid(claim.measure, headings, cells, [None] * len(cells)),
             }
         )
     return claims
@@ -58,9 +69,9 @@ def _outcome(verdicts: pd.Series) -> str:
     return f"{text}."
 
 
-def _printed(published: pd.DataFrame) -> Grid:
-    """The rows that have a number of ours, with each note under what it is about."""
-    rows = published[published.computed.notna() | (published.verdict != "not comparable")]
+def _printed(rows: pd.DataFrame) -> Grid:
+    """Every printed number under its own site's name, with each note under what it is about."""
+    is_elsewhere = rows.computed_at.notna() & (rows.computed_at != rows.site)
     table = pd.DataFrame(
         {
             "What": rows.what + " (" + rows["item"] + ")" + ("\n" + rows.note).fillna(""),
@@ -70,6 +81,8 @@ def _printed(published: pd.DataFrame) -> Grid:
     )
     if rows.site.nunique() > 1:
         table["What"] = rows.site + ": " + table.What
+    if is_elsewhere.any() and rows.site.nunique() > 1:
+        table["Ours is of"] = rows.computed_at.fillna("no stand-in")
     if rows.by_holding.notna().any():
         table["By holding"] = rows.by_holding.astype(object).where(rows.by_holding.notna(), "")
     if (rows.verdict != "not comparable").any():

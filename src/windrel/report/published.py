@@ -39,12 +39,14 @@ def published_table(results: StudyTables, paper: str) -> pd.DataFrame:
             by_holding = _by_holding(results, site, table, row["quantity"])
         is_comparable = paper != CELLS and not (stand_ins and row["site"] not in sites.index)
         about = sites.loc[site] if site in sites.index else {}
-        notes = [str(text) for text in (row["note"], about.get("note")) if pd.notna(text)]
+        own_note = about.get("note") if site == row["site"] else None
+        notes = [str(text) for text in (row["note"], own_note) if pd.notna(text)]
         rows.append(
             {
                 "paper": paper,
                 "item": row["item"],
-                "site": site,
+                "site": row["site"],
+                "computed_at": site if site in sites.index else None,
                 "quantity": row["quantity"],
                 "what": in_words(row["quantity"], first_state=int(source != "mobility")),
                 "published": row["published"],

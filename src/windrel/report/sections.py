@@ -19,6 +19,7 @@ from windrel.report.grids import Grid
 from windrel.report.headlines import findings_of, has_run, has_wind
 
 _ROOM_FOR_FIGURES = 3_000_000  # bytes
+_WIDEST = 1_500  # pixels
 
 
 @dataclass
@@ -100,18 +101,25 @@ def figures_of(
                 "name": plot.name,
                 "kind": plot.kind,
                 "site": own[0] if len(own) == 1 else None,
-                "image": base64.b64encode(_shrunk(path) if crowded else path.read_bytes()).decode(),
+                "image": base64.b64encode(_for_screen(path, crowded)).decode(),
+                "formats": plot.formats,
                 "caption": caption(plot, first_site, first_state),
             }
         )
     return found
 
 
-def _shrunk(path: Path) -> bytes:
-    """A figure in 256 colours, which takes a third of the space."""
+def _for_screen(path: Path, crowded: bool) -> bytes:
+    """No wider than a screen. Among many figures it has 256 colours, in a third of the space."""
+    with Image.open(path) as stored:
+        if stored.width <= _WIDEST and not crowded:
+            return path.read_bytes()
+        image = stored.convert("RGB")
+    image.thumbnail((_WIDEST, image.height))
     packed = io.BytesIO()
-    with Image.open(path) as image:
-        image.quantize(method=Image.Quantize.FASTOCTREE).save(packed, "png")
+    if crowded:
+        image = image.quantize(method=Image.Quantize.FASTOCTREE)
+    image.save(packed, "png")
     return packed.getvalue()
 
 

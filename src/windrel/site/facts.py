@@ -1,5 +1,6 @@
 """What is known of a site, apart from its series."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 RATED_QUANTILE = 0.999  # of a turbine's power, which is taken for its capacity
@@ -44,6 +45,7 @@ class Facts(NamedTuple):
         power_scale: What the source's values were multiplied by for that.
         power_unit_is_open: Whether the source's unit was guessed from the size of the values.
         correction: None unless the site's record is a corrected reference.
+        months: Those that are analysed, if not all are.
     """
 
     stated: Stated
@@ -61,6 +63,7 @@ class Facts(NamedTuple):
     power_scale: float = 1
     power_unit_is_open: bool = False
     correction: Correction | None = None
+    months: Sequence[int] = ()
 
     @property
     def record_offset_s(self) -> float:

@@ -30,7 +30,7 @@ _DRAWS = 5
 
 
 def ten_minute_wind(site: Site, record: pd.Series, space: StateSpace, seed: int) -> TenMinute:
-    warn_of_gaps(site.wind)
+    warn_of_gaps(site.wind, site.facts.months)
     warn_of_rounding(site.wind, space)
     own = own_ten_minute(site, space, seed)
     if not site.facts.correction:

@@ -1,9 +1,11 @@
 """Weaknesses of a site's wind that cleaning cannot mend, and that bias a count of stops."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from windrel.core.errors import warn
+from windrel.core.errors import warn, warn_gravely
 from windrel.core.states import StateSpace
 from windrel.core.texture import rounding_unit
 from windrel.stats.gaps import short_gaps
@@ -14,7 +16,7 @@ _MOST_IN_LONG_GAPS = 0.3  # of the span
 _COARSE = 0.4  # m/s; whole knots are coarser, and whole km/h finer
 
 
-def warn_of_gaps(speed: pd.Series) -> None:
+def warn_of_gaps(speed: pd.Series, months: Sequence[int] = ()) -> None:
     """Say so if the gaps are many, or are no random sample of the weather."""
     missing = speed.isna().to_numpy()
     short = short_gaps(speed)
@@ -24,7 +26,8 @@ def warn_of_gaps(speed: pd.Series) -> None:
             f"Short gaps make up {bridged_share:.0%} of the record and were bridged. They hide "
             "short stops and gusts, so the stops are undercounted, and last too long."
         )
-    long_share = (missing & ~short).mean()
+    in_season = speed.index.month.isin(months or range(1, 13))
+    long_share = (missing & ~short)[in_season].mean()
     if long_share > _MOST_IN_LONG_GAPS:
         warn(
             f"Gaps take {long_share:.0%} of the record's span. They cut long stops and waits "
@@ -33,7 +36,7 @@ def warn_of_gaps(speed: pd.Series) -> None:
     before_gap = speed[~missing & np.roll(missing, -1)]
     # By chance a tenth of them would be among the lightest tenth of all speeds.
     if len(before_gap) >= _FEWEST_GAPS and (before_gap < speed.quantile(0.1)).mean() > 0.5:
-        warn(
+        warn_gravely(
             "Most gaps begin in light wind, so calms seem to have been dropped from the record. "
             "The stops are then too few and too short. Use an export that keeps those rows."
         )

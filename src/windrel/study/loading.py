@@ -14,12 +14,14 @@ from pydantic import Field
 from windrel.core.errors import InputError, about, collected_warnings, listing, warn
 from windrel.core.fields import OneOrMany, Strict
 from windrel.core.messages import validated
+from windrel.core.papers import LASTEM
 from windrel.core.storage import bundled, write_text
 from windrel.sources.curves.curve import stated_rule
 from windrel.sources.curves.reading import read_curve
 from windrel.sources.files.paths import expand
 from windrel.sources.files.sheets import read_sheet, read_text
 from windrel.study.farms import with_each_spelled_out
+from windrel.study.lastem import is_lastem
 from windrel.study.settings import AnySource, Study
 from windrel.study.sites import Box, SiteSpec
 from windrel.study.turbine import PowerCurve, Turbine
@@ -48,7 +50,8 @@ class Config(Strict):
     cache: str = Field(min_length=1, description="The folder for downloads, shared by all studies.")
     source: AnySource | None = Field(None, description="In place of every study's own.")
     record: str | None = Field(
-        None, description="The real record's file, in place of every site that is a stand-in."
+        None,
+        description="A file in place of a stand-in. It is named Lastem only if it matches.",
     )
 
 
@@ -104,7 +107,10 @@ def study_from(
         if source:
             content["source"] = source
     study = validated(Study, content)
-    sites = [_located(site, base, record) for site in study.sites]
+    sites = study.sites
+    if record and study.paper not in ("mobility", "variability"):  # which have many real sites
+        sites = [_real_record(site, record) if site.stand_in_for else site for site in sites]
+    sites = [_located(site, base) for site in sites]
     return study.model_copy(update={"sites": sites, "turbine": _with_curve(study, base)})
 
 
@@ -209,10 +215,18 @@ def _not_a_site(row: dict[str, str], first: bool) -> str | None:
     )
 
 
-def _located(site: SiteSpec, base: Path, record: str | None) -> SiteSpec:
-    if site.stand_in_for and record:
-        site = SiteSpec.model_construct(name=site.stand_in_for, file=[record])
-        base = Path()
+def _real_record(stand_in: SiteSpec, record: str) -> SiteSpec:
+    """Any other record than Lastem's stays a stand-in for it."""
+    with about("`record`"):
+        files = _found([record], Path())
+    if stand_in.stand_in_for == LASTEM and not is_lastem(tuple(files)):
+        name = "Your record (stand-in data)"  # its file may well be named after Lastem
+        note = "Its dates or its table 1 are not those of the paper's record."
+        return SiteSpec.model_construct(name=name, file=files, stand_in_for=LASTEM, note=note)
+    return SiteSpec.model_construct(name=str(stand_in.stand_in_for), file=files)
+
+
+def _located(site: SiteSpec, base: Path) -> SiteSpec:
     if not site.file:
         return site
     with about(f"Site {site.name!r}"):

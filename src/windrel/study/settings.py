@@ -11,7 +11,6 @@ from windrel.core import limits
 from windrel.core.errors import listing
 from windrel.core.fields import (
     AnyCase,
-    Day,
     Distinct,
     Number,
     OneOrMany,
@@ -20,12 +19,14 @@ from windrel.core.fields import (
     key_of,
     one_of,
 )
+from windrel.core.indicators import LONG_RUN
 from windrel.core.names import MAX_SPEED
 from windrel.core.states import StateSpace
 from windrel.models.semi_markov.options import Options
-from windrel.plotting.choices import Extract, Plot
+from windrel.plotting.choices import Extract, Look, Plot, check_style_key
 from windrel.sources.files.options import TimeStep
 from windrel.sources.products import PRODUCTS
+from windrel.study.period import Period
 from windrel.study.sites import SiteSpec
 from windrel.study.turbine import Turbine
 
@@ -51,17 +52,6 @@ class StudyPlot(Plot):
 
 class StudyExtract(Extract):
     kind: ExtractKind = Field(description="What to tabulate.")
-
-
-class Period(Strict):
-    start: Day | None = Field(None, description="The first day.")
-    end: Day | None = Field(None, description="The last day, included.")
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.start and self.end and self.start > self.end:
-            raise ValueError("`start` must not be after `end`")
-        return self
 
 
 class States(Strict):
@@ -113,10 +103,13 @@ class _Common(Strict):
     figures: bool = Field(True, description="Whether to draw the figures and write the report.")
     seed: int = Field(0, ge=0, description="The same seed gives the same results.")
     plots: list[StudyPlot] | None = Field(
-        None, description="Draw these figures, as PNG and PDF, in place of the standard set."
+        None, description="Draw these figures for print, in place of the standard set."
     )
     extracts: list[StudyExtract] = Field(
-        [], description="Short tables to write as Parquet and CSV."
+        [], description="Short tables to write as Parquet, CSV and LaTeX."
+    )
+    style: dict[str, Any] = Field(
+        {}, description="Any of matplotlib's rcParams, such as font.size or savefig.dpi."
     )
     first_state: int = Field(
         0, ge=0, le=1, description="What figures call state 0; tables never change."
@@ -129,12 +122,19 @@ class _Common(Strict):
     @classmethod
     def _empty_sections(cls, given: Any) -> Any:
         """A heading with nothing under it, as when its keys are commented out, sets nothing."""
-        sections = ("period", "states", "turbine", *_SECTIONS)
+        sections = ("period", "style", "states", "turbine", *_SECTIONS)
         if not isinstance(given, dict):
             return given
         return {
             key: value for key, value in given.items() if value is not None or key not in sections
         }
+
+    @field_validator("style")
+    @classmethod
+    def _known_to_matplotlib(cls, style: dict[str, Any]) -> dict[str, Any]:
+        for key, value in style.items():
+            check_style_key(key, value)
+        return style
 
     @field_validator("sites")
     @classmethod
@@ -147,7 +147,7 @@ class _Common(Strict):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         try:
-            size = len(self.space)
+            len(self.space)
         except ValueError as error:
             raise ValueError(f"`states` and `turbine`: {error}") from None
         curve = self.turbine.power_curve
@@ -168,16 +168,25 @@ class _Common(Strict):
         for each in self.running():
             each.check(self)
         chosen: list[Plot | Extract] = [*(self.plots or []), *self.extracts]
-        names = {site.name for site in self.sites}
         for choice in chosen:
-            self._check_choice(choice, names, size)
+            self.check_choice(choice)
         if len({choice.name.lower() for choice in chosen}) < len(chosen):
             raise ValueError("each of `plots` and `extracts` needs its own `name`")
         if taken := [spec.name for spec in self.extracts if spec.name.lower() in TABLES]:
             raise ValueError(f"`extracts`: {taken[0]} is a standard table; choose another `name`")
         return self
 
-    def _check_choice(self, choice: Plot | Extract, names: set[str], size: int) -> None:
+    @model_validator(mode="after")
+    def _periods_in_order(self) -> Self:
+        for site in self.sites:
+            period = self.period.with_keys_of(site.period)
+            if period.start and period.end and period.start > period.end:
+                raise ValueError(f"the `period` of {site.name!r} ends before it starts")
+        return self
+
+    def check_choice(self, choice: Plot | Extract) -> None:
+        names = {site.name for site in self.sites}
+        size = len(self.space)
         home = (FIGURES if isinstance(choice, Plot) else EXTRACTS)[choice.kind]
         if home not in self.running():
             need = home.name
@@ -188,6 +197,8 @@ class _Common(Strict):
             raise ValueError(
                 f"{choice.name} shows {choice.model}, so `semi_markov.models` needs it"
             )
+        if choice.kind == "long_run" and not set(choice.indicators or ()) <= set(LONG_RUN):
+            raise ValueError(f"{choice.name}: a long-run value exists only of {listing(LONG_RUN)}")
         if isinstance(choice, Plot) and choice.initial_state >= size:
             raise ValueError(f"{choice.name}: `initial_state` must be from 0 to {size - 1}")
         if isinstance(choice, Plot) and not names >= set(choice.sites or ()):
@@ -223,6 +234,11 @@ class _Common(Strict):
     def capacities(self) -> dict[str, float]:
         return {site.name: site.capacity_mw for site in self.sites if site.capacity_mw}
 
+    def look(self) -> Look:
+        surfaces = [plot for plot in self.plots or () if plot.kind == "surfaces"]
+        compared = [(plot.sites or [self.sites[0].name])[0] for plot in surfaces]
+        return Look(self.first_state, self.style, self.plots is not None, tuple(compared))
+
     def setting(self, name: str) -> Any:
         """The value of a key, at the top of the study or in one of its sections."""
         holders = (self, self.turbine, *(getattr(self, key) for key in _SECTIONS))
@@ -238,6 +254,8 @@ class _Common(Strict):
         waiting = [*self.analyses, *(each.name for each in ANALYSES if each.runs == "always")]
         if len(self.sites) > 1 and any(site.each for site in self.sites):
             waiting.append("fleet")
+        if any(extract.kind in ("long_run", "mean_times") for extract in self.extracts):
+            waiting.append("uncertainty")
         wanted = set()
         while waiting:
             name = waiting.pop()

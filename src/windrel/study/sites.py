@@ -17,6 +17,7 @@ from windrel.core.fields import (
 )
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.grid import cells_in
+from windrel.study.period import Period
 
 _ALSO_FOR_DOWNLOADS = {"resample", "timezone"}
 
@@ -90,6 +91,7 @@ def file_or_column(value: Any) -> Any:
 
 
 class SiteSpec(Reference, _Named):
+    period: Period | None = Field(None, description="Its keys take the place of the study's.")
     each: str | None = Field(
         None, description="Make one site for each value of this column, and add their fleet."
     )

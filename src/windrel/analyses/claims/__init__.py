@@ -14,10 +14,13 @@ ANALYSIS = Analysis(
     tables={
         "claims": TableSpec(
             "claim:text site:text",
-            "value lower upper holds:bool verdict:text statement:text",
+            "value lower upper holds:bool verdict:text statement:text section:text kind:text",
             "A conclusion of the study's paper, put to each site's wind. It `holds` if the whole "
             "95% range of the `value` agrees with it. The `verdict` is holds, fails (none of the "
-            "range agrees) or unclear. All are null if the record cannot measure it.",
+            "range agrees) or unclear. All are null if the record cannot measure it. "
+            "`section` is where the paper says it. `kind` is finding, or slip for a sentence that "
+            "the paper's own definitions rule out. A claim on the sites together has the site `all "
+            "sites`.",
         )
     },
 )

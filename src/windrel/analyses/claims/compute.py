@@ -5,58 +5,74 @@ from contextlib import suppress
 
 import pandas as pd
 
-from windrel.analyses.claims.memory import indexed_claims, second_order_claims
+from windrel.analyses.claims.memory import indexed_claims, second_order_claims, suiting_states
 from windrel.analyses.claims.rates import like_laws_differ, rate_claims
 from windrel.analyses.claims.statements import CLAIMS, Estimate
 from windrel.analyses.declaration import Outputs
 from windrel.core.errors import NoModelError
-from windrel.core.states import StateSpace
+from windrel.core.names import EVERY_SITE
 from windrel.core.storage import digest
 from windrel.models.semi_markov.options import Options
+from windrel.site.concepts import Site
 
-Records = Iterable[tuple[str, pd.Series]]
+Records = Iterable[tuple[str, pd.Series, str]]
+_ON_MEMORY = {"second_order": second_order_claims, "indexed": indexed_claims}
 
 
 def judge_claims(
+    sites: Mapping[str, Site],
     records: Mapping[str, pd.Series],
     paper: str,
-    space: StateSpace,
     generator: str,
     options: Options,
     seed: int,
 ) -> Outputs:
     if paper not in CLAIMS:
         return {}
-    return {"claims": claims_table(paper, records.items(), space, generator, options, seed)}
+
+    def kind(name: str) -> str:
+        facts = sites[name].facts
+        return "modelled" if facts.correction else facts.kind
+
+    each = ((name, record, kind(name)) for name, record in records.items())
+    return {"claims": claims_table(paper, each, generator, options, seed)}
 
 
 def claims_table(
-    paper: str, records: Records, space: StateSpace, generator: str, options: Options, seed: int
+    paper: str, records: Records, generator: str, options: Options, seed: int
 ) -> pd.DataFrame:
-    """The `claims` table. `records` are the sites' names, each with its speeds."""
+    """The `claims` table, from each site's name, speeds and kind. The states are the paper's."""
     estimates: dict[str, dict[str, Estimate]] = {}
-    rates = {}
-    for site, speed in records:
+    rates = []
+    for site, speed, kind in records:
         site_seed = int(digest(seed, site)[:15], 16)
         estimates[site] = {}
-        if paper == "second_order":
-            estimates[site] = second_order_claims(speed, space, options, site_seed)
-        elif paper == "indexed":
-            estimates[site] = indexed_claims(speed, space, options, site_seed)
+        if paper in _ON_MEMORY:
+            space = suiting_states(site, speed)
+            estimates[site] = _ON_MEMORY[paper](speed, space, options, site_seed)
         else:
             with suppress(NoModelError):  # the site's own notes say why it has no model
-                rates[site] = rate_claims(speed, space, generator, site_seed)
-    for site in rates:
-        estimates[site] = rates[site].estimates | {
-            "like_laws_differ": like_laws_differ(site, rates)
-        }
-
+                rates.append(rate_claims(speed, kind, generator, site_seed))
+                estimates[site] = rates[-1].estimates
     rows = []
     for name, claim in CLAIMS[paper].items():
-        for site in estimates:
-            estimate = estimates[site].get(name, Estimate())
+        by_site = {site: found.get(name, Estimate()) for site, found in estimates.items()}
+        if name == "like_laws_differ":  # the paper says that such pairs exist
+            by_site = {EVERY_SITE: like_laws_differ(rates)}
+        for site, estimate in by_site.items():
             verdict = claim.verdict(estimate)
             holds = None if verdict is None else verdict == "holds"
-            rows.append((name, site, *estimate, holds, verdict, claim.statement))
-    columns = ["claim", "site", *Estimate._fields, "holds", "verdict", "statement"]
+            rows.append(
+                (name, site, *estimate, holds, verdict, claim.statement, claim.section, claim.kind)
+            )
+    columns = [
+        "claim",
+        "site",
+        *Estimate._fields,
+        "holds",
+        "verdict",
+        "statement",
+        "section",
+        "kind",
+    ]
     return pd.DataFrame(rows, columns=columns)

@@ -1,7 +1,7 @@
 """The claims of the two papers on the wind's memory.
 
-What reliability depends on is counted in the record, with no model. The models are fitted on the
-first three quarters of the record, and compared on the rest.
+What reliability depends on is counted in the record, with no model. The models are compared as
+the papers do, on the record that they were fitted to, and then on held-out data.
 """
 
 import numpy as np
@@ -10,16 +10,41 @@ import pandas as pd
 from windrel.analyses.claims.noise import block_numbers, estimate, resampled_sums
 from windrel.analyses.claims.statements import Estimate
 from windrel.core.arrays import Array, ratio, steps_until
-from windrel.core.errors import NoModelError, set_aside
+from windrel.core.chain import Chain
+from windrel.core.errors import NoModelError, collected_warnings, set_aside, warn
+from windrel.core.papers import LASTEM_COUNTS, LASTEM_STATES
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.estimation import choose_index
+from windrel.models.semi_markov.model import fit_chain
 from windrel.models.semi_markov.options import Options
+from windrel.models.validation.comparison import Validation
 from windrel.stats.held_out import held_out, training_fits
 
 _LEAD = 4  # steps; both papers quote reliability after 40 minutes
 _REPLICATES = 1_000
+_HORIZON = 10  # steps, as in their figures
+_TRAJECTORIES = 80
+_CROWDED = 0.15  # of the record, in the top state
 _FEWEST_MOMENTS = 30  # on each side of a comparison
+
+
+def suiting_states(name: str, speed: pd.Series) -> StateSpace:
+    """The papers' states. They say that states must suit the data, so a windy site's differ."""
+    space = StateSpace(**LASTEM_STATES)
+    top_share = (speed.dropna() > space.lower[-1]).mean()
+    if top_share <= _CROWDED:
+        return space
+    shares = np.cumsum(LASTEM_COUNTS)[:-1] / sum(LASTEM_COUNTS)
+    edges = speed.quantile(shares).to_numpy()
+    warn(
+        f"The paper's top state would hold {top_share:.0%} of {name}. So its conclusions are "
+        "judged there on states with the shares of its table 1, which work above "
+        f"{edges[1]:.1f} m/s."
+    )
+    return StateSpace(
+        edges=np.union1d(0, edges), cut_in=max(edges[1], 0.01), cut_out=None, closed="upper"
+    )
 
 
 def second_order_claims(
@@ -29,14 +54,16 @@ def second_order_claims(
     entries = moments[moments.backward == 0]
     above = entries[entries.previous == 1]
     below = entries[entries.previous == -1]
-    from_above = _difference(above[above.length == 1], above[above.length >= 3], seed)
-    from_below = _difference(below[below.length == 1], below[below.length >= 3], seed)
+    compared = ["second_order", "markov"]
     return {
         "previous_state": _difference(above, below, seed),
-        "previous_length": from_above,
-        "previous_length_from_below": from_below,
-        "shorter_is_safer": from_above,
-        "second_order_beats_chain": _gain(speed, space, "second_order", ["markov"], options, seed),
+        "previous_length": _difference(above[above.length == 1], above[above.length >= 3], seed),
+        "previous_length_from_below": _difference(
+            below[below.length == 1], below[below.length >= 3], seed
+        ),
+        "shorter_is_safer": _difference(above[above.length == 1], above[above.length == 3], seed),
+        "second_order_beats_chain": _closer_fit(speed, space, compared, options, seed),
+        "second_order_beats_chain_held_out": _gain(speed, space, compared, options, seed),
     }
 
 
@@ -46,17 +73,18 @@ def indexed_claims(
     memory, _ = choose_index(space.encode(speed), len(space), options)
     moments = _moments(speed, space, memory)
     young = moments[moments.backward == 1]
-    old = moments[moments.backward >= 3]
-    rivals = ["markov", "first_order", "second_order"]
+    low = moments[moments.level < 0]
+    compared = ["indexed", "markov", "first_order", "second_order"]
     return {
         "index": _difference(young[young.level > 0], young[young.level < 0], seed),
-        "backward_time": _difference(old, young, seed),
-        "indexed_beats_all": _gain(speed, space, "indexed", rivals, options, seed),
+        "backward_time": _difference(low[low.backward >= 3], low[low.backward == 1], seed),
+        "indexed_beats_all": _closer_fit(speed, space, compared, options, seed),
+        "indexed_beats_all_held_out": _gain(speed, space, compared, options, seed),
     }
 
 
 def _moments(speed: pd.Series, space: StateSpace, memory: int) -> pd.DataFrame:
-    """Each step in the lowest working state: what went before, and whether the work went on.
+    """Each step in the lowest working state: what went before, and how long the work went on.
 
     `previous` and `level` are the previous state and the index, counted from this state, and
     `length` is the previous sojourn's. They are NaN where a gap hides them.
@@ -75,35 +103,64 @@ def _moments(speed: pd.Series, space: StateSpace, memory: int) -> pd.DataFrame:
             "previous": np.where(previous >= 0, previous - lowest, np.nan)[run],
             "length": length[run],
             "level": np.where(index >= 0, index - lowest, np.nan)[run],
-            "works_on": steps_until(~space.working[states])[step] > _LEAD,
+            "to_failure": steps_until(~space.working[states] & (states != GAP))[step],
+            "to_gap": steps_until(states == GAP)[step],
         }
     )
-    has_outcome = steps_until(states == GAP)[step] > _LEAD
-    return moments[(states[step] == lowest) & (sojourns.depth[run] >= 0) & has_outcome]
+    return moments[(states[step] == lowest) & (sojourns.depth[run] >= 0) & (moments.to_gap > 1)]
 
 
 def _difference(first: pd.DataFrame, second: pd.DataFrame, seed: int) -> Estimate:
     """The reliability after the first moments, less that after the second."""
     if min(len(first), len(second)) < _FEWEST_MOMENTS:
         return Estimate()
-    sides = [rows.groupby("block").works_on.agg(["sum", "size"]) for rows in (first, second)]
-    by_block = pd.concat(sides, axis=1).fillna(0).to_numpy(float)
-    worked, count, other_worked, other_count = resampled_sums(by_block, _REPLICATES, seed).T
-    return estimate(ratio(worked, count) - ratio(other_worked, other_count))
+    sides = [_outcomes_by_block(moments) for moments in (first, second)]
+    sums = resampled_sums(pd.concat(sides, axis=1).fillna(0).to_numpy(float), _REPLICATES, seed)
+    at_risk, failed = np.moveaxis(sums.reshape(len(sums), 2, _LEAD, 2), -1, 0)
+    reliability = (1 - ratio(failed, at_risk)).prod(axis=-1)  # by Kaplan and Meier
+    return estimate(reliability[:, 0] - reliability[:, 1])
+
+
+def _outcomes_by_block(moments: pd.DataFrame) -> pd.DataFrame:
+    """For each lead in turn, the moments that are still at risk, and those that then fail."""
+    columns = {}
+    for lead in range(1, _LEAD + 1):
+        at_risk = (moments.to_gap > lead) & (moments.to_failure >= lead)
+        columns[f"at risk {lead}"] = at_risk
+        columns[f"failed {lead}"] = at_risk & (moments.to_failure == lead)
+    return pd.DataFrame(columns).groupby(moments.block).sum()
+
+
+def _closer_fit(
+    speed: pd.Series, space: StateSpace, names: list[str], options: Options, seed: int
+) -> Estimate:
+    """1 - the first model's error over that of its best rival, as in the papers' validation."""
+    try:
+        with collected_warnings():  # `fit_semi_markov` warns of rare states
+            models = [fit_chain(Chain.of(speed, space), name, options) for name in names]
+            validation = Validation(speed, space, _HORIZON, models[0].memory or 0)
+    except NoModelError:
+        return Estimate()
+    own, *rivals = (
+        validation.errors(model, names[0], _TRAJECTORIES, seed + number)
+        for number, model in enumerate(models)
+    )
+    best = min(rivals, key=np.mean)
+    return estimate(1 - ratio(np.append(own.mean(), own), np.append(best.mean(), best)))
 
 
 def _gain(
-    speed: pd.Series, space: StateSpace, model: str, rivals: list[str], options: Options, seed: int
+    speed: pd.Series, space: StateSpace, names: list[str], options: Options, seed: int
 ) -> Estimate:
-    """1 - the model's Brier score over that of its best rival, on data that none has seen."""
+    """1 - the first model's Brier score over that of its best rival, on data that none has seen."""
     try:
-        later = held_out(speed, space, training_fits(speed, space, [model, *rivals], options), seed)
+        later = held_out(speed, space, training_fits(speed, space, names, options), seed)
     except NoModelError as error:
         set_aside(str(error))
         return Estimate()
     week = (speed.index[later.origins] - speed.index[0]).days // 7
     scores: list[Array] = []
-    for name in (model, *rivals):
+    for name in names:
         chance, noise = later.forecasts[name]
         errors = ((chance - later.happened) ** 2 - noise).sum(axis=(1, 2))
         scores.append(np.bincount(week, errors))

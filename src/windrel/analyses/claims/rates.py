@@ -1,6 +1,8 @@
 """The claims of the two papers on the Markov model's rates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
+from datetime import timedelta
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,8 @@ from windrel.analyses.claims.statements import Estimate
 from windrel.core.arrays import Array, ratio, tally
 from windrel.core.errors import NoModelError, collected_warnings
 from windrel.core.indicators import RATES
-from windrel.core.series import step_hours
+from windrel.core.papers import HOURLY_STATES
+from windrel.core.series import at_most_every, step_hours
 from windrel.core.states import GAP, StateSpace
 from windrel.models.markov.generator import fit_generator, generator_within
 from windrel.models.markov.model import MarkovModel, curve_arrays
@@ -21,7 +24,8 @@ _REPLICATES = 200
 _TOLERANCE = 1e-4  # of `mle`, in rates per step; far below the noise of a resample
 _HOURS = np.arange(0, 240.1, 0.25)
 _CLOSE = 0.1  # two rates within this share of each other have met
-_LIKE_LAWS = 0.15  # the mobility paper calls scales within this share of each other similar
+_LIKE_LAWS = np.array([1.15, 1.4])  # ratios of scale and of shape that admit the paper's own pair
+_FIGURE_H = 48  # where the mobility paper's curves end
 
 
 class Rates(NamedTuple):
@@ -30,10 +34,13 @@ class Rates(NamedTuple):
     estimates: dict[str, Estimate]
     tmr: Array  # the long-run value, and those of the resamples
     weibull: Array  # scale and shape
+    kind: str  # measured or modelled
 
 
-def rate_claims(speed: pd.Series, space: StateSpace, generator: str, seed: int) -> Rates:
+def rate_claims(speed: pd.Series, kind: str, generator: str, seed: int) -> Rates:
     """Fit the model to the record and to its resamples, and measure the claims on each."""
+    space = StateSpace(**HOURLY_STATES)
+    speed = at_most_every(speed, timedelta(hours=1))  # as the papers' records are
     counts = resampled_sums(_counts_by_block(speed, space), _REPLICATES, seed)
     step_h = step_hours(speed)
     with collected_warnings():  # `estimate_generators` has warned of rare states
@@ -45,21 +52,20 @@ def rate_claims(speed: pd.Series, space: StateSpace, generator: str, seed: int) 
         {name: estimate(values.to_numpy()) for name, values in table.items()},
         tmr,
         np.array([law["weibull_scale"], law["weibull_shape"]]),
+        kind,
     )
 
 
-def like_laws_differ(site: str, sites: Mapping[str, Rates]) -> Estimate:
-    """The ratio of TMR, larger over smaller, to the least alike of the sites with a like law."""
-    here = sites[site]
+def like_laws_differ(sites: Iterable[Rates]) -> Estimate:
+    """The ratio of TMR, larger over smaller, of the like pair that differs most surely."""
     found = []
-    for name, other in sites.items():
-        apart = np.abs(np.log(other.weibull / here.weibull)).max()
-        if name == site or not apart <= np.log(1 + _LIKE_LAWS):
-            continue
-        count = min(len(here.tmr), len(other.tmr))
-        ratios = here.tmr[:count] / other.tmr[:count]
-        found.append(estimate(ratios if ratios[0] >= 1 else 1 / ratios))
-    return max(found, default=Estimate())
+    for one, other in combinations(sites, 2):
+        is_like = (np.abs(np.log(other.weibull / one.weibull)) <= np.log(_LIKE_LAWS)).all()
+        if is_like and one.kind == other.kind:
+            count = min(len(one.tmr), len(other.tmr))
+            ratios = one.tmr[:count] / other.tmr[:count]
+            found.append(estimate(ratios if ratios[0] >= 1 else 1 / ratios))
+    return max(found, key=lambda each: np.nan_to_num(each.lower), default=Estimate())
 
 
 def hours_to_balance(hours: Array, rocof: Array, rocor: Array) -> float:
@@ -94,26 +100,35 @@ def _measures(counts: Array, step_h: float, method: str, space: StateSpace) -> d
     below_cut_in = starting_at(3)
     above_cut_in = starting_at(5)
     moderate = starting_at(9)
+    strong = starting_at(13).loc[:_FIGURE_H]
     return {
         "tmr": long_run["tmr"],
-        "settles_in_a_day": _hours_to_settle(calm, long_run),
-        "failures_lead_near_cut_in": above_cut_in.rocof[0] / above_cut_in.tmr[0],
+        "settles_in_a_day": _distance_from_long_run(calm, long_run).loc[_FIGURE_H].max(),
+        "settled_after_24_hours": _hours_to_settle(calm, long_run),
+        "failures_lead_near_cut_in": above_cut_in.rocof[0] / long_run["rocof"],
+        "most_first_moves_fail": above_cut_in.rocof[0] / above_cut_in.tmr[0],
         "repairs_peak_in_an_hour": _hour_of_peak(above_cut_in.rocor),
-        "matched_in_mid_range": starting_at(13).rr[6],
+        "matched_in_mid_range": (strong.rocof - strong.rocor).abs().max() / strong.tmr.max(),
+        "roi_leads_in_mid_range": (strong.roi / strong.tmr).min(),
         "start_matters": moderate.availability[6] - calm.availability[6],
         "balance_in_15_hours": hours_to_balance(_HOURS, calm.rocof, calm.rocor),
         "repairs_start_high": calm.rocor[0] / calm.rocor.max(),
         "repairs_start_high_near_cut_in": below_cut_in.rocor[0] / below_cut_in.rocor.max(),
-        "ratio_above_4": moderate.rr[3],
+        "ratio_above_4": moderate.rr[0.5],
+        "ratio_above_4_after_3_hours": moderate.rr[3],
         "balanced_after_strong_wind": starting_at(17).rr[6],
     }
+
+
+def _distance_from_long_run(curves: pd.DataFrame, long_run: dict[str, float]) -> pd.DataFrame:
+    return (curves[list(RATES)] / [long_run[name] for name in RATES] - 1).abs()
 
 
 def _hours_to_settle(curves: pd.DataFrame, long_run: dict[str, float]) -> float:
     if curves.tmr.isna().all():
         return np.nan
-    off = curves[list(RATES)] / [long_run[name] for name in RATES] - 1
-    return _last_time(_HOURS, (off.abs() > _CLOSE).any(axis=1).to_numpy())
+    off = _distance_from_long_run(curves, long_run)
+    return _last_time(_HOURS, (off > _CLOSE).any(axis=1).to_numpy())
 
 
 def _hour_of_peak(curve: pd.Series) -> float:

@@ -14,9 +14,7 @@ def power_curve(request: Request) -> Figure:
     table = request.table("power_curve", request.sites[:1])
     figure, (panel,) = grid(1, 1, 2.8)
     runs_off_the_axis = table.speed.max() > _TOP_SPEED
-    panel.plot(
-        table.speed, table.power_kw, color=COLOURS[0], linewidth=2, clip_on=runs_off_the_axis
-    )
+    panel.plot(table.speed, table.power_kw, color=COLOURS[0], clip_on=runs_off_the_axis)
     panel.set(
         xlabel="Wind speed (m/s)",
         ylabel="Power (kW)",

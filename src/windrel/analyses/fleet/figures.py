@@ -30,7 +30,7 @@ def _draw_joint_stops(panel: Axes, joint: pd.DataFrame) -> None:
     ):
         bars = panel.bar(place + shift, hours, 0.4, color=colour, label=label)
         numbers = [shown(value) if value >= 0.01 else "0" for value in hours]
-        panel.bar_label(bars, numbers, fontsize=8)
+        panel.bar_label(bars, numbers)
     panel.vlines(place - 0.35, joint.hours_lower, joint.hours_upper, "black")
     panel.set_xticks(place, [f"{share:.0%}" for share in joint.stopped_share])
     panel.set(xlabel="Capacity stopped, at least", ylabel="Hours a year")

@@ -31,7 +31,8 @@ CURVE_TABLES = {
     "indicators": TableSpec(
         "site:text initial_state:int time_h",
         " ".join(CURVES),
-        "With `uncertainty`, each indicator X also has `X_lower` and `X_upper`.",
+        "With `uncertainty`, each indicator X also has `X_lower` and `X_upper`, which are null "
+        "from a state that was left fewer than five times.",
     ),
     "long_run": TableSpec(
         "site:text indicator:text",
@@ -40,6 +41,12 @@ CURVE_TABLES = {
         "availability, rocof, rocor, roi, tmr, mean_up_h and mean_down_h. `observed` pools every "
         "step, as the papers do, and `balanced` weights the calendar months equally. The interval "
         "leaves out the error of the model itself.",
+    ),
+    "mean_times": TableSpec(
+        "site:text initial_state:int",
+        "mttf_h mttr_h",
+        "Mean hours to failure and to repair; 0 from the other side. With `uncertainty`, each X "
+        "also has `X_lower` and `X_upper`.",
     ),
 }
 _MATRICES = {
@@ -89,11 +96,6 @@ ANALYSIS = Analysis(
             "The record's own curves, at multiples of its step, counted from every step "
             "in that state that no gap follows so soon.",
         ),
-        "mean_times": TableSpec(
-            "site:text initial_state:int",
-            "mttf_h mttr_h",
-            "Mean hours to failure and to repair; 0 from the other side.",
-        ),
     },
     figures={
         "matrices": Drawing(
@@ -103,14 +105,14 @@ ANALYSIS = Analysis(
             variants=lambda _: [{"name": f"matrix-{each}", "matrix": each} for each in _MATRICES],
         ),
         "indicators": Drawing(
-            "The indicators over time, starting from state {state}. Lines are the Markov model "
-            "and dots are counted in the record; for a rate, the dot is the record's long-run "
-            "value. Any bands are bootstrap ranges, which leave out the model's own error.",
+            "The indicators over time, starting from state {state}. Lines are the Markov model, "
+            "and any dots are counted in the record. Any bands are bootstrap ranges, which leave "
+            "out the model's own error.",
             variants=_telling_states,
         ),
         "surfaces": Drawing(
-            "The four rates at {site}, over time and the initial state. States that were "
-            "never observed are left out.",
+            "The four rates at {site}, over time and the initial state, which stands at its "
+            "lowest speed. States that were never observed are left out.",
             one_site=True,
             standard="never",
         ),

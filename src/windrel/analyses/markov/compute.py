@@ -15,10 +15,12 @@ from windrel.core.errors import (
     listing,
     set_aside,
     warn,
+    warn_gravely,
 )
 from windrel.core.indicators import LONG_RUN
 from windrel.core.names import METHODS
 from windrel.core.states import StateSpace
+from windrel.core.wording import speeds_in_words
 from windrel.models.indicators import observed_long_run
 from windrel.models.markov.generator import estimate_generator, fit_generator, fit_quality
 from windrel.models.markov.model import MarkovModel, check_shares, curve_arrays, mean_time_arrays
@@ -26,6 +28,7 @@ from windrel.models.support import communicating_set, estimable_states
 from windrel.stats.observed import balanced_long_run, observed_curves
 
 RARE_ENTRIES = 30
+_CROWDED = 0.15  # of the record
 _COARSE = 0.2  # m/s between the values that a record can take
 _COMPARED = ("method", "log_likelihood", "max_error", "rocof", "tmr", "used", "note")
 
@@ -38,7 +41,8 @@ def time_grid(horizon_h: float, step_h: float) -> Array:
 def discretise(record: pd.Series, space: StateSpace) -> Outputs:
     """Sort the speeds into states, and count the steps in each and the entries into it."""
     chain = Chain.of(record, space)
-    _say_rounding(record, space)
+    say_rounding(record, space)
+    _say_crowded_top(chain)
     states = {
         "state": np.arange(len(space)),
         "lower": space.lower,
@@ -49,6 +53,20 @@ def discretise(record: pd.Series, space: StateSpace) -> Outputs:
         "rare": _is_rare(chain),
     }
     return {"states": states}
+
+
+def _say_crowded_top(chain: Chain) -> None:
+    """Warn if the regular states end so low that one wide state holds much of the record."""
+    space = chain.space
+    top = np.flatnonzero(space.working)[-1]
+    widths = space.upper - space.lower
+    share = chain.time[top] / chain.time.sum()
+    if share > _CROWDED and widths[top] > 1.5 * np.median(widths[:-1]):
+        warn_gravely(
+            f"The one state of {speeds_in_words(space.lower[top], space.upper[top])} holds "
+            f"{share:.0%} of the record, and the models see no move within it. Raise "
+            "`states.count`, or add `edges`."
+        )
 
 
 def _is_rare(chain: Chain) -> Array:
@@ -143,7 +161,7 @@ def evaluate_indicators(
     }
 
 
-def _say_rounding(speed: pd.Series, space: StateSpace) -> None:
+def say_rounding(speed: pd.Series, space: StateSpace) -> None:
     """Warn if the speeds are rounded so coarsely that it moves the share of time producing."""
     sample = speed.to_numpy()[:: len(speed) // 5_000 + 1]
     values = np.unique(sample[~np.isnan(sample)])

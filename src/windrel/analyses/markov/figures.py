@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from windrel.analyses.markov.matrix_figure import draw_matrix
-from windrel.core.arrays import denser_at_first
+from windrel.core.arrays import Array, denser_at_first
 from windrel.core.errors import listing
 from windrel.core.indicators import CURVES, PROBABILITIES, RATES
 from windrel.plotting import style
@@ -30,6 +30,8 @@ _MATRIX_LABELS = {
     "generator": "Rate (1/h)",
 }
 _SMALLEST_SHOWN = 1e-4
+_MOST_SITES_WITH_DOTS = 4
+_FIRST_RR_H = 0.5  # RR starts at 0 or at infinity, so its axis fits what comes after this
 _DOTS: dict[str, Any] = {
     "marker": "o",
     "linestyle": "none",
@@ -50,20 +52,16 @@ def _named(request: Request, site: str) -> str:
     return f"{site} ({used[site]} in place of {asked})"
 
 
+def _lower_edges(request: Request) -> Array:
+    return np.unique(request.results["states"].lower)
+
+
 def _counted(request: Request, site: str, name: str, hours: float) -> tuple[Any, Any]:
-    """A dozen points of the record's own curve, or for a rate its long-run value at the end."""
-    if name in PROBABILITIES:
-        rows = request.results["observed_curves"]
-        rows = rows[
-            (rows.site == site)
-            & (rows.initial_state == request.plot.initial_state)
-            & (rows.time_h <= hours)
-        ]
-        rows = rows.iloc[denser_at_first(len(rows), 13, power=1.5)]
-        return rows.time_h, rows[name]
-    rows = request.results["long_run"]
-    rate = rows.observed[(rows.site == site) & (rows.indicator == name)]
-    return [hours] * len(rate), rate
+    """A dozen points of the record's own curve."""
+    rows = request.table("observed_curves", [site])
+    rows = rows[(rows.initial_state == request.plot.initial_state) & (rows.time_h <= hours)]
+    rows = rows.iloc[denser_at_first(len(rows), 13, power=1.5)]
+    return rows.time_h, rows[name]
 
 
 def matrices(request: Request) -> Figure:
@@ -77,17 +75,19 @@ def matrices(request: Request) -> Figure:
         shape = {"height": 4.1}
     elif sites >= 10:
         shape = {"height": 2.1, "columns": 4}
-    figure, panels = style.site_panels(request, "To state", "From state", **shape)
+    figure, panels = style.site_panels(request, "To speed (m/s)", "From speed (m/s)", **shape)
     size = int(table.from_state.max()) + 1
     top = 1.0
     if name == "generator" and table[name].notna().any():
         top = max(table[name].max(), 1e-3)
+    across = min(sites, 2)
+    large = sites in (1, 2, 4) and figure.get_figwidth() / across / size > 0.26 * style.text_scale()
     norm = LogNorm(_SMALLEST_SHOWN, top)
     for site, panel in panels.items():
         if name == "generator":
-            panel.set_title(wrapped(_named(request, site), 30 if sites > 1 else 80))
+            panel.set_title(wrapped(_named(request, site), 22 if sites > 1 else 60))
         values = table[name][table.site == site].to_numpy().reshape(size, size)
-        mesh = draw_matrix(panel, values, request.first_state, norm, large=sites in (1, 2, 4))
+        mesh = draw_matrix(panel, values, _lower_edges(request), norm, large)
     label = f"{_MATRIX_LABELS[name]}\n(grey: no estimate)"
     bar = figure.colorbar(
         mesh, ax=list(panels.values()), label=label, extend="min", aspect=45, shrink=0.8
@@ -112,7 +112,7 @@ def indicators(request: Request) -> Figure:
         columns = 2
     elif len(names) >= 7:
         columns = 4
-    figure, axes = grid(len(names), columns, 2.8)
+    figure, axes = grid(len(names), style.columns_that_fit(columns), 2.8)
 
     keys = []
     for site in request.sites:
@@ -135,15 +135,22 @@ def indicators(request: Request) -> Figure:
         panel.xaxis.set_major_locator(MaxNLocator(ticks, steps=_CLOCK_STEPS))
         _set_scale(panel, name)
     figure.suptitle(f"Starting from {request.state_label(plot.initial_state)}")
-    legend_below(figure, extra=[*keys, key("counted in the record", color="grey", **_DOTS)])
+    if any(_has_dots(request, name) for name in names):
+        keys.append(key("counted in the record", color="grey", **_DOTS))
+    legend_below(figure, extra=keys)
     return figure
+
+
+def _has_dots(request: Request, name: str) -> bool:
+    return name in PROBABILITIES and len(request.sites) <= _MOST_SITES_WITH_DOTS
 
 
 def _draw_curve(panel: Axes, request: Request, site: str, curves: pd.DataFrame, name: str) -> None:
     colour = request.colour(site)
     panel.plot(curves.time_h, curves[name], **request.line(site))
-    hours, counted = _counted(request, site, name, curves.time_h.max())
-    panel.plot(hours, counted, color=colour, **_DOTS)
+    if _has_dots(request, name):
+        hours, counted = _counted(request, site, name, curves.time_h.max())
+        panel.plot(hours, counted, color=colour, **_DOTS)
     if f"{name}_lower" in curves:
         style.band(panel, curves.time_h, curves[f"{name}_lower"], curves[f"{name}_upper"], colour)
 
@@ -152,7 +159,10 @@ def _set_scale(panel: Axes, name: str) -> None:
     if not panel.lines:
         style.say_empty(panel, "never observed,\nor no estimate")
     elif name == "rr":
-        panel.set(yscale="log", ylim=(0.03, 30))
+        points = np.concatenate([np.asarray(line.get_xydata()) for line in panel.lines])
+        later = points[(points[:, 0] >= _FIRST_RR_H) & (points[:, 1] > 0), 1]
+        panel.set(yscale="log", ylim=(later.min(initial=1) / 1.3, later.max(initial=1) * 1.3))
+        panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=30))
         style.plain_log(panel.yaxis)
     elif name in PROBABILITIES:
         panel.set_ylim(-0.02, 1.02)
@@ -168,15 +178,19 @@ def surfaces(request: Request) -> Figure:
         raise style.NothingToDraw
     names = request.plot.indicators or RATES
     figure, axes = grid(len(names), 2, 4, subplot_kw={"projection": "3d"})
+    compared = request.results.of("indicators", [site, *request.compared])
+    speeds = _lower_edges(request)
     for panel, name in zip(axes, names, strict=True):
         values = known.pivot(index="initial_state", columns="time_h", values=name)
         values = values.iloc[:, denser_at_first(values.shape[1], 60)]
-        time, state = np.meshgrid(values.columns, values.index + request.first_state)
+        time, state = np.meshgrid(values.columns, speeds[values.index])
         look = {"cmap": "viridis", "edgecolor": "#00000030", "linewidth": 0.2}
+        top = compared[name].max()
+        look |= {"vmin": 0, "vmax": top}
         panel.plot_surface(time, state, values.to_numpy(), rstride=1, cstride=1, **look)
-        panel.set(xlabel="Time (h)", ylabel="Initial state", zlabel=axis_label(name))
-        panel.set_ylim(request.first_state, request.first_state + table.initial_state.max())
-        panel.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        panel.set(xlabel="Time (h)", ylabel="Initial speed (m/s)", zlabel=axis_label(name))
+        panel.set(ylim=(0, speeds[-1]), zlim=(0, top))
+        panel.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 4, 5, 10]))
         panel.view_init(24, -40)
         panel.set_box_aspect(None, zoom=0.88)
     unknown = np.setdiff1d(table.initial_state, known.initial_state) + request.first_state
@@ -190,15 +204,15 @@ def surfaces(request: Request) -> Figure:
 def long_run(request: Request) -> Figure:
     table = request.table("long_run")
     sites = request.sites
-    names = ("availability", "rocof", "tmr", "mean_down_h")
-    figure, axes = grid(len(names), 4, 0.7 + 0.3 * len(sites), sharey=True)
+    names = request.plot.indicators or ("availability", "rocof", "tmr", "mean_down_h")
+    figure, axes = grid(len(names), style.columns_that_fit(4), 0.7 + 0.3 * len(sites), sharey=True)
     record: dict[str, Any] = {"marker": "x", "color": "black", "linestyle": "none"}
     for panel, name in zip(axes, names, strict=True):
         rows = table[table.indicator == name].set_index("site").loc[sites]
         place = np.arange(len(sites))
         colours = [request.colour(site) for site in sites]
         panel.hlines(place, rows.lower, rows.upper, colours, linewidth=2)
-        panel.scatter(rows.value, place, 30, colours, zorder=3)
+        panel.scatter(rows.value, place, 18, colours, zorder=3)
         panel.plot(rows.observed, place, zorder=4, **record)
         panel.set(xlabel=axis_label(name), ylim=(len(sites) - 0.5, -0.5))
         panel.xaxis.set_major_locator(MaxNLocator(3))

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array
+from windrel.core.autocorrelation import Autocorrelation
 from windrel.core.states import StateSpace
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.semi_markov.years import calendar_from, like_record
 from windrel.models.simulation.compiled import compiled
-from windrel.stats.autocorrelation import Autocorrelation
 from windrel.stats.status import UNKNOWN, status_of_states
 
 _SCALES = (0.7, 2, 6, 18)  # the smoothings that are tried, in steps

@@ -48,7 +48,7 @@ ANALYSIS = Analysis(
         ),
     },
     extracts={
-        "coordinates": "The sites, in degrees north and east.",
+        "coordinates": "The sites whose coordinates are known, in degrees north and east.",
         "statistics": "Statistics of the wind speed, in m/s.",
         "weibull": "Weibull scale (m/s) and shape, by maximum likelihood.",
     },

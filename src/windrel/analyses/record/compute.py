@@ -20,7 +20,9 @@ def record_tables(site: Site, record: pd.Series) -> Outputs:
     row = _row_of_any_site(site, record) | statistics(record)
     row |= {key: getattr(facts, key) for key in ("kind", "kind_from", "sampling", "height")}
     row["surface"] = None if facts.surface_is_open else facts.surface
-    if lacking := missing_months(record):
+    if facts.months:
+        warn("Only the chosen months are analysed. A yearly figure is for a year of such months.")
+    elif lacking := missing_months(record):
         warn(
             f"Seasons are missing: the record has under a week of data in {lacking}. Yearly "
             "figures describe only the seasons that it covers."

@@ -7,7 +7,7 @@ from windrel.plotting.choices import Extract
 
 
 def coordinates(results: StudyTables, _: Extract) -> pd.DataFrame:
-    return results["sites"][["site", "lat", "lon"]]
+    return results["sites"][["site", "lat", "lon"]].dropna()
 
 
 def statistics(results: StudyTables, _: Extract) -> pd.DataFrame:

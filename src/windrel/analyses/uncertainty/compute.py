@@ -7,17 +7,20 @@ import pandas as pd
 from scipy.special import ndtr, stdtrit
 
 from windrel.analyses.declaration import Outputs
-from windrel.core.arrays import Array
+from windrel.core.arrays import Array, ratio
 from windrel.core.chain import Chain
-from windrel.core.errors import NoGeneratorError, NoModelError, collected_warnings, set_aside
+from windrel.core.errors import NoGeneratorError, NoModelError, collected_warnings, set_aside, warn
 from windrel.core.indicators import CURVES
 from windrel.core.states import StateSpace, count_transitions
 from windrel.core.storage import seed_for
 from windrel.models.markov.generator import generator_within
-from windrel.models.markov.model import MarkovModel, curve_arrays
+from windrel.models.markov.model import MarkovModel, curve_arrays, mean_time_arrays
+from windrel.models.support import reachable
 from windrel.stats.resampling import block_weights, blocks
 
 REPLICATES = 300
+_FEWEST_VISITS = 5  # resampling fewer tells nothing
+_MOST_STATES_FOR_EM = 20  # with more, refitting by `mle` takes minutes
 _TOLERANCE = 1e-5  # of a rate per step; far below the spread of the replicates
 _VALUES_AT_ONCE = 20_000_000
 
@@ -25,26 +28,40 @@ _VALUES_AT_ONCE = 20_000_000
 def bootstrap_intervals(
     name: str,
     record: pd.Series,
+    matrices: pd.DataFrame,
     indicators: pd.DataFrame,
     long_run: pd.DataFrame,
+    mean_times: pd.DataFrame | None,
     generators: pd.DataFrame | None,
     space: StateSpace,
     seed: int,
 ) -> Outputs:
-    """The tables of the curves and of the long run, with their bounds if the record gives any."""
+    """The Markov model's tables, with their bounds if the record gives any."""
     tables = {"indicators": indicators, "long_run": long_run}
-    if generators is None or not generators.used.any():
+    if mean_times is None or generators is None:
         return tables
+    tables["mean_times"] = mean_times
+    chain = Chain.of(record, space)
     method = generators.method[generators.used].item()
+    fitted = matrices.generator.to_numpy().reshape(len(space), len(space))
     try:
-        resampled = bootstrap(Chain.of(record, space), method, seed_for(seed, name, "uncertainty"))
+        resampled = bootstrap(chain, method, seed_for(seed, name, "uncertainty"), fitted=fitted)
     except NoModelError as error:
         set_aside(str(error))
         return tables
-    long_run["lower"], long_run["upper"] = np.transpose(list(resampled.long_run().values()))
-    for indicator, (lower, upper) in resampled.curves(np.unique(indicators.time_h)).items():
-        indicators[f"{indicator}_lower"] = lower.ravel()
-        indicators[f"{indicator}_upper"] = upper.ravel()
+    exits = chain.counts * ~np.eye(len(space), dtype=bool)
+    if exits[np.ix_(space.working, ~space.working)].sum() >= _FEWEST_VISITS:
+        long_run["lower"], long_run["upper"] = np.transpose(list(resampled.long_run().values()))
+    is_seen_enough = exits.sum(axis=1) >= _FEWEST_VISITS
+    curves = resampled.curves(np.unique(indicators.time_h))
+    for table, bounds in ((indicators, curves), (mean_times, resampled.mean_times())):
+        for column, (lower, upper) in bounds.items():
+            table[f"{column}_lower"] = np.where(
+                is_seen_enough[table.initial_state], lower.ravel(), np.nan
+            )
+            table[f"{column}_upper"] = np.where(
+                is_seen_enough[table.initial_state], upper.ravel(), np.nan
+            )
     return tables
 
 
@@ -68,6 +85,12 @@ class Bootstrap(NamedTuple):
             name: self.interval(np.array([each[name] for each in values])) for name in values[0]
         }
 
+    def mean_times(self) -> dict[str, Array]:
+        values = [mean_time_arrays(model) for model in self.models]
+        return {
+            name: self.interval(np.array([each[name] for each in values])) for name in values[0]
+        }
+
     def curves(self, times: Array) -> dict[str, Array]:
         """Bounds over (lower or upper, initial state, time) for each indicator."""
         size = len(self.models) * len(CURVES) * len(self.models[0].working) * len(times)
@@ -80,10 +103,13 @@ class Bootstrap(NamedTuple):
         return dict(zip(CURVES, np.concatenate(parts, axis=-1), strict=True))
 
 
-def bootstrap(chain: Chain, method: str, seed: int, replicates: int = REPLICATES) -> Bootstrap:
+def bootstrap(
+    chain: Chain, method: str, seed: int, replicates: int = REPLICATES, fitted: Array | None = None
+) -> Bootstrap:
     """Resample each calendar month's blocks among themselves, and refit the generator.
 
-    The tails are widened as Student's t widens the normal's.
+    The tails are widened as Student's t widens the normal's. With many states, the
+    generator that `mle` has `fitted` is rescaled to each resample instead.
     """
     block, month = blocks(chain.times, chain.time.sum() * chain.step_h)
     counts = count_transitions(chain.states, len(chain.space), block, len(month))
@@ -94,14 +120,44 @@ def bootstrap(chain: Chain, method: str, seed: int, replicates: int = REPLICATES
     if drawn is None:
         raise NoModelError("No intervals: they need about two months of data. Use a longer record.")
     weights, degrees = drawn
+    if method != "mle" or fitted is None or (chain.time > 0).sum() <= _MOST_STATES_FOR_EM:
+        fitted = None
+    else:
+        warn(
+            f"With over {_MOST_STATES_FOR_EM} states the intervals come from a cheaper refit, "
+            "which rescales the fitted rates to each resample. They are approximate."
+        )
     models = []
     with collected_warnings():  # what holds for a resample says nothing about the record
         for resampled in np.rint(np.einsum("rb,bij->rij", weights, counts)):
             try:
-                generator = generator_within(resampled, chain.step_h, method, _TOLERANCE)
+                if fitted is None:
+                    generator = generator_within(resampled, chain.step_h, method, _TOLERANCE)
+                else:
+                    generator = _rescaled(fitted, chain.counts, resampled)
                 models.append(MarkovModel(generator, chain.space.working))
             except NoGeneratorError:
                 continue
     if len(models) < replicates / 2:
         raise NoModelError("No intervals: most resamples of the record have no generator.")
     return Bootstrap(models, float(ndtr(stdtrit(degrees, 0.025))))
+
+
+def _rescaled(generator: Array, counts: Array, resampled: Array) -> Array:
+    """Q[i, j] x (the resample's flow between i and j over the record's) / (that of time in i).
+
+    A flow is the mean of the two states' moves, each weighted by the square of its length, since
+    that is what the rates of a process like diffusion rest on.
+    """
+    lengths = np.subtract.outer(np.arange(len(counts)), np.arange(len(counts))) ** 2
+    time = ratio(resampled.sum(axis=1), counts.sum(axis=1))
+    moves = np.nan_to_num(ratio((resampled * lengths).sum(axis=1), (counts * lengths).sum(axis=1)))
+    present = np.flatnonzero(~np.isnan(generator.diagonal()) & (time > 0) & (moves > 0))
+    inner = np.ix_(present, present)
+    rates = generator[inner] * np.add.outer(moves, moves)[inner] / 2 / time[present, None]
+    np.fill_diagonal(rates, 0)
+    if not reachable(rates).all(axis=0).any():
+        raise NoGeneratorError("The resample falls apart into separate sets of states.")
+    rescaled = np.full(generator.shape, np.nan)
+    rescaled[inner] = rates - np.diag(rates.sum(axis=1))
+    return rescaled

@@ -16,7 +16,8 @@ ANALYSIS = Analysis(
             "site:text model:text conditioning:text state:int previous_state:int "
             "previous_duration:int index:int backward:int indicator:text lead:int",
             "n_observed:int observed simulated exact rmse",
-            "Keys that a conditioning does not use are null. `lead` is in steps.",
+            "Keys that a conditioning does not use are null. `lead` is in steps. An origin counts "
+            "at each lead up to its next gap, and `n_observed` of them reach lead 1.",
         ),
         "model_comparison": TableSpec(
             "site:text model:text conditioning:text indicator:text",

@@ -58,12 +58,13 @@ def validation(request: Request) -> Figure:
         panels = axes[row * len(models) : (row + 1) * len(models)]
         panels[0].set_ylabel(axis_label(name))
         conditions = plot.conditions or frequent_conditions(curves, plot.conditioning or "entry", 3)
-        for condition in conditions:
+        # In one order, so that a condition keeps its colour from figure to figure.
+        for condition in sorted(conditions, key=lambda each: str(each.model_dump())):
             rows = under(curves, condition)
             count = f"n = {rows.n_observed.max():,.0f}" if len(rows) else "never observed"
             label = f"{_described(condition, request.first_state)} ({count})"
             if label not in looks:
-                looks[label] = nth_look(len(looks)) | {"markersize": 4 if single else 0}
+                looks[label] = nth_look(len(looks)) | {"markersize": 3 if single else 0}
             look = looks[label]
             for panel, model in zip(panels, models, strict=True):
                 curve = rows[rows.model == model]

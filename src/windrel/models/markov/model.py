@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
-from windrel.core.errors import InputError, NoModelError, warn
+from windrel.core.errors import InputError, NoModelError, warn_gravely
 from windrel.core.false_readings import speeds_to_fit
 from windrel.core.states import StateSpace, working_mask
 from windrel.models import saving
@@ -332,7 +332,7 @@ def check_shares(model: MarkovModel, chain: Chain, method: str) -> None:
         theirs, ours = (np.nan_to_num(each.stationary()) for each in (model, own))
         misplaced = np.abs(theirs - ours).sum() / 2
         if abs((theirs - ours) @ model.working) > 0.01 or misplaced > 0.03:
-            warn(
+            warn_gravely(
                 f"The `{method}` generator misses the record's shares of time: it puts "
                 f"{misplaced:.1%} in the wrong states, and gives an availability of "
                 f"{theirs @ model.working:.3f} for {ours @ model.working:.3f}. Prefer "

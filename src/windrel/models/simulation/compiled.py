@@ -48,13 +48,12 @@ def compiled(function: Function) -> Function:
     """Compile on first use and keep the result on disk, beside the code or in the user's cache."""
     jit = partial(numba.njit, nogil=True, error_model="numpy")
     uncached = jit()(function)
-    folder = _cache_folder()
-    if folder is None:
-        return cast(Function, uncached)
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    cached = jit(cache=True)(function)
-    numba.config.CACHE_DIR = usual
+    cached = uncached
+    if folder := _cache_folder():
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
+        cached = jit(cache=True)(function)
+        numba.config.CACHE_DIR = usual
 
     @wraps(cached, updated=())
     def call(*arguments: Any) -> Any:

@@ -14,15 +14,20 @@ from windrel.models.simulation.vectors import ADD_LANES, add_bytes
 
 PREVIOUS_DURATIONS = 3
 BACKWARD_TIMES = 4
+_REACHING, _AVAILABLE, _AT_RISK, _SWITCHED = range(4)
 
 
 class Score(NamedTuple):
-    """Counts by condition. The first two have spare columns at their end."""
+    """Counts by condition. The first two have spare columns at their end.
+
+    They are of the origins that have a whole horizon before them, which nearly all have.
+    """
 
     available: Array  # [c, h - 1]: origins that work at lead h
     switch: Array  # [c, h]: origins whose first failure or repair is at lead h; later ones beyond
     occupancy: Array  # steps in each state
     met: Array  # whether a row was counted in; most never are
+    near_gap: Array  # [c, what, h]: of the other origins, those reaching lead h, and so on
 
 
 def conditions(size: int) -> pd.DataFrame:
@@ -67,16 +72,18 @@ class Scorer:
             np.zeros((rows, self.horizon + BACKWARD_TIMES + 1), np.int32),
             np.zeros(len(self.working), np.int64),
             np.zeros(rows, bool),
+            np.zeros((rows, 4, self.horizon + 1), np.int32),
         )
         flags = self.working.astype(np.uint8)
         _score(valid_states, self.bounds, flags, self.horizon, self.memory, score, *self._scratch)
         return score
 
     def curves(self, score: Score, rows: Array) -> tuple[Array, Array]:
-        """Origins by condition, and shares over (condition, kind, lead), 0 without origins.
+        """Origins by condition, and shares over (condition, kind, lead); NaN without origins.
 
-        Kind 0 is availability. Kind 1 is reliability from a working state, maintainability from
-        a failure state.
+        An origin counts at each lead up to its next gap, since gaps tend to follow calms. Kind 0
+        is availability. Kind 1 is reliability from a working state and maintainability from a
+        failure state, by the product of Kaplan and Meier.
         """
         origins = np.empty(len(rows), np.int64)
         curves = np.empty((len(rows), 2, self.horizon + 1))
@@ -86,15 +93,22 @@ class Scorer:
 
 @compiled
 def _shares(origins: Array, curves: Array, score: Score, rows: Array, up: Array) -> None:
+    near_gap = score.near_gap
     for at, row in enumerate(rows):
-        origins[at] = score.switch[row].sum()
-        switched = 0
-        each = max(origins[at], 1)
-        for lead in range(curves.shape[2]):
-            switched += score.switch[row, lead]
-            available = score.available[row, lead - 1] if lead else origins[at] * up[row]
-            curves[at, 0, lead] = available / each
-            curves[at, 1, lead] = (origins[at] - switched if up[row] else switched) / each
+        whole = score.switch[row].sum()
+        origins[at] = whole + near_gap[row, _REACHING, 1]
+        curves[at, :, 0] = up[row] if origins[at] else np.nan
+        unswitched = whole
+        survival = 1.0
+        for lead in range(1, curves.shape[2]):
+            reaching = whole + near_gap[row, _REACHING, lead]
+            available = score.available[row, lead - 1] + near_gap[row, _AVAILABLE, lead]
+            curves[at, 0, lead] = available / reaching
+            at_risk = unswitched + near_gap[row, _AT_RISK, lead]
+            if survival > 0:  # and with none at risk it becomes unknown
+                survival *= 1 - (score.switch[row, lead] + near_gap[row, _SWITCHED, lead]) / at_risk
+            unswitched -= score.switch[row, lead]
+            curves[at, 1, lead] = survival if up[row] else 1 - survival
 
 
 @inlined
@@ -107,12 +121,22 @@ def _list(found: Array, at: int, row: int, start: int, wait: int) -> int:
 
 @inlined
 def _count(score: Score, up: Array, row: int, start: int, wait: int) -> None:
-    available, switch, _, met = score
+    available, switch, _, met, _ = score
     met[u64(row)] = True
     switch[u64(row), u64(min(wait, switch.shape[1] - 1))] += 1
     width = available.shape[1]
     for lead in range(0, width, ADD_LANES):
         add_bytes(available, row * width + lead, up, start + 1 + lead)
+
+
+@inlined
+def _count_near_gap(score: Score, up: Array, row: int, origin: int, wait: int, end: int) -> None:
+    counts = score.near_gap
+    for lead in range(1, min(end - origin, counts.shape[2])):
+        counts[row, _REACHING, lead] += 1
+        counts[row, _AVAILABLE, lead] += up[origin + lead]
+        counts[row, _AT_RISK, lead] += lead <= wait
+        counts[row, _SWITCHED, lead] += lead == wait
 
 
 @inlined
@@ -160,6 +184,27 @@ def _spread_backward_times(counts: Array, met: Array, first: int) -> None:
                 counts[row, lead] = counts[row, lead + backward] if inside else 0
 
 
+@inlined
+def _complete(score: Score, size: int, first_indexed: int) -> None:
+    for counts in (score.available, score.switch):
+        _spread_backward_times(counts, score.met, first_indexed)
+        for row in range(size, first_indexed):  # an entry was counted once, in its finest row
+            state = (row - size) // (size * PREVIOUS_DURATIONS)
+            if score.met[row]:
+                for lead in range(counts.shape[1]):
+                    counts[u64(state), u64(lead)] += counts[u64(row), u64(lead)]
+
+
+@inlined
+def _count_entry_near_gap(
+    score: Score, up: Array, state: int, second: int, start: int, wait: int, end: int
+) -> None:
+    """`second` is the entry's row under that conditioning, or -1 if it has none."""
+    _count_near_gap(score, up, state, start, wait, end)
+    if second >= 0:
+        _count_near_gap(score, up, second, start, wait, end)
+
+
 @compiled
 def _score(
     states: Array,
@@ -187,21 +232,28 @@ def _score(
             state = i64(states[u64(start)])
             duration = starts[u64(run + 1)] - start
             score.occupancy[u64(state)] += duration
-            room = end - horizon - start  # origins that have a whole horizon before the gap
-            if run == 0 or room <= 0:  # the first run's entry was not seen
+            if run == 0:  # its entry was not seen
                 continue
             spell += switches[u64(spell)] <= start
             wait = switches[u64(spell)] - start
+            stay = min(duration, BACKWARD_TIMES)
+            is_near_gap = start + stay + horizon > end
             second = size + (state * size + previous) * PREVIOUS_DURATIONS + before - 1
             # The entry goes to its `second` row if the run before took 1 to 3 steps, and else to
             # its state's. A mask of all ones chooses, since an `if` here is often guessed wrong.
             unused = (before - 1 >> 63) | (PREVIOUS_DURATIONS - before >> 63)
-            listed = _list(found, listed, (second & ~unused) | (state & unused), start, wait)
+            if is_near_gap:
+                _count_entry_near_gap(score, up, state, second | unused, start, wait, end)
+            else:
+                listed = _list(found, listed, (second & ~unused) | (state & unused), start, wait)
             if run > memory + 1:
                 index = compiled_index(weighted, elapsed)
-                reached = min(duration, room, BACKWARD_TIMES) - 1
-                row = first_indexed + (state * size + index) * BACKWARD_TIMES + reached
-                listed = _list(found, listed, row, start, wait)
+                row = first_indexed + (state * size + index) * BACKWARD_TIMES
+                if is_near_gap:
+                    for back in range(stay):
+                        _count_near_gap(score, up, row + back, start + back, wait - back, end)
+                else:
+                    listed = _list(found, listed, row + stay - 1, start, wait)
                 leaving = starts[u64(run - memory - 1)]
                 length = starts[u64(run - memory)] - leaving
                 weighted -= states[u64(leaving)] * length
@@ -212,10 +264,4 @@ def _score(
             before = duration
     for at in range(listed):
         _count(score, up, found[at, 0], found[at, 1], found[at, 2])
-    for counts in (score.available, score.switch):
-        _spread_backward_times(counts, score.met, first_indexed)
-        for row in range(size, first_indexed):  # an entry was counted once, in its finest row
-            state = (row - size) // (size * PREVIOUS_DURATIONS)
-            if score.met[row]:
-                for lead in range(counts.shape[1]):
-                    counts[u64(state), u64(lead)] += counts[u64(row), u64(lead)]
+    _complete(score, size, first_indexed)

@@ -1,0 +1,1 @@
+"""Set a model's simulated trajectories against a record."""

@@ -1,0 +1,169 @@
+"""Monte Carlo validation: does a model's simulated wind behave as the record does?"""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from windrel.core.arrays import Array, ratio
+from windrel.core.autocorrelation import LAGS, Autocorrelation
+from windrel.core.errors import warn
+from windrel.core.names import CONDITION_KEYS, CONDITIONINGS
+from windrel.core.states import GAP, StateSpace
+from windrel.models.semi_markov.model import SemiMarkovModel, process_of
+from windrel.models.semi_markov.origins import Origins
+from windrel.models.semi_markov.process import Process
+from windrel.models.semi_markov.years import like_record
+from windrel.models.validation.scoring import Scorer
+
+FEWEST_ORIGINS = 100  # of a condition that counts in the comparison of models
+CORRELATED_TRAJECTORIES = 20  # the autocorrelation is dear, and this many settle its mean
+
+
+class Validation:
+    """The record's own curves, ready to be set against any model's.
+
+    Trajectories have as many steps as the record has valid ones, and are cut at the same gaps.
+    `memory` is the m of the `indexed` conditioning, which is the same for every model.
+    """
+
+    def __init__(self, speed: pd.Series, space: StateSpace, horizon: int, memory: int) -> None:
+        self.states = space.encode(speed)
+        self.speed = speed
+        self.valid = self.states != GAP
+        self.scorer = Scorer(self.states, space.working, horizon, memory)
+        self.correlate = Autocorrelation(self.valid)
+        score = self.scorer(self.states[self.valid])
+        self.rows = np.flatnonzero(score.switch.any(axis=1) | score.near_gap.any(axis=(1, 2)))
+        self.origins, self.observed = self.scorer.curves(score, self.rows)
+        self.distribution = score.occupancy / score.occupancy.sum()
+        self.correlation = self.correlate(self.states[self.valid])
+        if not (self.origins >= FEWEST_ORIGINS).any():
+            warn(
+                f"No condition has {FEWEST_ORIGINS} origins, so the models cannot be compared. "
+                "Use a longer record."
+            )
+
+    def tables(
+        self,
+        model: SemiMarkovModel,
+        trajectories: int,
+        seed: int,
+        progress: Callable[[int], None] = lambda done: None,
+    ) -> dict[str, pd.DataFrame]:
+        """`validation`, `model_comparison`, `state_distribution` and `autocorrelation`.
+
+        `simulated` is the mean over the trajectories in which a condition occurs, and `rmse` the
+        root mean square of observed minus each of them (second-order paper (11), indexed (41)).
+        """
+        process = process_of(model)
+        total = np.zeros(self.observed.shape)
+        squares = np.zeros(self.observed.shape)
+        occurs = np.zeros(self.observed.shape)
+        time = np.zeros(len(model.working))
+        correlations = []
+        for number, path in enumerate(like_record(model, self.speed, trajectories, seed)):
+            score = self.scorer(path)
+            _, curves = self.scorer.curves(score, self.rows)
+            is_known = ~np.isnan(curves)
+            occurs += is_known
+            np.add(total, curves, out=total, where=is_known)
+            np.add(squares, (curves - self.observed) ** 2, out=squares, where=is_known)
+            time += score.occupancy
+            if number < CORRELATED_TRAJECTORIES:
+                correlations.append(self.correlate(path))
+            progress(number + 1)
+
+        simulated = ratio(total, occurs)
+        rmse = ratio(squares, occurs) ** 0.5
+        table = self._table(simulated, self._exact(process), rmse)
+        shares = np.where(process.estimated, time / time.sum(), np.nan)
+        tables = {
+            "validation": table,
+            "model_comparison": compare(table),
+            "state_distribution": pd.DataFrame(
+                {"state": range(len(time)), "observed": self.distribution, "simulated": shares}
+            ),
+            "autocorrelation": pd.DataFrame(
+                {"lag": range(LAGS + 1), "observed": self.correlation}
+                | {"simulated": np.mean(correlations, axis=0)}
+            ),
+        }
+        return {name: frame.assign(model=model.model) for name, frame in tables.items()}
+
+    def errors(self, model: SemiMarkovModel, conditioning: str, count: int, seed: int) -> Array:
+        """Each trajectory's root mean square error, over both curves of the frequent conditions."""
+        is_chosen = (self.scorer.conditions.conditioning.iloc[self.rows] == conditioning).to_numpy()
+        is_chosen = is_chosen & (self.origins >= FEWEST_ORIGINS)
+        weight = self.origins[is_chosen, None, None]
+        errors = []
+        for path in like_record(model, self.speed, count, seed):
+            _, curves = self.scorer.curves(self.scorer(path), self.rows[is_chosen])
+            squares = (curves - self.observed[is_chosen])[..., 1:] ** 2
+            errors.append(ratio(np.nansum(weight * squares), (weight * ~np.isnan(squares)).sum()))
+        return np.sqrt(errors)
+
+    def _table(self, simulated: Array, exact: Array, rmse: Array) -> pd.DataFrame:
+        condition, kind, lead = np.indices(self.observed.shape).reshape(3, -1)
+        rows = self.rows[condition]
+        # Each condition has two curves. The second is that of staying up, or of coming up.
+        second = np.where(self.scorer.up[rows], "reliability", "maintainability")
+        return self.scorer.conditions.iloc[rows].assign(
+            indicator=np.where(kind == 0, "availability", second),
+            lead=lead,
+            n_observed=self.origins[condition],
+            observed=self.observed.ravel(),
+            simulated=simulated.ravel(),
+            exact=exact.ravel(),
+            rmse=rmse.ravel(),
+        )
+
+    def _exact(self, process: Process) -> Array:
+        """The solved curves, where a condition tells the model all that it needs to know."""
+        exact = np.full(self.observed.shape, np.nan)
+        table = self.scorer.conditions.iloc[self.rows]
+        for conditioning in CONDITIONINGS:
+            is_estimated = process.estimated[table.state.to_numpy(int)]
+            rows = (table.conditioning == conditioning).to_numpy() & is_estimated
+            origins = _origins_of(table[rows], process.law.depth)
+            solved = process.conditioned(
+                conditioning, self.scorer.memory, origins, self.scorer.horizon
+            )
+            if solved:
+                up = process.working[origins.state]
+                curves = solved.linear_curves(process.working, up, 1)
+                second = np.where(up[:, None], curves["reliability"], curves["maintainability"])
+                both = np.stack([curves["availability"], second], axis=1)
+                exact[rows, :, : second.shape[1]] = both
+        return exact
+
+
+def _origins_of(conditions: pd.DataFrame, depth: int) -> Origins:
+    """For each condition, a past of `depth` sojourns that meets it."""
+    key = {name: conditions[name].fillna(0).to_numpy(int) for name in CONDITION_KEYS}
+    # A condition has a previous state or an index. A past of one state has that for its index.
+    past_state = key["previous_state"] + key["index"]
+    past_duration = key["previous_duration"].clip(1)
+    return Origins(
+        key["state"],
+        key["backward"],
+        np.repeat(past_state[:, None], depth, axis=1),
+        np.repeat(past_duration[:, None], depth, axis=1),
+        np.zeros_like(key["state"]),
+    )
+
+
+def compare(validation: pd.DataFrame) -> pd.DataFrame:
+    """Root mean of rmse squared over leads from 1 and frequent conditions, weighted by origins.
+
+    `rmse_percent` divides it by the likewise weighted mean of `observed`.
+    """
+    counted = (validation.lead > 0) & (validation.n_observed >= FEWEST_ORIGINS)
+    weight = validation.n_observed * (counted & validation.rmse.notna())
+    terms = validation[["conditioning", "indicator"]].assign(weight=weight)
+    terms["square"] = weight * validation.rmse**2
+    terms["level"] = weight * validation.observed
+    sums = terms.groupby(["conditioning", "indicator"], sort=False, as_index=False).sum()
+    rmse = ratio(sums.square, sums.weight) ** 0.5
+    percent = 100 * ratio(rmse, ratio(sums.level, sums.weight))
+    return sums[["conditioning", "indicator"]].assign(rmse=rmse, rmse_percent=percent)
