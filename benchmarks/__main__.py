@@ -17,6 +17,7 @@ NAMES = (
     "coverage",
     "library",
     "jobs",
+    "cluster",
     "release",
     "scale",
     "farms",

@@ -1,6 +1,7 @@
 """Run the workflow, and watch each of its jobs from outside."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -27,7 +28,8 @@ def watched(folder: Path, *words: str) -> tuple[float, list[Usage]]:
     snakefile = str(bundled("workflow", "Snakefile"))
     command = [sys.executable, "-m", "snakemake", "-s", snakefile, "--cores", str(CORES), *words]
     start, usages = time.perf_counter(), dict[int, Usage]()
-    run = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    with (folder / "snakemake.txt").open("w") as log:
+        run = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=log)
     while run.poll() is None:
         with suppress(psutil.Error):
             for process in (run, *run.children(recursive=True)):
@@ -40,7 +42,17 @@ def watched(folder: Path, *words: str) -> tuple[float, list[Usage]]:
 
 def _update(usage: Usage, process: psutil.Process) -> None:
     usage.seconds = time.time() - process.create_time()
-    usage.megabytes = max(usage.megabytes, process.memory_info().rss / 1e6)
+    usage.megabytes = max(usage.megabytes, _peak_megabytes(process))
     if not usage.log and usage.seconds < 10:
         logs = (Path(file.path) for file in process.open_files() if file.path.endswith(".log"))
         usage.log = next((log.stem for log in logs if "results" in log.parts), "")
+
+
+def _peak_megabytes(process: psutil.Process) -> float:
+    """Linux remembers the peak between two looks."""
+    with suppress(OSError, TypeError):
+        return (
+            int(re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
+            / 1_000
+        )
+    return process.memory_info().rss / 1e6

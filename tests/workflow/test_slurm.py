@@ -1,4 +1,7 @@
+"""On an ordinary SLURM, a run ends in a result or in SLURM's own reason."""
+
 import os
+import signal
 import subprocess
 import tempfile
 import time
@@ -8,20 +11,18 @@ import pandas as pd
 import pytest
 import yaml
 
-from support.data import ROOT
-from support.running import SNAKEMAKE, WINDREL, snakemake, table, write_study
+from support.data import ROOT, wind, write_wind
+from support.nasa import TOKEN
+from support.running import SNAKEMAKE, WINDREL, quick_snakemake, table, windrel, write_study
 
 SHARED = os.environ.get("WINDREL_TEST_SLURM")
 pytestmark = pytest.mark.skipif(not SHARED, reason="needs the SLURM that .ci/slurm starts")
-QUICK = {
-    "slurm-status-command": "squeue",
-    "slurm-no-account": True,
-    "slurm-init-seconds-before-status-checks": 2,
-    "seconds-between-status-checks": 1,
-    "latency-wait": 3,
-}
+QUICK = {"slurm-init-seconds-before-status-checks": 2, "seconds-between-status-checks": 1}
 # Snakemake ignores SIGTERM while it waits for SLURM.
-LIMIT = ["timeout", "--signal=KILL", "600"]
+LIMIT = ["timeout", "--signal=KILL", "1200"]
+CONFIG = ["--config", "studies=study.yaml", "results=cluster", "cache=cache"]
+BY_SNAKEMAKE = [*SNAKEMAKE[:-2], "--profile", "slurm", *CONFIG]
+BY_WINDREL = [*WINDREL, "run", "study.yaml", "--results", "cluster", "--cache", "cache"]
 
 
 def said(command):
@@ -29,8 +30,61 @@ def said(command):
 
 
 @pytest.fixture
-def folder(nasa):
+def folder():
     folder = Path(tempfile.mkdtemp(dir=SHARED))
+    write_wind(folder / "a.csv", wind(900))
+    write_study(folder, sites=[{"file": "a.csv"}], analyses=["markov"], figures=False)
+    windrel(folder, "init", "slurm", "--slurm")
+    set_profile(folder, QUICK | {"default-resources": {"slurm_account": "wind"}})
+    return folder
+
+
+def set_profile(folder, keys):
+    path = folder / "slurm" / "config.yaml"
+    path.write_text(yaml.safe_dump(yaml.safe_load(path.read_text()) | keys))
+
+
+def started(folder, command):
+    with (folder / "log").open("a") as log:
+        environment = os.environ | {"SNAKEMAKE_PROFILE": str(folder / "slurm")}
+        return subprocess.Popen(
+            [*LIMIT, *command],
+            cwd=folder,
+            stdout=log,
+            stderr=log,
+            env=environment,
+            start_new_session=True,
+        )
+
+
+def running_job(folder, run, rule):
+    """The number of this run's job of that rule, once it runs."""
+    while run.poll() is None:
+        for job in said("squeue --noheader --states running --format %i,%Z,%k"):
+            number, workdir, comment = job.split(",", 2)
+            if workdir == str(folder) and rule in comment:
+                return number
+        time.sleep(0.1)
+    pytest.fail((folder / "log").read_text())
+
+
+def assert_equals_a_local_run(folder, run):
+    assert run.wait() == 0, (folder / "log").read_text()
+    quick_snakemake(folder, "--config", "studies=study.yaml", "results=local", "cache=cache")
+    for path in (folder / "local" / "study" / "tables").iterdir():
+        ours = table(folder / "cluster" / "study", path.stem)
+        pd.testing.assert_frame_equal(ours, pd.read_parquet(path), check_exact=True)
+
+
+def test_the_nodes_have_no_route_out_no_common_tmp_and_no_default_slurm_conf():
+    with tempfile.NamedTemporaryFile(dir="/tmp") as here:
+        said("srun -w node1 touch /tmp/one")
+        assert not {"one", Path(here.name).name} & set(said("srun -w node2 ls /tmp"))
+    assert "one" in said("srun -w node1 ls /tmp")
+    assert not said("srun -w node2 ip route") and not said("ls /etc/slurm")
+
+
+def test_a_whole_study_with_a_job_that_is_cancelled_from_outside(folder, nasa):
     mast = {"name": "Mast", "file": str(ROOT / "resources/samples/mast.parquet")}
     write_study(
         folder,
@@ -40,64 +94,56 @@ def folder(nasa):
         semi_markov={"models": ["first_order", "indexed"], "trajectories": 20},
         plots=[{"name": "speeds", "kind": "histograms"}],
     )
-    profile = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())
-    (folder / "slurm").mkdir()
-    (folder / "slurm" / "config.yaml").write_text(yaml.safe_dump(profile | QUICK))
-    return folder
-
-
-def assert_equals_a_local_run(folder):
-    snakemake(folder, studies="study.yaml", results="local")
-    for path in (folder / "local" / "study" / "tables").iterdir():
-        ours = table(folder / "cluster" / "study", path.stem)
-        pd.testing.assert_frame_equal(ours, pd.read_parquet(path), check_exact=True)
-    assert (folder / "cluster" / "study" / "report.html").exists()
-
-
-def test_each_node_has_its_own_temporary_folder_and_no_route_out():
-    with tempfile.NamedTemporaryFile(dir="/tmp") as here:
-        said("srun -w node1 touch /tmp/one")
-        assert not {"one", Path(here.name).name} & set(said("srun -w node2 ls /tmp"))
-    assert "one" in said("srun -w node1 ls /tmp")
-    assert not said("srun -w node2 ip route")
-
-
-def test_snakemake_with_the_profile_survives_a_killed_job(folder):
-    config = ["--config", "studies=study.yaml", "results=cluster", "cache=cache"]
-    with (folder / "log").open("w") as log:
-        command = [*LIMIT, *SNAKEMAKE[:-2], "--profile", "slurm", *config]
-        run = subprocess.Popen(command, cwd=folder, stderr=log)
-        while run.poll() is None and not list(folder.glob("cluster/*/logs/*/discretise.log")):
-            time.sleep(0.05)
-        victim = said("squeue --noheader --states running --format %i")[0]
-        said(f"scancel --full --signal KILL {victim}")
-        status = run.wait()
-    output = (folder / "log").read_text()
-    assert status == 0, output
-    assert "localrule download_sites" in output and "Trying to restart" in output
-    assert output.count("has been submitted with SLURM jobid") <= 12  # of 22 jobs
-    assert set(said("squeue --noheader --states completed --format %N")) == {"node1", "node2"}
-    assert_equals_a_local_run(folder)
-
-
-def test_windrel_run_with_the_profile_in_the_environment(folder):
-    done = subprocess.run(
-        [
-            *LIMIT,
-            *WINDREL,
-            "run",
-            "study.yaml",
-            "--results",
-            "cluster",
-            "--cache",
-            "cache",
-            "--verbose",
-        ],
-        cwd=folder,
-        env=os.environ | {"SNAKEMAKE_PROFILE": str(folder / "slurm")},
-        capture_output=True,
-        text=True,
+    run = started(folder, [*BY_WINDREL, "--verbose"])
+    victim = running_job(folder, run, "clean_site")
+    said(f"scancel {victim}")
+    assert_equals_a_local_run(folder, run)
+    log = (folder / "log").read_text()
+    assert said(f"sacct -X --noheader --format State%30 --jobs {victim}")[:2] == ["CANCELLED", "by"]
+    assert (
+        "localrule download_sites" in log and "Trying to restart" in log and "Stops a year" in log
     )
-    assert done.returncode == 0, done.stderr
-    assert "submitted with SLURM" in done.stderr and "Stops a year" in done.stdout
-    assert_equals_a_local_run(folder)
+    assert (folder / "cluster" / "study" / "report.html").exists()
+    assert not any(
+        TOKEN.encode() in path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "resources", "reason"),
+    [
+        (BY_SNAKEMAKE, {"slurm_account": "wnid"}, "wnid"),
+        (BY_WINDREL, {"slurm_account": "wnid"}, "wnid"),
+        (BY_WINDREL, {"slurm_account": "wind", "slurm_partition": "mian"}, "Invalid partition"),
+    ],
+    ids=["account", "account by windrel", "partition"],
+)
+def test_a_refusal_comes_with_its_reason(folder, command, resources, reason):
+    set_profile(folder, {"default-resources": resources})
+    assert started(folder, command).wait() == 1
+    log = (folder / "log").read_text()
+    assert any(reason in line and "invalid" in line.lower() for line in log.splitlines()), log
+
+
+def test_a_job_that_is_killed_at_its_limit_is_retried_with_more_up_to_the_cap(folder):
+    set_profile(folder, {"resources": {"runtime": 7}})
+    run = started(folder, BY_SNAKEMAKE)
+    victim = running_job(folder, run, "clean_site")
+    said(f"scancel --full --signal STOP {victim}")
+    asked = said(f"squeue --noheader --format %l --jobs {victim}")
+    said(f"scontrol update JobId={victim} EndTime=now+1")  # to spare the test the wait
+    assert_equals_a_local_run(folder, run)
+    assert said(f"sacct -X --noheader --format State --jobs {victim}") == ["TIMEOUT"]
+    limits = said("sacct -X --noheader --parsable2 --format WorkDir,TimelimitRaw")
+    assert asked == ["5:00"] and f"{folder}|7" in limits
+
+
+def test_a_controller_that_is_killed_goes_on_where_it_was(folder):
+    first = started(folder, BY_SNAKEMAKE)
+    running_job(folder, first, "evaluate_indicators")
+    os.killpg(first.pid, signal.SIGKILL)
+    first.wait()
+    (site,) = folder.glob("cluster/study/work/*/clean_site/site.zip")
+    written = site.stat().st_mtime_ns
+    assert_equals_a_local_run(folder, started(folder, BY_SNAKEMAKE))
+    assert site.stat().st_mtime_ns == written

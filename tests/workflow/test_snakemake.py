@@ -87,9 +87,7 @@ def test_the_manuals_module_with_a_prefix_and_a_benchmark(folder):
 
 def test_the_users_files_are_inputs_with_forward_slashes(folder):
     said = snakemake(folder, "--dry-run", studies="study.yaml")
-    assert re.search(
-        rf"rule clean_site:\n +input: .*{re.escape((folder / 'a.csv').as_posix())}", said
-    )
+    assert re.search(r"rule clean_site:\n +input: .* a.csv", said)
     assert jobs(said)["clean_site"] == 1
 
 
@@ -110,3 +108,17 @@ def test_a_scripts_checksum_covers_the_modules_that_python_loads_for_it():
     covered = code_behind([script])
     assert len(loaded) > 30 and set(map(Path, loaded)) <= covered
     assert ROOT / "src/windrel/analyses/fleet/__init__.py" not in covered
+
+
+def test_a_copy_of_a_finished_project_has_nothing_to_do_and_reads_its_own_data(tmp_path):
+    first = tmp_path / "scratch"
+    first.mkdir()
+    write_wind(first / "a.csv", wind(500))
+    write_study(first, sites=[{"file": "a.csv"}], analyses=["markov"], figures=False)
+    quick_snakemake(first, "--config", "studies=study.yaml")
+    copy = shutil.copytree(first, tmp_path / "home")
+    shutil.rmtree(first)
+    assert quick_snakemake(copy, "--config", "studies=study.yaml") == []
+    assert "clean_site" in quick_snakemake(
+        copy, "-R", "clean_site", "--config", "studies=study.yaml"
+    )

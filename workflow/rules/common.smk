@@ -1,25 +1,26 @@
 import os
 import re
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from windrel.core.errors import InputError, collected_warnings
+from windrel.core.errors import InputError, ServiceError, collected_warnings
 from windrel.core.names import ALL_SITES
-from windrel.pipeline.fetching import announcement
+from windrel.pipeline import resources as needs
 from windrel.pipeline.gallery import figure_files, picture_file
 from windrel.pipeline.job_settings import JobSettings
-from windrel.pipeline.locking import LOCKED_BY_CALLER, Locks
-from windrel.pipeline.logs import BAD_INPUT, PROGRESS, marked
-from windrel.pipeline.own_files import check_products
+from windrel.pipeline.logs import BAD_INPUT, FAILURE, PROGRESS, marked
 from windrel.pipeline.run import Run
 from windrel.pipeline.settings_files import HASH_DIGITS
+from windrel.pipeline.starting import start
 
 
 def refuse(error):
-    sys.stderr.write(marked(BAD_INPUT, error))
-    sys.exit(2)
+    is_outage = isinstance(error, ServiceError)
+    sys.stderr.write(marked(FAILURE if is_outage else BAD_INPUT, error))
+    sys.exit(1 if is_outage else 2)
 
 
 try:
@@ -30,7 +31,7 @@ except InputError as error:
 
 PLANS = RUN.plans
 LABELS = RUN.rule_labels()
-LOCKS = Locks()
+THIS_RUN = ExitStack()
 STUDY = f"{RUN.results}/{{study}}"
 BATCH = f"{STUDY}/work/{{batch}}"  # a batch is one site, or up to 250 of a large study
 WHOLE = f"{STUDY}/work/{ALL_SITES}"
@@ -77,7 +78,7 @@ def settings_of(job, *keys):
 
 def text_of_settings(wildcards, output):
     # Snakemake does not track a parameter that takes `output`. The file's name does that here.
-    return settings_file(wildcards.study, wildcards.job).text
+    return settings_file(wildcards.study, wildcards.job).text(output.settings)
 
 
 # Inputs that depend on the study
@@ -94,9 +95,18 @@ def filled_in(output, **wildcards):
         )
 
 
+def as_input(file):
+    """From the working folder, so that it stays the same in a copy of the project."""
+    path = Path(file)
+    has_prefix = not str(rules.download_sites.output.receipt).startswith(RUN.results)
+    if path.is_relative_to(Path.cwd()) and not has_prefix:  # a module's, which it would get too
+        path = path.relative_to(Path.cwd())
+    return local(path.as_posix())
+
+
 def as_inputs(files):
     # Snakemake would read braces as a wildcard. Such a file is tracked by its checksum alone.
-    return [local(Path(file).as_posix()) for file in files if "{" not in file]
+    return [as_input(file) for file in files if "{" not in file]
 
 
 def data_files(wildcards):
@@ -217,18 +227,15 @@ def downloaded(studies):
 
 def start_run():
     """Say what the study files left open, and find what would fail before any job starts."""
-    sys.stderr.write(marked(PROGRESS, "\n".join(remarks)))
+
+    def say(message):
+        sys.stderr.write(marked(PROGRESS, message))
+
+    say("\n".join(remarks))
     try:
-        for study in JOB_SETTINGS:
-            PLANS[study].check_credentials()
-            if not os.getenv(LOCKED_BY_CALLER):
-                LOCKS.take(PLANS[study].folder)
-            check_products(PLANS[study].folder, PLANS[study].products())
-            wanted = PLANS[study].wanted_downloads()
-            if len(wanted) > 1:  # a single job says what it takes
-                sys.stderr.write(marked(PROGRESS, announcement(study, wanted)))
-    except InputError as error:
-        LOCKS.close()
+        start([PLANS[study] for study in JOB_SETTINGS], THIS_RUN, say)
+    except (InputError, ServiceError) as error:
+        THIS_RUN.close()
         refuse(error)
 
 

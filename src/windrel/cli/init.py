@@ -1,7 +1,9 @@
-"""`windrel init`: write a commented study file."""
+"""`windrel init`: write a commented study file, or a cluster's profile."""
 
 import re
+import shlex
 from argparse import Namespace
+from importlib.util import find_spec
 from pathlib import Path
 
 from windrel.core.errors import InputError
@@ -21,7 +23,10 @@ _AIRCON = "{rated_speed: 10, rated_power_kw: 10} # about the paper's turbine"
 
 
 def execute(arguments: Namespace) -> None:
-    path = Path(arguments.path)
+    if arguments.slurm:
+        _write_profile(Path(arguments.path or "slurm"))
+        return
+    path = Path(arguments.path or "study.yaml")
     if path.suffix.lower() not in SUFFIXES:
         path = Path(f"{path}.yaml")
     if path.exists():
@@ -29,6 +34,19 @@ def execute(arguments: Namespace) -> None:
     template = bundled("config", "template.yaml").read_text("utf-8")
     write_text(path, _papers_study(arguments.paper) if arguments.paper else template)
     print(f"Wrote {path}. Put your sites in it, and then: windrel run {path}")
+
+
+def _write_profile(folder: Path) -> None:
+    path = folder / "config.yaml"
+    if path.exists():
+        raise InputError(f"{path} exists already. Give another folder, or delete it first.")
+    write_text(path, bundled("workflow", "profiles", "slurm", "config.yaml").read_text("utf-8"))
+    print(
+        f"Wrote {path}. Set your account and partition in it, and then: windrel run STUDY.yaml -- "
+        f"--profile {shlex.quote(str(folder))}"
+    )
+    if find_spec("snakemake_executor_plugin_slurm") is None:
+        print("First install Snakemake's plugin: pip install snakemake-executor-plugin-slurm")
 
 
 def _papers_study(paper: str) -> str:

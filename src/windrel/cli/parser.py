@@ -66,9 +66,11 @@ def build_parser() -> argparse.ArgumentParser:
 
     _run_flags(_command(commands, "run", "run study files, data files or a point"))
     init = _command(commands, "init", "write a commented study file")
-    init.add_argument("path", nargs="?", default="study.yaml", metavar="STUDY.yaml")
+    init.add_argument("path", nargs="?", metavar="STUDY.yaml | FOLDER")
     papers = ["mobility", "variability", "second-order", "indexed"]
-    init.add_argument("--paper", choices=papers, help="that paper's study, for sites of your own")
+    what = init.add_mutually_exclusive_group()
+    what.add_argument("--paper", choices=papers, help="that paper's study, for sites of your own")
+    what.add_argument("--slurm", action="store_true", help="a cluster's profile, in the FOLDER")
     _inspect_flags(
         _command(commands, "inspect", "say how a data file or a power curve is understood")
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from windrel.core.names import FEW_SITES
 from windrel.core.storage import digest, slug
 from windrel.pipeline import earlier_releases
+from windrel.pipeline.settings_files import read_content
 
 if TYPE_CHECKING:
     from windrel.study.settings import Study
@@ -30,7 +30,7 @@ def earlier_readings(work: Path) -> list[dict[str, Any]]:
     readings = []
     for path in work.glob("settings/clean_site/*/*.json"):
         with suppress(OSError, ValueError):  # a run may be replacing it just now
-            readings.append(json.loads(path.read_bytes()))
+            readings.append(read_content(path))
     return readings
 
 

@@ -11,6 +11,7 @@ from windrel.pipeline.checksums import code_checksum, describe_data
 from windrel.pipeline.fetching import next_attempt
 from windrel.pipeline.plan import Plan
 from windrel.pipeline.settings_files import SettingsFile, plain, settings_file
+from windrel.study.loading import absolute
 
 
 class JobSettings:
@@ -35,7 +36,9 @@ class JobSettings:
                 data = self._data_of(self._plan.data_files(part))
             elif "turbines" in settings:
                 data = self._data_of(self._plan.farm_files())
-            self._files[job] = settings_file(settings, code, data)
+            self._files[job] = settings_file(
+                settings, code, data, absolute(self._plan.folder).parents[1]
+            )
         return self._files[job]
 
     def _value(self, key: str, part: str = "") -> Any:

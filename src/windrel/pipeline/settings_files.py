@@ -2,9 +2,12 @@
 
 The file's name is a hash of the settings and of the job's code. So after a change of either the job
 has a new input, and Snakemake reruns it and all that follows, even if `.snakemake` has been lost.
+Paths within the project, which is the folder that holds the results, are written from there, so
+that a copy of the project has the same settings.
 """
 
 import json
+import os
 from collections.abc import Callable
 from dataclasses import is_dataclass
 from pathlib import Path
@@ -13,26 +16,47 @@ from typing import Any, NamedTuple, get_type_hints
 from windrel.core.storage import digest
 
 HASH_DIGITS = 12
+_PROJECT = "\0project"  # no path or name of a user holds a NUL
 
 
 class SettingsFile(NamedTuple):
     name: str
-    text: str
+    content: dict[str, Any]
+    project: Path
+
+    def text(self, path: str) -> str:
+        """For a file at this `path`, from which the project can be found again."""
+        way_back = os.path.relpath(self.project, Path(path).absolute().parent)
+        return json.dumps(self.content | {"project": way_back})
 
 
-def settings_file(settings: dict[str, Any], code: str, data: dict[str, Any]) -> SettingsFile:
+def settings_file(
+    settings: dict[str, Any], code: str, data: dict[str, Any], project: Path
+) -> SettingsFile:
     """`data` describes each of the user's files that the job reads. Only its checksum counts."""
-    checksums = {path: about["sha256"] for path, about in data.items()}
-    values = plain(settings)
-    in_order = json.dumps(values, default=str)  # the order of the sites counts too
+    text = json.dumps({"settings": plain(settings), "code": code, "data": data}, default=str)
+    content = json.loads(text.replace(_opening(project), _opening(_PROJECT)))
+    checksums = {path: about["sha256"] for path, about in content["data"].items()}
+    in_order = json.dumps(content["settings"])  # the order of the sites counts too
     name = digest(in_order, code, checksums)[:HASH_DIGITS]
-    content = {"settings": values, "code": code, "data": data}
-    return SettingsFile(f"{name}.json", json.dumps(content, default=str))
+    return SettingsFile(f"{name}.json", content, project)
+
+
+def read_content(path: str | Path) -> dict[str, Any]:
+    text = Path(path).read_text("utf-8")
+    project = os.path.normpath(Path(path).absolute().parent / json.loads(text).get("project", ""))
+    content: dict[str, Any] = json.loads(text.replace(_opening(_PROJECT), _opening(project)))
+    return content
+
+
+def _opening(folder: str | Path) -> str:
+    """How a path within this folder begins in JSON."""
+    return json.dumps(f"{folder}{os.sep}").removesuffix('"')
 
 
 def read_settings(path: str | Path, function: Callable[..., Any] | None = None) -> dict[str, Any]:
     """The file's settings. Those that are arguments of `function` get the types it declares."""
-    settings: dict[str, Any] = json.loads(Path(path).read_bytes())["settings"]
+    settings: dict[str, Any] = read_content(path)["settings"]
     if function is None:
         return settings
     types = get_type_hints(function)

@@ -7,9 +7,11 @@ from importlib import import_module
 from typing import TypeVar
 
 from windrel.core.errors import InputError, ServiceError, counted
+from windrel.sources import run_notes
 from windrel.sources.cache import Cache
 from windrel.sources.grid import Cell
 from windrel.sources.http import SLOTS, Client, Stopped
+from windrel.sources.merra2.login import LoginError
 from windrel.sources.products import PRODUCTS, Span, effort
 
 Item = TypeVar("Item")
@@ -32,18 +34,18 @@ def download(
         return {}
     product = PRODUCTS[cache.source]
     job = Download(Client(cache, say), span)
-    try:
-        if product.needs_login:
-            job.client.log_in()
-    except ServiceError as error:
-        raise ServiceError(
-            f"The Earthdata login is out of service: {error} Try again later."
-        ) from None
+    if product.needs_login:
+        if refusal := run_notes.read(run_notes.REFUSAL):
+            raise LoginError(refusal)
+        job.client.log_in()
     holes = [hole for cell in wanted for hole in cache.missing(cell, span)]
     cost = effort(cache.source, holes)
     say(f"Downloading {product.label} for {counted(len(wanted), 'cell')}, {span}: {cost}.")
     try:
         import_module(f"windrel.sources.{cache.source}.fetching").fill(job, wanted, neighbours)
+    except LoginError as error:
+        run_notes.write(run_notes.REFUSAL, str(error))
+        raise
     except ServiceError as error:
         raise ServiceError(
             job.client.redacted(f"The download stopped: {error} ")

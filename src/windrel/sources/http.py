@@ -6,7 +6,7 @@ import re
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import Any, TypeVar
@@ -19,7 +19,7 @@ from windrel import __version__
 from windrel.core.errors import InputError, ServiceError
 from windrel.sources import trust
 from windrel.sources.cache import Cache
-from windrel.sources.merra2.login import HOST, REFUSED, LoginError, earthdata_token
+from windrel.sources.merra2.login import HOST, REFUSED, LoginError, earthdata_token, reason_in
 from windrel.sources.pacing import LONGEST_WAIT_S, Pacer
 
 SLOTS = 4
@@ -72,6 +72,7 @@ class Client:
         self.pace = _seconds("WINDREL_PACE", 1)
         self.stop = threading.Event()
         self._local = threading.local()
+        self._has_checked_token = threading.Lock()
 
     def get(
         self,
@@ -80,6 +81,7 @@ class Client:
         *,
         signed: bool = False,
         paced: bool = False,
+        on_500: Callable[[], None] = lambda: None,
         **arguments: Any,
     ) -> Parsed:
         """Fetch and parse, trying again after timeouts, 429, 5xx and garbled replies.
@@ -87,15 +89,30 @@ class Client:
         Requests that are `paced` start a second apart, which makes 60 a minute.
         """
         host = urlsplit(url).netloc
-        return self._patiently(
-            host,
-            lambda: self._fetch(url, signed, self.pace if paced else 0, arguments),
-            lambda reply: parse(self._accepted(reply, host, signed)),
-        )
 
-    def log_in(self) -> None:
+        def ask() -> requests.Response:
+            reply = self._fetch(url, signed, self.pace if paced else 0, arguments)
+            if reply.status_code == 500:
+                on_500()
+            return reply
+
+        return self._patiently(host, ask, lambda reply: parse(self._accepted(reply, host, signed)))
+
+    def check_token(self, url: str) -> None:
+        """Ask once at an address that says plainly if the token is refused. Nothing else counts."""
+        if self._has_checked_token.acquire(blocking=False):
+            with suppress(requests.RequestException, ServiceError):
+                self._accepted(self._fetch(url, True, 0, {}), urlsplit(url).netloc, signed=True)
+
+    def log_in(self) -> str:
         """Get the Earthdata token, with the same patience."""
-        self._token = earthdata_token(lambda ask: self._patiently(HOST, ask, lambda reply: reply))
+        try:
+            self._token = earthdata_token(lambda ask: self._patiently(HOST, ask, lambda got: got))
+        except ServiceError as error:
+            raise ServiceError(
+                f"The Earthdata login is out of service: {error} Try again later."
+            ) from None
+        return self._token
 
     def _patiently(
         self,
@@ -124,8 +141,7 @@ class Client:
             if problem == "status 429":
                 if not limit_waits:
                     raise ServiceError(f"{host} keeps limiting the rate of requests (status 429).")
-                usual = limit_waits.pop(0)
-                asked = asked or usual
+                asked = max(asked, limit_waits.pop(0))
             else:
                 failures += 1
             if failures == ATTEMPTS:
@@ -198,10 +214,11 @@ class Client:
         wants_login = is_page and re.search(r"(?i)log ?in|sign ?in|password", start)
         if signed and (
             reply.status_code == 401
-            or (reply.status_code == 403 and "eula" in start.lower())
+            or (reply.status_code == 403 and re.search(r"(?i)eula|bad or missing token", start))
             or (reply.ok and wants_login)
         ):
-            raise LoginError(f"{host} asks for a login. {REFUSED}")
+            reason = "" if is_page else reason_in(start)
+            raise LoginError(f"{host} asks for a login{reason}. {REFUSED}")
         if not reply.ok:
             said = "" if is_page else ": " + " ".join(start.split())[:400]
             raise Rejected(f"{host} answered {reply.status_code}{said}", reply.status_code)

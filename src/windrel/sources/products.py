@@ -91,7 +91,10 @@ def effort(source: str, holes: Iterable[Span]) -> str:
     product = PRODUCTS[source]
     spans = sum(len(list(hole.by_years(product.years_per_request))) for hole in holes)
     requests = spans * product.requests_per_span
-    seconds = requests * product.seconds_per_request
+    return effort_in_words(requests, requests * product.seconds_per_request)
+
+
+def effort_in_words(requests: int, seconds: float) -> str:
     if seconds < 90:
         duration = f"{seconds:.0f} s"
     elif seconds < 90 * 60:

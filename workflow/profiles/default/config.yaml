@@ -3,3 +3,4 @@ rerun-incomplete: true # what a killed run began is simply done again
 keep-going: true
 scheduler: greedy # every job takes one core, so a solver has nothing to gain
 max-checksum-file-size: 0 # a newer input always counts as changed
+nolock: true # windrel locks each study itself, with a lock that ends with a killed run

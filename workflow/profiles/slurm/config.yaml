@@ -1,24 +1,21 @@
-# snakemake --profile workflow/profiles/slurm --config studies=my/study.yaml
-# Each rule states its own memory, time and threads, which grow on a retry. See docs/cluster.md.
+# windrel run study.yaml -- --profile FOLDER, or snakemake --profile FOLDER. See docs/cluster.md.
+# Each rule asks for the memory and the time that its record and settings need, and more on a retry.
 executor: slurm
 jobs: 200
 retries: 2
 latency-wait: 60
-cores: 2 # the most that a group of short jobs asks for
+cores: 2
 local-cores: 2
+slurm-init-seconds-before-status-checks: 10
 
 # default-resources:
 #   slurm_account: my-account
 #   slurm_partition: my-partition
 
-# Short jobs share a submission.
-groups:
-  compute_speeds: prepare
-  restore_ten_minute: prepare
-  find_status: prepare
-  count_stops: prepare
-  discretise: prepare
-  estimate_generators: prepare
-  evaluate_indicators: prepare
-  check_assumption: prepare
-  fit_semi_markov: prepare
+# The partition's limits, in MB and minutes. No request passes them, so no retry is refused.
+# resources:
+#   mem_mb: 64000
+#   runtime: 720
+
+# Set no `groups`. With them, version 2.8.0 of the SLURM plugin hangs on a wrong account, and
+# Snakemake 9.27 drops the reason for which sbatch refused a job.

@@ -7,10 +7,12 @@ import numpy as np
 
 from windrel.core.arrays import stretches
 from windrel.core.errors import ServiceError, counted
+from windrel.sources import run_notes
 from windrel.sources.checks import BadData
 from windrel.sources.download import Download
 from windrel.sources.grid import Cell, clusters
 from windrel.sources.merra2 import giovanni
+from windrel.sources.merra2.cost import fallback_cost
 from windrel.sources.products import DAY, PRODUCTS, Span
 
 _MOST_FAILURES_IN_A_ROW = 2  # after which requests of that length are given up
@@ -18,15 +20,17 @@ _MOST_FAILURES_IN_A_ROW = 2  # after which requests of that length are given up
 
 def fill(job: Download, cells: Sequence[Cell], neighbours: Iterable[Cell]) -> None:
     """An OPeNDAP request costs the same for a small box as for a cell, so it brings neighbours."""
-    if left := _from_giovanni(job, cells):
+    if left := _from_giovanni(job, cells, neighbours):
         _from_opendap(job, [box for box in clusters({*left, *neighbours}) if set(box) & set(left)])
 
 
-def _from_giovanni(job: Download, cells: Sequence[Cell]) -> list[Cell]:
+def _from_giovanni(job: Download, cells: Sequence[Cell], neighbours: Iterable[Cell]) -> list[Cell]:
     """Returns the cells of which something is still missing."""
     asker = _Asker(job)
     job.in_parallel(asker.fill, cells, "Giovanni: {} of {} cells")
     left = [cell for cell in cells if job.cache.missing(cell, job.span)]
+    if left and asker.is_down and not run_notes.read(run_notes.OUTAGE):
+        _announce_outage(job, asker.causes[0], {*left, *neighbours})
     if left:
         days = sum(hole.hours // 24 for cell in left for hole in job.cache.missing(cell, job.span))
         cause = asker.causes[0] if asker.causes else "its replies lack some hours"
@@ -39,13 +43,26 @@ def _from_giovanni(job: Download, cells: Sequence[Cell]) -> list[Cell]:
     return left
 
 
+def _announce_outage(job: Download, cause: str, cells: set[Cell]) -> None:
+    giovanni.check_token(job.client)
+    run_notes.write(run_notes.OUTAGE, job.client.redacted(cause))
+    cost = run_notes.read(run_notes.FALLBACK_COST)
+    if not cost:
+        cost = fallback_cost(job.cache, [(cell, job.span) for cell in cells])
+    job.client.say(
+        f"Giovanni is out of service. Without it the whole run takes {cost}. `source=power` "
+        "(--source power) is much quicker, and what has arrived is kept if you interrupt the run."
+    )
+
+
 class _Asker:
     """Asks Giovanni for what a cell lacks: all at once, then by the year, then by the month."""
 
     def __init__(self, job: Download) -> None:
         self.job = job
-        self.causes: list[str] = []
-        self.is_down = False
+        outage = run_notes.read(run_notes.OUTAGE)  # which an earlier job has waited out
+        self.causes = [outage] if outage else []
+        self.is_down = bool(outage)
 
     def fill(self, cell: Cell) -> None:
         # Under the lock, another run may already have brought what was missing a moment ago.

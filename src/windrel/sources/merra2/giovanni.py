@@ -27,8 +27,16 @@ def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
             "time": f"{span.start}T00:00:00/{span.end}T23:59:59",
         }
         parse = partial(_parse, cell=cell, span=span, variable=variable)
-        columns[column] = client.get(address, parse, signed=True, params=query).astype(np.float32)
+        values = client.get(
+            address, parse, signed=True, on_500=partial(check_token, client), params=query
+        )
+        columns[column] = values.astype(np.float32)
     return checks.Piece(columns, {"route": "Giovanni", "address": address})
+
+
+def check_token(client: Client) -> None:
+    """Giovanni may answer a token that it does not accept with 500, as in an outage."""
+    client.check_token(f"{base_url('GIOVANNI')}/quota")
 
 
 def _parse(reply: requests.Response, cell: Cell, span: Span, variable: str) -> Array:

@@ -4,10 +4,13 @@ Only earthaccess's `Auth` is used. Its top-level login also builds a `Store`, wh
 cloud metadata address with a session that carries the token.
 """
 
+import base64
+import json
 import netrc
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -53,12 +56,25 @@ def strategy() -> str:
     return "netrc"
 
 
+def reason_in(reply: str) -> str:
+    """NASA's own words for a refusal, to follow a sentence."""
+    with suppress(ValueError, AttributeError):
+        fields = json.loads(reply)
+        reply = (
+            fields.get("error_description") or fields.get("message") or fields.get("error") or ""
+        )
+    words = " ".join(str(reply).split())[:300]
+    return f', saying "{words}"' if words and not words.startswith("<") else ""
+
+
 def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
     """`patiently` is given a function that asks the login service, and returns its reply."""
     chosen = strategy()
     import requests
     from earthaccess import Auth
     from earthaccess.exceptions import LoginAttemptFailure, LoginStrategyUnavailable
+
+    replies: list[Any] = []
 
     class PatientAuth(Auth):  # type: ignore[misc]
         """earthaccess takes every failed reply, an outage too, for a wrong password."""
@@ -67,7 +83,12 @@ def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
             session = super().get_session(*arguments)
             post = session.post
             session.verify = trust.bundle()
-            session.post = lambda *words, **keys: patiently(lambda: post(*words, **keys))
+
+            def patient_post(*words: Any, **keys: Any) -> Any:
+                replies.append(patiently(lambda: post(*words, **keys)))
+                return replies[-1]
+
+            session.post = patient_post
             return session
 
     if not os.environ.get("EARTHDATA_TOKEN", "").strip():
@@ -78,10 +99,27 @@ def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
         raise LoginError(NO_CREDENTIALS) from None
     except LoginAttemptFailure:
         raise LoginError(
-            f"The Earthdata login refused the user name or password; check them at https://{HOST}."
+            f"The Earthdata login refused the user name or password{_reason(replies)}. Check "
+            f"them at https://{HOST} before you run again: about six failures lock the account "
+            "for ten minutes."
         ) from None
     except (requests.RequestException, KeyError, TypeError) as error:
         raise ServiceError(f"The Earthdata login gave no token ({type(error).__name__}).") from None
     if not re.fullmatch(r"[!-~]+", token):
         raise LoginError("EARTHDATA_TOKEN holds spaces or odd characters. Copy the token again.")
     return token
+
+
+def _reason(replies: list[Any]) -> str:
+    """Of the last reply, and without the password, should the service repeat what it was sent."""
+    if not replies:
+        return ""
+    text: str = replies[-1].text
+    headers = getattr(replies[-1].request, "headers", {})
+    sent = headers.get("Authorization", "").removeprefix("Basic ")
+    secrets = [sent, os.environ.get("EARTHDATA_PASSWORD", "")]
+    with suppress(ValueError):
+        secrets.append(base64.b64decode(sent).decode("latin-1").partition(":")[2])
+    for secret in filter(None, secrets):
+        text = text.replace(secret, "[password]").replace(json.dumps(secret)[1:-1], "[password]")
+    return reason_in(text)
