@@ -45,6 +45,19 @@ def test_a_minute_of_429_is_outlasted_and_all_threads_wait(nasa, tmp_path, monke
     assert len(nasa.requests) <= 10 + 4 * 5  # each thread's tries, where 60 turns came by
 
 
+def test_a_short_retry_after_makes_windrel_no_less_patient(nasa, tmp_path, monkeypatch):
+    monkeypatch.setenv("WINDREL_PACE", "0.1")  # so 11 s are 1.1 s
+
+    def limited(body):
+        if time.monotonic() < nasa.requests[0]["at"] + 1.1:
+            return 429, b"{}", {"Retry-After": "0.1"}
+        return 200, body, {}
+
+    nasa.always["power"] = limited
+    fetched(tmp_path, "power", Span(date(2019, 1, 1), date(2019, 1, 31)))
+    assert len(nasa.requests) <= 3  # after 0, 0.4 and 1.2 s
+
+
 @pytest.mark.parametrize(("days", "requests"), [(400, 5 + 2 * 3), (40, 5 + 2 * 5 + 2 * 36)])
 def test_shorter_spans_are_tried_before_opendap(nasa, tmp_path, days, requests):
     nasa.refuse = longest_span(days)

@@ -115,6 +115,9 @@ class MockNasa(ThreadingHTTPServer):
         rows = "".join(f"{t},{v:.9g}\n" for t, v in zip(stamps, values.tolist(), strict=True))
         return (head + rows.replace("T", " ")).encode(), {}
 
+    def quota(self, *_):
+        return b'{"quota": 2e-9}', {}
+
     def power(self, query, *_):
         lat, lon = float(query["latitude"]), float(query["longitude"])
         times = pd.date_range(query["start"], f"{query['end']} 23:00", freq="h")
@@ -200,6 +203,7 @@ class _Handler(BaseHTTPRequestHandler):
         server, address = self.server, urlsplit(self.path)
         services = {
             "timeseries": "giovanni",
+            "quota": "quota",
             "api": "power",
             "search": "cmr",
             "collections": "opendap",

@@ -6,6 +6,7 @@ cloud metadata address with a session that carries the token.
 
 import base64
 import json
+import logging
 import netrc
 import os
 import re
@@ -74,6 +75,7 @@ def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
     from earthaccess import Auth
     from earthaccess.exceptions import LoginAttemptFailure, LoginStrategyUnavailable
 
+    logging.getLogger("earthaccess.auth").setLevel(logging.CRITICAL)  # it logs a refusal's reply
     replies: list[Any] = []
 
     class PatientAuth(Auth):  # type: ignore[misc]
@@ -104,7 +106,7 @@ def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
             "for ten minutes."
         ) from None
     except (requests.RequestException, KeyError, TypeError) as error:
-        raise ServiceError(f"The Earthdata login gave no token ({type(error).__name__}).") from None
+        raise ServiceError(f"It gave no token ({type(error).__name__}).") from None
     if not re.fullmatch(r"[!-~]+", token):
         raise LoginError("EARTHDATA_TOKEN holds spaces or odd characters. Copy the token again.")
     return token

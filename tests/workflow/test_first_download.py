@@ -1,0 +1,93 @@
+"""A first download works, or says why. The replies are those that NASA is known to give."""
+
+import json
+import os
+
+import pytest
+
+from support.data import ROOT
+from support.nasa import TOKEN, status
+from support.running import snakemake, windrel, write_study
+
+PASSWORD = "correct-horse-0815"
+SITES = [{"name": f"P{lat}", "lat": lat, "lon": 2} for lat in (10, 20, 30, 40)]
+BAD_TOKEN = status(401, b'{"code": 401, "message": "Invalid bearer token"}')
+OUTAGE = status(500, b'{"message":null}')
+LOGIN = ROOT / "tests" / "support" / "login"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    folder = tmp_path / "project"
+    folder.mkdir()
+    write_study(folder, sites=SITES, period={"start": "2020-08-01", "end": "2020-08-03"})
+    return folder
+
+
+@pytest.fixture
+def count_logins(nasa, tmp_path, monkeypatch):
+    (tmp_path / "logins").touch()
+    monkeypatch.delenv("EARTHDATA_TOKEN")
+    for name, value in {
+        "PYTHONPATH": os.pathsep.join([str(LOGIN), os.environ["PYTHONPATH"]]),
+        "LOGINS": str(tmp_path / "logins"),
+        "RIGHT_PASSWORD": PASSWORD,
+        "FRESH_TOKEN": TOKEN,
+        "EARTHDATA_USERNAME": "me",
+        "EARTHDATA_PASSWORD": PASSWORD,
+    }.items():
+        monkeypatch.setenv(name, value)
+    return lambda: len((tmp_path / "logins").read_text().split())
+
+
+def downloaded(folder, status=0):
+    return snakemake(folder, "download", "--keep-going", studies="study.yaml", status=status)
+
+
+def assert_no_secret(folder, output, *secrets):
+    stored = [path.read_bytes() for path in folder.rglob("*") if path.is_file()]
+    for secret in secrets:
+        assert not any(secret.encode() in text for text in [output.encode(), *stored])
+
+
+def test_a_run_logs_in_once(folder, nasa, count_logins):
+    output = downloaded(folder)
+    assert count_logins() == 1 and len(nasa.requests) == 2 * len(SITES)
+    assert_no_secret(folder, output, PASSWORD, TOKEN)
+
+
+def test_a_wrong_password_is_tried_once(folder, nasa, count_logins, monkeypatch):
+    monkeypatch.setenv("EARTHDATA_PASSWORD", "wrong-horse-0815")
+    output = downloaded(folder, status=2)
+    assert count_logins() == 1 and not nasa.requests
+    assert "Invalid user credentials" in output and "lock the account" in output
+    assert_no_secret(folder, output, "wrong-horse-0815")
+
+
+@pytest.mark.parametrize(
+    ("replies", "reason"),
+    [
+        ({"giovanni": OUTAGE, "quota": BAD_TOKEN}, "Invalid bearer token"),
+        (
+            {"giovanni": status(403, json.dumps({"message": "Bad or missing token"}).encode())},
+            "Bad or missing token",
+        ),
+    ],
+    ids=["500", "403"],
+)
+def test_a_refused_token_is_no_outage(folder, nasa, replies, reason):
+    nasa.always = replies
+    done = windrel(folder, "run", "study.yaml", "--cache", "cache", "--cores", "1", status=2)
+    assert reason in done.stderr and "agreement" in done.stderr
+    assert [request["service"] for request in nasa.requests] == list(replies)
+    assert_no_secret(folder, done.stderr, TOKEN)
+
+
+def test_an_outage_is_waited_out_once_and_the_fallback_says_its_whole_cost(folder, nasa):
+    nasa.always["giovanni"] = OUTAGE
+    output = snakemake(folder, "download", "--cores", "1", studies="study.yaml")
+    days = 3 * len(SITES)
+    assert len(nasa.asked("opendap")) == days and len(nasa.asked("quota")) == 1
+    assert len({request["location"] for request in nasa.asked("giovanni")}) == 1
+    cost = output.index(f"the whole run takes {days} requests")
+    assert cost < output.index("Falling back") and "source=power" in output
