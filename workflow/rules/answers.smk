@@ -21,8 +21,8 @@ rule count_stops:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(800),
-        runtime=minutes(seconds_per_site=1),
+        mem_mb=memory(700, more=lambda size: 90 * size.fine_steps),
+        runtime=minutes(seconds_per_site=1, more=lambda size: size.fine_steps),
     script:
         "../../scripts/count_stops.py"
 
@@ -44,8 +44,8 @@ rule find_windows:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1600),
-        runtime=minutes(seconds_per_site=14),
+        mem_mb=memory(1000, more=lambda size: 200 * size.fine_steps),
+        runtime=minutes(seconds_per_site=30, more=lambda size: 8 * size.fine_steps),
     script:
         "../../scripts/find_windows.py"
 
@@ -68,8 +68,8 @@ rule simulate_lulls:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(seconds_per_site=6),
+        mem_mb=memory(900, more=lambda size: 140 * size.fine_steps),
+        runtime=minutes(seconds_per_site=4, more=lambda size: 5 * size.fine_steps),
     script:
         "../../scripts/simulate_lulls.py"
 
@@ -93,7 +93,7 @@ rule forecast_outlook:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1200),
+        mem_mb=memory(1000, more=lambda size: 30 * size.fine_steps),
         runtime=minutes(seconds_per_site=6),
     script:
         "../../scripts/forecast_outlook.py"
@@ -115,7 +115,7 @@ rule assess_access:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(800),
+        mem_mb=memory(800, more=lambda size: 70 * size.fine_steps),
         runtime=minutes(seconds_per_site=5),
     script:
         "../../scripts/assess_access.py"
@@ -142,7 +142,7 @@ rule estimate_energy:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(800),
+        mem_mb=memory(900, more=lambda size: 30 * size.fine_steps),
         runtime=minutes(seconds_per_site=8),
     script:
         "../../scripts/estimate_energy.py"
@@ -170,7 +170,7 @@ rule pool_fleet:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(2000),
+        mem_mb=memory(1000, more=lambda size: 10 * size.sites * size.fine_steps),
         runtime=minutes(seconds_per_site=0.1),
     script:
         "../../scripts/pool_fleet.py"

@@ -242,17 +242,26 @@ def start_run():
 # Resources
 
 
-def memory(megabytes):
-    """At least twice the measured peak (docs/benchmarks.md), and as much again on each retry."""
-    return lambda wildcards, attempt: megabytes * attempt
+def size_of(wildcards):
+    return needs.Size(PLANS[wildcards.study], wildcards.get("batch"))
 
 
-def minutes(seconds_per_site):
-    """Five minutes, plus over four times the measured time of the job's sites, for each attempt."""
+def memory(megabytes, more=None):
+    """In MB. `more` adds what grows with the job's Size. Each retry gets as much again."""
+
+    def mem_mb(wildcards, attempt):
+        growth = more(size_of(wildcards)) if more else 0
+        return attempt * needs.rounded_megabytes(megabytes + growth)
+
+    return mem_mb
+
+
+def minutes(seconds_per_site, more=None):
+    """From the measured seconds, to which `more` adds. Each retry gets as much again."""
 
     def runtime(wildcards, attempt):
-        plan = PLANS.get(wildcards.get("study"))
-        sites = plan.batches.get(wildcards.get("batch"), plan.study.sites) if plan else []
-        return attempt * (5 + int(4 * seconds_per_site * len(sites) / 60))
+        size = size_of(wildcards)
+        growth = more(size) if more else 0
+        return attempt * needs.safe_minutes(size.sites * (seconds_per_site + growth))
 
     return runtime

@@ -15,7 +15,7 @@ rule discretise:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(800),
+        mem_mb=memory(700, more=lambda size: 100 * size.steps),
         runtime=minutes(seconds_per_site=0.1),
     script:
         "../../scripts/discretise.py"
@@ -36,8 +36,8 @@ rule estimate_generators:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(800),
-        runtime=minutes(seconds_per_site=0.1),
+        mem_mb=memory(700, more=lambda size: 100 * size.steps),
+        runtime=minutes(seconds_per_site=0.1, more=lambda size: size.states**3 / 4_000),
     script:
         "../../scripts/estimate_generators.py"
 
@@ -60,8 +60,8 @@ rule evaluate_indicators:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(800),
-        runtime=minutes(seconds_per_site=0.1),
+        mem_mb=memory(700, more=lambda size: 2 * size.points),
+        runtime=minutes(seconds_per_site=0.1, more=lambda size: size.points / 30),
     script:
         "../../scripts/evaluate_indicators.py"
 
@@ -83,7 +83,7 @@ rule check_assumption:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(800),
+        mem_mb=memory(800, more=lambda size: 130 * size.steps),
         runtime=minutes(seconds_per_site=5),
     script:
         "../../scripts/check_assumption.py"
@@ -110,7 +110,7 @@ rule bootstrap_intervals:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(seconds_per_site=5),
+        mem_mb=memory(900, more=lambda size: 8 * size.points),
+        runtime=minutes(seconds_per_site=3, more=lambda size: size.points / 2),
     script:
         "../../scripts/bootstrap_intervals.py"

@@ -20,7 +20,7 @@ for study, plan in PLANS.items():
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=memory(600),
+            mem_mb=memory(700, more=lambda size: 3 * size.points),
             runtime=minutes(seconds_per_site=0.02),
         script:
             "../../scripts/join_tables.py"
@@ -44,7 +44,7 @@ for study, plan in PLANS.items():
                 ENVIRONMENT
             threads: 1
             resources:
-                mem_mb=memory(600),
+                mem_mb=memory(700, more=lambda size: 3 * size.points),
                 runtime=minutes(seconds_per_site=0.1),
             script:
                 "../../scripts/join_tables.py"
@@ -69,7 +69,7 @@ for study, plan in PLANS.items():
                 ENVIRONMENT
             threads: 1
             resources:
-                mem_mb=memory(400),
+                mem_mb=memory(600),
                 runtime=minutes(seconds_per_site=0.1),
             script:
                 "../../scripts/publish_models.py"
@@ -127,7 +127,7 @@ for study, plan in PLANS.items():
                 ENVIRONMENT
             threads: 1
             resources:
-                mem_mb=memory(1200),
+                mem_mb=memory(1000, more=lambda size: 8 * size.points),
                 runtime=minutes(seconds_per_site=0),
             script:
                 "../../scripts/draw_figures.py"
@@ -146,7 +146,7 @@ rule write_settings:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(400),
+        mem_mb=memory(600),
         runtime=minutes(seconds_per_site=0),
     script:
         "../../scripts/write_settings.py"
@@ -167,7 +167,7 @@ rule write_report:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
+        mem_mb=memory(800, more=lambda size: 3 * size.points),
         runtime=minutes(seconds_per_site=0.01),
     script:
         "../../scripts/write_report.py"
@@ -188,7 +188,7 @@ rule check_results:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(400),
+        mem_mb=memory(600),
         runtime=minutes(seconds_per_site=0),
     script:
         "../../scripts/check_results.py"

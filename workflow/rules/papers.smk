@@ -18,7 +18,7 @@ rule judge_claims:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1200),
-        runtime=minutes(seconds_per_site=10),
+        mem_mb=memory(1200, more=lambda size: 1000 * size.steps),
+        runtime=minutes(seconds_per_site=10, more=lambda size: 100 * size.steps),
     script:
         "../../scripts/judge_claims.py"

@@ -44,7 +44,7 @@ for study, plan in PLANS.items():
                 ENVIRONMENT
             threads: 1
             resources:
-                mem_mb=memory(2000),
+                mem_mb=memory(1000, more=lambda size: 10 * size.text_mb),
                 runtime=minutes(seconds_per_site=0.3),
             script:
                 "../../scripts/split_farms.py"
@@ -74,8 +74,8 @@ rule clean_site:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(seconds_per_site=0.5),
+        mem_mb=memory(700, more=lambda size: 15 * size.text_mb),
+        runtime=minutes(seconds_per_site=0.5, more=lambda size: size.text_mb / 5),
     script:
         "../../scripts/clean_site.py"
 
@@ -96,8 +96,8 @@ rule restore_ten_minute:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(800),
-        runtime=minutes(seconds_per_site=2),
+        mem_mb=memory(700, more=lambda size: 120 * size.fine_steps),
+        runtime=minutes(seconds_per_site=2, more=lambda size: size.fine_steps),
     script:
         "../../scripts/restore_ten_minute.py"
 
@@ -119,7 +119,7 @@ rule find_status:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(800),
+        mem_mb=memory(700, more=lambda size: 50 * size.fine_steps),
         runtime=minutes(seconds_per_site=1),
     script:
         "../../scripts/find_status.py"

@@ -17,8 +17,8 @@ rule fit_semi_markov:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1200),
-        runtime=minutes(seconds_per_site=11),
+        mem_mb=memory(900, more=lambda size: 1000 * size.steps + 8 * size.states),
+        runtime=minutes(seconds_per_site=8, more=lambda size: 15 * size.steps + size.states / 5),
     script:
         "../../scripts/fit_semi_markov.py"
 
@@ -49,8 +49,11 @@ rule validate_by_monte_carlo:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(seconds_per_site=15),
+        mem_mb=memory(900, more=lambda size: 100 * size.steps + 0.15 * size.leads),
+        runtime=minutes(
+            seconds_per_site=5,
+            more=lambda size: size.trajectories * (20 * size.steps + size.leads / 100),
+        ),
     script:
         "../../scripts/validate_by_monte_carlo.py"
 
@@ -73,7 +76,7 @@ rule score_skill:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1200),
-        runtime=minutes(seconds_per_site=12),
+        mem_mb=memory(1000, more=lambda size: 900 * size.steps + 8 * size.states),
+        runtime=minutes(seconds_per_site=35),
     script:
         "../../scripts/score_skill.py"

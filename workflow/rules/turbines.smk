@@ -20,8 +20,8 @@ rule account_for_downtime:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(seconds_per_site=3),
+        mem_mb=memory(900, more=lambda size: 400 * size.fine_steps),
+        runtime=minutes(seconds_per_site=3, more=lambda size: 5 * size.fine_steps),
     script:
         "../../scripts/account_for_downtime.py"
 

@@ -1,98 +1,110 @@
-"""How large a job is. The rules work out its memory and its time from this."""
+"""How large a job is. The rules work out its memory and its time from this.
 
+Their factors are fitted to `make bench ONLY=cluster`. Those for memory have half as much again
+in hand, and allow for the 260 MB of Snakemake beside each job.
+"""
+
+import math
 import zipfile
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from windrel.pipeline.plan import Plan
-from windrel.sources.origins import CellOrigin
+from windrel.sources.origins import CellOrigin, FileOrigin
 
 _USUAL_STEPS = 100_000  # until the record has been read, as in a dry run
 _PACKING = 8  # text takes about so many times the room of a packed file
 _PACKED = (".gz", ".zip", ".parquet", ".nc", ".nc4", ".xlsx")
 _TEXT_PER_HOUR = 30  # bytes, to count a download as a file
+_SLOWER_NODE = 3
+_LEAST_MINUTES = 5  # Python starts slowly from a shared file system
 
 
-class Size(NamedTuple):
-    """Of a job's sites. `steps` and `fine_steps` are in millions, for the longest record.
-
-    Attributes:
-        fine_steps: Those of its 10-minute wind.
-        states, horizon, trajectories, models: As in the study.
-        points: Those of one curve of an indicator.
-    """
-
-    sites: int
-    steps: float
-    fine_steps: float
-    states: int
-    horizon: int
-    trajectories: int
-    models: int
-    points: float
+def rounded_megabytes(megabytes: float) -> int:
+    return 100 * math.ceil(megabytes / 100)
 
 
-def size_of(plan: Plan, batch: str | None) -> Size:
+def safe_minutes(measured_seconds: float) -> int:
+    return max(_LEAST_MINUTES, math.ceil(_SLOWER_NODE * measured_seconds / 60))
+
+
+@dataclass
+class Size:
     """Of one batch, or with None of the whole study."""
-    study = plan.study
-    batches = [batch] if batch else list(plan.batches)
-    work = [plan.folder / "work" / each for each in batches]
-    steps = _longest(
-        folder / "clean_site" / name for folder in work for name in ("site.zip", "record.zip")
-    )
-    fine_steps = _longest(folder / "restore_ten_minute" / "ten_minute.zip" for folder in work)
-    steps = steps or _USUAL_STEPS
-    return Size(
-        sum(len(plan.batches[each]) for each in batches),
-        steps / 1e6,
-        max(fine_steps or 6 * steps, steps) / 1e6,
-        len(study.space),
-        study.setting("horizon"),
-        study.setting("trajectories"),
-        len(study.fitted),
-        study.setting("horizon_h") / study.setting("step_h"),
-    )
 
+    plan: Plan
+    batch: str | None
 
-def _longest(archives: Iterable[Path]) -> int:
-    longest = 0
-    for path in archives:
-        with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-            sizes = [
-                each.file_size for each in archive.infolist() if each.filename.endswith(".npy")
-            ]
-            longest = max([longest, *sizes])
-    return longest // 8
+    @property
+    def sites(self) -> int:
+        return len(self.plan.batches.get(self.batch or "", self.plan.study.sites))
 
+    @property
+    def steps(self) -> float:
+        """Those of the longest record, in millions."""
+        return (self._longest("clean_site/site.zip", "clean_site/record.zip") or _USUAL_STEPS) / 1e6
 
-def text_megabytes(plan: Plan, batch: str | None) -> float:
-    """The most that one site reads, as if it were text. With None, that of the farms' files."""
-    if batch is None:
-        return _as_text(plan.farm_files())
-    most = 0.0
-    for entry in plan.entries[batch].values():
-        total = 0.0
-        for origin in entry.origins():
-            if isinstance(origin, CellOrigin):
-                total += origin.span.hours * _TEXT_PER_HOUR / 1e6
-            else:
-                turbines = (
-                    sum(site.file == origin.files for site in plan.study.sites)
-                    if origin.each
-                    else 1
-                )
-                total += _as_text(origin.files) / turbines + _as_text(
-                    origin.log.files if origin.log else []
-                )
-        most = max(most, total)
-    return most
+    @property
+    def fine_steps(self) -> float:
+        """Those of the longest 10-minute wind, in millions."""
+        return self._longest("restore_ten_minute/ten_minute.zip") / 1e6 or 6 * self.steps
+
+    @property
+    def states(self) -> int:
+        return len(self.plan.study.space)
+
+    @property
+    def leads(self) -> int:
+        """The leads of the validation, from all states."""
+        return self.states * int(self.plan.study.setting("horizon"))
+
+    @property
+    def trajectories(self) -> float:
+        """Those of all models, in thousands."""
+        study = self.plan.study
+        return len(study.fitted) * int(study.setting("trajectories")) / 1e3
+
+    @property
+    def points(self) -> float:
+        """The points of one indicator's curves from all states, in thousands."""
+        study = self.plan.study
+        return self.states * float(study.setting("horizon_h") / study.setting("step_h")) / 1e3
+
+    @property
+    def text_mb(self) -> float:
+        """The most that one site reads, as if it were text. For the study, its farms' files."""
+        if self.batch is None:
+            return _as_text(self.plan.farm_files())
+        entries = self.plan.entries[self.batch].values()
+        return max(sum(map(self._text_of, entry.origins())) for entry in entries)
+
+    def _text_of(self, origin: CellOrigin | FileOrigin) -> float:
+        if isinstance(origin, CellOrigin):
+            return origin.span.hours * _TEXT_PER_HOUR / 1e6
+        megabytes = _as_text(origin.files)
+        if origin.each:  # the job gets one turbine's rows
+            megabytes /= max(1, sum(site.file == origin.files for site in self.plan.study.sites))
+        if origin.log:
+            megabytes += _as_text(origin.log.files)
+        return megabytes
+
+    def _longest(self, *names: str) -> int:
+        """The length of the longest array in these work files, if they exist yet."""
+        batches = [self.batch] if self.batch else self.plan.batches
+        sizes = [0]
+        for path in (self.plan.folder / "work" / each / name for each in batches for name in names):
+            with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+                sizes += [
+                    each.file_size for each in archive.infolist() if each.filename.endswith(".npy")
+                ]
+        return max(sizes) // 8
 
 
 def _as_text(files: Iterable[str]) -> float:
-    paths = [Path(file) for file in files]
-    sizes = (
-        path.stat().st_size * (_PACKING if path.suffix.lower() in _PACKED else 1) for path in paths
-    )
-    return sum(sizes) / 1e6
+    megabytes = 0.0
+    for path in map(Path, files):
+        with suppress(OSError):  # the job reports a file that is missing
+            megabytes += path.stat().st_size / 1e6 * (_PACKING if path.suffix in _PACKED else 1)
+    return megabytes
