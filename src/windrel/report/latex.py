@@ -20,6 +20,7 @@ _SPECIAL = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "°": r"\textdegree{}",
 }
 _DIGITS = 3  # significant ones, of the usual value of a column
+_MOST_COLUMNS = 6  # beyond which a table may not fit the page
 _MOST_INLINE = 2  # intervals; with more, the bounds get rows of their own so that the table fits
 
 
@@ -29,6 +30,8 @@ def escaped(text: str) -> str:
 
 def latex_table(table: pd.DataFrame, name: str, caption: str, mark: str) -> str:
     """A column X is shown with its interval, if there are columns X_lower and X_upper."""
+    if len(table.columns) > _MOST_COLUMNS and len(table) > 1:
+        table, caption = _with_constants_in_caption(table, caption)
     bounded = [column for column in table if f"{column}_lower" in table]
     bounds = [f"{column}_{side}" for column in bounded for side in ("lower", "upper")]
     columns = [column for column in table if column not in bounds]
@@ -66,6 +69,15 @@ def latex_table(table: pd.DataFrame, name: str, caption: str, mark: str) -> str:
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _with_constants_in_caption(table: pd.DataFrame, caption: str) -> tuple[pd.DataFrame, str]:
+    """Text that is the same in every row is said once."""
+    for column in table.select_dtypes(exclude=["number", "bool"]):
+        if table[column].notna().all() and table[column].nunique() == 1:
+            caption += f" {heading(column)[0]}: {table[column].iloc[0]}."
+            table = table.drop(columns=column)
+    return table, caption
 
 
 def _row(cells: list[str]) -> str:
