@@ -154,8 +154,17 @@ def test_every_claim_on_rates_holds_in_some_wind_and_fails_in_another(paper):
         generator[:2, 2:9] += back / 7
         return generator - np.diag(generator.sum(axis=1))
 
+    def by_way_of_a_calm():
+        """Light wind soon dies away altogether, and strong wind follows at once."""
+        generator = ladder(0.05, 0.05)
+        generator[1:3] = 0
+        generator[1:3, 0] = 1.5
+        generator[0, 5:8] = 0.6
+        generator[3:, 1:3] += 0.04
+        return generator - np.diag(generator.sum(axis=1))
+
     chains = [ladder(0.03, 0.02), ladder(0.5, 0.6), ladder(0.05, 0.1)]
-    chains += [jumping(0.5, 0.8, 0.02), jumping(0.08, 0.08, 0.02)]
+    chains += [jumping(0.5, 0.8, 0.02), jumping(0.08, 0.08, 0.02), by_way_of_a_calm()]
     winds = [*map(chain_wind, chains), gaussian_wind(0.95)]
     claims = set(CLAIMS[paper]) - {"like_laws_differ"}
     assert with_verdict("holds", paper, winds) == claims

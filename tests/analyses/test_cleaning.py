@@ -24,7 +24,7 @@ def spoilt_and_gappy(frame, rng):
     codes = frame.index[100 * day + rng.choice(30 * day, day, replace=False)]
     spoilt.loc[lost] = 0
     spoilt.loc[frozen, "speed"] = 7.777
-    spoilt.loc[codes, "speed"] = rng.choice([99.9, 9_999], len(codes))
+    spoilt.loc[codes, "speed"] = rng.choice([77.7, 9_999], len(codes))
     gappy.loc[lost] = np.nan
     gappy.loc[frozen.union(codes), "speed"] = np.nan
     return spoilt, gappy

@@ -176,7 +176,7 @@ def test_a_known_rule_is_learnt_and_faults_are_left_out():
     fault = speed.rolling(3).min().shift(-1).between(8, 8.3) & speed.rolling(3).max().shift(-1).lt(
         11
     )
-    status, _ = status_from_power(speed, power.mask(fault, 0), StateSpace(cut_out=17))
+    status = status_from_power(speed, power.mask(fault, 0), StateSpace(cut_out=17))
     assert (status == OUTAGE).equals(fault) and fault.sum() > 200
     learnt = learnt_space(speed, status, StateSpace())
     assert {key: getattr(learnt, key) for key in rule} == pytest.approx(rule, abs=0.1)

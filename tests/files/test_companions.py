@@ -2,14 +2,11 @@
 
 import io
 import json
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 from test_kinds import DAYS, KNOWN, LCD, LCD_HEAD, rows
 
 from support.data import hourly, outside, wind
@@ -18,8 +15,6 @@ from windrel import InputError, read_series
 from windrel.core.companions import on_steps_of
 from windrel.core.errors import collected_warnings
 from windrel.sources.files.known import FORMATS
-from windrel.sources.files.options import ReadOptions
-from windrel.sources.files.status import logged_status
 
 STAMP = "{t:%Y-%m-%d %H:%M}"
 TABLES = {name: KNOWN[name][0] for name in ("isd", "lcd 1", "lcd 2", "gsod", "meteostat")} | {
@@ -168,28 +163,6 @@ def test_a_job_with_no_wind_limit_needs_only_waves(tmp_path):
     )
     assert results["access"].observed_probability[0] == pytest.approx((waves[:744] < 1.5).mean())
     assert "Transfer" in (results.folder.parent / "report.html").read_text()
-
-
-CELL = st.sampled_from(
-    ["2020-01-01 01:05", "02.01.2020 03:00", "9999-12-31 00:00", "-", "", "Forced outage", "7", "x"]
-)
-
-
-@settings(
-    max_examples=150,
-    deadline=None,
-    derandomize=True,
-    suppress_health_check=[HealthCheck.function_scoped_fixture],
-)
-@given(st.lists(st.lists(CELL, min_size=2, max_size=4), max_size=4))
-def test_any_log_gives_codes_or_a_message(tmp_path, odd_rows):
-    sound = ["2020-01-01 01:05,2020-01-01 03:00,Forced outage"] * 6
-    (tmp_path / "log.csv").write_text(
-        "\n".join(["start,end,why", *sound, *map(",".join, odd_rows)])
-    )
-    with suppress(InputError), collected_warnings():
-        codes = logged_status([tmp_path / "log.csv"], None, {}, ReadOptions(), wind(48).index)
-        assert codes[0] == 0 and codes[1] == codes[2] == 6
 
 
 def test_two_columns_with_a_decimal_comma_in_every_row(tmp_path):

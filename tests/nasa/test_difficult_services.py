@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -89,7 +90,11 @@ def test_both_papers_at_full_size_through_an_interruption(nasa, tmp_path, monkey
     config = {"studies": "[paper-mobility,paper-variability]", "source": source}
     command = snakemake_command(**config)
     with (tmp_path / "first.log").open("w") as log:
-        first = subprocess.Popen(command, cwd=tmp_path, stderr=log, start_new_session=True)
+        # Tests that a script starts in the background inherit a SIGINT that is ignored.
+        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        first = subprocess.Popen(
+            command, cwd=tmp_path, stderr=log, start_new_session=True, preexec_fn=heed
+        )
         while len(list(tmp_path.glob("cache/*/**/*.parquet"))) < 30 and first.poll() is None:
             time.sleep(0.2)
         os.killpg(first.pid, signal.SIGINT)

@@ -86,7 +86,7 @@ def test_a_refused_token_is_no_outage(folder, nasa, replies, reason):
 def test_an_outage_is_waited_out_once_and_the_fallback_says_its_whole_cost(folder, nasa):
     nasa.always["giovanni"] = OUTAGE
     output = snakemake(folder, "download", "--cores", "1", studies="study.yaml")
-    days = 3 * len(SITES)
+    days = 3 * 2  # one request serves a box of cells, and the four sites lie in two
     assert len(nasa.asked("opendap")) == days and len(nasa.asked("quota")) == 1
     assert len({request["location"] for request in nasa.asked("giovanni")}) == 1
     cost = output.index(f"the whole run takes {days} requests")

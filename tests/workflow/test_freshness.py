@@ -181,7 +181,7 @@ def test_every_file_comes_back_when_it_is_deleted(tmp_path):
     analysed(tmp_path, wind(400), **settings)
     results = tmp_path / "results" / "study"
     before = contents(results)
-    for pattern in ("models/*/*", "work/a-*/clean_site/series.*", "work/settings/discretise/*"):
+    for pattern in ("models/*/*", "work/a-*/clean_site/record.*", "work/settings/discretise/*"):
         (path,) = results.glob(pattern)
         path.unlink()
         shutil.rmtree(tmp_path / ".snakemake")

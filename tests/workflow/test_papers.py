@@ -76,7 +76,8 @@ def test_stand_in_data_are_marked_and_judge_the_claims_but_no_printed_number(res
             assert "STAND-IN DATA" in figure.get_suptitle()
             assert figure.get_figwidth() * 25.4 <= 190.01
             assert min(text.get_fontsize() for text in figure.findobj(Text)) >= 7
-            assert len(figure.axes) == 1 or figure.axes[0].get_title("left").startswith("(a)")
+            title = figure.axes[0].get_title("left") or figure.axes[0].get_title()
+            assert len(figure.axes) == 1 or title.startswith("(a)")
 
 
 def test_the_indexed_study_keeps_a_memory_that_its_figures_can_show():

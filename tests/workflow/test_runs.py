@@ -120,7 +120,7 @@ def test_changed_library_code_reruns_the_work(done, tmp_path, monkeypatch):
     for module, reruns in (
         ("analyses/fleet/compute.py", set()),
         ("analyses/markov/figures.py", set()),
-        ("analyses/validation/scoring.py", {"validate_by_monte_carlo", "join_headline"}),
+        ("analyses/validation/compute.py", {"validate_by_monte_carlo", "join_headline"}),
     ):
         with (tmp_path / "windrel" / module).open("a") as file:
             file.write("# changed\n")

@@ -118,6 +118,13 @@ def rows_of_farm(wildcards):
     return f"{RUN.results}/{wildcards.study}/{file}" if file else []
 
 
+def wind_of_neighbours(wildcards):
+    plan = PLANS[wildcards.study]
+    if wildcards.batch not in plan.turbines or not plan.neighbours():
+        return []
+    return filled_in(rules.borrow_wind.output.borrowed_wind, study=wildcards.study)[0]
+
+
 def measured_curves(wildcards):
     """A study with a turbine's power needs no power curve."""
     if "account_for_downtime" not in PLANS[wildcards.study].steps():
@@ -208,6 +215,8 @@ def files_of(study):
     files = [f"{RUN.results}/{study}/{file}" for file in plan.products()]
     files += download_files(study)
     files += [f"{RUN.results}/{study}/{file}" for file in plan.split_rows().values()]
+    if plan.neighbours():
+        files += filled_in(rules.borrow_wind.output.borrowed_wind, study=study)
     for _, outputs in step_outputs(study):
         files += outputs
     return files + [settings_path(study, job) for job in plan.jobs()]

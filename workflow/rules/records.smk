@@ -102,12 +102,33 @@ rule restore_ten_minute:
         "../../scripts/restore_ten_minute.py"
 
 
+rule borrow_wind:
+    """Fill the gaps in each turbine's wind from its neighbours in the farm."""
+    input:
+        settings=settings_of("borrow_wind", "batch_of_site", "farms"),
+        sites=of_every_batch(rules.clean_site.output.site),
+    output:
+        borrowed_wind=f"{WHOLE}/borrow_wind/borrowed_wind.zip",
+    log:
+        f"{LOGS}/borrow_wind.log",
+    priority: HEADLINE_FIRST
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(700, more=lambda size: 200 * size.steps),
+        runtime=minutes(seconds_per_site=0.1, more=lambda size: size.steps),
+    script:
+        "../../scripts/borrow_wind.py"
+
+
 rule find_status:
     """Tell what the turbine does at each step, from its power or else from the wind."""
     input:
         settings=settings_of("find_status", "space"),
         site=rules.clean_site.output.site,
         ten_minute=rules.restore_ten_minute.output.ten_minute,
+        borrowed_wind=wind_of_neighbours,
     output:
         status=f"{BATCH}/find_status/status.zip",
         account=f"{BATCH}/find_status/account.parquet",

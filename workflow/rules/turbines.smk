@@ -13,6 +13,7 @@ rule account_for_downtime:
         outages=f"{BATCH}/account_for_downtime/outages.parquet",
         outage_chances=f"{BATCH}/account_for_downtime/outage_chances.parquet",
         measured_curve=f"{BATCH}/account_for_downtime/measured_curve.parquet",
+        log_check=f"{BATCH}/account_for_downtime/log_check.parquet",
         notes=f"{BATCH}/account_for_downtime/notes.parquet",
     log:
         f"{LOGS}/{{batch}}/account_for_downtime.log",

@@ -63,7 +63,7 @@ def _sites_from_flags(
     points = [validated(SiteSpec, point(text)) for text in arguments.at or ()]
     only_for_files = site_keys.keys() - _FOR_DOWNLOADS
     if not files and only_for_files:
-        raise InputError(f"--{min(only_for_files)} applies only to a data file.")
+        raise InputError(f"--{min(only_for_files).replace('_', '-')} applies only to a data file.")
     if len(sites) == len(points) == 1:  # the point says where the file was measured
         sites[0] |= points.pop().model_dump(include={"lat", "lon"})
     name = study_name(sites[0]["name"]) if sites else _point_name(points[0])
@@ -89,16 +89,8 @@ def _for_downloads(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _site_keys(arguments: Namespace) -> dict[str, Any]:
-    names: tuple[str, ...] = (
-        "each",
-        "power",
-        "status",
-        "waves",
-        "reference",
-        "sampling",
-        "surface",
-    )
-    names += ("air_density",)
+    names = ["each", "power", "power_unit", "status", "waves", "reference"]
+    names += ["sampling", "surface", "air_density"]
     keys = {name: value for name in names if (value := getattr(arguments, name))}
     if "reference" in keys and "file" in (reference := file_or_point(keys["reference"])):
         keys["reference"] = {"file": [str(absolute(file)) for file in expand(reference["file"])]}

@@ -41,6 +41,12 @@ def stretches(mask: Array) -> tuple[Array, Array]:
     return starts[mask[starts]], lengths[mask[starts]]
 
 
+def run_lengths(mask: Array) -> Array:
+    """At each True the length of its run, and elsewhere 0."""
+    _, lengths = runs(mask)
+    return np.asarray(np.repeat(lengths, lengths) * mask)
+
+
 def steps_until(mask: Array) -> Array:
     """Steps from each position to the next True, itself included; the end counts as one."""
     ends = np.append(np.flatnonzero(mask), len(mask))

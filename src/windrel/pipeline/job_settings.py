@@ -49,6 +49,7 @@ class JobSettings:
         worked_out = {
             "entries": lambda: plan.entries[part],
             "turbines": lambda: list(plan.turbines.values()),
+            "farms": plan.neighbours,
             "downloads": lambda: plan.downloads(part),
             "attempt": lambda: next_attempt(plan.downloads(part), receipt),
             "hub_shear": lambda: (

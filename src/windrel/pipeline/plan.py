@@ -17,11 +17,13 @@ from windrel.pipeline.gallery import figure_files, plots_of
 from windrel.plotting.choices import Plot
 from windrel.site.facts import Stated
 from windrel.sources.cache import Cache
+from windrel.sources.files.logs.source import StatusLog
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.grid import Cell
 from windrel.sources.merra2 import login
-from windrel.sources.origins import CellOrigin, FileOrigin, Origin, StatusLog
+from windrel.sources.origins import CellOrigin, FileOrigin, Origin
 from windrel.sources.products import PRODUCTS, Span, download_span, reference_span
+from windrel.study.farms import farm_of, turbine_of
 from windrel.study.loading import (
     Config,
     absolute,
@@ -81,12 +83,37 @@ class Plan:
         if site.status:
             origin = replace(origin, causes={str(k): v for k, v in site.status.causes.items()})
             if site.status.file:
-                origin = replace(origin, log=StatusLog(site.status.file, site.status.column))
+                origin = replace(origin, log=self._log_of(site))
             else:
                 columns["status"] = site.status.column or ""
         jobs = self.study.setting("jobs")
         needs_wind = not jobs or any(job.max_wind for job in jobs)
         return replace(origin, columns=columns, each=site.each, needs_wind=needs_wind)
+
+    def _log_of(self, site: SiteSpec) -> StatusLog:
+        assert site.status and site.status.file
+        names = (turbine_of(site),) if site.each else (site.name, *(site.where or {}).values())
+        return StatusLog(
+            tuple(site.status.file),
+            start=tuple(site.status.start or ()),
+            end=tuple(site.status.end or ()),
+            own_names=names,
+            farm=tuple(turbine_of(each) for each in self.farms.get(farm_of(site), [])),
+            **site.status.model_dump(include={"column", "turbine", "duration", "timezone"}),
+        )
+
+    @cached_property
+    def farms(self) -> dict[str, list[SiteSpec]]:
+        """The turbines with power that `each` has found in the same files."""
+        farms: dict[str, list[SiteSpec]] = {}
+        for site in self.study.sites:
+            if site.each and site.power:
+                farms.setdefault(farm_of(site), []).append(site)
+        return farms
+
+    def neighbours(self) -> list[list[str]]:
+        """The names of each farm's turbines, where there are several."""
+        return [[site.name for site in farm] for farm in self.farms.values() if len(farm) > 1]
 
     def _origin(self, place: Reference, resample: str | None, period: Period) -> Origin:
         if place.file:
@@ -171,6 +198,8 @@ class Plan:
         jobs += [f"draw_figures/{number + 1}" for number in range(len(self.plot_groups()))]
         if self.turbines:
             jobs.append("split_farms")
+        if self.neighbours():
+            jobs.append("borrow_wind")
         if self.model_files():
             jobs.append("publish_models")
         if self.extracts():

@@ -8,7 +8,7 @@ from windrel.core.errors import InputError, about, warn
 from windrel.core.series import Reading
 from windrel.pipeline.entries import Entry
 from windrel.site.cleaning import cleaned, cleaned_reference, scaled_to_hub
-from windrel.site.concepts import Site
+from windrel.site.concepts import Site, own_series
 from windrel.site.long_term import with_reference
 from windrel.site.seasons import in_months
 from windrel.sources.curves.density import standard_density
@@ -28,20 +28,16 @@ def clean_site(
 ) -> Outputs:
     """`refused` says, for a cell of the grid, why its download was not accepted."""
 
-    def read(origin: Origin) -> Reading:
-        if isinstance(origin, CellOrigin) and origin.cell.label in refused:
-            raise InputError(refused[origin.cell.label])
-        if isinstance(origin, FileOrigin) and origin.each:
-            return origin.read(max_speed, split_rows)
-        return origin.read(max_speed)
-
     entry = entries[name]
     for remark in entry.remarks:
         warn(remark)
-    site = cleaned(read(entry.origin), entry.stated)
+    reading = _read(entry.origin, refused, split_rows, max_speed)
+    site = cleaned(reading, entry.stated)
     if site.wind is None:
-        site, _ = in_months(site, site.waves, entry.months)
+        site, _ = in_months(site, own_series(site), entry.months)
         return {"site": site} | tables_without_wind(site)
+    if isinstance(entry.origin, FileOrigin) and entry.origin.log:
+        site = site._replace(log=entry.origin.entries_of_log(reading))
     if entry.has_curve:
         _warn_of_thin_air(site)
     hub_height = hub_height or _hub_height_of_curve(site, entry)
@@ -51,12 +47,22 @@ def clean_site(
     tables = {}
     if entry.reference:
         with about("Its `reference`"):
-            reading = read(entry.reference)
+            reading = _read(entry.reference, refused, split_rows, max_speed)
         site, record, row = with_reference(site, cleaned_reference(reading))
         if row:
             tables["long_term"] = pd.DataFrame([row])
     site, record = in_months(site, record, entry.months)
     return {"site": site, "record": record} | tables | record_tables(site, record)
+
+
+def _read(
+    origin: Origin, refused: dict[str, str], split_rows: str | None, max_speed: float
+) -> Reading:
+    if isinstance(origin, CellOrigin) and origin.cell.label in refused:
+        raise InputError(refused[origin.cell.label])
+    if isinstance(origin, FileOrigin) and origin.each:
+        return origin.read(max_speed, split_rows)
+    return origin.read(max_speed)
 
 
 def _warn_of_thin_air(site: Site) -> None:

@@ -1,9 +1,10 @@
 """The files in which one step hands a batch's sites to the next. Each reads as a mapping by site.
 
-A table's part is Parquet. Anything else is a zip archive, with JSON for the facts and NumPy's
-format for each series.
+A table's part is Parquet. Anything else is a zip archive, with JSON for the facts, NumPy's format
+for each series and Parquet for a log.
 """
 
+import io
 import json
 import tempfile
 import zipfile
@@ -20,11 +21,12 @@ import pyarrow.parquet as pq
 from windrel.core.marks import ARCHIVE_MARK
 from windrel.core.series import microseconds, on_steps
 from windrel.core.storage import model_file, slug
-from windrel.site.concepts import Basis, Site, Status, TenMinute
+from windrel.site.concepts import Basis, LogCheck, Site, Status, TenMinute
 from windrel.site.facts import Correction, Facts, Stated
 
 _TYPES = {
-    kind.__name__: kind for kind in (Site, TenMinute, Status, Basis, Facts, Stated, Correction)
+    kind.__name__: kind
+    for kind in (Site, TenMinute, Status, Basis, LogCheck, Facts, Stated, Correction)
 }
 _CONTENTS = "contents.json"
 SAVED_MODELS = "saved_models"
@@ -60,6 +62,9 @@ class ArchiveWriter:
                 "series": f"{place}.npy",
                 "grid": [first, second - first, value.index.tz and "UTC"],
             }
+        if isinstance(value, pd.DataFrame):
+            self._archive.writestr(f"{place}.parquet", value.to_parquet(index=False))
+            return {"table": f"{place}.parquet"}
         if type(value) in _TYPES.values():
             fields = {
                 key: self._packed(item, f"{place}/{key}") for key, item in value._asdict().items()
@@ -92,6 +97,9 @@ class Archive(Mapping[str, Any]):
             first, step, zone = entry["grid"]
             with self._archive.open(entry["series"]) as file:
                 return on_steps(first, step, np.lib.format.read_array(file), zone)
+        if "table" in entry:
+            with pq.ParquetFile(io.BytesIO(self._archive.read(entry["table"]))) as table:
+                return table.read(use_threads=False).to_pandas(use_threads=False)
         if "type" in entry:
             fields = {key: self._unpacked(item) for key, item in entry["fields"].items()}
             return _TYPES[entry["type"]](**fields)
@@ -140,6 +148,9 @@ class EveryBatch(Mapping[str, Any]):
 
     def __getitem__(self, site: str) -> Any:
         return self._opened(self._paths[site])[site]
+
+    def __contains__(self, site: object) -> bool:
+        return site in self._paths
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._paths)

@@ -5,16 +5,16 @@ from typing import Any
 import pandas as pd
 
 from windrel.core.errors import InputError, collected_warnings, warn
+from windrel.core.false_power import without_false_power
 from windrel.core.false_readings import false_readings
 from windrel.core.series import Reading, at_hub_height, quality, step_hours, step_starts
 from windrel.site.concepts import Site
-from windrel.site.facts import RATED_QUANTILE, Facts, Stated
+from windrel.site.facts import Facts, Stated
 from windrel.site.kind import with_kind
+from windrel.site.log import entries_of_column
+from windrel.site.power_unit import with_power_unit
 from windrel.site.true_step import on_true_step
-from windrel.sources.files.units import TO_KW
 
-_LEAST_KW = 25  # a lower capacity could be in kW, in MW or a share
-_MOST_KW = 30_000  # and a higher one is in W
 _OF_THE_KIND = ("kind", "kind_from", "kind_is_open", "sampling", "surface", "surface_is_open")
 
 
@@ -37,16 +37,17 @@ def cleaned(reading: Reading, stated: Stated) -> Site:
         sensor_height=provenance.get("height"),
         height=provenance.get("height"),
     )
+    power = others.get("power")
+    if power is not None:
+        facts = with_power_unit(facts, power, provenance)
+        power = power * facts.power_scale
     if wind.isna().all():
-        return Site(facts, provenance, waves=others["waves"])
+        return Site(facts, provenance, power=power, waves=others.get("waves"))
     facts = with_kind(facts, reading.speed, provenance)
     provenance["nature"] = {key: getattr(facts, key) for key in _OF_THE_KIND}
     provenance["nature"]["stamps_end_step"] = stamps_end_step
-    power = others.get("power")
-    if power is not None:
-        facts = _with_power_unit(facts, power, provenance.get("power_unit"))
-        power = power * facts.power_scale
-    return Site(facts, provenance, wind, power, others.get("waves"), others.get("status"))
+    log = entries_of_column(others["status"]) if "status" in others else None
+    return Site(facts, provenance, wind, power, others.get("waves"), log)
 
 
 def cleaned_reference(reading: Reading) -> Site:
@@ -86,14 +87,15 @@ def _on_true_step(reading: Reading) -> Reading:
 
 
 def _without_false_readings(reading: Reading) -> Reading:
-    lost, frozen = false_readings(reading.speed.to_numpy(), step_hours(reading.speed))
+    step_h = step_hours(reading.speed)
+    lost, frozen = false_readings(reading.speed.to_numpy(), step_h)
+    others = dict(reading.others)
+    if "power" in others:
+        others["power"] = without_false_power(others["power"], reading.speed, lost, frozen, step_h)
     is_false = lost | frozen
     if not is_false.any():
-        return reading
+        return Reading(reading.speed, reading.provenance, others)
     speed = reading.speed.mask(is_false)
-    others = dict(reading.others)
-    if "power" in others:  # a lost row is lost in every column
-        others["power"] = others["power"].mask(lost)
     discarded = reading.provenance["n_discarded"] + int(is_false.sum())
     counts = {"n_lost": int(lost.sum()), "n_frozen": int(frozen.sum())}
     return Reading(speed, reading.provenance | quality_of(speed, discarded) | counts, others)
@@ -104,16 +106,3 @@ def _said_by_the_study(stated: Stated) -> dict[str, Any]:
     if stated.lat is not None:
         said["coordinates"] = [stated.lat, stated.lon]
     return {key: value for key, value in said.items() if value is not None}
-
-
-def _with_power_unit(facts: Facts, power: pd.Series, unit: str | None) -> Facts:
-    """With no stated unit, the size of the power tells."""
-    if unit:
-        return facts._replace(power_scale=TO_KW[unit])
-    facts = facts._replace(power_unit_is_open=True)
-    capacity = float(power.quantile(RATED_QUANTILE))
-    if capacity >= _MOST_KW:
-        return facts._replace(power_scale=TO_KW["w"])
-    if capacity >= _LEAST_KW:
-        return facts
-    return facts._replace(power_unit="share", power_scale=1 / capacity if capacity > 0 else 1)

@@ -17,7 +17,8 @@ class Site(NamedTuple):
         wind: In m/s, at hub height if one is set.
         power: In the `facts.power_unit`.
         waves: The significant wave height in metres.
-        log: What the turbine logged at each step, as positions in `causes.LOGGED`.
+        log: The `start`, `end`, `name` and `cause` of each entry of the turbine's log, as written.
+            The times have no zone, and the causes are those of `causes.LOGGED`.
         provenance: Where the data came from and what was dropped, for the reader of the results.
     """
 
@@ -26,7 +27,12 @@ class Site(NamedTuple):
     wind: pd.Series | None = None
     power: pd.Series | None = None
     waves: pd.Series | None = None
-    log: pd.Series | None = None
+    log: pd.DataFrame | None = None
+
+
+def own_series(site: Site) -> pd.Series:
+    """The wind, or at a site without any, the power or the waves."""
+    return next(values for values in (site.wind, site.power, site.waves) if values is not None)
 
 
 class Basis(NamedTuple):
@@ -51,6 +57,18 @@ class TenMinute(NamedTuple):
     basis: Basis
 
 
+class LogCheck(NamedTuple):
+    """How a log and the power agree, as the table `log_check` describes it."""
+
+    used: bool
+    shift_h: float | None = None
+    logged_h: float | None = None
+    standing_h: float | None = None
+    producing_h: float | None = None
+    no_data_h: float | None = None
+    unlogged_h: float | None = None
+
+
 class Status(NamedTuple):
     """What the turbine does at each step.
 
@@ -58,14 +76,18 @@ class Status(NamedTuple):
         steps: PRODUCING, LOW_WIND, STORM, OUTAGE, CURTAILED or UNKNOWN; see stats/status.py.
         basis: Named "turbine" if the steps come from its power, and else the 10-minute wind's.
         power: The site's power on the wind's clock, if it follows the wind.
-        log: The site's log on the same steps.
+        log: The entries of the site's log that are believed, once held against the power.
         idle_power: At or below this the turbine stands, in the unit of the power's source.
         power_problem: Why the power was set aside, if it was.
+        log_check: None for a site without a log.
+        borrowed_wind: The neighbours' wind, at the steps where the turbine's anemometer is out.
     """
 
     steps: pd.Series
     basis: Basis
     power: pd.Series | None = None
-    log: pd.Series | None = None
+    log: pd.DataFrame | None = None
     idle_power: float | None = None
     power_problem: str | None = None
+    log_check: LogCheck | None = None
+    borrowed_wind: pd.Series | None = None

@@ -15,6 +15,7 @@ class Stated(NamedTuple):
     kind: str | None = None
     sampling: str | None = None
     surface: str | None = None
+    power_unit: str | None = None
     idle_power: float | None = None
     air_density: float | None = None
     stand_in_for: str | None = None

@@ -1,64 +1,202 @@
-"""What a turbine's log says of its idle steps, and the signs that a log is needed."""
+"""A turbine's log is evidence: it is held against the power before it is believed."""
 
 import numpy as np
 import pandas as pd
 
-from windrel.core.arrays import Array, stretches
-from windrel.core.causes import LOGGED
-from windrel.core.errors import warn
-from windrel.core.series import step_hours
+from windrel.core.arrays import Array, runs, steps_until
+from windrel.core.causes import LOGGED, OUTAGES, STOPS
+from windrel.core.errors import counted, set_aside, warn
+from windrel.core.series import as_timedelta, step_hours
 from windrel.core.states import StateSpace
-from windrel.stats.status import CURTAILED, LOW_WIND, OUTAGE, PRODUCING, STORM, UNKNOWN
+from windrel.site.concepts import LogCheck
+from windrel.site.facts import RATED_QUANTILE
+from windrel.stats.spans import in_steps, joined, share_covered
 
-_STATUS = {"low_wind": LOW_WIND, "storm": STORM, "curtailed": CURTAILED, "outage": OUTAGE}
-_LIGHT = 4  # m/s above cut-in; a stop for the weather in more wind is for ice, heat or a storm
+GOOD_WIND = 1.5  # m/s above the speed at which the turbine starts
+SURELY_NO_CALM = 4  # m/s above cut-in
+_LEAST_POWER = 0.01  # of capacity; a standing turbine's meter may show less
 _STRONG = 0.5  # of cut-out
-_LONGEST_NIGHT_H = 16
-_FEWEST_DAYS = 20  # of a calendar month, to judge it
-_LEAST_DIFFERENCE = 1.4  # m/s; with no timetable, months of six real turbines differ by up to 1.0
+_WIDEST_SHIFT_H = 14  # the furthest time zone
+_NOT_FOR_WIND = ("curtailed", *OUTAGES)
 
 
-def logged_causes(logged: pd.Series, wind: Array, space: StateSpace) -> Array:
-    """The status that the log gives each step, or UNKNOWN."""
-    codes = logged.to_numpy()
-    status = np.full(len(codes), UNKNOWN)
-    for name, cause in _STATUS.items():
-        status[codes == LOGGED.index(name)] = cause
-    for_weather = codes == LOGGED.index("weather")
-    status[for_weather & (wind >= 0)] = OUTAGE
-    status[for_weather & (wind < space.cut_in + _LIGHT)] = LOW_WIND
-    status[for_weather & (wind >= _STRONG * (space.cut_out or np.inf))] = STORM
-    return status
+def entries_of_column(codes: pd.Series) -> pd.DataFrame:
+    """A status at every step, given as positions in `LOGGED`, as the entries of a log."""
+    codes = codes.tz_localize(None)
+    first, lengths = runs(codes.fillna(-1).to_numpy(int))
+    start = codes.index[first]
+    cause = pd.Categorical.from_codes(codes.fillna(-1).to_numpy(int)[first], LOGGED)
+    end = start + lengths * (codes.index[1] - codes.index[0])
+    entries = pd.DataFrame({"start": start, "end": end, "name": "", "cause": cause})
+    return entries.dropna(ignore_index=True)
 
 
-def warn_of_a_timetable(speed: pd.Series, status: Array) -> None:
-    """Warn if the turbine needs more wind to run at some hours, as when it stops for bats."""
-    _, lengths = stretches(status == OUTAGE)
-    is_short = np.zeros(len(status), bool)
-    is_short[status == OUTAGE] = np.repeat(lengths * step_hours(speed) <= _LONGEST_NIGHT_H, lengths)
-    steps = pd.DataFrame({"speed": speed, "idle": status != PRODUCING})
-    steps = steps[(status == LOW_WIND) | (status == PRODUCING) | is_short].dropna()
-    for _, month in steps.groupby(steps.index.month):
-        if len(month) * step_hours(speed) < 24 * _FEWEST_DAYS:
-            continue
-        by_hour = month.groupby(month.index.hour).apply(_starting_speed).reindex(range(24))
-        # Medians of five hours, round the clock, so that an odd hour does not count.
-        two_days = pd.concat([by_hour, by_hour]).rolling(5, 4, center=True).median()
-        by_hour = two_days.iloc[12:36].dropna().sort_values()
-        if len(by_hour) >= 12 and by_hour.iloc[-1] - by_hour.iloc[0] > _LEAST_DIFFERENCE:
-            warn(
-                f"The stops in light wind follow the clock: in {month.index[0]:%B} the turbine "
-                f"stands up to {by_hour.iloc[-1]:.1f} m/s at {by_hour.index[-1]}:00, but up to "
-                f"{by_hour.iloc[0]:.1f} m/s at {by_hour.index[0]}:00. That suggests curtailment, "
-                "which is now counted as low wind. Give its log as `status` (--status)."
-            )
-            return
+def making_power(power: pd.Series, idle_level: float = 0) -> pd.Series:
+    return power > max(idle_level, _LEAST_POWER * power.quantile(RATED_QUANTILE))
 
 
-def _starting_speed(steps: pd.DataFrame) -> float:
-    """The speed that best parts the idle steps from the producing ones."""
-    ordered = steps.sort_values("speed")
-    surplus_of_idle = np.cumsum(np.where(ordered.idle, 1, -1))
-    if surplus_of_idle.max() < 5:  # the wind was seldom light at this hour
-        return np.nan
-    return float(ordered.speed.iloc[surplus_of_idle.argmax()])
+def checked_log(
+    log: pd.DataFrame, wind: pd.Series, power: pd.Series, idle_level: float, space: StateSpace
+) -> tuple[pd.DataFrame | None, LogCheck]:
+    """The entries that are believed, or None if the log is set aside, and the figures behind that.
+
+    The log is first moved to the power's clock. Each stop then ends at its end, or at the first
+    whole step in which the turbine makes power, whichever comes first.
+    """
+    if log.cause.isna().all():  # the notes on its reading say why
+        return None, LogCheck(used=False)
+    steps = pd.DataFrame({"wind": wind, "power": power})
+    steps["makes_power"] = making_power(power, idle_level)
+    steps["is_idle"] = power <= idle_level
+    steps["is_windy"] = wind >= (space.restart_above or space.cut_in) + GOOD_WIND
+    entries = log[log.cause.notna() & (log.cause != "producing")]
+    shift_h = _best_shift(entries[entries.cause.isin(STOPS) & (entries.cause != "low_wind")], steps)
+    shift = as_timedelta(shift_h)
+    written = _within_record(
+        entries.assign(start=entries.start + shift, end=entries.end + shift), steps
+    )
+    if written.empty and len(entries):
+        set_aside(
+            f"The log was set aside: it runs from {entries.start.min():%Y-%m-%d} to "
+            f"{entries.start.max():%Y-%m-%d}, and no entry falls within the record. Check its "
+            "period and its dates."
+        )
+        return None, LogCheck(used=False)
+
+    written = written.assign(restart=_restarts(written, steps))
+    written["end"] = written.end.fillna(written.restart)
+    is_cut = written.cause.isin(STOPS) & (written.restart + _step(steps) < written.end)
+    believed = written.assign(end=written.end.mask(is_cut, written.restart))
+    written["cause"] = believed["cause"] = _with_kinds_of_weather(believed, steps, space)
+    figures = _figures(written, steps, shift_h)
+    if _is_of_another_turbine(written, steps):
+        return None, figures._replace(used=False)
+    _say_what_changed(shift_h, len(entries) - len(written), written[is_cut])
+    held_back = written[is_cut & (written.cause == "curtailed")]
+    held_back = held_back.assign(start=held_back.restart, cause="held_back")
+    believed = pd.concat([believed, held_back], ignore_index=True)
+    return believed.drop(columns="restart").astype({"cause": "str"}), figures
+
+
+def _step(steps: pd.DataFrame) -> pd.Timedelta:
+    return steps.index[1] - steps.index[0]
+
+
+def _end_of_record(steps: pd.DataFrame) -> pd.Timestamp:
+    return steps.index[-1].tz_localize(None) + _step(steps)
+
+
+def _best_shift(stops: pd.DataFrame, steps: pd.DataFrame) -> float:
+    """The hours to add, so that most stops begin and end where the power does in good wind."""
+    runs_now = (steps.power.notna() & ~steps.is_idle).to_numpy()
+    ran_before = np.append(runs_now[0], runs_now[:-1])
+    may_be_windy = (steps.is_windy | steps.wind.isna()).to_numpy()
+    drops = ran_before & ~runs_now & may_be_windy
+    returns = ~ran_before & runs_now & np.roll(may_be_windy, 1)
+    stops = stops.assign(end=stops.end.fillna(stops.start))
+    spans = joined(stops[stops.end - stops.start >= _step(steps)])
+    first_whole = np.ceil(in_steps(spans.start, steps.index)).astype(int)
+    after_last_whole = np.floor(in_steps(spans.end, steps.index)).astype(int)
+
+    def hits(places: Array, marks: Array) -> int:
+        return int(marks[places[(places >= 0) & (places < len(marks))]].sum())
+
+    reach = int(_WIDEST_SHIFT_H / step_hours(steps))
+    shifts = sorted(range(-reach, reach + 1), key=abs)
+    scores = [hits(first_whole + n, drops) + hits(after_last_whole + n, returns) for n in shifts]
+    # Any shift meets a few by chance, and the log's own clock has the benefit of the doubt.
+    if max(scores) < max(2 * scores[0], 3 * np.median(scores), len(spans) / 10, 2):
+        return 0.0
+    return shifts[int(np.argmax(scores))] * step_hours(steps)
+
+
+def _within_record(entries: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
+    first = steps.index[0].tz_localize(None)
+    last = _end_of_record(steps)
+    entries = entries[(entries.start < last) & ~(entries.end < first)]
+    return entries.assign(start=entries.start.clip(first), end=entries.end.clip(upper=last))
+
+
+def _first_whole_step(entries: pd.DataFrame, steps: pd.DataFrame) -> Array:
+    """A log may round its times, so a last step of running down is passed over."""
+    first = np.ceil(in_steps(entries.start, steps.index)).astype(int)
+    makes_power = np.append(steps.makes_power, [False, False])
+    return np.asarray(first + (makes_power[first] & ~makes_power[first + 1])).clip(max=len(steps))
+
+
+def _restarts(entries: pd.DataFrame, steps: pd.DataFrame) -> pd.DatetimeIndex:
+    """The start of the first whole step after each start in which the turbine makes power."""
+    first = _first_whole_step(entries, steps)
+    restart = first + np.append(steps_until(steps.makes_power.to_numpy()), 0)[first]
+    times = steps.index.tz_localize(None).append(pd.DatetimeIndex([_end_of_record(steps)]))
+    return times[restart]
+
+
+def _with_kinds_of_weather(
+    entries: pd.DataFrame, steps: pd.DataFrame, space: StateSpace
+) -> pd.Series:
+    """A stop for the weather is one event: a calm, a storm, or else an outage, as for ice."""
+    first = np.floor(in_steps(entries.start, steps.index)).astype(int)
+    after_last = np.ceil(in_steps(entries.end, steps.index)).astype(int)
+
+    def count(marks: pd.Series) -> Array:
+        so_far = np.append(0, np.cumsum(marks.to_numpy()))
+        return np.asarray(so_far[after_last] - so_far[first])
+
+    known = count(steps.wind.notna())
+    is_calm = count(steps.wind >= space.cut_in + SURELY_NO_CALM) == 0
+    is_calm &= count(steps.is_windy & steps.is_idle) <= np.maximum(known / 4, 2)
+    is_storm = count(steps.wind >= _STRONG * (space.cut_out or np.inf)) > known / 2
+    kind = np.select([known == 0, is_calm, is_storm], ["weather", "low_wind", "storm"], "outage")
+    return entries.cause.astype("str").mask(entries.cause == "weather", kind)
+
+
+def _figures(written: pd.DataFrame, steps: pd.DataFrame, shift_h: float) -> LogCheck:
+    logged = share_covered(written[written.cause.isin(_NOT_FOR_WIND)], steps.index)
+    has_no_entry = share_covered(written[written.cause.isin(STOPS)], steps.index) == 0
+    hours = logged * step_hours(steps)
+    return LogCheck(
+        used=True,
+        shift_h=shift_h,
+        logged_h=float(hours.sum()),
+        standing_h=float(hours[steps.is_idle].sum()),
+        producing_h=float(hours[steps.power.notna() & ~steps.is_idle].sum()),
+        no_data_h=float(hours[steps.power.isna()].sum()),
+        unlogged_h=float((steps.is_idle & steps.is_windy & has_no_entry).sum() * step_hours(steps)),
+    )
+
+
+def _is_of_another_turbine(written: pd.DataFrame, steps: pd.DataFrame) -> bool:
+    """Whether most of its outages in good wind begin while the turbine makes power."""
+    outages = written[written.cause.isin(OUTAGES)]
+    outages = outages[outages.end - outages.start > 2 * _step(steps)]
+    # Each restart closes one stop, however many alarms it raised.
+    stops = outages.drop_duplicates("restart")
+    first = _first_whole_step(stops, steps)
+    at_start = steps.iloc[first[first < len(steps)]]
+    running = at_start.makes_power[at_start.is_windy & at_start.power.notna()]
+    if not running.mean() > 0.5:
+        return False
+    set_aside(
+        f"The log was set aside, and the power alone tells the causes: {running.sum():,} of its "
+        f"{counted(len(running), 'stop')} in good wind begin while the turbine makes power, on any "
+        "clock. Check that it is this turbine's log."
+    )
+    return True
+
+
+def _say_what_changed(shift_h: float, outside: int, cut: pd.DataFrame) -> None:
+    if shift_h:
+        warn(
+            f"The log's clock is {-shift_h:+.3g} h off the power's, so the log was moved to match. "
+            "`status.timezone` sets its zone."
+        )
+    if outside:
+        warn(f"Left out: {counted(outside, 'row')} of the log outside the record.")
+    if len(cut):
+        spans = joined(cut.assign(start=cut.restart))
+        hours = (spans.end - spans.start).sum() / pd.Timedelta(hours=1)
+        warn(
+            f"A logged stop ends when the turbine makes power again. That cuts {hours:,.1f} hours "
+            f"from {counted(len(cut), 'stop')}."
+        )

@@ -3,15 +3,25 @@
 import numpy as np
 import pandas as pd
 
-from windrel.core.arrays import Array, stretches
-from windrel.core.causes import LOGGED
+from windrel.core.arrays import Array, run_lengths, stretches
+from windrel.core.causes import OUTAGES
 from windrel.core.errors import NoModelError, warn
 from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
-from windrel.site.log import logged_causes, warn_of_a_timetable
+from windrel.site.log import SURELY_NO_CALM
+from windrel.site.timetable import warn_of_a_timetable
 from windrel.stats.gaps import short_gaps
-from windrel.stats.status import LOW_WIND, OUTAGE, PRODUCING, STORM, UNKNOWN, is_wind_stop
+from windrel.stats.spans import share_covered
+from windrel.stats.status import (
+    CURTAILED,
+    LOW_WIND,
+    OUTAGE,
+    PRODUCING,
+    STORM,
+    UNKNOWN,
+    is_wind_stop,
+)
 
 _LONGEST_STEP_H = 0.26  # 15 minutes
 _CALM = 0.6  # of cut-in: no turbine produces in less wind
@@ -24,63 +34,94 @@ _STORM_SHARE = 0.8  # of cut-out: gusts stop a turbine well before the mean spee
 _STORM_LULL = 0.6  # of that speed: the least wind during a stop for a storm
 _LEAST_CORRELATION = 0.3
 _WIDEST_SHIFT_H = 14  # the furthest time zone
+_LONG_STANDSTILL_H = 72
 _FEWEST_STOPS = 20  # to judge their number
 # A real turbine makes 0.6 to 1.0 times the stops of a plain threshold that stops it for as long.
 _PLAUSIBLE_STOPS = (0.2, 1.5)
 _MOST_OUTAGES = 0.3  # of all runs of idle power
 
 
-def status_from_power(
-    speed: pd.Series,
-    power: pd.Series,
-    space: StateSpace,
-    idle_power: float | None = None,
-    log: pd.Series | None = None,
-    scale: float = 1,
-) -> tuple[pd.Series, float]:
-    """The turbine's status at each step, and the power at or below which it stands.
+def idle_power_of(
+    speed: pd.Series, power: pd.Series, space: StateSpace, given: float | None, scale: float
+) -> float:
+    """The power at or below which the turbine stands, in the source's unit, unless it is `given`.
 
-    A run of idle power is a stop for low wind if the wind stays light throughout, and for a storm
-    if it starts in one and stays strong. Any other is an outage: a fault, maintenance or
-    curtailment. What the `log` says of an idle step comes before all that. The series share one
-    regular index. `idle_power` is in the source's unit, and the `power` is `scale` times that.
+    The `power` is `scale` times the source's. The two series share one regular index.
 
     Raises:
         NoModelError: If the power cannot show the turbine's stops. The message says why.
     """
     if step_hours(speed) > _LONGEST_STEP_H:
         raise NoModelError(f"{step_in_words(step_hours(speed))} means of power hide most stops")
-    calm = _calmest(speed, space)
-    if idle_power is None:
-        idle_power = idle_level(power[calm] / scale, power.max() / scale)
-    level = idle_power * scale
-    power = _with_blanks_as_idle(speed, power, level, space)
-    if power[calm].count() >= _FEWEST_CALMS and (power[calm].dropna() > level).mean() > 0.5:
+    in_calms = power[_calmest(speed, space)]
+    idle_power = idle_level(in_calms / scale, power.max() / scale) if given is None else given
+    # A blank counts as idle here, since some exports blank the power of a standing turbine.
+    if in_calms.count() >= _FEWEST_CALMS and (in_calms > idle_power * scale).mean() > 0.5:
         raise NoModelError(
             f"the power stays above {idle_power:g} even in a calm; `idle_power` sets the level at "
             "which the turbine stands"
         )
-    idle = _idle_steps(power, level)
-    if (idle[speed.notna()].dropna() == 1).all():
+    if not (power[speed.notna()] > idle_power * scale).any():
         raise NoModelError(f"the power is never above {idle_power:g}")
-    wind = speed.to_numpy()
+    return idle_power
+
+
+def status_from_power(
+    speed: pd.Series,
+    power: pd.Series,
+    space: StateSpace,
+    level: float = 0,
+    log: pd.DataFrame | None = None,
+    borrowed_wind: pd.Series | None = None,
+) -> pd.Series:
+    """The turbine's status at each step. At or below the `level` of power it stands.
+
+    A run of idle power is a stop for low wind if the wind stays light throughout, and for a storm
+    if it starts in one and stays strong. Any other is an outage: a fault, maintenance or
+    curtailment. What the checked `log` says of a step without production comes before all that.
+
+    Raises:
+        NoModelError: If the wind cannot explain the stops.
+    """
+    idle = _idle_steps(_with_blanks_as_idle(speed, power, level, space), level)
+    wind = (speed if borrowed_wind is None else borrowed_wind.fillna(speed)).to_numpy()
     is_idle = (idle == 1).to_numpy()
-    logged = np.full(len(wind), UNKNOWN) if log is None else logged_causes(log, wind, space)
-    is_logged = is_idle & (logged != UNKNOWN)
-    guessed = _causes(
-        wind,
-        is_idle & ~is_logged,
-        idle.notna().to_numpy() & ~is_logged,
-        is_logged & (logged == LOW_WIND),
-        space,
-    )
-    status = np.where(is_logged, logged, guessed).astype(np.int8)
+    has_power = idle.notna().to_numpy()
+    guessed = _causes(wind, is_idle, has_power, np.zeros(len(wind), bool), space)
+    problem = _disagreement(guessed, wind, np.zeros(len(wind), bool))
     if log is None:
-        warn_of_a_timetable(speed, status)
-    else:
-        status[(log == LOGGED.index("no_data")).to_numpy()] = UNKNOWN
-    _check_against_wind(np.where(np.isnan(wind), UNKNOWN, status), wind, is_logged)
-    return pd.Series(status, speed.index), idle_power
+        warn_of_a_timetable(speed, guessed)
+        if problem:
+            raise NoModelError(problem)
+        return pd.Series(guessed, speed.index)
+
+    logged = _logged_status(log, speed.index)
+    logged[(logged == LOW_WIND) & (wind >= space.cut_in + SURELY_NO_CALM)] = UNKNOWN
+    is_logged = (idle != 0).to_numpy() & (logged != UNKNOWN)
+    calms = is_logged & (logged == LOW_WIND)
+    rest = _causes(wind, is_idle & ~is_logged, has_power & ~is_logged, calms, space)
+    status = np.where(is_logged, logged, rest).astype(np.int8)
+    if problem and (problem := _disagreement(status, wind, is_logged)):
+        raise NoModelError(problem)
+    # The step in which an outage begins or ends has some power, and goes with its larger part.
+    covered = share_covered(log[log.cause.isin(OUTAGES)], speed.index)
+    is_out = np.pad(is_logged & (logged == OUTAGE), 1)
+    status[(covered >= 0.5) & (covered < 1) & (is_out[:-2] | is_out[2:])] = OUTAGE
+    is_held_back = share_covered(log[log.cause.isin(["curtailed", "held_back"])], speed.index) > 0
+    status[is_held_back & (status == OUTAGE) & ~is_logged] = CURTAILED
+    # While the link is down, a system may write nothing, or repeat its last readings.
+    is_cut_off = share_covered(log[log.cause == "no_data"], speed.index) > 0
+    status[is_cut_off & ~is_logged & ~(speed.diff().abs() > 0).to_numpy()] = UNKNOWN
+    return pd.Series(status, speed.index)
+
+
+def _logged_status(log: pd.DataFrame, steps: pd.DatetimeIndex) -> Array:
+    """The gravest stop that covers half of each step or more, or UNKNOWN."""
+    status = np.full(len(steps), UNKNOWN)
+    stops = {LOW_WIND: ["low_wind"], STORM: ["storm"], CURTAILED: ["curtailed"], OUTAGE: OUTAGES}
+    for code, causes in stops.items():
+        status[share_covered(log[log.cause.isin(causes)], steps) >= 0.5] = code
+    return status
 
 
 def idle_level(power_in_calms: pd.Series, highest: float) -> float:
@@ -102,27 +143,34 @@ def _calmest(speed: pd.Series, space: StateSpace) -> pd.Series:
 
 def on_the_winds_clock(speed: pd.Series, power: pd.Series) -> pd.Series:
     """The power, moved by the number of steps at which it follows the wind best."""
+    in_service = power.mask(_long_standstills(power))
     speed_rank = _centred_ranks(speed)
-    power_rank = _centred_ranks(power)
+    power_rank = _centred_ranks(in_service)
     reach = min(int(_WIDEST_SHIFT_H / step_hours(speed)), len(speed) // 4)
     shifts = np.arange(-reach, reach + 1)
     agreement = np.correlate(np.pad(speed_rank, reach), power_rank, "valid")
     shift = int(shifts[agreement.argmax()])
-    as_given = speed.rank().corr(power.rank()) if speed_rank @ power_rank else 0.0
+    as_given = speed.rank().corr(in_service.rank()) if speed_rank @ power_rank else 0.0
     if shift and agreement.max() > 0:
-        moved = power.shift(shift)
-        if speed.rank().corr(moved.rank()) > max(as_given + 0.01, _LEAST_CORRELATION):
+        moved = speed.rank().corr(in_service.shift(shift).rank())
+        if moved > max(as_given + 0.01, _LEAST_CORRELATION):
             warn(
                 f"The power's clock is {-shift * step_hours(speed):+.2g} h off the wind's, so the "
                 "power was moved to match."
             )
-            return moved
+            return power.shift(shift)
     if not as_given > _LEAST_CORRELATION:
         raise NoModelError(
             "the `power` column does not rise with the wind, so it is not this turbine's active "
             "power; name another column"
         )
     return power
+
+
+def _long_standstills(power: pd.Series) -> Array:
+    """Weeks of waiting for a part say nothing of whether the power follows the wind."""
+    stands = ~(power > _MOST_IDLE * power.max()).to_numpy()
+    return run_lengths(stands) * step_hours(power) > _LONG_STANDSTILL_H
 
 
 def _centred_ranks(values: pd.Series) -> Array:
@@ -184,12 +232,13 @@ def _causes(wind: Array, idle: Array, valid: Array, known_calms: Array, space: S
     return status
 
 
-def _check_against_wind(status: Array, wind: Array, is_logged: Array) -> None:
-    """Refuse a status whose stops the wind cannot explain."""
+def _disagreement(status: Array, wind: Array, is_logged: Array) -> str | None:
+    """Why the wind cannot explain the stops of this status, if it cannot."""
+    status = np.where(np.isnan(wind), UNKNOWN, status)
     calms = len(stretches(status == LOW_WIND)[0])
     outages = len(stretches((status == OUTAGE) & ~is_logged)[0])
     if outages >= _FEWEST_STOPS and outages > _MOST_OUTAGES * (calms + outages):
-        raise NoModelError(
+        return (
             f"{outages:,} of the {calms + outages:,} runs of idle power reach good wind, so the "
             "power and the wind disagree; check that they share one clock and one turbine, or give "
             "the turbine's log as `status`"
@@ -199,7 +248,8 @@ def _check_against_wind(status: Array, wind: Array, is_logged: Array) -> None:
     by_wind = len(stretches(judged & (wind <= threshold))[0])
     fewest, most = _PLAUSIBLE_STOPS
     if max(calms, by_wind) >= _FEWEST_STOPS and not fewest * by_wind <= calms <= most * by_wind:
-        raise NoModelError(
+        return (
             f"the power shows {calms:,} stops in light wind where the wind gives about "
             f"{by_wind:,}; check the column, or set `idle_power`"
         )
+    return None

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from windrel.core.errors import InputError, listing
-from windrel.site.concepts import Site
+from windrel.site.concepts import Site, own_series
 
 
 def in_months(site: Site, record: pd.Series, months: Sequence[int]) -> tuple[Site, pd.Series]:
@@ -23,9 +23,9 @@ def in_months(site: Site, record: pd.Series, months: Sequence[int]) -> tuple[Sit
         wind=chosen(site.wind),
         power=chosen(site.power),
         waves=chosen(site.waves),
-        log=chosen(site.log),
+        log=None if site.log is None else _in_months(site.log, months),
     )
-    own: pd.Series = site.waves if site.wind is None else site.wind
+    own = own_series(site)
     if record.count() < 2 or own.count() < 2:
         names = listing(calendar.month_name[month] for month in months)
         raise InputError(f"The record has no values in {names}. Change `period.months`.")
@@ -38,3 +38,7 @@ def in_months(site: Site, record: pd.Series, months: Sequence[int]) -> tuple[Sit
     }
     provenance = site.provenance | counts | {"months": list(months)}
     return site._replace(facts=site.facts._replace(months=months), provenance=provenance), record
+
+
+def _in_months(log: pd.DataFrame, months: Sequence[int]) -> pd.DataFrame:
+    return log[log.start.dt.month.isin(months) | log.end.dt.month.isin(months)]

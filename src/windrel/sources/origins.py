@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import lru_cache, partial
 from pathlib import Path
@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from windrel.core.clocks import ahead_of_utc
 from windrel.core.errors import warn
 from windrel.core.storage import content_hash
 from windrel.sources.cache import Cache, hour_stamps
-from windrel.sources.files.options import ReadOptions, step_seconds
+from windrel.sources.files.logs.source import StatusLog
+from windrel.sources.files.options import DATE_ORDERS, ReadOptions, step_seconds
 from windrel.sources.grid import Cell
 from windrel.sources.products import DAY, PRODUCTS, Span
 
@@ -21,12 +23,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from windrel.core.series import Reading
-
-
-@dataclass(frozen=True)
-class StatusLog:
-    files: list[str]
-    column: str | None
 
 
 @dataclass(frozen=True)
@@ -63,20 +59,32 @@ class FileOrigin:
         reading.provenance["sha256"] = _checksum(
             tuple(files), tuple(file.stat().st_ctime_ns for file in files)
         )
-        if self.log:
-            reading.others["status"] = self._logged(self.log, reading)
         return reading
 
-    def _logged(self, log: StatusLog, reading: Reading) -> pd.Series:
-        import pandas as pd
+    def entries_of_log(self, reading: Reading) -> pd.DataFrame:
+        """Of this turbine, on the clock of its `reading`."""
+        from windrel.sources.files.logs.entries import read_log
+        from windrel.sources.files.logs.periods import DataClock
 
-        from windrel.core.series import step_starts
-        from windrel.sources.files.status import logged_status
-
-        times = reading.speed.index
-        starts = step_starts(times, reading.provenance.get("stamps_end_step", False))
-        files = [Path(file) for file in log.files]
-        return pd.Series(logged_status(files, log.column, self.causes, self.options, starts), times)
+        assert self.log
+        facts = reading.provenance
+        first, last = reading.speed.index[[0, -1]].tz_localize(None)
+        clock = DataClock(
+            # In whole months, so that a farm's turbines mostly share one reading of their log.
+            first.to_period("M").start_time,
+            last.to_period("M").end_time,
+            self.options.timezone,
+            ahead_of_utc(facts["clock"], np.nan),
+            DATE_ORDERS.get(self.options.date_format or "") or facts.get("date_order"),
+        )
+        log = self.log
+        if "turbine" in facts and not log.farm:
+            log = replace(log, own_names=(*log.own_names, facts["turbine"]))
+        where = {
+            key: value for key, value in (self.options.where or {}).items() if key != self.each
+        }
+        options = ReadOptions(encoding=self.options.encoding, where=where)
+        return read_log(log, self.causes, options, clock)
 
 
 @lru_cache(1)  # the turbines of a farm share their files

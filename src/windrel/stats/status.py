@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from windrel.core.arrays import Array, stretches
+from windrel.core.arrays import Array, run_lengths, stretches
 from windrel.core.states import GAP, StateSpace
 
 LOW_WIND, STORM, PRODUCING, OUTAGE, CURTAILED = range(5)
 UNKNOWN = GAP
+_LONGEST_GAP_H = 24
 
 
 def status_of_states(space: StateSpace) -> Array:
@@ -41,11 +42,12 @@ def wind_stops(status: Array) -> tuple[Array, Array, Array]:
     return starts, lengths, (starts > 0) & (status[starts - 1] == PRODUCING)
 
 
-def spells(status: Array, code: int) -> tuple[Array, Array]:
+def spells(status: Array, code: int, step_h: float) -> tuple[Array, Array]:
     """The first step of each spell of one status, and the step after its last.
 
-    A turbine that is out before a gap and after it has had one outage, however long the gap.
+    A turbine that is out before a gap of up to a day, and after it, has had one outage.
     """
-    known = np.flatnonzero(status != UNKNOWN)
+    is_long_gap = run_lengths(status == UNKNOWN) * step_h > _LONGEST_GAP_H
+    known = np.flatnonzero((status != UNKNOWN) | is_long_gap)
     starts, lengths = stretches(status[known] == code)
     return known[starts], known[starts + lengths - 1] + 1

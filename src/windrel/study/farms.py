@@ -65,3 +65,14 @@ def _turbines(farm: SiteSpec, base: Path, work: Path | None) -> list[str]:
         if work:
             write_text(work / REMEMBERED, json.dumps(known))
     return list(known[which]["turbines"])
+
+
+def turbine_of(site: SiteSpec) -> str:
+    """Its value in the column `each`."""
+    return (site.where or {})[site.each or ""]
+
+
+def farm_of(site: SiteSpec) -> str:
+    """What the turbines of one farm have in common."""
+    where = {key: value for key, value in (site.where or {}).items() if key != site.each}
+    return repr([site.file, site.each, where, site.period])

@@ -1,7 +1,7 @@
 """The settings of one site."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -15,11 +15,13 @@ from windrel.core.fields import (
     Positive,
     Strict,
 )
-from windrel.sources.files.options import ReadOptions
+from windrel.sources.files.options import ReadOptions, TimeZone
+from windrel.sources.files.units import PowerUnit
 from windrel.sources.grid import cells_in
 from windrel.study.period import Period
 
 _ALSO_FOR_DOWNLOADS = {"resample", "timezone"}
+_TimeColumns = Annotated[list[str], OneOrMany, Field(min_length=1, max_length=2)]
 
 
 class _Place(Strict):
@@ -62,24 +64,41 @@ class _Named(Strict):
 
 
 class Status(Strict):
-    """Where the turbine's status is: in a column of its data, or in a log of starts and ends."""
+    """Where the turbine's status is: in a column of its data, or in a log."""
 
     column: str | None = Field(
         None, description="The status's column. In a log it is found by its values."
     )
     file: Annotated[list[str], OneOrMany] | None = Field(
-        None, description="A log with a start, an end and a status on each row."
+        None,
+        description="A log with a start and an end on each row, or a start and a duration, or "
+        "one row for each change of status.",
+    )
+    turbine: str | None = Field(None, description="The log's column of turbines, unless found.")
+    start: _TimeColumns | None = Field(
+        None, description="The log's column of starts, or its date and its time, unless found."
+    )
+    end: _TimeColumns | None = Field(None, description="The same for the ends.")
+    duration: str | None = Field(
+        None, description="The log's column of durations, with its unit as in `Lasted (min)`."
+    )
+    timezone: TimeZone | None = Field(
+        None, description="The log's zone; by default the start's own offset, or else the site's."
     )
     causes: dict[Cause, Annotated[list[str], OneOrMany]] = Field(
         {},
-        description="Your own names or codes, listed under outage, curtailed, low_wind, storm, "
-        "no_data or producing. The categories of IEC 61400-26-1 need no listing.",
+        description="Your own names or codes, listed under outage, curtailed, derated, low_wind, "
+        "storm, no_data or producing. `*` stands for any text, and of the names that match, the "
+        "longest wins. The categories of IEC 61400-26-1 need no listing.",
     )
 
     @model_validator(mode="after")
     def _is_somewhere(self) -> Self:
         if not (self.column or self.file):
             raise ValueError("give a `column`, or the `file` of a log")
+        for key in ("turbine", "start", "end", "duration", "timezone"):
+            if getattr(self, key) and not self.file:
+                raise ValueError(f"`{key}` applies only to the `file` of a log")
         return self
 
 
@@ -90,13 +109,25 @@ def file_or_column(value: Any) -> Any:
     return {"file" if is_file else "column": value}
 
 
+def _power_unit(value: Any) -> Any:
+    spellings = {unit.lower(): unit for unit in get_args(PowerUnit)} | {"%": "percent"}
+    return spellings.get(str(value).strip().lower(), value)
+
+
 class SiteSpec(Reference, _Named):
     period: Period | None = Field(None, description="Its keys take the place of the study's.")
     each: str | None = Field(
         None, description="Make one site for each value of this column, and add their fleet."
     )
     power: str | None = Field(
-        None, description="The column of the turbine's own power, in any of the site's files."
+        None,
+        description="The column of the turbine's own power, in any of the site's files. With no "
+        "wind beside it, the site gets its droughts alone.",
+    )
+    power_unit: Annotated[PowerUnit, BeforeValidator(_power_unit)] | None = Field(
+        None,
+        description="W, kW or MW; kWh or MWh made in each step; or share or percent of capacity. "
+        "By default told from the column's heading or its size.",
     )
     idle_power: Number | None = Field(
         None,
@@ -153,7 +184,7 @@ class SiteSpec(Reference, _Named):
         for key in ("each", "power", "waves", "reference"):
             if getattr(self, key) and not self.file:
                 raise ValueError(f"`{key}` applies only to a site with a `file`")
-        for key in ("idle_power", "status"):
+        for key in ("idle_power", "power_unit", "status"):
             if getattr(self, key) is not None and not self.power:
                 raise ValueError(f"`{key}` applies only to a site with `power`")
         return self

@@ -9,28 +9,43 @@ CAUSES = {
     "outage": "Outage",
     "curtailed": "Curtailed",
     "no_data": "No data",
+    "derated": "Derated",
 }
 _TABLES = {
     "downtime": TableSpec(
         "site:text cause:text",
-        "share per_year mean_h lost_mwh unvalued_h",
-        "Each step without production, by its `cause`: low_wind, storm, outage, curtailed or "
-        "no_data. `share` is of the whole period. `lost_mwh` is the energy lost in a year with "
-        "data, by the turbine's `measured_curve`. It leaves out the `unvalued_h` a year in which "
-        "the anemometer was out too.",
+        "share per_year mean_h lost_mwh unvalued_h reduced_h",
+        "The time and the energy lost, by `cause`: low_wind, storm, outage, curtailed, derated or "
+        "no_data. `share` is the time without production, of the whole period, so that of derated "
+        "is 0. `reduced_h` is the hours a year of running at reduced power. `lost_mwh` is the "
+        "energy lost in a year with data, by the turbine's `measured_curve`. It leaves out the "
+        "`unvalued_h` a year in which no wind is known.",
     ),
     "turbine_availability": TableSpec(
         "site:text",
         "time_based energy_based mtbf_h mttr_h time_based_lower time_based_upper "
         "energy_based_lower energy_based_upper mtbf_lower mtbf_upper mttr_lower mttr_upper "
-        "n_outages:int years made_mwh blind_h",
+        "n_outages:int years made_mwh blind_h production_based n_failures:int failure_mtbf_h",
         "`time_based` is 1 less the time in outages over the time with data. `energy_based` is the "
-        "energy made, over that plus the energy lost to outages. `mtbf_h` is the mean time between "
-        "outages, and `mttr_h` their mean length. The ranges are 95% ones. `made_mwh` is a year's "
-        "energy. For `blind_h` hours of no_data, the turbine stood and its anemometer was out.",
+        "energy made, over that plus the energy lost to outages, and `production_based` adds the "
+        "loss to derating. `mtbf_h` is the mean time between outages, and `mttr_h` their mean "
+        "length. The ranges are 95% ones. `made_mwh` is a year's energy. For `blind_h` hours of "
+        "no_data, the turbine stood and no wind is known. `n_failures` counts the log's forced "
+        "outages, however short, and `failure_mtbf_h` is the available time over that number. "
+        "Both are null without a log.",
+    ),
+    "log_check": TableSpec(
+        "site:text",
+        "used:bool shift_h logged_h standing_h producing_h no_data_h unlogged_h",
+        "How the log and the power agree, and whether the log was `used`. `shift_h` was added to "
+        "its times. `logged_h` is the time in its outages and curtailment, as written. The next "
+        "three split that by what the power shows then. `unlogged_h` is the time for which the "
+        "turbine stands in good wind with no entry.",
     ),
     "outages": TableSpec(
-        "site:text rank:int", "start:time end:time hours lost_mwh", "The ten longest outages."
+        "site:text rank:int",
+        "start:time end:time hours lost_mwh name:text",
+        "The ten longest outages. `hours` leaves out gaps in the data, and `name` is the log's.",
     ),
     "outage_chances": TableSpec(
         "site:text event:text hours",
@@ -42,8 +57,8 @@ _TABLES = {
     "measured_curve": TableSpec(
         "site:text speed",
         "power_kw n:int",
-        "The mean speed and power in bins of 0.5 m/s, without outages, curtailment and storm "
-        "stops.",
+        "The mean speed and power in bins of 0.5 m/s, without outages, curtailment, derating "
+        "and storm stops.",
     ),
 }
 ANALYSIS = Analysis(

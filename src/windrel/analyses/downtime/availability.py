@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv, stdtrit
 
-from windrel.analyses.downtime.losses import years_with_data
+from windrel.analyses.downtime.losses import DERATED, years_with_data
 from windrel.core.arrays import Array, ratio
+from windrel.core.causes import OUTAGES
 from windrel.core.series import step_hours
 from windrel.stats.resampling import blocks, times_drawn
+from windrel.stats.spans import joined
 from windrel.stats.status import OUTAGE, UNKNOWN, spells
 
 _REPLICATES = 1_000
@@ -16,7 +18,11 @@ _FEWEST_OUTAGES = 3  # for any range of their cost or their length
 
 
 def availability(
-    steps: pd.DataFrame, idle_power: float, mwh_per_unit: float, seed: int
+    steps: pd.DataFrame,
+    idle_power: float,
+    mwh_per_unit: float,
+    seed: int,
+    log: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """The one row of `turbine_availability`, from the `valued_steps`.
 
@@ -37,7 +43,9 @@ def availability(
         return _with_range(values, degrees=min(len(sums), int(record.outages)) - 1)
 
     time, time_upper, time_lower = 1 - with_range(ratio(totals.down_h, totals.down_h + totals.up_h))
-    lost_share = ratio(totals.lost, totals.lost + totals.made) * (np.nan if is_unvalued else 1)
+    lost = totals.lost.clip(0) * (np.nan if is_unvalued else 1)
+    lost_share = ratio(lost, lost + totals.made)
+    derated = max(steps.lost[steps.cause == DERATED].sum() * step_hours(steps), 0)
     energy, energy_upper, energy_lower = 1 - with_range(lost_share)
     mttr, mttr_lower, mttr_upper = with_range(ratio(totals.down_h, totals.outages))
     mtbf, mtbf_lower, mtbf_upper = with_range(ratio(totals.up_h, totals.outages))
@@ -62,8 +70,19 @@ def availability(
         "years": years,
         "made_mwh": record.made * mwh_per_unit / years,
         "blind_h": is_blind.sum() * step_hours(steps),
+        "production_based": float(ratio(record.made, record.made + lost[0] + derated)),
     }
+    failures = _failures(log, int(record.outages))
+    if failures is not None:
+        row |= {"n_failures": failures, "failure_mtbf_h": float(ratio(record.up_h, failures))}
     return pd.DataFrame([row])
+
+
+def _failures(log: pd.DataFrame | None, n_outages: int) -> int | None:
+    """The log's forced outages, however short. A log of curtailment alone cannot tell."""
+    if log is None or (n_outages and not log.cause.isin(OUTAGES).any()):
+        return None
+    return len(joined(log[log.cause == "failure"]))
 
 
 def _sums_by_block(steps: pd.DataFrame) -> pd.DataFrame:
@@ -71,7 +90,7 @@ def _sums_by_block(steps: pd.DataFrame) -> pd.DataFrame:
     step_h = step_hours(steps)
     has_data = status != UNKNOWN
     block, _ = blocks(steps.index, has_data.sum() * step_h)
-    starts, ends = spells(status, OUTAGE)
+    starts, ends = spells(status, OUTAGE, step_h)
     for start, end in zip(starts, ends, strict=True):
         block[start:end] = block[start]
     amounts = pd.DataFrame(

@@ -9,7 +9,9 @@ from windrel.plotting.palette import COLOURS
 from windrel.plotting.style import UNKNOWN, Request, grid, legend_below, wrapped
 
 _MOST_TURBINES = 40
-_COLOURS = dict(zip(CAUSES, (COLOURS[5], COLOURS[0], COLOURS[1], COLOURS[4], UNKNOWN), strict=True))
+_COLOURS = dict(
+    zip(CAUSES, (COLOURS[5], COLOURS[0], COLOURS[1], COLOURS[4], UNKNOWN, COLOURS[2]), strict=True)
+)
 
 
 def downtime(request: Request) -> Figure:

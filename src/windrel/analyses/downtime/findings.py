@@ -21,11 +21,40 @@ def findings(results: StudyTables, site: str) -> Iterator[str]:
         curtailed = causes.loc["curtailed"]
         if curtailed.share or curtailed.lost_mwh > 0:
             yield f"Curtailment stopped it for {curtailed.share:.1%} of the time{_cost(curtailed)}."
+        if "derated" in causes.index and causes.reduced_h["derated"]:
+            yield (
+                f"It ran derated for {causes.reduced_h['derated']:,.0f} hours a year"
+                f"{_cost(causes.loc['derated'])}. With that, its production-based availability is "
+                f"{shown(row.production_based, '.1%')}."
+            )
+        if pd.notna(getattr(row, "n_failures", None)):
+            often = f", one in {row.failure_mtbf_h:,.0f} hours" if row.n_failures else ""
+            yield f"Its log has {counted(int(row.n_failures), 'failure')}{often}."
         if row.blind_h >= 1:
             yield (
                 f"For {row.blind_h:,.0f} more hours it stood with no wind reading, so neither the "
                 "cause nor the loss is known."
             )
+    if "log_check" in results:
+        yield from map(_of_log, results.of("log_check", [site]).itertuples())
+
+
+def _of_log(row: Any) -> str:
+    if pd.isna(row.logged_h):
+        return "The log could not be used, and the notes say why."
+    text = (
+        f"The log has {row.logged_h:,.0f} hours of stops: the turbine stands in "
+        f"{row.standing_h:,.0f} of them, makes power in {row.producing_h:,.0f} and has no data in "
+        f"{row.no_data_h:,.0f}. It stands in good wind for {row.unlogged_h:,.0f} hours "
+        "with no entry."
+    )
+    if not row.used:
+        return f"{text} The two disagree, so the log was set aside."
+    if row.shift_h:
+        text += f" The log's times were moved by {row.shift_h:+.3g} hours."
+    if row.producing_h >= 0.5:
+        text += " A stop that runs on after the restart was cut there."
+    return text
 
 
 def _cost(cause: pd.Series) -> str:
@@ -44,7 +73,7 @@ def _of_outages(row: Any, outage: pd.Series) -> Iterator[str]:
         f"{shown(row.energy_based, '.1%')} of the energy that it could have without outages."
     )
     yield (
-        f"It had {counted(row.n_outages, 'outage')}, one in {row.mtbf_h:,.0f} hours"
+        f"It had {counted(row.n_outages, 'outage')}, with {row.mtbf_h:,.0f} hours between them"
         f"{bracketed_span(row.mtbf_lower, row.mtbf_upper)}. They lasted {row.mttr_h:,.1f} hours on "
         f"average{bracketed_span(row.mttr_lower, row.mttr_upper, ',.1f')}{_cost(outage)}."
     )

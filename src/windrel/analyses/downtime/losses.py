@@ -3,45 +3,47 @@
 import numpy as np
 import pandas as pd
 
+from windrel.analyses.downtime.curve import derated_steps, measured_curve
 from windrel.core.arrays import Array, ratio, stretches
-from windrel.core.causes import LOGGED
+from windrel.core.causes import OUTAGES
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
 from windrel.stats.counting import Tally
+from windrel.stats.spans import share_covered
 from windrel.stats.status import CURTAILED, LOW_WIND, OUTAGE, PRODUCING, STORM, UNKNOWN, spells
 
-_BIN = 0.5  # m/s, as in IEC 61400-12-1
-_FEWEST_IN_A_BIN = 3
+DERATED = CURTAILED + 1  # a cause of loss and no status, since the turbine runs
 _LISTED = 10
 
 
-def measured_curve(speed: pd.Series, power: pd.Series) -> pd.DataFrame:
-    """The method of bins: the mean speed and mean power of each. The power keeps its own unit."""
-    pairs = pd.DataFrame({"speed": speed, "power_kw": power}).dropna()
-    bins = pairs.groupby(np.round(pairs.speed / _BIN))
-    curve = bins.mean().assign(n=bins.size()).reset_index(drop=True)
-    curve["power_kw"] = curve.power_kw.clip(0)
-    return curve[curve.n >= _FEWEST_IN_A_BIN]
-
-
 def valued_steps(
-    status: pd.Series, speed: pd.Series, power: pd.Series, logged: pd.Series | None
+    status: pd.Series,
+    speed: pd.Series,
+    power: pd.Series,
+    log: pd.DataFrame | None,
+    borrowed_wind: pd.Series | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each step, and the measured curve by which its loss is valued.
 
     `lost` is the curve's power less that made, and NaN where the wind is unknown. It is booked to
-    the step's `cause`. That is its status, unless it produces while the log has it held back.
+    the step's `cause`. That is its status, unless the turbine runs and is held back.
     """
     cause = status.copy()
-    if logged is not None:
-        cause[(status == PRODUCING) & (logged == LOGGED.index("curtailed"))] = CURTAILED
-        cause[(status == PRODUCING) & (logged == LOGGED.index("outage"))] = OUTAGE
+    is_running = status == PRODUCING
+    if log is not None:
+        limits = {DERATED: ["derated"], CURTAILED: ["curtailed", "held_back"], OUTAGE: OUTAGES}
+        for code, names in limits.items():
+            cause[is_running & (share_covered(log[log.cause.isin(names)], status.index) > 0)] = code
+    cause[derated_steps(speed, power, cause == PRODUCING)] = DERATED
     is_free = cause.isin([PRODUCING, LOW_WIND])
     curve = measured_curve(speed[is_free], power[is_free])
+    if borrowed_wind is not None:
+        speed = borrowed_wind.fillna(speed)
     possible = np.full(len(speed), np.nan)
     if len(curve):
         possible = np.interp(speed, curve.speed, curve.power_kw, left=0)
-    lost = (possible - power.fillna(0).clip(0)).clip(0).mask(is_free, 0)
+    # The difference keeps its sign, or scatter about the curve would add up to a loss.
+    lost = (possible - power.fillna(0).clip(0)).mask(is_free, 0)
     columns = {"status": status, "cause": cause, "speed": speed, "power": power, "lost": lost}
     return pd.DataFrame(columns), curve
 
@@ -58,17 +60,19 @@ def by_cause(steps: pd.DataFrame, mwh_per_unit: float, seed: int) -> pd.DataFram
     by_wind = Tally(steps.status).table(1, seed).query("min_duration_h == 0").set_index("cause")
     codes = {"low_wind": LOW_WIND, "storm": STORM, "outage": OUTAGE, "curtailed": CURTAILED}
     rows = []
-    for name, code in codes.items():
+    for name, code in (codes | {"derated": DERATED}).items():
         row = {"cause": name, "share": (status == code).mean()}
         if name in by_wind.index:
             row |= by_wind.loc[name, ["per_year", "mean_h"]].to_dict()
         else:
-            count = len(spells(status, code)[0])
+            marks = steps.cause.to_numpy() if code == DERATED else status
+            count = len(spells(marks, code, step_h)[0])
             row["per_year"] = count / years
-            row["mean_h"] = float(ratio((status == code).sum() * step_h, count))
+            row["mean_h"] = float(ratio((marks == code).sum() * step_h, count))
         lost = steps.lost[steps.cause == code]
         row["lost_mwh"] = _energy(lost, step_h) * mwh_per_unit / years
         row["unvalued_h"] = lost.isna().sum() * step_h / years
+        row["reduced_h"] = ((status == PRODUCING) & (steps.cause == code)).sum() * step_h / years
         rows.append(row)
 
     _, gaps = stretches(status == UNKNOWN)
@@ -83,28 +87,44 @@ def by_cause(steps: pd.DataFrame, mwh_per_unit: float, seed: int) -> pd.DataFram
     return pd.DataFrame(rows)
 
 
-def longest_outages(steps: pd.DataFrame, mwh_per_unit: float) -> pd.DataFrame:
-    starts, ends = spells(steps.status.to_numpy(), OUTAGE)
-    longest: Array = np.argsort(starts - ends, kind="stable")[:_LISTED]
+def longest_outages(
+    steps: pd.DataFrame, log: pd.DataFrame | None, mwh_per_unit: float
+) -> pd.DataFrame:
+    step_h = step_hours(steps)
+    is_out = steps.status == OUTAGE
+    starts, ends = spells(steps.status.to_numpy(), OUTAGE, step_h)
+    out_so_far = np.append(0, np.cumsum(is_out))
+    hours = (out_so_far[ends] - out_so_far[starts]) * step_h
+    longest: Array = np.argsort(-hours, kind="stable")[:_LISTED]
     starts = starts[longest]
     ends = ends[longest]
-    step_h = step_hours(steps)
     times = steps.index.tz_localize(None)
-    lost = steps.lost.where(steps.status == OUTAGE)
+    lost = steps.lost.where(is_out)
     energy = [
         _energy(lost.iloc[start:end], step_h) for start, end in zip(starts, ends, strict=True)
     ]
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "rank": np.arange(len(starts)) + 1,
             "start": times[starts],
             "end": times[ends - 1] + (times[1] - times[0]),
-            "hours": (ends - starts) * step_h,
+            "hours": hours[longest],
             "lost_mwh": np.array(energy) * mwh_per_unit,
         }
     )
+    if log is not None:
+        outages = log[log.cause.isin(OUTAGES)]
+        table["name"] = [_name_of(row.start, row.end, outages) for row in table.itertuples()]
+    return table
+
+
+def _name_of(start: pd.Timestamp, end: pd.Timestamp, entries: pd.DataFrame) -> str | None:
+    """That of the entry which covers most of this time."""
+    overlap = entries.end.clip(upper=end) - entries.start.clip(lower=start)
+    overlap = overlap[overlap > pd.Timedelta(0)]
+    return (entries.name[overlap.idxmax()] or None) if len(overlap) else None
 
 
 def _energy(power: pd.Series, step_h: float) -> float:
     """NaN if there are steps, but none has a value."""
-    return float(power.sum(min_count=min(len(power), 1)) * step_h)
+    return float(np.maximum(power.sum(min_count=min(len(power), 1)), 0) * step_h)

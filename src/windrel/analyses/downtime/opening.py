@@ -8,6 +8,7 @@ from windrel.analyses.downtime import CAUSES
 from windrel.core.study_tables import StudyTables
 
 _LISTED = 5
+_LONGEST_NAME = 40
 
 
 def opening(results: StudyTables) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -15,14 +16,25 @@ def opening(results: StudyTables) -> Iterator[tuple[str, pd.DataFrame]]:
     if downtime.site.nunique() < 2:
         return
     shares = 100 * downtime.pivot(index="site", columns="cause", values="share")
-    lost = downtime[downtime.cause != "low_wind"].groupby("site").lost_mwh.sum(min_count=1)
-    columns = {"Lost (MWh a year)": lost, "Running": 100 - shares.sum(axis=1)}
-    columns |= {label: shares[cause] for cause, label in CAUSES.items()}
+    losses = downtime.pivot(index="site", columns="cause", values="lost_mwh")
+    losses = losses.drop(columns=["low_wind", "no_data"])
+    lost = losses.sum(axis=1, min_count=1)
+    available = results["turbine_availability"].set_index("site").time_based
+    columns = {
+        "Lost (MWh a year)": lost,
+        "Most to": losses.fillna(0).idxmax(axis=1).where(lost > 0, "").str.replace("_", " "),
+        "Available": 100 * available,
+        "Running": 100 - shares.sum(axis=1),
+    }
+    columns |= {label: shares[cause] for cause, label in CAUSES.items() if cause != "derated"}
     ranked = pd.DataFrame(columns).sort_values("Lost (MWh a year)", ascending=False, kind="stable")
-    title = "The turbines by their lost energy, and the % of the whole period by cause"
+    title = "The turbines by their lost energy, and their time in %"
     yield title, ranked.rename_axis("Turbine").reset_index()
 
     longest = results["outages"].nlargest(_LISTED, "hours")
     headings = {"site": "Turbine", "start": "From", "hours": "Hours", "lost_mwh": "Lost (MWh)"}
+    if "name" in longest and longest.name.notna().any():
+        longest = longest.assign(name=longest.name.fillna("").str[:_LONGEST_NAME])
+        headings["name"] = "Logged as"
     if len(longest):
         yield "The longest outages", longest[list(headings)].rename(columns=headings)

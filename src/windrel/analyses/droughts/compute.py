@@ -29,11 +29,13 @@ def find_droughts(
     """The sites are read one at a time, so that memory does not grow with their number."""
 
     def output_of(name: str) -> _Output | None:
+        if name not in records:
+            return _output_without_wind(sites[name], capacities.get(name))
         return _output(sites[name], records[name], statuses.get(name), curve, space)
 
     tables = []
     places = {}
-    for name in records:
+    for name in sites:
         if output := output_of(name):
             tables.append(_tables(name, output.share, output.basis))
             places[name] = place_in_time(output.facts, output.share) | {"basis": output.basis}
@@ -63,13 +65,29 @@ def _output(
 ) -> _Output | None:
     facts = site.facts
     power = status.power if status else None
-    if power is not None and (rated := power.quantile(RATED_QUANTILE)) > 0:
+    if power is not None and (rated := _capacity(power, facts)) > 0:
         return _Output((power / rated).clip(0, 1), "power", facts)
     if curve is None:
         return None
     if facts.correction:  # the record keeps the reference's clock
         facts = facts._replace(clock=facts.correction.clock, correction=None)
     return _Output(output_kw(curve_at(site, curve), space, record) / curve.rated_kw, "curve", facts)
+
+
+def _output_without_wind(site: Site, capacity_mw: float | None) -> _Output | None:
+    """A region never runs at its full capacity, so that is best stated."""
+    if site.power is None:
+        return None
+    rated = _capacity(site.power, site.facts)
+    if capacity_mw and site.facts.power_unit == "kW" and not site.facts.power_unit_is_open:
+        rated = max(rated, 1_000 * capacity_mw)
+    return _Output((site.power / rated).clip(0, 1), "power", site.facts) if rated > 0 else None
+
+
+def _capacity(power: pd.Series, facts: Facts) -> float:
+    if facts.power_unit == "share" and not facts.power_unit_is_open:
+        return 1
+    return float(power.quantile(RATED_QUANTILE))
 
 
 def _tables(name: str, output: pd.Series, basis: str) -> tuple[pd.DataFrame, pd.DataFrame]:

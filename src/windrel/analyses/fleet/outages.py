@@ -18,14 +18,14 @@ def outages_by_extent(grid: Grid, turbines: Iterable[tuple[str, pd.Series]]) -> 
     """The `fleet_outages` table, from the status of two turbines or more."""
     out = np.zeros(len(grid.times))
     seen = np.zeros(len(grid.times))
+    step_h = step_hours(pd.Series(seen, grid.times))
     spells_of_turbines = []
     for name, status in turbines:
         share = means_on(grid, name, (status == OUTAGE).astype(float).where(status != UNKNOWN))
         out += share >= 0.5
         seen += ~np.isnan(share)
-        spells_of_turbines.append(
-            spells(np.select([np.isnan(share), share >= 0.5], [UNKNOWN, OUTAGE]), OUTAGE)
-        )
+        on_grid = np.select([np.isnan(share), share >= 0.5], [UNKNOWN, OUTAGE])
+        spells_of_turbines.append(spells(on_grid, OUTAGE, step_h))
     count = len(spells_of_turbines)
     is_judged = seen >= max(_LEAST_SEEN * count, 2)
     whole_farm = is_judged & (out == seen)
@@ -35,7 +35,6 @@ def outages_by_extent(grid: Grid, turbines: Iterable[tuple[str, pd.Series]]) -> 
         int((whole_so_far[ends] == whole_so_far[starts]).sum())
         for starts, ends in spells_of_turbines
     )
-    step_h = step_hours(pd.Series(seen, grid.times))
     years = is_judged.sum() * step_h / HOURS_PER_YEAR
     events = np.array([len(stretches(whole_farm)[0]), own])
     hours = step_h * np.array([whole_farm.sum(), out[~whole_farm].sum()])

@@ -8,7 +8,7 @@ import pandas as pd
 from windrel.analyses.declaration import Outputs
 from windrel.core.errors import warn
 from windrel.core.months import missing_months
-from windrel.site.concepts import Site
+from windrel.site.concepts import Site, own_series
 from windrel.stats.describe import histogram, statistics
 
 _FROM_PROVENANCE = ("step_minutes", "n_valid", "n_missing", "n_discarded", "source", "clock")
@@ -31,8 +31,14 @@ def record_tables(site: Site, record: pd.Series) -> Outputs:
 
 
 def tables_without_wind(site: Site) -> Outputs:
-    warn("The record has waves but no wind, so only the jobs' access is worked out.")
-    return _tables(site, _row_of_any_site(site, site.waves))
+    if site.power is None:
+        warn("The record has waves but no wind, so only the jobs' access is worked out.")
+    else:
+        warn(
+            "The record has power but no wind, so only its droughts are worked out. If a column "
+            "holds the wind, name it with `speed` (--speed)."
+        )
+    return _tables(site, _row_of_any_site(site, own_series(site)))
 
 
 def _row_of_any_site(site: Site, values: pd.Series) -> dict[str, Any]:

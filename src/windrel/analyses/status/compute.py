@@ -14,8 +14,10 @@ def restore_ten_minute(site: Site, record: pd.Series, space: StateSpace, seed: i
     return {"ten_minute": ten_minute_wind(site, record, space, seed)}
 
 
-def find_status(site: Site, ten_minute: TenMinute, space: StateSpace) -> Outputs:
-    status = status_of(site, ten_minute, space)
+def find_status(
+    site: Site, ten_minute: TenMinute, borrowed_wind: pd.Series | None, space: StateSpace
+) -> Outputs:
+    status = status_of(site, ten_minute, space, borrowed_wind)
     row = {
         "basis": status.basis.name,
         "wind": ten_minute.basis.label,

@@ -103,6 +103,20 @@ def height_in(name: str, details: str) -> float | None:
     return float(found[1]) or None if found else None
 
 
+def _height_of(at: int, names: list[str], details: list[str]) -> float | None:
+    """In ws_002, or in ws_12 beside ws_13 or kw_12, the number is a turbine's."""
+    bare = re.fullmatch(r"(?i)([a-z]+_?)(\d{1,3})", names[at])
+    if not bare or height_in("", details[at]) or bare[1].lower().rstrip("_") != "ws":
+        return height_in(names[at], details[at])
+    number = int(bare[2])
+    is_counted = re.compile(
+        rf"(?i){bare[1]}0*({number - 1}|{number + 1})|(p|kw|mw|power\w*?)_?0*{number}"
+    )
+    if (number < 10 and bare[2].startswith("0")) or any(map(is_counted.fullmatch, names)):
+        return None
+    return height_in(names[at], details[at])
+
+
 def _candidates(names: list[str], details: list[str]) -> list[Wind]:
     speeds = []
     parts = {}
@@ -144,7 +158,7 @@ def _candidates(names: list[str], details: list[str]) -> list[Wind]:
     plain = [squashed(name) for name in names]
     if not speeds and "f" in plain and "d" in plain:  # DWD's hourly files
         speeds = [plain.index("f")]
-    found = [Wind("speed", [at], height_in(names[at], details[at])) for at in sorted(speeds)]
+    found = [Wind("speed", [at], _height_of(at, names, details)) for at in sorted(speeds)]
     found += [
         Wind("components", pair, height_in(names[pair[0]], details[pair[0]])) for pair in pairs
     ]
@@ -177,7 +191,7 @@ def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> 
         table.find(name, key) for key in ("speed", "u", "v") if (name := getattr(options, key))
     ]
     if asked:
-        heights = {height_in(table.names[at], table.details[at]) for at in asked}
+        heights = {_height_of(at, table.names, table.details) for at in asked}
         if len(heights - {None}) > 1 or len(set(asked)) < len(asked):
             raise InputError("`u` and `v` must be two columns from the same height.")
         return Wind("speed" if options.speed else "components", asked, heights.pop())
@@ -241,8 +255,8 @@ def _only_number(table: Table, others: list[int]) -> Wind:
     raise NoWindError(
         "No column looks like a mean wind speed. Its columns: "
         f"{listing(map(repr, table.names), 30)}. "
-        "If one is, name it with `speed` (--speed); else export the wind speed too. If the "
-        "wind is in another file, give both, and name this one's power with `power` (--power)."
+        "If one is, name it with `speed` (--speed); else export the wind speed too. If it "
+        "holds a turbine's or a grid's output, name that with `power` (--power)."
     )
 
 

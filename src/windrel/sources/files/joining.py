@@ -94,6 +94,7 @@ def joined(parts: list[Part], options: ReadOptions) -> Joined:
         facts |= {key: value for key, value in part.facts.items() if key.startswith(_OF_OTHERS)}
     if timed[0].index.tz is not None:
         facts["clock"] = "UTC"
+    facts |= _open_date_order(parts, order)
     facts["n_repeated"] = 0
     frames = {}
     tables = [part.facts for part in parts if not part.is_companion]
@@ -117,6 +118,12 @@ def joined(parts: list[Part], options: ReadOptions) -> Joined:
             "Or, if it is the speed itself, say so with {}.",
         )
     return Joined(frames["speed"], companions, facts)
+
+
+def _open_date_order(parts: list[Part], order: str) -> dict[str, str]:
+    """The order of dates that do not start with the year. A log beside them likely has the same."""
+    dates = (text for part in parts for text in part.stamps.dates[:1])
+    return {} if all(text[:4].isdigit() for text in dates) else {"date_order": order}
 
 
 def _check_alike(parts: list[Part]) -> None:

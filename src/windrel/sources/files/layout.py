@@ -38,6 +38,8 @@ def find_layout(rows: list[Row]) -> Layout | None:
     """The first block of data rows shaped like the largest, and the header above it."""
     kinds = [[_kind(cell) for cell in row[:60]] for row in rows]
     shapes = [_shape(row) for row in kinds]
+    if not any(shapes):
+        shapes = [_shape_by_serial_date(row) for row in rows]
     counts = Counter(shape for shape in shapes if shape)
     if not counts:
         return None
@@ -70,6 +72,12 @@ def _shape(kinds: Row) -> tuple[str, int] | tuple[()] | None:
     if kinds.count("n") >= max(kinds.count("w"), 1 + ("w" in kinds)):
         return "n", kinds.index("n")
     return None
+
+
+def _shape_by_serial_date(row: Row) -> tuple[str, int] | tuple[()] | None:
+    """A log's rows are mostly words, and a spreadsheet may have written their dates as numbers."""
+    dates = [at for at, cell in enumerate(row) if re.fullmatch(r"[34]\d{4}([.,]\d+)?", cell)]
+    return ("n", dates[0]) if dates and len(row) > 1 else None
 
 
 def _header_row(rows: list[Row], first: int, width: int) -> int:

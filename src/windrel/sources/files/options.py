@@ -58,6 +58,7 @@ def _pairs(value: Any) -> Any:
 
 
 TimeStep = Annotated[str, _checked(step_seconds)]
+TimeZone = Annotated[str, _checked(time_zone)]
 
 
 class ReadOptions(Strict):
@@ -70,7 +71,7 @@ class ReadOptions(Strict):
     unit: Annotated[str, AfterValidator(_unit)] | None = Field(
         None, description=f"The speed's unit: {listing(UNITS)}."
     )
-    timezone: Annotated[str, _checked(time_zone)] | None = Field(
+    timezone: TimeZone | None = Field(
         None,
         description=(
             "The zone of stamps that have no offset, such as Europe/Berlin or UTC+2. Working "

@@ -10,12 +10,14 @@ import pandas as pd
 
 from windrel.core.arrays import Array
 from windrel.core.errors import InputError
+from windrel.core.false_power import without_codes
 from windrel.sources.files.table import Table, is_numeric, numbers, squashed, texts, words
 
 _WAVES = re.compile(
     r"(swh|wvht|hs|hm0|vhm0|hsig|waveheight|(sig(nificant)?|seasurfacewavesignificant)(wave)?height)(m|metres|meters)?"
 )
 _POWER = re.compile(r"(active)?power(avg|mean)?(k|m)?w?|p(avg|mean)|patv|leistung|wtcactpowermean")
+_SHARE = r"(capacity|load) ?factor|\b(cf|pu|share)\b"
 _CF_WAVES = re.compile(r"\bsea_surface_wave_significant_height(?! status_flag)\b")
 _TO_METRES = {"ft": 0.3048, "feet": 0.3048, "cm": 0.01}
 _HIGHEST_WAVES = 25  # m; codes such as 99 lie above
@@ -54,9 +56,13 @@ def find_others(table: Table, wanted: Wanted) -> tuple[dict[str, int], dict[str,
 
 
 def power_unit(table: Table, at: int) -> str | None:
-    """ "w", "kw" or "mw", if the column's name or its unit row says so."""
-    found = re.search(r"(?i)(?<![a-z])[km]?w(?![a-z])", f"{table.names[at]} {table.details[at]}")
-    return found[0].lower() if found else None
+    """Such as "kw", "mwh" or "share", if the column's name or its unit row says so."""
+    heading = f"{table.names[at]} {table.details[at]}"
+    if found := re.search(r"(?i)(?<![a-z])[km]?wh?(?![a-z])", heading):
+        return found[0].lower()
+    if re.search(r"(?i)%|percent", heading):
+        return "percent"
+    return "share" if re.search(_SHARE, " ".join(words(heading))) else None
 
 
 def find_other(table: Table, meaning: str, name: str) -> int | None:
@@ -86,7 +92,7 @@ def other_values(
         )
     values[np.isin(values, [*missing, *_POWER_CODES]) | np.isinf(values)] = np.nan
     if meaning == "power":
-        return values
+        return without_codes(values)
     values[np.isin(values, [99, 99.9, 999, 9_999]) | (values < 0)] = np.nan
     values *= next(
         (_TO_METRES[word] for word in words(f"{name} {table.details[at]}") if word in _TO_METRES), 1

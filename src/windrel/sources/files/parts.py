@@ -160,7 +160,7 @@ def _other_values(
     table: Table, at: int, column: pd.Series, meaning: str, options: ReadOptions, wanted: Wanted
 ) -> Array:
     if meaning == "status":
-        return status_codes([column], wanted.causes)
+        return status_codes(column, wanted.causes)
     return other_values(table, at, column, meaning, options.missing or [])
 
 

@@ -1,5 +1,6 @@
 """Whether a reading, taken as a whole, can be wind."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,6 +20,8 @@ _HIGHEST_UNSTATED_MEAN = 15
 _HIGHEST_STORM_MEAN = 35
 _LOWEST_MEAN = 0.2
 _USUAL_MEAN = 5
+_HIGHEST_SHARE = 1.1
+_OUTPUT = re.compile(r"(?i)factor|\bcf\b|power|output|share|generation")
 
 
 def check_is_wind(speed: pd.Series, facts: Mapping[str, Any], max_speed: float) -> None:
@@ -39,6 +42,11 @@ def check_is_wind(speed: pd.Series, facts: Mapping[str, Any], max_speed: float) 
             f"{(values < 0).mean():.0%} of {name!r} is negative, so it is likely a component of "
             "the wind or another element. Name the speed's column with `speed`, or both "
             "components with `u` and `v`."
+        )
+    if values.max() <= _HIGHEST_SHARE and _OUTPUT.search(name):
+        raise InputError(
+            f"{name!r} lies between 0 and 1, so it is an output and no wind speed. Name it with "
+            "`power` (--power) instead."
         )
     high = values > max(max_speed, MAX_SPEED)
     mean = (

@@ -13,6 +13,7 @@ from windrel.core import limits, series
 from windrel.core.arrays import Array
 from windrel.core.companions import check_overlap, on_steps_of, say_matched
 from windrel.core.errors import InputError, Question, about, collected_warnings, warn
+from windrel.core.false_power import without_false_power
 from windrel.core.false_readings import false_readings
 from windrel.core.messages import validated
 from windrel.core.names import MAX_SPEED
@@ -144,16 +145,20 @@ def _parts(
             raise InputError(f"The files have more than {limits.ROWS:,} rows, the limit.")
     if not parts:
         raise of_other_turbines[0]
-    _check_nothing_lacks(parts, wanted)
+    _check_nothing_lacks(parts, options, wanted)
     return parts
 
 
-def _check_nothing_lacks(parts: list[Part], wanted: Wanted) -> None:
+def _check_nothing_lacks(parts: list[Part], options: ReadOptions, wanted: Wanted) -> None:
     first = parts[0]
     for meaning, why in first.lacking.items():
         if meaning != "speed" and all(meaning in part.lacking for part in parts):
             raise InputError(f"{first.label}: {why}")
     if not all(part.is_companion for part in parts):
+        return
+    if options.speed or options.u:
+        raise first.lacking["speed"]
+    if any("power" in part.others for part in parts):
         return
     if not any("waves" in part.others for part in parts):
         raise first.lacking["speed"]
@@ -182,9 +187,13 @@ def _reading(
     if off_grid:
         warn(f"{off_grid:,} rows lie off the regular time grid and were left out.")
     facts |= {"n_off_grid": off_grid, "resample": options.resample}
+    if "power_column" in facts:
+        stamps = companions.get("power", values).index  # an energy is that of the source's step
+        facts["power_step_h"] = stamps.diff().median() / pd.Timedelta(hours=1)
     if not has_wind:
-        waves = on_steps_of(speed, companions["waves"], "waves")
-        return Reading(speed, facts | series.quality(waves, 0), {"waves": waves})
+        others = {name: on_steps_of(speed, column, name) for name, column in companions.items()}
+        leading = others["power" if "power" in others else "waves"]
+        return Reading(speed, facts | series.quality(leading, 0), others)
     facts |= series.quality(speed, discarded)
     if options.resample:  # a discarded value need not leave a gap in the means
         facts["n_missing"] = len(speed) - facts["n_valid"]
@@ -213,9 +222,9 @@ def _drop_false_readings(speeds: Array, values: pd.DataFrame) -> int:
     """In place and before averaging, since a mean would hide them. Returns their number."""
     step_h = values.index.diff().median() / pd.Timedelta(hours=1)
     lost, frozen = false_readings(speeds, step_h)
-    speeds[lost | frozen] = np.nan
     if "power" in values:
-        values.loc[lost, "power"] = np.nan
+        values["power"] = without_false_power(values.power, values.speed, lost, frozen, step_h)
+    speeds[lost | frozen] = np.nan
     return int((lost | frozen).sum())
 
 

@@ -42,6 +42,8 @@ _CLOCK = (
 )
 _ZONES = {"wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2}
 _ZONES |= {"eest": 3, "est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+# As in "01.01.2018 00:00 - 01.01.2018 01:00 (UTC)". The groups are the start and the zone.
+RANGE_OF_TIME = r"(.{6,22}\d:\d\d) - .{0,22}\d:\d\d ?(?:\((UTC)\)|\(.{1,12}\))?"
 _DATE_PATTERN = re.compile(f"{_DATE}|{_COMPACT}", re.IGNORECASE)
 _CLOCK_PATTERN = re.compile(_CLOCK, re.IGNORECASE)
 _STAMP_PATTERN = re.compile(
@@ -68,6 +70,8 @@ class Stamps:
 
 def looks_like_date(text: str) -> bool:
     """Whether a cell is a written date, with or without a time. Bare digits do not count."""
+    if " - " in text and (span := re.fullmatch(RANGE_OF_TIME, text)):
+        text = span[1]
     found = _STAMP_PATTERN.fullmatch(text) if 5 < len(text) < 60 and not text.isdigit() else None
     names = [part for part in found.groups()[:2] if part and not part.isdigit()] if found else []
     return bool(found) and len(names) < 2 and all(map(_month, names))

@@ -1,130 +1,108 @@
-"""A turbine's status, from a column of its data or from a log of starts and ends."""
+"""The cause that each row of a status column, or of a log, names."""
 
-import re
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array
-from windrel.core.causes import LOGGED, UNDERSTOOD, codes_of, status_key
-from windrel.core.errors import InputError, about, listing, warn
-from windrel.sources.files import times
-from windrel.sources.files.formats import members
-from windrel.sources.files.options import ReadOptions
-from windrel.sources.files.selection import rows_where
-from windrel.sources.files.stamps import date_order
-from windrel.sources.files.table import BLANKS, NoWindError, Table, texts, words
+from windrel.core.causes import (
+    EVERYDAY,
+    LOGGED,
+    STANDARD,
+    Causes,
+    kind_of_weather,
+    names_no_failure,
+    pattern_of,
+    status_key,
+)
+from windrel.core.errors import listing, warn
+from windrel.sources.files.table import BLANKS, texts
 
-Causes = Mapping[str, Sequence[str]]
-_START = re.compile(r"(?i)start|begin|\bfrom\b|\bon\b|\bvon\b|debut")
-_END = re.compile(r"(?i)\bend|stop|finish|\bto\b|until|\boff\b|\bbis\b|\bfin\b|reset")
+
+def status_codes(column: pd.Series, causes: Causes) -> Array:
+    """For a column with a status at every step: each row's position in `LOGGED`, or NaN."""
+    names = texts(column).astype("category")
+    cause = causes_of([names], causes)
+    warn_of_unknown(names[cause.isna()])
+    return np.asarray(cause.cat.codes.where(cause.notna()), float)
 
 
-def status_codes(columns: Sequence[pd.Series], causes: Causes) -> Array:
-    """Each row's position in `LOGGED`, or NaN. The user's own names come before the standard's."""
-    keys = [_keys(column) for column in columns]
-    codes = pd.Series(np.nan, columns[0].index)
-    for known in (codes_of(causes), UNDERSTOOD):
-        for column in keys:
-            codes = codes.fillna(column.map(known))
-    known = codes_of(causes) | UNDERSTOOD
-    best = max(range(len(keys)), key=lambda at: keys[at].isin(known).sum())
-    names = texts(columns[best])[codes.isna()]
-    others = names[~names.str.lower().isin(BLANKS)].value_counts().index
-    if len(others):
+def causes_of(
+    columns: Sequence[pd.Series], causes: Causes, by_format: pd.Series | None = None
+) -> pd.Series:
+    """From categorical columns of text. A row that none of them explains is NaN.
+
+    The user's own names come first, then the standard's, and then what the log's format says.
+    """
+    standard = _first_found(columns, lambda text: STANDARD.get(status_key(text)))
+    cause = _by_users_names(columns, causes).fillna(standard.mask(standard == "producing"))
+    if by_format is not None:
+        cause = cause.fillna(by_format)
+    cause = cause.fillna(standard)
+    cause = cause.fillna(_first_found(columns, lambda text: EVERYDAY.get(status_key(text))))
+    if (cause == "weather").any():
+        kind = _first_found(columns, kind_of_weather)
+        cause = cause.mask((cause == "weather") & kind.notna(), kind)
+    return cause
+
+
+def warn_of_unknown(names: pd.Series) -> None:
+    counts = names.value_counts()
+    unknown = [name for name in counts.index[counts > 0] if name.lower() not in BLANKS]
+    if unknown:
         warn(
-            f"These names of a status are not understood, so the power alone tells their cause: "
-            f"{listing(map(repr, others), 20)}. List them under `status.causes`."
+            "These names of a status are not understood, so the power alone tells their cause: "
+            f"{listing((repr(name[:80]) for name in unknown), 20)}. List them under "
+            "`status.causes`, where * stands for any text."
         )
-    return np.asarray(codes, float)
 
 
-def logged_status(
-    files: Sequence[Path],
-    column: str | None,
-    causes: Causes,
-    options: ReadOptions,
-    starts: pd.DatetimeIndex,
-) -> Array:
-    """For the steps with these starts, the gravest entry of the log that touches each."""
-    tables = []
-    for file in files:
-        with about(file.name):
-            tables += [_entries(each, column, causes, options) for each in _logs(file, options)]
-    entries = pd.concat(tables).dropna()
-    step = starts[1] - starts[0]
-    origin = starts[0].tz_localize(None)
-    first = ((entries.start - origin) // step).clip(0, len(starts)).astype(int)
-    after_last = (-((origin - entries.end) // step)).clip(0, len(starts)).astype(int)
-    codes = np.zeros(len(starts))
-    for code, begins, ends in zip(entries.code, first, after_last, strict=True):
-        codes[begins:ends] = np.maximum(codes[begins:ends], code)
-    if len(entries) and not (after_last > first).any():
-        warn("No entry of the status log falls within the record. Check its period and its dates.")
-    return codes
+def as_causes(names: Iterable[str | None]) -> pd.Series:
+    return pd.Series(pd.Categorical(list(names), LOGGED))
 
 
-def _keys(column: pd.Series) -> pd.Series:
-    text = texts(column)
-    return text.map({name: status_key(name) for name in text.unique()})
+def no_causes(rows: int) -> pd.Series:
+    return pd.Series(pd.Categorical.from_codes(np.full(rows, -1), LOGGED))
 
 
-def _logs(file: Path, options: ReadOptions) -> list[Table]:
-    """The tables of a file that have a start and an end. An archive may hold data files too."""
-    logs = []
-    for _, opener in members(file, options.model_copy(update={"sheet": None})):
-        try:
-            table = opener()
-        except NoWindError:
-            continue
-        if _start_and_end(table):
-            logs.append(table)
-    if not logs:
-        raise InputError(
-            "A status log needs two columns of times, headed as in start and end, and a status on "
-            "each row. For a status at every step, list the file under the site's `file` and name "
-            "its column."
-        )
-    return logs
+def _first_found(columns: Sequence[pd.Series], cause_of: Callable[[str], str | None]) -> pd.Series:
+    cause = no_causes(len(columns[0]))
+    for column in columns:
+        of_each_text = as_causes(map(cause_of, column.cat.categories.tolist()))
+        cause = cause.fillna(of_each_text.take(column.cat.codes).reset_index(drop=True))
+    return cause
 
 
-def _start_and_end(table: Table) -> tuple[int, int] | None:
-    names = {at: " ".join(words(table.names[at])) for at in times.date_columns(table)}
-    start = next((at for at, name in names.items() if _START.search(name)), None)
-    end = next((at for at, name in names.items() if at != start and _END.search(name)), None)
-    return None if start is None or end is None else (start, end)
+def _by_users_names(columns: Sequence[pd.Series], causes: Causes) -> pd.Series:
+    """Of the names that match in any column, the longest wins."""
+    names = [(name, cause) for cause, listed in causes.items() for name in listed]
+    names.sort(key=lambda pair: (len(pair[0].replace("*", "")), "*" not in pair[0]), reverse=True)
+    cause = no_causes(len(columns[0]))
+    if not names:
+        return cause
+    best = np.full(len(cause), len(names))
+    for column in columns:
+        ranks = _first_matches(column.cat.categories.tolist(), [name for name, _ in names])
+        best = np.minimum(best, ranks[column.cat.codes])
+    cause = as_causes([*(cause for _, cause in names), None]).take(best).reset_index(drop=True)
+    if (cause == "outage").any():
+        planned = _first_found(columns, lambda text: "outage" if names_no_failure(text) else None)
+        cause = cause.mask((cause == "outage") & planned.isna(), "failure")
+    return cause
 
 
-def _entries(
-    table: Table, column: str | None, causes: Causes, options: ReadOptions
-) -> pd.DataFrame:
-    """The `start`, `end` and `code` of this turbine's entries."""
-    bounds = _start_and_end(table)
-    assert bounds
-    labels = [at for at in range(len(table.names)) if at not in bounds]
-    if column:
-        labels = [table.find(column, "status.column")]
-    if not labels:
-        raise InputError("The status log has no column beside its start and end. Add the status.")
-    # Words before numbers, so that a message lists names where there are any.
-    labels.sort(key=lambda at: not re.search(r"(?i)categ|cause|status|message", table.names[at]))
-    rows = rows_where(table, options.where or {})
-    start, end, *names = (
-        each[rows].reset_index(drop=True) for each in table.load([*bounds, *labels])
-    )
-    if start.empty:
-        return pd.DataFrame({"start": pd.to_datetime([]), "end": pd.to_datetime([]), "code": []})
-    order = options.date_format if "%" not in (options.date_format or "%") else None
-    stamps = [times.read_stamps({"date": each}, order, table.serial_days) for each in (start, end)]
-    order = date_order(stamps, order)
-    begins, ends = (
-        times.as_index(each.resolved(order), each.offset, options.timezone).tz_localize(None)
-        for each in stamps
-    )
-    code = status_codes(names, causes)
-    endless = ends.isna() & (code > LOGGED.index("weather"))
-    if endless.any():
-        warn(f"{endless.sum():,} stops in the status log have no end, and were left out.")
-    return pd.DataFrame({"start": begins, "end": ends, "code": code})
+def _first_matches(values: list[str], names: list[str]) -> Array:
+    """For each value, the position of the first name that it fits, or else their number."""
+    exact = {
+        status_key(name): at for at, name in reversed(list(enumerate(names))) if "*" not in name
+    }
+    patterns = [(at, pattern_of(name)) for at, name in enumerate(names) if "*" in name]
+
+    def first(value: str) -> int:
+        if not value:
+            return len(names)
+        fitting = (at for at, pattern in patterns if pattern.fullmatch(value))
+        return min(exact.get(status_key(value), len(names)), next(fitting, len(names)))
+
+    return np.array([first(value) for value in values], int)

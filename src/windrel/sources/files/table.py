@@ -19,6 +19,7 @@ NUMBER = r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?"
 BLANKS = frozenset(
     {"", "-", "--", "---", "?", "*", ".", "/", "//", "///", "m", "mm", "na", "n/a", "#n/a"}
     | {"nan", "-nan", "nat", "null", "none", "nil", "missing", "nodata", "no data", "inf", "-inf"}
+    | {"n/e"}  # ENTSO-E's "not expected"
 )
 
 
@@ -98,6 +99,12 @@ def squashed(text: str) -> str:
 def texts(column: pd.Series) -> pd.Series:
     """A column as trimmed text, without the marks that spreadsheets put around it."""
     return column.astype("str").fillna("").str.strip(" \t\u00a0\u202f\u200b\ufeff\"'=")
+
+
+def filled(column: pd.Series) -> pd.Series:
+    """The texts of the cells that are not blank."""
+    text = texts(column)
+    return text[~text.str.lower().isin(BLANKS)]
 
 
 def numbers(column: pd.Series) -> Array:

@@ -14,8 +14,15 @@ from windrel.core.errors import InputError, Question, listing, warn
 from windrel.core.series import SECOND, TOO_COARSE, microseconds
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.selection import identifying_columns
-from windrel.sources.files.stamps import DAY, Stamps, full_year, looks_like_date, written_stamps
-from windrel.sources.files.table import NoWindError, Table, numbers, squashed, texts, words
+from windrel.sources.files.stamps import (
+    DAY,
+    RANGE_OF_TIME,
+    Stamps,
+    full_year,
+    looks_like_date,
+    written_stamps,
+)
+from windrel.sources.files.table import NoWindError, Table, filled, numbers, squashed, texts, words
 
 NOMINAL_YEAR = 2001
 Roles = dict[str, int]  # the column of each part of the time
@@ -41,7 +48,7 @@ def names_a_time(name: str) -> bool:
 
 
 def date_columns(table: Table) -> list[int]:
-    return [at for at, name in enumerate(table.names) if _holds_dates(table.head[at], name)]
+    return [at for at, name in enumerate(table.names) if holds_dates(table.head[at], name)]
 
 
 def find_time(table: Table, options: ReadOptions) -> Roles:
@@ -51,7 +58,7 @@ def find_time(table: Table, options: ReadOptions) -> Roles:
     full = date_columns(table)
     # A date that never changes, such as that of the export, is passed over if another does.
     full.sort(key=lambda at: (table.head[at].nunique() < 2, "utc" not in words(table.names[at])))
-    timed = [at for at in full if _has_time_of_day(table.head[at])]
+    timed = [at for at in full if has_time_of_day(table.head[at])]
     if timed and (table.head[timed[0]].nunique() > 1 or timed == full):
         return {"date": timed[0]}
     days = _day_roles(table, parts)
@@ -170,11 +177,10 @@ def _mostly(flags: pd.Series | Array) -> bool:
     return bool(len(flags) and np.mean(flags) > 0.5)
 
 
-def _holds_dates(column: pd.Series, name: str) -> bool:
+def holds_dates(column: pd.Series, name: str) -> bool:
     if pd.api.types.is_datetime64_any_dtype(column):
         return True
-    text = texts(column[:100])
-    text = text[text != ""]
+    text = filled(column)[:100]
     if _mostly(np.array([looks_like_date(cell) for cell in text])):
         return True
     if _mostly(text.str.fullmatch(r"(19|2\d)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}(\.0)?")):
@@ -182,7 +188,7 @@ def _holds_dates(column: pd.Series, name: str) -> bool:
     return names_a_time(name) and _mostly(~np.isnan(_counted_seconds(numbers(text))))
 
 
-def _has_time_of_day(column: pd.Series) -> bool:
+def has_time_of_day(column: pd.Series) -> bool:
     return bool(np.nan_to_num(_single_column(column).seconds % DAY).any())
 
 
@@ -207,6 +213,9 @@ def _single_column(column: pd.Series) -> Stamps:
         return _ready(column)
     text = texts(column)
     sample = text[text != ""][:100]
+    if _mostly(sample.str.fullmatch(RANGE_OF_TIME)):
+        text = text.str.replace(f"^{RANGE_OF_TIME}$", r"\1 \2", regex=True).str.strip()
+        sample = text[text != ""][:100]
     if _mostly(sample.str.fullmatch(r"[\d.,]+(e\+?\d+)?") & ~sample.str.match(r"\d+\.\d+\.")):
         if not _mostly(
             sample.str.fullmatch(r"(1[89]|2\d)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}(\.0)?")

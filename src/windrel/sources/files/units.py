@@ -1,6 +1,7 @@
 """Units of speed, as people spell them."""
 
 import re
+from typing import Literal
 
 UNITS = {
     "m/s": 1.0,
@@ -49,4 +50,5 @@ def named_unit(text: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
+PowerUnit = Literal["W", "kW", "MW", "kWh", "MWh", "share", "percent"]
 TO_KW = {"w": 1e-3, "kw": 1.0, "mw": 1e3}

@@ -1,0 +1,1 @@
+"""A turbine's log, in any of its forms, as one table of entries."""
