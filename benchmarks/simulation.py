@@ -25,7 +25,7 @@ def validate(model: SemiMarkovModel) -> None:
     """Against the mast's values, repeated to the length of the papers' record."""
     values = np.resize(sample("mast").dropna(), STEPS)
     record = pd.Series(values, pd.date_range("2016", periods=STEPS, freq="10min"))
-    Validation(record, NARROW, 10, MEMORY).tables(model, TRAJECTORIES, 0)
+    Validation(Chain.of(record, NARROW), 10, MEMORY).tables(model, TRAJECTORIES, 0)
 
 
 def peak_megabytes() -> float:

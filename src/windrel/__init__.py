@@ -9,8 +9,10 @@ if TYPE_CHECKING:
     from windrel.api.access import job_access
     from windrel.api.downloading import download
     from windrel.api.droughts import find_droughts
+    from windrel.api.plotting import plot_indicators
     from windrel.api.results import Results, open_results
     from windrel.api.running import run
+    from windrel.api.samples import load_sample
     from windrel.api.wind import correct_wind, count_stops, restore_wind
     from windrel.core.states import StateSpace
     from windrel.models.markov.generator import estimate_generator
@@ -32,7 +34,9 @@ __all__ = [
     "estimate_generator",
     "find_droughts",
     "job_access",
+    "load_sample",
     "open_results",
+    "plot_indicators",
     "read_series",
     "restore_wind",
     "run",
@@ -46,6 +50,8 @@ _HOMES = {
     "download": "api.downloading",
     "find_droughts": "api.droughts",
     "job_access": "api.access",
+    "load_sample": "api.samples",
+    "plot_indicators": "api.plotting",
     "open_results": "api.results",
     "restore_wind": "api.wind",
     "run": "api.running",

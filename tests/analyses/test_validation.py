@@ -8,6 +8,7 @@ from support import plain
 from support.data import NARROW, WIDE, fitted, in_states, record, unit_space, wind
 from windrel import SemiMarkovModel
 from windrel.core.autocorrelation import Autocorrelation
+from windrel.core.chain import Chain
 from windrel.core.names import MODELS
 from windrel.models.validation.comparison import Validation, compare
 from windrel.models.validation.scoring import Scorer
@@ -46,7 +47,7 @@ def test_the_autocorrelation_skips_pairs_with_a_gap():
 def test_simulated_and_rmse_by_their_definitions():
     speed = wind(1_200)
     model = SemiMarkovModel.fit(speed, WIDE)
-    table = Validation(speed, WIDE, 4, 1).tables(model, 6, seed=9)["validation"]
+    table = Validation(Chain.of(speed, WIDE), 4, 1).tables(model, 6, seed=9)["validation"]
     rows = table.query("conditioning == 'entry' and state == 2 and indicator == 'availability'")
 
     def curve(states):
@@ -85,7 +86,7 @@ TRIAL = {
 def test_results_are_near_the_trial_and_meet_the_exact_curves(site, number):
     space, horizon, memory, figures = TRIAL[site]
     name = MODELS[number]
-    tables = Validation(record(site), space, horizon, memory).tables(
+    tables = Validation(Chain.of(record(site), space), horizon, memory).tables(
         fitted(site, name, memory, space), 100, 0
     )
     errors = (
@@ -112,7 +113,11 @@ def test_results_are_near_the_trial_and_meet_the_exact_curves(site, number):
 
 def test_memory_does_not_grow_with_the_trajectories():
     speed = wind(30_000)
-    validation, model, peaks = Validation(speed, WIDE, 5, 1), SemiMarkovModel.fit(speed, WIDE), []
+    validation, model, peaks = (
+        Validation(Chain.of(speed, WIDE), 5, 1),
+        SemiMarkovModel.fit(speed, WIDE),
+        [],
+    )
     validation.tables(model, 1, 0)
     for trajectories in (70, 400):
         tracemalloc.start()
@@ -128,7 +133,7 @@ def test_gaps_that_follow_calms_do_not_blame_a_sound_model():
     states = np.repeat(np.resize([0, 1], len(lengths)), lengths)
     after_a_calm = np.append(False, states[:-1] == 0)
     states[after_a_calm & (rng.random(len(states)) < 0.3)] = -1
-    validation = Validation(in_states(states), unit_space(2), 10, 0)
+    validation = Validation(Chain.of(in_states(states), unit_space(2)), 10, 0)
     reliability = validation.observed[list(validation.rows).index(1), 1]
     # Work ends with a chance of 0.2 in each step. The standard error is at most 0.005.
     np.testing.assert_allclose(reliability, 0.8 ** np.arange(11), atol=0.015)

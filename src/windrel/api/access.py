@@ -1,6 +1,7 @@
 """When a job can be done, from Series of wind and waves."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 import pandas as pd
 
@@ -8,10 +9,11 @@ from windrel.analyses.access import ANALYSIS
 from windrel.analyses.access.compute import assess_access
 from windrel.api.checking import site_from
 from windrel.api.wind import check_seed
-from windrel.core.errors import InputError
+from windrel.core.clocks import time_zone
+from windrel.core.errors import InputError, warn
 from windrel.core.messages import validated
 from windrel.core.states import StateSpace
-from windrel.site.facts import Stated
+from windrel.site.facts import Facts, Stated
 from windrel.site.ten_minute import ten_minute_wind
 from windrel.stats.jobs.job import JobSpec
 
@@ -47,7 +49,8 @@ def job_access(
         max_wave: And lower waves than this, in m.
         hours: The working day on the local clock, such as (7, 19). By default work never ends.
         pause: Whether the job may stop for the weather and go on later.
-        timezone: The zone of the working hours. By default it is that of the index of `speed`.
+        timezone: The zone of the working hours. An index without a zone is then taken to be in
+            UTC. By default the hours follow the index, or for UTC the record's longitude.
         kind: "measured" or "modelled". By default it is told from the source or the texture.
         surface: "land" or "sea", for restoring modelled wind.
         sampling: "mean", or "spot" if each value is one short reading, as airports give.
@@ -71,12 +74,30 @@ def job_access(
     job = validated(JobSpec, {"name": "job", "hours": working_day, "pause": pause} | limits)
     stated = Stated(kind=kind, sampling=sampling, surface=surface)
     site, record = site_from(speed, stated, waves=waves)
-    zone = speed.index.tz
-    _, longitude = speed.attrs.get("coordinates", (None, None))
-    stated = stated._replace(timezone=timezone or str(zone), lon=longitude)
-    clock = "not stated" if zone is None else "UTC"
-    site = site._replace(facts=site.facts._replace(stated=stated, clock=clock, height=None))
+    site = site._replace(facts=_with_clock(site.facts, speed, timezone)._replace(height=None))
     space = StateSpace()
     ten_minute = ten_minute_wind(site, record, space, seed)
     rows = assess_access(site, ten_minute, None, [job], 0, space, None, seed)["access"]
     return ANALYSIS.tables["access"].arranged(rows).drop(columns=["job", "height", "lost_mwh"])
+
+
+def _with_clock(facts: Facts, speed: pd.Series, timezone: str | None) -> Facts:
+    _, longitude = speed.attrs.get("coordinates", (None, None))
+    zone = speed.index.tz
+    if timezone is None:
+        stated = facts.stated._replace(timezone=str(zone), lon=longitude)
+        return facts._replace(stated=stated, clock="not stated" if zone is None else "UTC")
+    try:
+        is_utc = time_zone(str(timezone)).utcoffset(None) == timedelta(0)
+    except ValueError as error:
+        raise InputError(f"`timezone` {error}, not {timezone!r}.") from None
+    if zone is None and facts.clock not in ("UTC", "not stated"):
+        raise InputError(
+            f"The stamps of `speed` are in {facts.clock}. Give them their zone with tz_localize, "
+            "or drop `timezone`."
+        )
+    if zone is None and facts.clock == "not stated" and not is_utc:
+        warn(f"The index of `speed` has no zone, so it was taken to be in UTC, not {timezone}.")
+    # Stamps in UTC are local already if that is the zone. The longitude has no say then.
+    clock = "not stated" if is_utc else "UTC"
+    return facts._replace(stated=facts.stated._replace(timezone=str(timezone)), clock=clock)

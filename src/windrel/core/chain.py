@@ -1,6 +1,5 @@
 """A record as a sequence of states."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,25 +9,21 @@ from windrel.core.arrays import Array
 from windrel.core.states import StateSpace, count_transitions, occupancy
 
 
-@dataclass
-class Chain:
-    """The `states` of a record at its `times`, with -1 for a gap, and the `space` they are in."""
+class StateSequence:
+    """The `states` of any system at its `times`, with -1 for a gap, and which states work."""
 
-    states: Array
-    times: pd.DatetimeIndex
-    space: StateSpace
-
-    @classmethod
-    def of(cls, speed: pd.Series, space: StateSpace) -> "Chain":
-        return cls(space.encode(speed), speed.index, space)
+    def __init__(self, states: Array, times: pd.DatetimeIndex, working: Array) -> None:
+        self.states = states
+        self.times = times
+        self.working = working
 
     @cached_property
     def counts(self) -> Array:
-        return count_transitions(self.states, len(self.space))
+        return count_transitions(self.states, len(self.working))
 
     @cached_property
     def time(self) -> Array:
-        return occupancy(self.states, len(self.space))
+        return occupancy(self.states, len(self.working))
 
     @property
     def entries(self) -> Array:
@@ -38,3 +33,15 @@ class Chain:
     @property
     def step_h(self) -> float:
         return float((self.times[1] - self.times[0]) / pd.Timedelta(hours=1))
+
+
+class Chain(StateSequence):
+    """The states of a wind record, and the `space` they are in."""
+
+    def __init__(self, states: Array, times: pd.DatetimeIndex, space: StateSpace) -> None:
+        super().__init__(states, times, space.working)
+        self.space = space
+
+    @classmethod
+    def of(cls, speed: pd.Series, space: StateSpace) -> "Chain":
+        return cls(space.encode(speed), speed.index, space)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array, runs, stretches
-from windrel.core.errors import times_in_words, warn_gravely
+from windrel.core.errors import InputError, times_in_words, warn_gravely
 from windrel.core.names import MAX_SPEED
 from windrel.core.series import regular, screened, step_hours, stuck_runs
 from windrel.core.states import StateSpace
@@ -89,7 +89,14 @@ def _frozen(values: Array, step_h: float) -> Array:
 
 def speeds_to_fit(speed: Any, space: StateSpace) -> pd.Series:
     """A caller's Series on a regular index, with impossible and false speeds as gaps."""
-    series = regular(speed)
+    if not isinstance(space, StateSpace):
+        raise InputError("`space` must be a StateSpace, such as StateSpace(cut_in=3, cut_out=25).")
+    try:
+        series = regular(speed)
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError("`speed` must hold numbers. For labels, use `from_states`.") from None
     ceiling = speed.attrs.get("max_speed", MAX_SPEED)
     if space.lower[-1] >= ceiling:  # these states are not of wind in m/s
         return series

@@ -14,6 +14,14 @@ def reachable(links: Array) -> Array:
     return reach
 
 
+def may_never_switch(links: Array, working: Array) -> Array:
+    """The states from which the next failure or repair is not sure to come."""
+    is_across = working[:, None] != working
+    reach = reachable((links > 0) & ~is_across)
+    is_trapped = ~(reach @ ((links > 0) & is_across).any(axis=1))
+    return np.asarray(reach @ is_trapped)
+
+
 def communicating_set(counts: Array) -> Array:
     """Flags of the largest set of states that all lead to each other; ties go to the most seen."""
     reach = reachable(counts)

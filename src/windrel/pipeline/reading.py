@@ -1,5 +1,7 @@
 """The first step: read a site and its reference, clean both, and make the site's record."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from windrel.analyses.declaration import Outputs
@@ -38,6 +40,7 @@ def clean_site(
         return {"site": site} | tables_without_wind(site)
     if isinstance(entry.origin, FileOrigin) and entry.origin.log:
         site = site._replace(log=entry.origin.entries_of_log(reading))
+        site.provenance["status_files"] = [Path(file).name for file in entry.origin.log.files]
     if entry.has_curve:
         _warn_of_thin_air(site)
     hub_height = hub_height or _hub_height_of_curve(site, entry)

@@ -54,12 +54,12 @@ def draw(request: Request) -> Figure:
             figure.text(0.5, 0.3, text, ha="center", color="#555555", wrap=True)
     if plot.width_mm:
         figure.set_figwidth(width)
-    _letter_panels(figure)
+    letter_panels(figure)
     _set_heading(figure, plot.title, request.results.stand_in_for)
     return figure
 
 
-def _letter_panels(figure: Figure) -> None:
+def letter_panels(figure: Figure) -> None:
     panels = [panel for panel in figure.axes if panel.get_label() != "<colorbar>"]
     if len(panels) < 2:
         return

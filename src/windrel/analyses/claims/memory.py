@@ -138,7 +138,7 @@ def _closer_fit(
     try:
         with collected_warnings():  # `fit_semi_markov` warns of rare states
             models = [fit_chain(Chain.of(speed, space), name, options) for name in names]
-            validation = Validation(speed, space, _HORIZON, models[0].memory or 0)
+            validation = Validation(Chain.of(speed, space), _HORIZON, models[0].memory or 0)
     except NoModelError:
         return Estimate()
     own, *rivals = (

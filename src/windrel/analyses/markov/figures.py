@@ -7,13 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from windrel.analyses.markov.matrix_figure import draw_matrix
 from windrel.core.arrays import Array, denser_at_first
 from windrel.core.errors import listing
 from windrel.core.indicators import CURVES, PROBABILITIES, RATES
 from windrel.plotting import style
+from windrel.plotting.curves import indicator_panels, label_and_scale
 from windrel.plotting.maps import value_maps
 from windrel.plotting.style import (
     Request,
@@ -31,7 +32,6 @@ _MATRIX_LABELS = {
 }
 _SMALLEST_SHOWN = 1e-4
 _MOST_SITES_WITH_DOTS = 4
-_FIRST_RR_H = 0.5  # RR starts at 0 or at infinity, so its axis fits what comes after this
 _DOTS: dict[str, Any] = {
     "marker": "o",
     "linestyle": "none",
@@ -39,7 +39,6 @@ _DOTS: dict[str, Any] = {
     "clip_on": False,
     "in_layout": False,
 }
-_CLOCK_STEPS = [1, 1.2, 2, 2.4, 3, 6, 10]  # so that ticks fall on 6, 12 or 24 hours
 _MAPPED = ("availability", "rocof", "tmr")
 
 
@@ -107,12 +106,7 @@ def indicators(request: Request) -> Figure:
     start = states[states.state == plot.initial_state].set_index("site")
     trivial = "maintainability" if start.working.iloc[0] else "reliability"
     names = plot.indicators or [name for name in CURVES if name != trivial]
-    columns = 3
-    if len(names) in (2, 4):
-        columns = 2
-    elif len(names) >= 7:
-        columns = 4
-    figure, axes = grid(len(names), style.columns_that_fit(columns), 2.8)
+    figure, panels = indicator_panels(names)
 
     keys = []
     for site in request.sites:
@@ -126,14 +120,10 @@ def indicators(request: Request) -> Figure:
         if start.rare[site]:
             label += " (rarely entered)"
         keys.append(key(wrapped(label, 40), **request.line(site)))
-        for panel, name in zip(axes, names, strict=True):
+        for name, panel in panels.items():
             _draw_curve(panel, request, site, curves, name)
 
-    for panel, name in zip(axes, names, strict=True):
-        panel.set(xlabel="Time (h)", ylabel=axis_label(name), xlim=(0, table.time_h.max()))
-        ticks = 6 if len(names) < 5 else 4
-        panel.xaxis.set_major_locator(MaxNLocator(ticks, steps=_CLOCK_STEPS))
-        _set_scale(panel, name)
+    label_and_scale(panels, "Time (h)", table.time_h.max())
     figure.suptitle(f"Starting from {request.state_label(plot.initial_state)}")
     if any(_has_dots(request, name) for name in names):
         keys.append(key("counted in the record", color="grey", **_DOTS))
@@ -153,21 +143,6 @@ def _draw_curve(panel: Axes, request: Request, site: str, curves: pd.DataFrame, 
         panel.plot(hours, counted, color=colour, **_DOTS)
     if f"{name}_lower" in curves:
         style.band(panel, curves.time_h, curves[f"{name}_lower"], curves[f"{name}_upper"], colour)
-
-
-def _set_scale(panel: Axes, name: str) -> None:
-    if not panel.lines:
-        style.say_empty(panel, "never observed,\nor no estimate")
-    elif name == "rr":
-        points = np.concatenate([np.asarray(line.get_xydata()) for line in panel.lines])
-        later = points[(points[:, 0] >= _FIRST_RR_H) & (points[:, 1] > 0), 1]
-        panel.set(yscale="log", ylim=(later.min(initial=1) / 1.3, later.max(initial=1) * 1.3))
-        panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=30))
-        style.plain_log(panel.yaxis)
-    elif name in PROBABILITIES:
-        panel.set_ylim(-0.02, 1.02)
-    else:
-        panel.set_ylim(bottom=0)
 
 
 def surfaces(request: Request) -> Figure:

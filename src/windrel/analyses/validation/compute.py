@@ -28,8 +28,9 @@ def validate_by_monte_carlo(
     say: Callable[[str], None],
 ) -> Outputs:
     fitted = {kind: SemiMarkovModel.load(saved_models[kind]) for kind in models}
-    indexed = fitted.get("indexed") or fit_chain(Chain.of(record, space), "indexed", options)
-    validation = Validation(record, space, horizon, indexed.memory or 0)
+    chain = Chain.of(record, space)
+    indexed = fitted.get("indexed") or fit_chain(chain, "indexed", options)
+    validation = Validation(chain, horizon, indexed.memory or 0)
     parts = []
     for kind, model in fitted.items():
 

@@ -7,10 +7,11 @@ from scipy.linalg import expm, logm
 from windrel.core.arrays import Array, by_rows
 from windrel.core.errors import InputError, NoGeneratorError, listing, warn
 from windrel.core.names import METHODS
-from windrel.models.support import communicating_set
+from windrel.models.support import communicating_set, reachable
 
 _ADVICE = "Use a finer time step or wider states, or the generator `holding`."
 _SMALLEST_RATE = 1e-30  # per step; keeps every rate alive, since EM cannot revive a zero
+_TOLERANCE = 1e-10
 _MOST_CYCLES = 3_000
 _FEW_STEPS = 30  # a state seen for no more, and for a tiny share of the record, is barely seen
 _TINY_SHARE = 0.002
@@ -40,14 +41,17 @@ def estimate_generator(counts: ArrayLike, step_h: float = 1.0, method: str = "ml
     Raises:
         InputError: If the method has no solution for transitions at this step.
     """
-    return generator_within(counts, step_h, method, tolerance=1e-10)
+    return generator_within(counts, step_h, method, _TOLERANCE)
 
 
-def fit_generator(counts: Array, step_h: float, method: str) -> tuple[str, Array]:
+def fit_generator(
+    counts: Array, step_h: float, method: str, states: Array | None = None
+) -> tuple[str, Array]:
     """The method that was used and its generator: the one rule for a method with no solution.
 
     `mle` stands in for `log` and `projection`. If that fails too, `holding` stands in on a record
     of under 30 transitions, and a longer record is refused. A stand-in comes with a warning.
+    `states` flags those to estimate, in place of the largest set that lead to each other.
     """
     refusals: list[NoGeneratorError] = []
     methods = [method, "mle"]
@@ -55,7 +59,7 @@ def fit_generator(counts: Array, step_h: float, method: str) -> tuple[str, Array
         methods.append("holding")
     for each in dict.fromkeys(methods):
         try:
-            generator = estimate_generator(counts, step_h, each)
+            generator = generator_within(counts, step_h, each, _TOLERANCE, states)
         except NoGeneratorError as error:
             refusals.append(error)
             continue
@@ -65,7 +69,9 @@ def fit_generator(counts: Array, step_h: float, method: str) -> tuple[str, Array
     raise refusals[-1]
 
 
-def generator_within(counts: ArrayLike, step_h: float, method: str, tolerance: float) -> Array:
+def generator_within(
+    counts: ArrayLike, step_h: float, method: str, tolerance: float, states: Array | None = None
+) -> Array:
     """`estimate_generator`, with EM stopped once no rate per step moves by `tolerance`."""
     if method not in METHODS:
         raise InputError(f"The generator method must be one of {listing(METHODS)}, not {method!r}.")
@@ -75,10 +81,11 @@ def generator_within(counts: ArrayLike, step_h: float, method: str, tolerance: f
         raise InputError("`counts` must be a square matrix of finite numbers, none negative.")
     if not 0 < step_h < np.inf:
         raise InputError(f"step_h must be above 0 hours, not {step_h}.")
-    connected = np.flatnonzero(communicating_set(table))
+    connected = np.flatnonzero(communicating_set(table) if states is None else states)
     if len(connected) < 2:
         raise NoGeneratorError("No generator fits: no two states lead to each other.")
     inner = table[np.ix_(connected, connected)]
+    inner += np.diag(inner.sum(axis=1) == 0)  # a state that only ends its trajectories stays
     if method == "mle":
         rates = _maximum_likelihood(inner, connected, tolerance)
     elif method == "holding":
@@ -88,7 +95,7 @@ def generator_within(counts: ArrayLike, step_h: float, method: str, tolerance: f
     else:
         rates = _projected(_logarithm(inner, connected))
     generator = np.full(table.shape, np.nan)
-    generator[np.ix_(connected, connected)] = _with_diagonal(rates) / step_h
+    generator[np.ix_(connected, connected)] = _with_diagonal(rates * reachable(inner)) / step_h
     return generator
 
 
@@ -165,6 +172,7 @@ class _Expectation:
     def __init__(self, counts: Array) -> None:
         self.counts = counts
         self.size = len(counts)
+        self.is_possible = reachable(counts) & ~np.eye(len(counts), dtype=bool)
         self.diagonal = np.arange(self.size)
         self.block = np.zeros((2 * self.size, 2 * self.size))
         # A state seen n times cannot tell a chance of staying under 1 / n from none. If it is
@@ -174,9 +182,10 @@ class _Expectation:
         self.ceiling = np.maximum(3.0, np.log1p(visits)) if whole else np.full(self.size, 15.0)
 
     def allowed(self, rates: Array) -> Array:
-        rates = np.maximum(rates, _SMALLEST_RATE)
-        rates[self.diagonal, self.diagonal] = 0
-        scaled: Array = rates * np.minimum(1, self.ceiling / rates.sum(axis=1))[:, None]
+        rates = np.maximum(rates, _SMALLEST_RATE) * self.is_possible
+        scaled: Array = (
+            rates * (self.ceiling / np.maximum(rates.sum(axis=1), self.ceiling))[:, None]
+        )
         return scaled
 
     def __call__(self, rates: Array) -> tuple[Array, float]:

@@ -9,17 +9,28 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from windrel.core import limits
 from windrel.core.arrays import Array
-from windrel.core.chain import Chain
-from windrel.core.errors import InputError, NoModelError, warn_gravely
+from windrel.core.chain import Chain, StateSequence
+from windrel.core.errors import InputError, NoModelError, warn, warn_gravely, whole_number
 from windrel.core.false_readings import speeds_to_fit
+from windrel.core.indicators import LONG_RUN
 from windrel.core.states import StateSpace, working_mask
 from windrel.models import saving
+from windrel.models.drawing import checked_size, state_when_new
 from windrel.models.indicators import all_curves, flows, long_run_values, named_flows, reward_rates
-from windrel.models.labels import labelled_chain
+from windrel.models.labels import (
+    check_moves,
+    labelled,
+    null_where_never,
+    number_of,
+    trajectories_in,
+)
 from windrel.models.markov.algebra import check_generator, hours_to_leave, propagate
+from windrel.models.markov.events import generator_of_events
 from windrel.models.markov.generator import estimate_generator, fit_generator
-from windrel.models.support import estimable_states, reachable
+from windrel.models.stepping import on_one_step
+from windrel.models.support import communicating_set, estimable_states, may_never_switch, reachable
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -43,7 +54,7 @@ class MarkovModel:
     """
 
     def __init__(self, Q: ArrayLike, working: ArrayLike) -> None:
-        self.generator: Array = np.array(Q, float)
+        self.generator: Array = _numbers(Q, "The generator")
         if self.generator.ndim != 2 or len(set(self.generator.shape)) != 1:
             raise InputError("The generator must be a square matrix.")
         self.working = working_mask(working, len(self.generator))
@@ -68,37 +79,96 @@ class MarkovModel:
         Raises:
             InputError: If the record never both stops and restarts, or no generator fits.
         """
-        return cls._fitted(Chain.of(speeds_to_fit(speed, space), space), generator)
+        chain = Chain.of(speeds_to_fit(speed, space), space)
+        estimable_states(chain)
+        method, rates = fit_generator(chain.counts, chain.step_h, generator)
+        check_shares(model := cls(rates, space.working), chain, method)
+        return model
 
     @classmethod
     def from_states(
         cls,
-        labels: pd.Series,
+        labels: Any,
         working: Iterable[Hashable],
         generator: str = "mle",
         *,
         step: str | None = None,
     ) -> "MarkovModel":
-        """Fit to a series of labels, such as a turbine's status log.
+        """Fit to the labels of any system, seen at equal steps. For exact times use `from_events`.
+
+        The states are numbered in the sorted order of the labels, which the model keeps as
+        `labels`. A state that is never left absorbs.
 
         Args:
-            labels: Any labels on a DatetimeIndex; a missing one is a gap. The states are numbered
-                in the sorted order of the labels, which the model keeps as `labels`.
+            labels: A Series on a DatetimeIndex, a plain list, or a list of either with one
+                trajectory for each machine. A missing label is a gap.
             working: The labels under which the system works.
             generator: As for `fit`.
-            step: For a log with a row at each change, the step to read it at, such as "10min".
+            step: The time between the labels of a plain list, such as "1h". A Series with a row at
+                each change is read at this step.
         """
-        chain, names = labelled_chain(labels, working, step)
-        model = cls._fitted(chain, generator)
-        model.labels = names
+        states = labelled(trajectories_in(labels, "labels"), working)
+        chain = on_one_step(states.trajectories, states.working, step)
+        seen = np.asarray((chain.counts + chain.counts.T).any(axis=0))
+        check_moves(chain.counts, seen, states)
+        method, rates = fit_generator(chain.counts, chain.step_h, generator, seen)
+        model = cls(rates, states.working)
+        model.labels = states.names
+        if (communicating_set(chain.counts) == seen).all():
+            check_shares(model, chain, method)
         return model
 
     @classmethod
-    def _fitted(cls, chain: Chain, generator: str) -> "MarkovModel":
-        estimable_states(chain)
-        method, rates = fit_generator(chain.counts, chain.step_h, generator)
-        check_shares(model := cls(rates, chain.space.working), chain, method)
+    def from_events(cls, log: Any, working: Iterable[Hashable]) -> "MarkovModel":
+        """Fit to a log of changes at their exact times.
+
+        Q[i, j] is the jumps from i to j, over the hours spent in i, which is the exact
+        maximum-likelihood estimate. A repeated label is no jump, rows with one stamp keep their
+        order, and a state that is never left absorbs.
+
+        Args:
+            log: A Series of labels on a sorted DatetimeIndex, or a list with one for each machine.
+                Each label holds until the next row, and the last row ends the observation. A
+                missing label marks time that was not observed.
+            working: The labels under which the system works.
+        """
+        states = labelled(trajectories_in(log, "log"), working)
+        model = cls(generator_of_events(states), states.working)
+        model.labels = states.names
         return model
+
+    def simulate(
+        self,
+        steps: int,
+        step_h: float = 1.0,
+        trajectories: int = 1,
+        seed: int = 0,
+        *,
+        state: int | str | None = None,
+    ) -> Array:
+        """Draw trajectories of states, seen every `step_h` hours, from exp(Q step_h).
+
+        Args:
+            steps: The length of a trajectory.
+            step_h: The hours between two steps.
+            trajectories: Their number. Each has its own random stream.
+            seed: The same seed gives the same trajectories.
+            state: Where they begin. Without it they begin in the stationary law. If a state
+                absorbs, they begin as new, in the working state that leads to most others.
+
+        Returns:
+            States as int8 over (trajectory, step).
+        """
+        from windrel.models.markov.simulation import paths
+
+        steps, trajectories = checked_size(steps, trajectories)
+        whole_number("The number of states", len(self.working), 2, limits.STATES)
+        step = _hours(step_h, "step_h")
+        if step.size > 1 or step[0] == 0:
+            raise InputError(f"step_h must be one length above 0 hours, not {step_h}.")
+        transition = propagate(self._rates, np.eye(len(self._rates)), step)[:, 0]
+        drawn = paths(transition, self._law_at_start(state), steps, trajectories, seed)
+        return np.asarray(self._estimated.astype(np.int8)[drawn])
 
     def indicators(self, time_h: ArrayLike, initial: ArrayLike | None = None) -> "xr.Dataset":
         """Every indicator over (initial_state, time_h), or over time_h from the law `initial`.
@@ -130,7 +200,8 @@ class MarkovModel:
             }
             del coords["initial_state"]
         curves = all_curves(linear)
-        return xr.Dataset({name: (tuple(coords), curves[name]) for name in curves}, coords)
+        attrs = {"labels": self.labels} if self.labels else {}
+        return xr.Dataset({name: (tuple(coords), curves[name]) for name in curves}, coords, attrs)
 
     def interval_reliability(self, time_h: ArrayLike, length_h: float) -> "xr.DataArray":
         """The chance of working throughout [t, t + length], over (initial_state, time_h).
@@ -197,19 +268,29 @@ class MarkovModel:
             `availability`; `rocof`, `rocor`, `roi` and `tmr` per hour; `mean_up_h`, which is
             availability / rocof; and `mean_down_h`, which is (1 - availability) / rocor.
         """
+        if self.labels and not reachable(self._rates).all(axis=0).any():
+            warn("The long run is null, since it depends on which state absorbs the system.")
+            return dict.fromkeys(LONG_RUN, np.nan)
         law = self.stationary()[self._estimated]
         values = long_run_values(law @ self._up, law @ self._flows)
+        if self.labels and not values["rocof"]:
+            warn("In the long run the system is absorbed, so its mean run and stop are null.")
         return {name: float(value) for name, value in values.items()}
 
     def mean_times(self) -> "xr.Dataset":
         """Mean hours to failure (`mttf_h`) and to repair (`mttr_h`) from each initial state.
 
         They solve -Q_WW m = 1 and -Q_FF m = 1, are 0 from the other side, and are infinite where
-        the switch may never come.
+        the switch may never come. A model of labels gives NaN there, and warns why.
         """
         import xarray as xr
 
         hours = self._hours_to_switch()
+        if self.labels:
+            states = np.arange(len(self.working))
+            hours = {
+                key: null_where_never(each, self.labels, states) for key, each in hours.items()
+            }
         return xr.Dataset(
             {name: ("initial_state", values) for name, values in hours.items()},
             {"initial_state": np.arange(len(self.working))},
@@ -283,9 +364,7 @@ class MarkovModel:
 
     def _hours_to_switch(self) -> dict[str, Array]:
         inside = self._same_side()
-        reach = reachable(inside)
-        trapped = ~(reach @ (self._flows[:, :2].sum(axis=1) > 0))
-        sure = ~(reach @ trapped)
+        sure = ~may_never_switch(self._rates, self._up)
         hours = np.full(len(inside), np.inf)
         hours[sure] = hours_to_leave(inside[np.ix_(sure, sure)], self._flows[sure, :2].sum(axis=1))
         return {
@@ -293,8 +372,19 @@ class MarkovModel:
             "mttr_h": self._spread(np.where(self._up, 0, hours)),
         }
 
+    def _law_at_start(self, state: int | str | None) -> Array:
+        """Over the states that have an estimate."""
+        if state is not None:
+            number = whole_number("state", number_of(state, self.labels), 0, len(self.working) - 1)
+            if number not in self._estimated:
+                raise InputError(f"State {state} has no estimate. Start from another.")
+            return np.asarray(self._estimated == number, float)
+        if (first := state_when_new(self._rates, self._up)) is not None:
+            return np.asarray(np.eye(len(self._rates))[first])
+        return np.asarray(self.stationary()[self._estimated])
+
     def _initial_law(self, initial: ArrayLike) -> Array:
-        alpha = np.asarray(initial, float)
+        alpha = _numbers(initial, "`initial`")
         size = len(self.working)
         if alpha.shape != (size,) or not (alpha >= 0).all() or abs(alpha.sum() - 1) > 1e-9:
             raise InputError(f"`initial` must be {size} probabilities that sum to 1.")
@@ -318,14 +408,21 @@ def reward_arrays(model: MarkovModel, rates: Array, times: Array) -> list[Array]
     return [model._spread(each) for each in model._reward_moments(rates, times)]
 
 
+def _numbers(given: ArrayLike, name: str) -> Array:
+    try:
+        return np.array(given, float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers, in rows of one length.") from None
+
+
 def _hours(given: ArrayLike, name: str = "time_h") -> Array:
-    times = np.atleast_1d(np.asarray(given, float))
+    times = np.atleast_1d(_numbers(given, name))
     if times.ndim != 1 or not times.size or not ((times >= 0) & (times < np.inf)).all():
         raise InputError(f"{name} must be one or more finite times in hours, none negative.")
     return times
 
 
-def check_shares(model: MarkovModel, chain: Chain, method: str) -> None:
+def check_shares(model: MarkovModel, chain: StateSequence, method: str) -> None:
     """Warn if a generator, having lost negative rates, misses the time spent in the states."""
     own = MarkovModel(estimate_generator(chain.counts, chain.step_h, "holding"), model.working)
     with suppress(NoModelError):

@@ -24,12 +24,12 @@ def fit_kernel(
 
     Each context's law is the product-limit estimate (Kaplan and Meier, 1958) of the hazard of each
     next state, or a parametric law. Either way, sojourns cut short by a gap count for as long as
-    they were seen. Every state that occurs in `states` must have an observed way out.
+    they were seen. A state with no observed way out absorbs.
     """
     sojourns = Sojourns.of(states)
     cap = options.duration_cap
     keys = context_key(model, cap, *sojourns.previous(), sojourns.index(memory, forgetting))
-    chain = by_rows(count_transitions(states, size))
+    chain = np.nan_to_num(by_rows(count_transitions(states, size)))
     np.fill_diagonal(chain, 0)
     whole = sojourns.depth >= 0
     laws: list[tuple[Array, int, Array]] = []

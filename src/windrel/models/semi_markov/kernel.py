@@ -99,7 +99,7 @@ class Kernel:
         rows = int(self.first_row[law + 1] - self.first_row[law])
         left = self.outcomes(law, rows)[1]
         stay = self.stay[self.first_row[law + 1] - 1]
-        if left <= remainder:
+        if left <= remainder or stay == 1:  # which absorbs
             return rows
         return rows + min(int(np.log(remainder / left) / np.log(stay)) + 1, most)
 

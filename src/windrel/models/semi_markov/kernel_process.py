@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from windrel.core.arrays import Array
-from windrel.core.chain import Chain
+from windrel.core.chain import StateSequence
 from windrel.core.errors import InputError, counted
 from windrel.models.semi_markov.estimation import choose_index, fit_kernel
 from windrel.models.semi_markov.kernel import Kernel
@@ -31,13 +33,19 @@ class KernelProcess(Process):
     law_type = Kernel
 
     @staticmethod
-    def fit(chain: Chain, model: str, options: Options) -> Fit:
-        return Fit(*fit_kernel(chain.states, len(chain.space), model, 0, 1, options))
+    def fit(chain: StateSequence, model: str, options: Options) -> Fit:
+        return Fit(*fit_kernel(chain.states, len(chain.working), model, 0, 1, options))
 
     def new_sampler(self) -> Any:
         from windrel.models.semi_markov.sampler import KernelSampler
 
         return KernelSampler(self.law)
+
+    def links(self) -> Array:
+        links = np.zeros((self.law.size, self.law.size), bool)
+        rows, following = np.nonzero(self.law.hazard)
+        links[self.law.law_state[self.law.row_law[rows]], following] = True
+        return links
 
     @cached_property
     def rows(self) -> RowChain:
@@ -88,9 +96,9 @@ class IndexedProcess(KernelProcess):
     """The indexed model. Its histories multiply, so it is solved only up to an amount of work."""
 
     @staticmethod
-    def fit(chain: Chain, model: str, options: Options) -> Fit:
+    def fit(chain: StateSequence, model: str, options: Options) -> Fit:
         states = chain.states
-        size = len(chain.space)
+        size = len(chain.working)
         return Fit(*fit_kernel(states, size, model, *choose_index(states, size, options), options))
 
     @property

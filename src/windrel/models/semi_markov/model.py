@@ -14,20 +14,21 @@ from numpy.typing import ArrayLike
 
 from windrel.core import limits
 from windrel.core.arrays import Array
-from windrel.core.chain import Chain
-from windrel.core.errors import InputError, whole_number
+from windrel.core.chain import Chain, StateSequence
+from windrel.core.errors import InputError, NoModelError, warn, whole_number
 from windrel.core.false_readings import speeds_to_fit
 from windrel.core.names import DURATION_CAP, MIN_COUNT, MODELS, Sojourn
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, StateSpace, working_mask
 from windrel.models import saving
-from windrel.models.labels import labelled_chain
+from windrel.models.labels import check_moves, labelled, trajectories_in
 from windrel.models.semi_markov.estimation import scored_steps
 from windrel.models.semi_markov.kernel import written_kernel
 from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.process import Process
 from windrel.models.semi_markov.questions import Questions
-from windrel.models.support import estimable_states
+from windrel.models.stepping import has_calendar, on_one_step
+from windrel.models.support import communicating_set, estimable_states
 
 _FORMAT = "windrel semi-Markov model"
 _FACTS = ("log_likelihood", "fallback_share", "n_parameters", "n_observations", "labels")
@@ -123,7 +124,7 @@ class SemiMarkovModel(Questions):
     @classmethod
     def from_states(
         cls,
-        labels: pd.Series,
+        labels: Any,
         working: Iterable[Hashable],
         model: str = "first_order",
         memory: int | Literal["auto"] = "auto",
@@ -131,23 +132,35 @@ class SemiMarkovModel(Questions):
         step: str | None = None,
         **options: Any,
     ) -> "SemiMarkovModel":
-        """Fit to a series of labels, such as a turbine's status log.
+        """Fit to the labels of any system, seen at equal steps.
 
         The states are numbered in the sorted order of the labels, or in that of a categorical, and
         `labels` keeps them. A label that is text can stand for its number in the other methods.
-        The indexed and seasonal models take neighbouring states to be alike.
+        A state that is never left absorbs. The indexed and seasonal models take neighbouring states
+        to be alike.
 
         Args:
-            labels: Any labels on a DatetimeIndex; a missing one is a gap.
+            labels: A Series on a DatetimeIndex, a plain list, or a list of either with one
+                trajectory for each machine. A missing label is a gap.
             working: The labels under which the system works.
-            step: For a log with a row at each change, the step to read it at, such as "10min".
+            step: The time between the labels of a plain list, such as "1h". A Series with a row at
+                each change is read at this step.
 
         The other arguments are those of `fit`.
         """
-        chain, names = labelled_chain(labels, working, step)
-        fitted = fit_chain(chain, model, Options(memory, **options).checked(model))
-        fitted.space = None
-        fitted.labels = names
+        if unknown := set(options) - set(Options._fields):
+            raise InputError(f"There is no option {min(unknown)!r}. `fit` lists the options.")
+        checked = Options(memory, **options).checked(model)
+        states = labelled(trajectories_in(labels, "labels"), working)
+        chain = on_one_step(states.trajectories, states.working, step)
+        seen = chain.time > 0
+        check_moves(chain.counts, seen, states)
+        if model == "seasonal" and not has_calendar(states.trajectories):
+            raise InputError("The seasonal model needs one Series on a DatetimeIndex.")
+        if model == "seasonal":
+            seen = _coming_back(chain)
+        fitted = _fitted(chain, seen, model, checked, None)
+        fitted.labels = states.names
         return fitted
 
     @classmethod
@@ -168,6 +181,27 @@ class SemiMarkovModel(Questions):
             raise InputError(f"step_h must be above 0 hours, not {step_h}.")
         up = working_mask(working, kernel.size)
         return cls(_kind("first_order")(kernel, up, np.ones(kernel.size, bool), float(step_h), 0))
+
+    def validate(
+        self, speed: Any, horizon: int = 10, trajectories: int = 500, seed: int = 0
+    ) -> pd.DataFrame:
+        """Set the curves of a record against those of simulated trajectories, as the papers do.
+
+        Args:
+            speed: Speeds as `fit` takes them, or labels as `from_states` does, whichever the model
+                was fitted to. For a model from a kernel, the numbers of the states.
+            horizon: The last lead, in steps.
+            trajectories: Their number. Each is as long as the record, and has its gaps.
+            seed: The same seed gives the same table.
+
+        Returns:
+            The `validation` table, without `site`: for each condition, `indicator` and `lead`, the
+            `observed`, `simulated` and `exact` chance, and the `rmse`. If a state absorbs, no
+            trajectory is like the record, so `simulated` and `rmse` are null.
+        """
+        from windrel.models.validation.given import validation_table
+
+        return validation_table(self, speed, horizon, trajectories, seed)
 
     def save(self, path: str | Path) -> None:
         """Write the model as versioned JSON."""
@@ -197,15 +231,30 @@ class SemiMarkovModel(Questions):
 
 def fit_chain(chain: Chain, model: str, options: Options) -> SemiMarkovModel:
     """`SemiMarkovModel.fit`, for a record that is in states already."""
-    estimated = estimable_states(chain)
+    return _fitted(chain, estimable_states(chain), model, options, chain.space)
+
+
+def _fitted(
+    chain: StateSequence, estimated: Array, model: str, options: Options, space: StateSpace | None
+) -> SemiMarkovModel:
     kind = _kind(model)
-    chain = Chain(only_estimated(chain.states, estimated), chain.times, chain.space)
+    chain = StateSequence(only_estimated(chain.states, estimated), chain.times, chain.working)
     fit = kind.fit(chain, model, options)
-    process = kind(fit.law, chain.space.working, estimated, chain.step_h, int(chain.time.argmax()))
+    process = kind(fit.law, chain.working, estimated, chain.step_h, int(chain.time.argmax()))
     observations = len(scored_steps(Sojourns.of(chain.states))[0])
     return SemiMarkovModel(
-        process, chain.space, fit.log_likelihood, fit.fallback_share, fit.n_parameters, observations
+        process, space, fit.log_likelihood, fit.fallback_share, fit.n_parameters, observations
     )
+
+
+def _coming_back(chain: StateSequence) -> Array:
+    """The seasonal model knows only states that lead to each other."""
+    connected = communicating_set(chain.counts)
+    if not connected[chain.working].any() or not connected[~chain.working].any():
+        raise NoModelError("The seasonal model needs a system that is repaired. Use `first_order`.")
+    if (chain.time[~connected] > 0).any():
+        warn("The seasonal model leaves out the states that are not both entered and left.")
+    return connected
 
 
 def _kind(model: str) -> type[Process]:

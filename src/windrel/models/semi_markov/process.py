@@ -9,8 +9,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from windrel.core.arrays import Array, tally
-from windrel.core.chain import Chain
-from windrel.core.errors import InputError, whole_number
+from windrel.core.chain import StateSequence
+from windrel.core.errors import InputError
+from windrel.models.drawing import random_key
 from windrel.models.indicators import flows
 from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.origins import Origins, single_origin
@@ -18,11 +19,6 @@ from windrel.models.semi_markov.solver import Evolution, Layer
 
 BURN_IN = 2_000  # steps run and dropped, so that a trajectory starts with a typical past
 _BATCH_STEPS = 16_000_000
-
-
-def random_key(seed: int) -> np.uint64:
-    sequence = np.random.SeedSequence(whole_number("seed", seed, 0, 2**64 - 1))
-    return np.uint64(sequence.generate_state(1, np.uint64)[0])
 
 
 class Fit(NamedTuple):
@@ -52,7 +48,7 @@ class Process(ABC):
 
     @staticmethod
     @abstractmethod
-    def fit(chain: Chain, model: str, options: Options) -> Fit:
+    def fit(chain: StateSequence, model: str, options: Options) -> Fit:
         """Fit to a record in which every state has an observed way out."""
 
     @abstractmethod
@@ -68,6 +64,10 @@ class Process(ABC):
     def forgetting(self) -> float | None:
         """By how much the index's weights fade in a step, if the law has an index to choose."""
         return None
+
+    def links(self) -> Array:
+        """L[i, j]: whether state i may be followed by state j."""
+        return np.ones((self.law.size, self.law.size), bool)
 
     def calendar(self, start: Any, steps: int, lead_in: int = 0) -> Array | None:
         """The cells of `steps` steps from `start` and `lead_in` before it, if the law needs any."""

@@ -12,7 +12,9 @@ from windrel.core import limits
 from windrel.core.arrays import Array, ratio
 from windrel.core.errors import InputError, listing, warn, whole_number
 from windrel.core.indicators import PROBABILITIES, RATES
+from windrel.models.drawing import checked_size, state_when_new
 from windrel.models.indicators import all_curves, reward_rates
+from windrel.models.labels import null_where_never, number_of
 from windrel.models.semi_markov.measures import (
     interval_from_layers,
     interval_from_paths,
@@ -23,6 +25,7 @@ from windrel.models.semi_markov.measures import (
 from windrel.models.semi_markov.origins import History, Origins, single_origin
 from windrel.models.semi_markov.process import BURN_IN, Process
 from windrel.models.semi_markov.solver import Evolution, Layer
+from windrel.models.support import may_never_switch
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -64,19 +67,16 @@ class Questions:
             seed: The same seed gives the same trajectories.
             start: The time of the first step, which only the seasonal model needs.
             state, history, backward: Where they begin. Without a `state`, each trajectory begins
-                with a typical past of its own.
+                with a typical past of its own. If a state absorbs, it begins as new, in the
+                working state that leads to most others.
 
         Returns:
             States as int8 over (trajectory, step).
         """
-        steps = whole_number("steps", steps, 1, limits.SIMULATED_STEPS)
-        trajectories = whole_number("trajectories", trajectories, 1, limits.SIMULATED_STEPS)
-        if steps * trajectories > limits.SIMULATED_STEPS:
-            raise InputError(
-                f"steps x trajectories is past the limit of {limits.SIMULATED_STEPS:,}. "
-                "Simulate in parts, with different seeds."
-            )
+        steps, trajectories = checked_size(steps, trajectories)
         process = self._process
+        if state is None and not len(history) and not backward:
+            state = self._state_when_new()
         if state is None:
             if len(history) or backward:
                 raise InputError("`history` and `backward` need the present `state` as well.")
@@ -265,7 +265,9 @@ class Questions:
             origin = self._origin(history, each, backward)
             if not process.estimated[each]:
                 continue
-            if (exact := process.steps_to_switch(origin)) is not None:
+            if self.labels and may_never_switch(process.links(), self.working)[each]:
+                mean[number] = np.inf
+            elif (exact := process.steps_to_switch(origin)) is not None:
                 mean[number] = exact
                 error[number] = 0
             else:
@@ -273,6 +275,8 @@ class Questions:
                 steps = process.sampled_steps_to_switch(origin, paths, seed, start)
                 mean[number] = steps.mean()
                 error[number] = steps.std(ddof=1) / np.sqrt(paths)
+        if self.labels:
+            mean = null_where_never(mean, self.labels, states)
         other_side = np.where(process.estimated[states], 0, np.nan)
         up = self.working[states]
         variables = {
@@ -304,11 +308,12 @@ class Questions:
         return xr.Dataset(variables, coords)
 
     def _number(self, state: Any) -> Any:
-        if self.labels and isinstance(state, str):
-            if state not in self.labels:
-                raise InputError(f"{state!r} is none of the labels: {listing(self.labels, 64)}.")
-            return self.labels.index(state)
-        return state
+        return number_of(state, self.labels)
+
+    def _state_when_new(self) -> int | None:
+        known = np.flatnonzero(self._process.estimated)
+        first = state_when_new(self._process.links()[np.ix_(known, known)], self.working[known])
+        return int(known[first]) if self.labels and first is not None else None
 
     def _solved(
         self,

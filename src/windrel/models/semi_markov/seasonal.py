@@ -12,7 +12,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from windrel.core.arrays import Array, by_rows, ratio
-from windrel.core.chain import Chain
+from windrel.core.chain import StateSequence
 from windrel.core.errors import InputError
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import count_transitions
@@ -135,8 +135,8 @@ class SeasonalProcess(Process):
     knows_seasons = True
 
     @staticmethod
-    def fit(chain: Chain, model: str, options: Options) -> Fit:
-        return fit_seasonal(chain.states, calendar_cells(chain.times), len(chain.space))
+    def fit(chain: StateSequence, model: str, options: Options) -> Fit:
+        return fit_seasonal(chain.states, calendar_cells(chain.times), len(chain.working))
 
     def new_sampler(self) -> Any:
         return SeasonalSampler(self.law)

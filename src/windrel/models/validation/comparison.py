@@ -7,9 +7,10 @@ import pandas as pd
 
 from windrel.core.arrays import Array, ratio
 from windrel.core.autocorrelation import LAGS, Autocorrelation
+from windrel.core.chain import StateSequence
 from windrel.core.errors import warn
 from windrel.core.names import CONDITION_KEYS, CONDITIONINGS
-from windrel.core.states import GAP, StateSpace
+from windrel.core.states import GAP
 from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.semi_markov.origins import Origins
 from windrel.models.semi_markov.process import Process
@@ -27,11 +28,11 @@ class Validation:
     `memory` is the m of the `indexed` conditioning, which is the same for every model.
     """
 
-    def __init__(self, speed: pd.Series, space: StateSpace, horizon: int, memory: int) -> None:
-        self.states = space.encode(speed)
-        self.speed = speed
+    def __init__(self, chain: StateSequence, horizon: int, memory: int) -> None:
+        self.states = chain.states
         self.valid = self.states != GAP
-        self.scorer = Scorer(self.states, space.working, horizon, memory)
+        self.record = pd.Series(self.states, chain.times).where(self.valid)
+        self.scorer = Scorer(self.states, chain.working, horizon, memory)
         self.correlate = Autocorrelation(self.valid)
         score = self.scorer(self.states[self.valid])
         self.rows = np.flatnonzero(score.switch.any(axis=1) | score.near_gap.any(axis=(1, 2)))
@@ -62,7 +63,7 @@ class Validation:
         occurs = np.zeros(self.observed.shape)
         time = np.zeros(len(model.working))
         correlations = []
-        for number, path in enumerate(like_record(model, self.speed, trajectories, seed)):
+        for number, path in enumerate(like_record(model, self.record, trajectories, seed)):
             score = self.scorer(path)
             _, curves = self.scorer.curves(score, self.rows)
             is_known = ~np.isnan(curves)
@@ -91,13 +92,19 @@ class Validation:
         }
         return {name: frame.assign(model=model.model) for name, frame in tables.items()}
 
+    def exact_table(self, model: SemiMarkovModel) -> pd.DataFrame:
+        """`validation` with nothing simulated."""
+        unknown = np.full(self.observed.shape, np.nan)
+        table = self._table(unknown, self._exact(process_of(model)), unknown)
+        return table.assign(model=model.model)
+
     def errors(self, model: SemiMarkovModel, conditioning: str, count: int, seed: int) -> Array:
         """Each trajectory's root mean square error, over both curves of the frequent conditions."""
         is_chosen = (self.scorer.conditions.conditioning.iloc[self.rows] == conditioning).to_numpy()
         is_chosen = is_chosen & (self.origins >= FEWEST_ORIGINS)
         weight = self.origins[is_chosen, None, None]
         errors = []
-        for path in like_record(model, self.speed, count, seed):
+        for path in like_record(model, self.record, count, seed):
             _, curves = self.scorer.curves(self.scorer(path), self.rows[is_chosen])
             squares = (curves - self.observed[is_chosen])[..., 1:] ** 2
             errors.append(ratio(np.nansum(weight * squares), (weight * ~np.isnan(squares)).sum()))
