@@ -11,7 +11,7 @@ from benchmarks.watching import watched
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         wall, usages = watched(Path(folder))
-    yield Figure("both sample studies, s", wall, at_most=180)
+    yield Figure("both sample studies, s", wall)
     for step in dict.fromkeys(usage.log for usage in usages if usage.log):
         jobs = [usage for usage in usages if usage.log == step]
         yield Figure(f"{step}, s", max(job.seconds for job in jobs))

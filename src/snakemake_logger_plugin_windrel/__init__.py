@@ -37,7 +37,8 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         kind = fields.get("event")
         if kind == LogEvent.JOB_INFO:
             self._rule_of_job[fields["jobid"]] = fields["rule_name"]
-            return {"kind": "started"}
+            study = dict(fields.get("wildcards") or {}).get("study")
+            return {"kind": "started", "rule": fields["rule_name"], "study": study}
         if kind == LogEvent.JOB_FINISHED:
             return {"kind": "finished", "rule": self._rule_of_job.get(fields["job_id"])}
         if kind == LogEvent.PROGRESS:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support.data import ROOT, hourly, record, write_wind
 from support.running import analysed
 from windrel import InputError, find_droughts
-from windrel.analyses.droughts.counting import _usual_and_rare
+from windrel.analyses.droughts.counting import _usual_and_rare, drought_tables
 from windrel.sources.curves.curve import rated_curve
 from windrel.sources.curves.density import in_air_of, standard_density
 
@@ -136,3 +136,13 @@ def test_the_air_moves_the_curve_but_not_its_end(density):
     np.testing.assert_allclose(np.interp(speeds, moved.speed, moved.power_kw), expected)
     assert moved.speed[-1] == 25
     assert standard_density(2_000) == pytest.approx(1.0066, abs=2e-4)  # the standard's own table
+
+
+def test_a_drought_over_new_year_is_whole_in_the_year_in_which_it_starts():
+    output = pd.Series(0.9, pd.date_range("2001", "2003", freq="h", inclusive="left"))
+    output["2001-12-28":"2002-01-06"] = 0
+    output["2002-06-01":"2002-06-02"] = 0
+    _, years = drought_tables(output)
+    hours = years.query("threshold == 0.1").groupby("rule").hours.agg(list)
+    assert hours.always_below == [240, 48]
+    assert hours.mean_below == [269, 53]  # n good hours may join 8 n idle ones, less one

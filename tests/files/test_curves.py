@@ -170,3 +170,29 @@ def test_a_damaged_file_gives_a_sound_curve_or_a_message(tmp_path, form, place, 
 def test_a_unit_that_is_spelt_out(tmp_path, heading, kw):
     (tmp_path / "curve.csv").write_text(f"speed,{heading}\n3,0\n12,900\n")
     assert read_curve(tmp_path / "curve.csv").rated_kw == pytest.approx(kw)
+
+
+def curve_in(folder, name, text):
+    (folder / name).write_text(text)
+    with collected_warnings():
+        return read_curve(folder / name)
+
+
+def test_a_repeated_speed_and_an_empty_cell_are_no_faults(tmp_path):
+    twice = "V: [3, 9, 14, 14, 25, 25]\nPOW: [0, 0.1, 0.2001, 0.2, 0.2, 0]"
+    assert curve_in(tmp_path, "a.yaml", twice).power_kw == pytest.approx([0, 100, 200, 200, 0])
+    blank = "speed,power_kw\n3,0\n6,\n9,100\n12,200"
+    assert curve_in(tmp_path, "a.csv", blank)[:2] == ([3, 9, 12], [0, 100, 200])
+
+
+def test_a_whole_number_is_an_air_density_too(tmp_path):
+    speeds = {"label": "wind-speed", "axis": 0, "values": [3, 9, 12]}
+    mode = {"parameters": [speeds, {"label": "air-density", "value": 1}], "power": [0, 9e5, 2e6]}
+    text = json.dumps({"power_curves": {"operating_modes": [mode]}})
+    assert curve_in(tmp_path, "a.json", text).air_density == 1
+
+
+def test_a_rotors_power_is_held_to_the_rating_in_the_turbines_name(tmp_path):
+    table = "{Cp_values: [0.4, 0.48, 0.06], Cp_wind_speeds: [5, 10.6, 21.2]}"  # 15,846 kW at most
+    text = f"name: A 15MW turbine\nrotor_diameter: 240\nperformance:\n  Cp_curve: {table}"
+    assert curve_in(tmp_path, "a.yaml", text).rated_kw == 15_000

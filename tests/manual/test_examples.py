@@ -9,29 +9,34 @@ import pytest
 
 from support.data import ROOT, wind, write_wind
 
-BLOCK = re.compile(r"(?ms)^```(\w*)\n(.*?)^```")
+BLOCK = re.compile(r"(?ms)^(?:<!-- sampling error: ([\d.]+)%[^\n]*-->\n+)?```(\w*)\n(.*?)^```")
 NUMBER = re.compile(r"\d[\d,]*\.?\d*")
 NOT_RUN = re.compile(r"make test|source |.*--at ")
 NEED_RESULTS = [
     ROOT / "README.md",
     ROOT / "docs" / "tutorial.md",
     ROOT / "docs" / "planning.md",
+    ROOT / "docs" / "research.md",
     ROOT / "docs" / "tables.md",
     *sorted((ROOT / "docs" / "how-to").glob("*.md")),
 ]
 
 
-def alike(shown, printed):
-    """The same words, and numbers as near as another processor's rounding and chance leave them."""
+def alike(shown, printed, percent=0):
+    """The same words and numbers, to the last digit that is shown.
+
+    A block of simulated numbers states its sampling error in `percent`, since another processor's
+    rounding can change the draws. It may then also differ by one in its last digit.
+    """
     if NUMBER.sub("#", shown).split() != NUMBER.sub("#", printed).split():
         return False
-    return all(
-        float(b.replace(",", ""))
-        == pytest.approx(
-            float(a.replace(",", "")), rel=0.06, abs=2 * 10.0 ** -len(a.partition(".")[2])
-        )
-        for a, b in zip(NUMBER.findall(shown), NUMBER.findall(printed), strict=True)
-    )
+    for ours, theirs in zip(NUMBER.findall(shown), NUMBER.findall(printed), strict=True):
+        last_digit = 10.0 ** -len(ours.partition(".")[2])
+        ours, theirs = (float(each.replace(",", "")) for each in (ours, theirs))
+        allowed = max(ours * percent / 100, last_digit) if percent else last_digit / 2
+        if abs(ours - theirs) > allowed * (1 + 1e-9):
+            return False
+    return True
 
 
 def run(command, folder):
@@ -43,7 +48,7 @@ def run(command, folder):
 def follow(page, folder):
     """Returns the number of blocks that were run."""
     printed, program, count = "", "", 0
-    for kind, text in BLOCK.findall(page.read_text("utf-8")):
+    for percent, kind, text in BLOCK.findall(page.read_text("utf-8")):
         if kind == "yaml" and (name := re.match(r"# (\S+\.yaml)", text)):
             (folder / name[1]).write_text(text)
         elif kind == "sh":
@@ -57,7 +62,8 @@ def follow(page, folder):
             printed = run([sys.executable, "-c", program], folder).rpartition("NEXT BLOCK")[2]
         elif kind == "text":
             for line in text.splitlines():
-                assert any(alike(line, each) for each in printed.splitlines()), f"{line}\n{printed}"
+                found = (alike(line, each, float(percent or 0)) for each in printed.splitlines())
+                assert any(found), f"{line}\n{printed}"
         count += kind in ("sh", "python")
     return count
 
@@ -85,5 +91,6 @@ def test_the_python_page(clone):
 
 
 def test_a_wrong_number_or_word_is_noticed():
-    assert alike("NE  84.0  1,390", "NE 84.1 1,391")
+    assert alike("NE  84.0  1,390", "NE 84.04 1,390") and alike("84.0 1,390", "84.1 1,400", 1)
+    assert not alike("0.989", "0.990") and not alike("84%", "79%", percent=2)
     assert not alike("rocof 0.0178", "rocof 0.0159") and not alike("NE 84.0", "NW 84.0")

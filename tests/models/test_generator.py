@@ -3,7 +3,8 @@ import pytest
 from scipy.linalg import expm
 from scipy.optimize import minimize
 
-from support.data import WIDE, record, reference
+from support import other_tools
+from support.data import WIDE, record
 from windrel import InputError, MarkovModel, StateSpace, WindrelWarning, estimate_generator
 from windrel.core.names import METHODS
 from windrel.core.states import count_transitions
@@ -17,15 +18,14 @@ def counts():
 
 @pytest.mark.parametrize(
     ("method", "name", "tolerance"),
-    [("log", "DA", 1e-12), ("projection", "QO", 1e-12), ("mle", "EM_tight", 1e-8)],
+    [("log", "DA", 1e-12), ("projection", "QO", 1e-12), ("mle", "EM", 1e-8)],
 )
 def test_generators_match_those_of_ctmcd(counts, method, name, tolerance):
-    known = reference("merra2_ne_generators.json")
-    assert counts.tolist() == known["counts"]
-    expected = known["results"][name]["generator"]
-    np.testing.assert_allclose(
-        estimate_generator(counts, 1, method), expected, atol=tolerance, rtol=0
-    )
+    assert counts.tolist() == other_tools.COUNTS
+    known = other_tools.GENERATORS[name]
+    ours = estimate_generator(counts, 1, method)
+    np.testing.assert_allclose(-ours.diagonal(), known["leaving"], atol=tolerance, rtol=0)
+    np.testing.assert_allclose(ours.diagonal(1), known["rising"], atol=tolerance, rtol=0)
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,12 @@
 """Interval reliability, rewards, failure rates, parametric laws, fading and labels."""
 
-from itertools import product
-
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from support.data import NARROW, WIDE, fitted, in_states, record, reference, unit_space, wind
+from support import other_tools
+from support.data import NARROW, WIDE, fitted, in_states, record, unit_space, wind
 from support.running import analysed
 from windrel.analyses.energy.compute import energy_ahead
 from windrel.core.errors import InputError
@@ -104,14 +103,11 @@ def test_the_seasonal_models_measures_meet_its_indicators():
 
 
 def test_the_failure_rates_of_smmr():
-    given = reference("smm_kernel_4state.json")
-    model = SemiMarkovModel.from_kernel(given["kernel"], [0, 1])
-    for state, name in product((0, 1), ("bmp", "rg")):
-        np.testing.assert_allclose(
-            model.failure_rate(state, horizon=30)[name],
-            given[f"failure_rate_{name.upper()}"][str(state + 1)],
-            atol=1e-12,
-        )
+    model = SemiMarkovModel.from_kernel(other_tools.smmr_kernel(), [0, 1])
+    for state in (0, 1):
+        rates = model.failure_rate(state, horizon=30).sel(lead=other_tools.LEADS)
+        np.testing.assert_allclose(rates.bmp, other_tools.BMP[state], atol=1e-12)
+        np.testing.assert_allclose(rates.rg, other_tools.RG[state], atol=1e-12)
 
 
 def test_failure_rates_by_hand():

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from support import plain
-from support.data import WIDE, fitted, in_states, reference, unit_space, wind
+from support import other_tools, plain
+from support.data import WIDE, fitted, in_states, unit_space, wind
 from windrel import InputError, MarkovModel, SemiMarkovModel, WindrelWarning
 from windrel.core.names import MODELS
 from windrel.models.simulation.streams import (
@@ -38,24 +38,20 @@ def small(model):
 
 
 def test_the_four_state_kernel_of_smmr():
-    known = reference("smm_kernel_4state.json")
-    model = SemiMarkovModel.from_kernel(known["kernel"], working=[0, 1])
-    for state in range(4):
-        curves = model.indicators(state=state, horizon=30)
-        for name in ("availability", "reliability", "maintainability"):
-            np.testing.assert_allclose(
-                curves[name], known[name][str(state + 1)], atol=1e-12, rtol=0
-            )
-        chance = model.transition_probabilities(state=state, horizon=30).probability
-        np.testing.assert_allclose(
-            chance, np.array(known["transition_function"])[:, state], atol=1e-12, rtol=0
-        )
-        np.testing.assert_allclose(
-            model.kernel(state=state).embedded, known["embedded_matrix"][state], atol=1e-12
-        )
+    model = SemiMarkovModel.from_kernel(other_tools.smmr_kernel(), working=[0, 1])
+    curves = [model.indicators(state=n, horizon=30).sel(lead=other_tools.LEADS) for n in range(4)]
+    chances = [model.transition_probabilities(state=n).probability[5] for n in range(4)]
     means = model.mean_times()
-    np.testing.assert_allclose(means.mttf_h[:2], list(known["mttf"].values()), atol=1e-12, rtol=0)
-    np.testing.assert_allclose(means.mttr_h[2:], list(known["mttr"].values()), atol=1e-12, rtol=0)
+    for ours, theirs in (
+        ([each.availability for each in curves], other_tools.AVAILABILITY),
+        ([each.reliability for each in curves[:2]], other_tools.RELIABILITY),
+        ([each.maintainability for each in curves[2:]], other_tools.MAINTAINABILITY),
+        (chances, other_tools.AFTER_FIVE_STEPS),
+        ([model.kernel(state=n).embedded for n in range(4)], other_tools.EMBEDDED),
+        (means.mttf_h[:2], other_tools.MTTF),
+        (means.mttr_h[2:], other_tools.MTTR),
+    ):
+        np.testing.assert_allclose(ours, theirs, atol=1e-12, rtol=0)
 
 
 def test_the_textile_factorys_published_mean_time_to_failure():

@@ -1,6 +1,5 @@
 """Records for the tests: the samples, reference files if present, and made-up winds."""
 
-import json
 from functools import cache
 from pathlib import Path
 
@@ -25,10 +24,6 @@ def outside(*parts):
     if not path.exists():
         pytest.skip(f"the reference material is absent: {'/'.join(parts)}")
     return path
-
-
-def reference(name):
-    return json.loads(outside("reference", name).read_text())
 
 
 @cache

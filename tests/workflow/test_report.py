@@ -1,6 +1,8 @@
 import calendar
 import re
+import tempfile
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,11 +12,13 @@ import pyarrow.parquet as pq
 import pytest
 import yaml
 from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 from support.browser import opened
 from support.data import hourly, record, wind, write_wind
 from support.running import analysed, snakemake, table, windrel, write_study
+from windrel.analyses.markov.findings import findings as crossings
 from windrel.core.study_tables import StudyTables
 from windrel.report.page import write_report
 
@@ -84,6 +88,97 @@ def test_the_choice_of_site_drives_the_page_and_names_stay_text(done, tmp_path):
         )
 
 
+def shown_and_stored(page, done, folder):
+    """What the menus, the first screen and a chart say, once that agrees with the tables."""
+    site = Select(found(page, "#site")[0]).first_selected_option.text
+    menu = Select(found(page, "[data-choose='The wind now']")[0])
+    state = menu.options.index(menu.first_selected_option)
+    stops = table(done, "stops").query("cause == 'any' and min_duration_h == 0 and site == @site")
+    best = stops.merge(table(done, "stop_bases").query("best")).per_year.item()
+    assert (field(page, "name"), field(page, "stops")) == (site, f"{best:,.0f}")
+    chart = downloaded(
+        page, found(page, "#on-markov .chart")[0], Path(tempfile.mkdtemp(dir=folder))
+    )
+    curves = table(done, "indicators").query("site == @site and initial_state == @state")
+    stored = np.interp(chart["Hours ahead"], curves.time_h, curves.availability)
+    np.testing.assert_allclose(chart.Producing, stored, atol=1e-4)
+    return NAMES.index(site), state
+
+
+def test_the_choice_survives_back_and_forward_and_travels_in_the_link(done, tmp_path):
+    states = (
+        table(done, "states").query("count > 0").pivot(index="state", columns="site", values="rare")
+    )
+    state = int(states.index[states[NAMES[0]].eq(False) & states[NAMES[1]].eq(True)][0])
+    (tmp_path / "elsewhere.html").write_text("<title>Elsewhere</title>")
+    with opened(done / "report.html") as page:
+        Select(found(page, "#site")[0]).select_by_index(0)
+        Select(found(page, "[data-choose='The wind now']")[0]).select_by_index(state)
+        Select(found(page, "#site")[0]).select_by_index(1)  # where that state is rarely seen
+        link = page.current_url
+        page.get((tmp_path / "elsewhere.html").as_uri())
+        for move, site in ((page.back, 1), (page.back, 0), (page.forward, 1)):
+            move()
+            assert shown_and_stored(page, done, tmp_path) == (site, state)
+        found(page, "nav a")[-1].click()
+        assert page.current_url.startswith(link)
+        page.switch_to.new_window()
+        page.get(link)
+        assert shown_and_stored(page, done, tmp_path) == (1, state)
+
+
+def test_each_chart_downloads_and_each_file_is_there(done, tmp_path):
+    with opened(done / "report.html") as page:
+        site = field(page, "name")
+        charts = [each for each in found(page, ".chart") if each.is_displayed()]
+        files = [downloaded(page, each, tmp_path / str(n)) for n, each in enumerate(charts)]
+        links = [each.get_dom_attribute("href") for each in found(page, ".files a")]
+    months = table(done, "stop_months").query(f"site == {site!r}")
+    np.testing.assert_allclose(files[0].Stops, months.per_month, 1e-4)
+    np.testing.assert_allclose(files[1]["% of the time"], 100 * months.share, 1e-4)
+    assert len(files) >= 5 and all(len(file) > 1 for file in files)
+    assert links and all((done / link).is_file() for link in links)
+
+
+def test_a_figure_is_enlarged_on_a_phone(done):
+    phone = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True}
+    with opened(done / "report.html") as page:
+        page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
+        page.execute_script(
+            "for (const each of document.querySelectorAll('details')) each.open = true"
+        )
+        for picture in [each for each in found(page, "figure img") if each.is_displayed()][:2]:
+            picture.click()
+            large = found(page, "dialog img")[0]
+            assert large.rect["width"] > 2 * 360 > 2 * picture.rect["width"]
+            assert large.get_attribute("alt") == picture.get_attribute("alt")
+            found(page, "dialog button")[0].click()
+            assert not large.is_displayed()
+
+
+def test_without_scripts_each_number_stands_under_its_own_sites_name(done):
+    stops = table(done, "stops").query("cause == 'any' and min_duration_h == 0")
+    best = stops.merge(table(done, "stop_bases").query("best")).set_index("site").per_year
+    with opened(done / "report.html") as page:
+        page.execute_cdp_cmd("Emulation.setScriptExecutionDisabled", {"value": True})
+        page.refresh()
+        assert "Scripts are off" in found(page, ".alert")[0].text
+        assert not found(page, "#site")[0].is_displayed()
+        assert field(page, "stops") == f"{best[field(page, 'name')]:,.0f}"
+        parts = zip(found(page, "#on-stops > h3"), found(page, "#on-stops > ul"), strict=True)
+        said = {heading.text: sentences.text for heading, sentences in parts}
+        assert list(said) == NAMES
+        assert all(f"{best[name]:,.0f} times a year" in said[name] for name in NAMES)
+
+
+def test_ten_minute_crossings_are_not_said_to_differ_from_the_same_stops(tmp_path, done):
+    results = analysed(tmp_path, record("mast")[:20_000], analyses=["stops"])
+    assert "These are also the turbine's stops" in " ".join(crossings(results, "A"))
+    assert "They are not the turbine's stops" in " ".join(
+        crossings(StudyTables(done / "tables"), "D")
+    )
+
+
 def test_one_site_answers_on_the_first_screen(tmp_path):
     settings = {"semi_markov": {"models": ["markov"], "trajectories": 5}, "figures": True}
     results = analysed(
@@ -139,6 +234,9 @@ def test_the_charts_show_the_case_that_the_text_describes(tmp_path):
         section = found(page, "#on-planning")[0]
         assert "A 24 h job that needs wind below 10 m/s" in section.text
         assert found(page, "[data-choose=Window]")[0].get_attribute("value") == "24 h below 10 m/s"
+        first_row = found(page, "#on-planning .scroll tbody tr")[0].find_elements("tag name", "td")
+        chance = float(first_row[3].get_attribute("data-value"))
+        assert (len(first_row), chance) == (7, results["windows"].best_probability[0])
         assert "No stop yet" in section.text and "Restarted" not in section.text
         assert "rates: changes of the class of speed in the hourly" in found(page, "main")[0].text
 

@@ -15,6 +15,7 @@ from windrel.pipeline.logs import BAD_INPUT, FAILURE, PROGRESS, marked
 from windrel.pipeline.run import Run
 from windrel.pipeline.settings_files import HASH_DIGITS
 from windrel.pipeline.starting import start
+from windrel.study.loading import check_as_typed
 
 
 def refuse(error):
@@ -25,6 +26,7 @@ def refuse(error):
 
 try:
     with collected_warnings() as remarks:
+        check_as_typed(config, sys.argv)
         RUN = Run(config)
 except InputError as error:
     refuse(error)

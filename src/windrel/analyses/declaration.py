@@ -76,6 +76,7 @@ class Analysis:
     figures: dict[str, Drawing] = field(default_factory=dict)
     extracts: dict[str, str] = field(default_factory=dict)
     shown: dict[str, str] = field(default_factory=dict)
+    shown_columns: dict[str, dict[str, str]] = field(default_factory=dict)  # with their headings
 
     @property
     def needs_key_in_words(self) -> str:

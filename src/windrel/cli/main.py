@@ -16,6 +16,7 @@ from typing import Any
 from windrel.cli.parser import build_parser
 from windrel.cli.passing import PAPER_TARGETS
 from windrel.core.errors import InputError, ServiceError, WindrelWarning
+from windrel.pipeline.logs import DISK_FULL, says_disk_is_full
 
 
 def _with_attached_negatives(words: Sequence[str]) -> list[str]:
@@ -69,7 +70,7 @@ def main(words: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (InputError, ServiceError, OSError) as error:
-        print(f"windrel: {error}", file=sys.stderr)
+        print(f"windrel: {DISK_FULL if says_disk_is_full(str(error)) else error}", file=sys.stderr)
         wrong_path = (PermissionError, FileExistsError, NotADirectoryError, IsADirectoryError)
         return 2 if isinstance(error, (InputError, *wrong_path)) else 1
     except KeyboardInterrupt:

@@ -1,94 +1,83 @@
-"""What the words after `--`, which go to Snakemake, mean for `windrel run` itself."""
+"""The words after `--`, as Snakemake's own parser reads them.
+
+Only what the plan depends on is taken from them. What they make Snakemake do is never guessed.
+"""
 
 import io
 import os
-import re
 import sys
-from argparse import ArgumentParser, Namespace
-from contextlib import redirect_stderr, suppress
+from contextlib import redirect_stderr
 from pathlib import Path
+from typing import Any, NamedTuple
+
+from windrel.core.errors import InputError, about
+from windrel.core.storage import bundled
 
 PAPER_TARGETS = ("papers", "papers_offline")
-_QUERIES = re.compile(
-    r"-[pkFq]*[nhSDl][pkFqn]*|--(dry-?run|help|version|lint|unlock|report|(detailed-)?summary"
-    r"|(d3)?dag|rulegraph|filegraph|list(-[a-z-]+)?)(=.*)?"
-)
-_STOPPING_SHORT = (
-    "until",
-    "omit_from",
-    "touch",
-    "allowed_rules",
-    "batch",
-    "immediate_submit",
-    "conda_create_envs_only",
-    "delete_all_output",
-    "delete_temp_output",
-    "cleanup_metadata",
-)
+_SNAKEFILE = ("--snakefile", str(bundled("workflow", "Snakefile")))
 
 
-def is_query(words: list[str]) -> bool:
-    """Whether the user wants Snakemake's own output, and not a finished study."""
-    return any(map(_QUERIES.fullmatch, words))
+class Passed(NamedTuple):
+    """`config` holds the keys of `--configfile` and of `--config`, and `cores` may be a profile's.
+
+    A run `is_plain` if it has no word or profile that could keep it from finishing its studies.
+    """
+
+    words: list[str]
+    targets: list[str]
+    is_plain: bool
+    config: dict[str, Any]
+    directory: Path | None = None
+    cores: object = None
 
 
-def stops_short(words: list[str]) -> bool:
-    """Whether Snakemake is asked for less than whole studies, or only to pretend."""
-    if not words:
-        return False
-    arguments = _parsed(words)
-    if arguments is None:
-        return True
-    if set(arguments.targets or ()) - {"all", *PAPER_TARGETS}:
-        return True
-    return any(getattr(arguments, flag) for flag in _STOPPING_SHORT)
+def read_words(words: list[str]) -> Passed:
+    if set(words) <= set(PAPER_TARGETS) and not os.environ.get("SNAKEMAKE_PROFILE"):
+        return Passed(words, words, True, {})  # without the cost of importing Snakemake
+    from snakemake.cli import parse_args, parse_config
+
+    from windrel.sources.files.sheets import read_text
+    from windrel.study.loading import check_as_typed
+    from windrel.study.yaml_text import parse_yaml
+
+    said = io.StringIO()
+    try:
+        with redirect_stderr(said):
+            _, arguments = parse_args([*_SNAKEFILE, *words])
+        pairs = parse_config(arguments.config)
+    except SystemExit as ending:
+        if not ending.code:  # after --help or --version
+            raise
+        raise InputError(said.getvalue().strip().splitlines()[-1]) from None
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    check_as_typed(pairs, words)
+    config: dict[str, Any] = {}
+    for file in arguments.configfile or ():
+        with about(str(file)):
+            content = parse_yaml(read_text(Path(file)))
+            if not isinstance(content, dict):
+                raise InputError("It must hold keys and their values, such as `results: out`.")
+        config |= content
+    directory = Path(arguments.directory).resolve() if arguments.directory else None
+    return Passed(words, arguments.targets or [], False, config | pairs, directory, arguments.cores)
 
 
-def _parsed(words: list[str]) -> Namespace | None:
-    """The words as Snakemake reads them, or None if the run itself will complain of them."""
-    from snakemake.cli import parse_args
-
-    with redirect_stderr(io.StringIO()), suppress(SystemExit):
-        arguments: Namespace = parse_args(words)[1]
-        return arguments
-    return None
-
-
-def _planning_flags(words: list[str]) -> Namespace:
-    """The flags that the plan depends on, read without the cost of importing Snakemake."""
-    parser = ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("--directory", "-d", nargs="?")
-    parser.add_argument("--config", "-C", nargs="*", default=[])
-    return parser.parse_known_args(words)[0]
+def command_for(config_file: Path, words: list[str]) -> list[str]:
+    """Snakemake keeps only the last of each flag, so the whole configuration comes last."""
+    cut = words.index("--") if "--" in words else len(words)
+    flags = words[:cut]
+    if "--logger" in flags:
+        flags.insert(flags.index("--logger") + 1, "windrel")
+    else:
+        flags += ["--logger", "windrel"]
+    flags += ["--configfile", str(config_file), "--config", "--keep-going", "--nolock"]
+    return [sys.executable, "-m", "snakemake", *_SNAKEFILE, *flags, *words[cut:]]
 
 
-def directory_in(words: list[str]) -> Path | None:
-    given = _planning_flags(words).directory
-    return Path(given).resolve() if given else None
-
-
-def config_in(words: list[str]) -> dict[str, str]:
-    """`--config record=FILE` reaches Snakemake by itself, but the plan here must agree."""
-    pairs = (word.partition("=") for word in _planning_flags(words).config)
-    return {
-        key: value for key, _, value in pairs if key in ("record", "source", "results", "cache")
-    }
-
-
-def cores_flag(cores: int | None, words: list[str]) -> list[str]:
-    """The user's number, or else a profile's, or else every core."""
-    profiled = os.environ.get("SNAKEMAKE_PROFILE") or any("profile" in word for word in words)
-    if not cores and profiled:
-        arguments = _parsed(words)
-        if arguments and arguments.cores:
-            return []
+def with_cores(cores: int | None, passed: Passed) -> list[str]:
+    """The words, with the user's number of cores, or else a profile's, or else every core."""
+    if passed.cores and not cores:
+        return passed.words
     every = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
-    return ["--cores", str(cores or every)]
-
-
-def with_logger(command: list[str]) -> list[str]:
-    """Snakemake keeps only the last `--logger`, so windrel's joins any that the user gives."""
-    if "--logger" not in command:
-        return [*command, "--logger", "windrel"]
-    after = command.index("--logger") + 1
-    return [*command[:after], "windrel", *command[after:]]
+    return ["--cores", str(cores or every), *passed.words]

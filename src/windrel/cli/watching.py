@@ -10,14 +10,14 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 from snakemake_logger_plugin_windrel import MARK as EVENT
 from windrel.core.errors import InputError, ServiceError
-from windrel.pipeline.logs import BAD_INPUT, FAILURE, PROGRESS
+from windrel.pipeline.logs import BAD_INPUT, DISK_FULL, FAILURE, PROGRESS, says_disk_is_full
 
 _CLEAR_LINE = "\r\033[K"
-_BAD_FLAGS = 2  # the exit status of argparse
 _MOST_LINES = 40
 
 
@@ -30,31 +30,52 @@ class Watch:
         self.live = sys.stderr.isatty()
         self.lines: list[str] = []
         self.failed_rules: set[str] = set()
-        self.has_run_jobs = False
+        self.has_finished_jobs = False
+        self.has_answered = False  # on standard output, as a dry run or --summary does
         self._errors: list[str] = []
         self._shown = self._start = time.monotonic()
         self._bar = ""
+
+    @property
+    def has_errors(self) -> bool:
+        return bool(self._errors) or any(
+            line.startswith((BAD_INPUT, FAILURE)) for line in self.lines
+        )
 
     def follow(self, command: list[str], variables: dict[str, str]) -> int:
         process = subprocess.Popen(
             command,
             stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
+            stderr=subprocess.PIPE,
             text=True,
             errors="replace",
             env=os.environ | variables,
         )
-        assert process.stdout is not None
+        assert process.stdout and process.stderr
+        passing_on = Thread(target=self._pass_on, args=[process.stdout], daemon=True)
+        passing_on.start()
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
-            self._read(process.stdout)
+            self._read(process.stderr)
         except KeyboardInterrupt:
             _stop(process)
             raise
         finally:
             self._bar = ""
             self._say()
+        passing_on.join()
         return process.wait()
+
+    def _pass_on(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.has_answered = True
+            with suppress(BrokenPipeError):
+                sys.stdout.write(line)
+
+    def repeat_what_was_said(self) -> None:
+        """For a run of Snakemake that did something else than jobs, such as --lint."""
+        if not self.verbose:
+            sys.stderr.writelines(f"{line}\n" for line in self.lines)
 
     def _read(self, lines: Iterable[str]) -> None:
         for line in lines:
@@ -73,9 +94,8 @@ class Watch:
             self._say(line.removeprefix(PROGRESS))
 
     def _on_event(self, event: dict[str, Any]) -> None:
-        if event["kind"] == "started":
-            self.has_run_jobs = True
-        elif event["kind"] == "finished":
+        if event["kind"] == "finished":
+            self.has_finished_jobs = True
             self._bar = ""
             self._say()
             self.after_job(event["rule"])
@@ -110,16 +130,19 @@ class Watch:
         sys.stderr.flush()
 
     def explain(self, status: int) -> None:
+        if any(says_disk_is_full(text) for text in (*self.lines, *self._errors)):
+            raise ServiceError(DISK_FULL)
         for mark, error in ((BAD_INPUT, InputError), (FAILURE, ServiceError)):
             if said := [line.removeprefix(mark) for line in self.lines if line.startswith(mark)]:
                 raise error("\n".join(dict.fromkeys(said)))
-        if not self._errors:  # Snakemake did not get as far as logging, as with a wrong flag
-            last = "\n".join(self.lines[-1:])
-            if status == _BAD_FLAGS:
-                raise InputError(last)
-            raise ServiceError(f"Snakemake ended with status {status}. {last}")
+        if not self._errors:  # Snakemake did not get as far as logging
+            raise ServiceError(f"Snakemake ended with status {status}. {''.join(self.lines[-1:])}")
         details = "\n".join(self._errors).splitlines()[:_MOST_LINES]
         raise ServiceError("\n".join(["The workflow failed. Snakemake said:", *details]))
+
+
+def events_in(text: str) -> list[dict[str, Any]]:
+    return [json.loads(line.partition(EVENT)[2]) for line in text.splitlines() if EVENT in line]
 
 
 def _stop(process: "subprocess.Popen[str]") -> None:

@@ -115,6 +115,13 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + rest
 
 
+def sites_in_words(sites: list[str], total: int, is_farm: bool, most: int = 4) -> str:
+    """Some of a study's `total` sites by name, or all of them in two words."""
+    if len(sites) == total > 1:
+        return "every turbine" if is_farm else "every site"
+    return listing(sites, most)
+
+
 def counted(number: int, noun: str) -> str:
     """`1 cell`, or `2,000 cells`."""
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

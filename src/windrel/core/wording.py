@@ -9,6 +9,7 @@ import pandas as pd
 from windrel.core.names import HOURS_PER_YEAR
 
 NONE = "\u2013"
+_ROUNDING = 1e-9  # what is left of 1 less a share of 1
 
 
 def shown(value: Any, form: str = ".3g") -> str:
@@ -18,6 +19,8 @@ def shown(value: Any, form: str = ".3g") -> str:
         return "yes" if value else "no"
     if isinstance(value, str):
         return value
+    if form.endswith("f") and abs(value) < _ROUNDING:
+        value = 0
     if form.endswith(".1f") and 0 < value < 0.05:  # not nothing
         form = ".1g"
     return f"{value:,.0f}" if form == ".3g" and abs(value) >= 1_000 else format(value, form)

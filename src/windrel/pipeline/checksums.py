@@ -2,11 +2,13 @@
 
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from windrel.core.errors import InputError
 from windrel.core.storage import PACKAGE, content_hash, digest
 
 # A pattern is much faster than parsing, and a test keeps every import in this one form.
@@ -60,6 +62,8 @@ def _files_of(module: str) -> list[Path]:
 
 def describe_data(path: str, earlier: dict[str, Any]) -> dict[str, Any]:
     """A data file's checksum. The `earlier` one stands if the file has not been touched since."""
+    if not Path(path).exists():
+        return {"sha256": None}
     stat = Path(path).stat()
     # The time of the last change also shows an edit that put the old date back on the file.
     seen = [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
@@ -70,3 +74,19 @@ def describe_data(path: str, earlier: dict[str, Any]) -> dict[str, Any]:
             return {"sha256": hashlib.file_digest(file, "sha256").hexdigest(), "seen": seen}
     except OSError:  # the reader will say so for this site, and the other sites go on
         return {"sha256": None}
+
+
+@contextmanager
+def reading_as_planned(planned: dict[str, Any]) -> Iterator[None]:
+    """End a job if a data file is not the one whose checksum names the job's settings."""
+
+    def check(described: dict[str, Any], key: str) -> dict[str, Any]:
+        now = {path: describe_data(path, earlier) for path, earlier in described.items()}
+        for path, about in now.items():
+            if about.get(key) != described[path].get(key):
+                raise InputError(f"{path} changed during the run. Run it again.")
+        return now
+
+    at_start = check(planned, "sha256")
+    yield
+    check(at_start, "seen")

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from windrel.core.errors import InputError
+from windrel.core.errors import InputError, listing
 from windrel.core.names import EVERY_SITE
 from windrel.core.parquet import rows_of
 from windrel.core.storage import write_text
@@ -35,14 +35,21 @@ def _raise_if_failed(folder: Path) -> None:
         if row["level"] == "failed"
         or (row["level"] == "declined" and row["step"] == "markov" and not modelled)
     ]
-    lines = [
-        ("The sites" if row["site"] == EVERY_SITE else f"Site {row['site']!r}")
-        + f" of {name}: {row['message']}"
-        for row in problems[:_MOST_LISTED]
-    ]
-    if len(problems) > _MOST_LISTED:
-        lines.append(f"{len(problems):,} sites failed in all; see {tables / 'notes.parquet'}.")
+    sites_by_message: dict[str, list[str]] = {}
+    for row in problems:
+        sites_by_message.setdefault(row["message"], []).append(row["site"])
+    lines = [f"{_named(sites)} of {name}: {text}" for text, sites in sites_by_message.items()]
+    if len(lines) > _MOST_LISTED:
+        lines[_MOST_LISTED:] = [
+            f"{len(problems):,} sites failed in all; see {tables / 'notes.parquet'}."
+        ]
     if problems:
         if modelled:
             lines.append(f"The rest of {name} is finished.")
         raise InputError("\n".join(lines))
+
+
+def _named(sites: list[str]) -> str:
+    if sites == [EVERY_SITE]:
+        return "The sites"
+    return f"Site{'s' * (len(sites) > 1)} {listing(map(repr, sites), 4)}"

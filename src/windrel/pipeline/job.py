@@ -5,11 +5,19 @@ import gc
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from windrel.core.errors import InputError, ServiceError
-from windrel.pipeline.logs import BAD_INPUT, FAILURE, PROGRESS, Say, marked
+from windrel.pipeline.logs import (
+    BAD_INPUT,
+    DISK_FULL,
+    FAILURE,
+    PROGRESS,
+    Say,
+    marked,
+    says_disk_is_full,
+)
 
 # Importing pandas makes many objects and no garbage, and searching them takes a sixth of its time.
 gc.set_threshold(100_000)
@@ -19,22 +27,31 @@ gc.set_threshold(100_000)
 def logged(path: str) -> Iterator[Say]:
     """Yield a function that reports progress. An expected error ends the job with its message."""
     atexit.register(gc.freeze)  # or Python ends by searching all its imports for garbage
-    with Path(path).open("w", encoding="utf-8", buffering=1) as log:
+    log = Path(path).open("wb", buffering=0)  # noqa: SIM115
 
-        def say(message: str, mark: str = PROGRESS) -> None:
-            log.write(marked(mark, message))
-            sys.stderr.write(marked(mark, message))
-            sys.stderr.flush()
+    def write(text: str) -> None:
+        with suppress(OSError):  # on a full disk the message must still reach the user
+            log.write(text.encode())
 
-        try:
-            yield say
-        except InputError as error:
-            say(str(error), BAD_INPUT)
-            sys.exit(2)
-        except ServiceError as error:
-            say(str(error), FAILURE)
+    def say(message: str, mark: str = PROGRESS) -> None:
+        sys.stderr.write(marked(mark, message))
+        sys.stderr.flush()
+        write(marked(mark, message))
+
+    try:
+        yield say
+    except InputError as error:
+        say(str(error), BAD_INPUT)
+        sys.exit(2)
+    except ServiceError as error:
+        say(str(error), FAILURE)
+        sys.exit(1)
+    except Exception as error:
+        if says_disk_is_full(str(error)):
+            say(DISK_FULL, FAILURE)
             sys.exit(1)
-        except Exception as error:
-            traceback.print_exc(file=log)
-            say(f"A job failed with {type(error).__name__}: {error}. See {path}.", FAILURE)
-            raise
+        write(traceback.format_exc())
+        say(f"A job failed with {type(error).__name__}: {error}. See {path}.", FAILURE)
+        raise
+    finally:
+        log.close()

@@ -1,5 +1,7 @@
 """The lines of a job's log that reach the user."""
 
+import errno
+import os
 import time
 from collections.abc import Callable
 
@@ -8,7 +10,17 @@ PROGRESS = "windrel: "
 BAD_INPUT = "windrel error: "
 FAILURE = "windrel failure: "
 NOTE = "windrel on {study}: "  # which it leaves out, since its summary has them
+DISK_FULL = (
+    "The disk is full, or your quota is used up. Free some space and run the same command again. "
+    "What was finished is kept."
+)
 Say = Callable[[str], None]
+
+
+def says_disk_is_full(text: str) -> bool:
+    """Python, Arrow and the shell all quote the system's own words."""
+    words = (os.strerror(errno.ENOSPC), os.strerror(errno.EDQUOT), DISK_FULL)
+    return any(each in text for each in words)
 
 
 def marked(mark: str, message: object) -> str:

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+import pyarrow.parquet as pq
+
 from windrel.analyses.registry import ANALYSES
-from windrel.core.errors import listing
+from windrel.core.errors import sites_in_words
 from windrel.core.parquet import rows_of
 from windrel.core.tables import NOTES_STEP
 
@@ -22,7 +24,12 @@ def closing_notes(table: Path) -> list[str]:
     for note in sorted(notes, key=lambda note: not note["grave"]):
         if note["level"] != "failed" and note["message"] not in remarks:
             sites_by_message.setdefault(note["message"], []).append(note["site"])
-    lines = [f"Note, {listing(sites, 4)}: {text}" for text, sites in sites_by_message.items()]
+    count = pq.read_metadata(table.with_name("sites.parquet")).num_rows
+    is_farm = table.with_name("downtime.parquet").exists()
+    lines = [
+        f"Note, {sites_in_words(sites, count, is_farm)}: {text}"
+        for text, sites in sites_by_message.items()
+    ]
     if len(lines) > _MOST_NOTES:
         return [*lines[:_MOST_NOTES], f"All {len(notes):,} notes are in {table}."]
     return lines

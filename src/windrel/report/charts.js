@@ -4,18 +4,21 @@ const DATA = JSON.parse(document.getElementById("data").textContent);
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const HEIGHT = 210;
 const plots = new Map();
-let site = "0";
+let site = "0"; // as page.js last read it from the address
 
 const chartOf = (figure) => DATA.charts[figure.dataset.chart];
 const choicesOf = (chart) => chart.rows.all ?? chart.rows[site] ?? [];
 const digits = (value) => value.toLocaleString("en", { maximumSignificantDigits: 4 });
 
-function fillMenu(menu) {
+// A state keeps its place at a site where its label ends in "(rarely seen)".
+const withoutRemark = (label) => label.replace(/ \(.*\)$/, "");
+
+function fillMenu(menu, chosen) {
   const chart = chartOf(menu.parentElement.nextElementSibling);
-  const wanted = menu.value || chart.opens_on;
+  const wanted = chosen ?? chart.opens_on;
   const choices = choicesOf(chart);
   menu.replaceChildren(...choices.map(([label]) => new Option(label)));
-  menu.selectedIndex = Math.max(choices.findIndex(([label]) => label === wanted), 0);
+  menu.selectedIndex = Math.max(choices.findIndex(([label]) => withoutRemark(label) === wanted), 0);
   menu.parentElement.hidden = !choices.length;
 }
 

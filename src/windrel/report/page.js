@@ -27,8 +27,13 @@ function withCode(text) {
   return text.split("`").map((piece, at) => (at % 2 ? code(piece) : piece));
 }
 
-function choose(number) {
-  site = number;
+// The page's address is the one place that holds the reader's choices. The menus only show them.
+let address = new URL(location.href);
+
+function showChoices() {
+  const link = address.searchParams;
+  const number = DATA.answers.findIndex(({ name }) => name === link.get("site"));
+  site = number < 0 ? (document.querySelector("input[name=site]")?.value ?? "0") : String(number);
   for (const each of document.querySelectorAll("[data-site]")) each.hidden = each.dataset.site !== site;
   for (const each of document.querySelectorAll("[data-field]")) {
     const text = DATA.answers[site][each.dataset.field];
@@ -38,12 +43,38 @@ function choose(number) {
     document.getElementById("site").value = site;
     document.querySelector(`input[name=site][value="${site}"]`).checked = true;
   }
-  for (const menu of document.querySelectorAll("[data-choose]")) fillMenu(menu);
+  for (const menu of document.querySelectorAll("[data-choose]")) fillMenu(menu, link.get(menu.dataset.choose));
   drawCharts();
 }
 
 document.addEventListener("change", ({ target }) => {
-  if (target.matches("#site, [name=site]")) choose(target.value);
-  else drawCharts(target.closest(".charts"));
+  if (target.dataset.choose) address.searchParams.set(target.dataset.choose, withoutRemark(target.value));
+  else address.searchParams.set("site", DATA.answers[target.value].name);
+  showChoices();
+  // A page that is embedded in another, as in a notebook, may not change its address.
+  if (/^(file|https?):/.test(location.href)) history.pushState(null, "", address);
 });
-if (DATA.answers.length) choose(document.querySelector("input[name=site]")?.value ?? "0");
+
+function followAddress() {
+  address = new URL(location.href);
+  if (DATA.answers.length) showChoices();
+}
+followAddress();
+addEventListener("popstate", followAddress);
+addEventListener("pageshow", followAddress);
+
+const enlarged = document.querySelector("dialog");
+function enlarge(picture) {
+  enlarged.querySelector("img")?.remove();
+  enlarged.append(Object.assign(new Image(), { src: picture.src, alt: picture.alt }));
+  enlarged.showModal();
+}
+enlarged.addEventListener("click", () => enlarged.close());
+for (const picture of document.querySelectorAll("figure img")) {
+  picture.addEventListener("click", () => enlarge(picture));
+  picture.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault(); // or the same key would press Close
+    enlarge(picture);
+  });
+}

@@ -10,6 +10,7 @@ from markupsafe import Markup, escape
 
 from windrel import __version__
 from windrel.analyses.registry import TABLES
+from windrel.core.errors import sites_in_words
 from windrel.core.marks import mark_for
 from windrel.core.names import FEW_SITES
 from windrel.core.storage import write_text
@@ -36,6 +37,9 @@ def write_report(
     total = len(settings["sites"])
     few = total <= FEW_SITES
     notes = results["notes"].sort_values("grave", ascending=False, kind="stable")
+    grouped = notes.groupby(["level", "message"], sort=False, as_index=False).site.agg(
+        lambda sites: sites_in_words(list(sites), total, "downtime" in results, most=FEW_SITES)
+    )[["site", "level", "message"]]
     table = headlines(results)
     if not few:
         brief = settings | {"sites": f"{total:,}; see settings.yaml"}
@@ -74,8 +78,8 @@ def write_report(
             for name in sorted(results.names - TABLES.keys())
         },
         quality=quality(results, _MOST_NOTES),
-        notes=Grid.of("", notes[["site", "level", "message"]][:_MOST_NOTES]),
-        note_count=len(notes),
+        notes=Grid.of("", grouped[:_MOST_NOTES]),
+        note_count=len(grouped),
         provenance={
             site: json.dumps(each, indent=1, ensure_ascii=False) for site, each in facts.items()
         },

@@ -73,7 +73,7 @@ def _findings(analysis: Analysis, results: StudyTables) -> dict[int | None, list
 def _grids(analysis: Analysis, results: StudyTables) -> list[Grid]:
     sites = () if analysis.across_sites else results.sites
     return [
-        Grid.of(title, _plain(results[name]), ".3g", sites)
+        Grid.of(title, _plain(results[name], analysis.shown_columns.get(name)), ".3g", sites)
         for name, title in analysis.shown.items()
         if name in results and len(results[name])
     ]
@@ -123,7 +123,9 @@ def _for_screen(path: Path, crowded: bool) -> bytes:
     return packed.getvalue()
 
 
-def _plain(table: pd.DataFrame) -> pd.DataFrame:
+def _plain(table: pd.DataFrame, headings: dict[str, str] | None) -> pd.DataFrame:
+    if headings:
+        table = table[["site", *headings]].rename(columns=headings)
     return table.drop(columns="file", errors="ignore").replace({"model": MODEL_LABELS})
 
 

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from difflib import get_close_matches
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from windrel.core import limits
 from windrel.core.errors import InputError, about, collected_warnings, listing, warn
 from windrel.core.fields import OneOrMany, Strict
 from windrel.core.messages import validated
@@ -25,9 +26,10 @@ from windrel.study.lastem import is_lastem
 from windrel.study.settings import AnySource, Study
 from windrel.study.sites import Box, SiteSpec
 from windrel.study.turbine import PowerCurve, Turbine
-from windrel.study.yaml_text import dump_yaml, parse_yaml
+from windrel.study.yaml_text import TOO_MANY_SITES, dump_yaml, parse_yaml
 
 SUFFIXES = (".yaml", ".yml")
+_QUOTES = "\"'"
 _HEADINGS = {
     "site": "name",
     "site_name": "name",
@@ -60,6 +62,19 @@ def load_config(given: Mapping[str, Any]) -> Config:
     defaults = parse_yaml(read_text(bundled("config", "config.yaml")))
     with about("The configuration"):
         return validated(Config, defaults | dict(given))
+
+
+def check_as_typed(config: Mapping[str, Any], words: list[str]) -> None:
+    """Snakemake makes a number of whatever it can, so that the folder 2026_01 would be 202601."""
+    for word in words:
+        key, _, typed = word.removeprefix("--config=").partition("=")
+        typed = typed.strip(_QUOTES)
+        value = config.get(key)
+        if key in Config.model_fields and isinstance(value, int | float) and str(value) != typed:
+            raise InputError(
+                f"Snakemake reads {key}={typed} as {value}, and drops any quotes here. Quote it in "
+                f"a file for --configfile, or write {key}=./{typed}."
+            )
 
 
 def shipped_studies() -> dict[str, Path]:
@@ -125,11 +140,19 @@ def write_study(name: str, content: dict[str, Any], config: Config, run: ExitSta
 def scratch_folder(folder: Path, run: ExitStack) -> Path:
     """A new folder among a study's work, where a cluster's nodes can see it."""
     work = folder.absolute() / "work"
+    new_folders = [each for each in (work, *work.parents) if not each.exists()]
+    run.callback(_remove_if_empty, new_folders)  # so that a dry run leaves nothing
     try:
         work.mkdir(parents=True, exist_ok=True)
         return Path(run.enter_context(TemporaryDirectory(prefix=".run-", dir=work)))
     except OSError as error:
         raise InputError(f"{folder} cannot be written: {error.strerror}. Set --results.") from None
+
+
+def _remove_if_empty(folders: list[Path]) -> None:
+    with suppress(OSError):
+        for folder in folders:
+            folder.rmdir()
 
 
 def _with_curve(study: Study, base: Path) -> Turbine:
@@ -157,6 +180,8 @@ def _with_curve(study: Study, base: Path) -> Turbine:
 def _with_listed_sites(content: dict[str, Any], base: Path) -> dict[str, Any]:
     """Spell out a site sheet or a bounding box."""
     sites = content.get("sites")
+    if isinstance(sites, list) and len(sites) > limits.SITES:
+        raise InputError(TOO_MANY_SITES)
     if isinstance(sites, str):
         sheet = base / Path(sites).expanduser()
         with about(sheet.name):
@@ -175,6 +200,8 @@ def _with_listed_sites(content: dict[str, Any], base: Path) -> dict[str, Any]:
 def _sheet_sites(sheet: Path, base: Path) -> list[SiteSpec]:
     known = [*SiteSpec.model_fields, *_HEADINGS]
     rows = read_sheet(sheet, known.__contains__)
+    if len(rows) > limits.SITES:
+        raise InputError(TOO_MANY_SITES)
     sites = []
     # A column that is nearly a setting is surely a typo, and stays to be refused as one.
     columns = dict.fromkeys(key for _, row in rows for key in row)

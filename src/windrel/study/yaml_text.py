@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from windrel.core import limits
 from windrel.core.errors import InputError
 from windrel.core.fields import key_of
 
@@ -15,6 +16,8 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL", "none", "None")
 _MOST_VALUES = 5_000_000
 _DEEPEST = 8
+_SITE_DEPTH = 3  # the study, its list of sites, and a site
+TOO_MANY_SITES = f"It has over {limits.SITES:,} sites, the limit. Split it into several studies."
 
 
 def parse_yaml(text: str) -> Any:
@@ -25,13 +28,7 @@ def parse_yaml(text: str) -> Any:
     )
     text = re.sub(r"(?<=[:-])\u00a0", " ", text)
     try:
-        depth = 0
-        for event in yaml.parse(text, _LOADER):  # the composer would overflow its stack first
-            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(
-                event, yaml.CollectionEndEvent
-            )
-            if depth > _DEEPEST:
-                raise InputError("It is nested more deeply than any setting.")
+        _check_size(text)
         root = yaml.compose(text, _LOADER)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
@@ -42,6 +39,22 @@ def parse_yaml(text: str) -> Any:
             "Check the indentation, and put single quotes around text with special signs."
         ) from None
     return _Builder().value(root, None, 0) if root else {}
+
+
+def _check_size(text: str) -> None:
+    """Before the composer would overflow its stack, or spend long on a study that is refused."""
+    depth = 0
+    listed = 0
+    for event in yaml.parse(text, _LOADER):
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+            listed = 0 if depth == _SITE_DEPTH - 1 else listed + (depth == _SITE_DEPTH)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
+        if depth > _DEEPEST:
+            raise InputError("It is nested more deeply than any setting.")
+        if listed > limits.SITES:
+            raise InputError(TOO_MANY_SITES)
 
 
 def dump_yaml(content: Any) -> str:

@@ -32,7 +32,8 @@ ANALYSIS = Analysis(
         "drought_years": TableSpec(
             "site:text threshold rule:text year:int",
             "hours return_years",
-            "The longest drought of each whole year, and once in how many years it is reached.",
+            "The longest drought that starts in each whole year, and once in how many years it is "
+            "reached.",
         ),
     },
     figures={

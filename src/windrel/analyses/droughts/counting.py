@@ -25,18 +25,25 @@ def drought_tables(output: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
     values = bridged(output).to_numpy()
     step_h = step_hours(output)
     times = output.index.tz_localize(None)
-    years = _whole_years(values, times, step_h)
+    years = _years(times)
+    hours_with_data = {
+        year: np.isfinite(values[part]).sum() * step_h for year, part in years.items()
+    }
+    whole_years = [year for year in years if hours_with_data[year] >= _WHOLE_YEAR * HOURS_PER_YEAR]
     summary = []
     by_year = []
     for threshold, rule in product(THRESHOLDS, RULES):
         surplus = np.rint(values * _PARTS) - round(threshold * _PARTS)
-        start, steps = longest(surplus, rule)
-        hours = (
-            pd.Series(
-                {year: longest(surplus[part], rule)[1] for year, part in years.items()}, dtype=float
-            )
-            * step_h
-        )
+        lengths = drought_lengths(surplus, rule)
+        start = int(lengths.argmax())
+        steps = lengths[start]
+        if steps * step_h < HOURS_PER_YEAR:
+            by_start = _longest_of_each_year(lengths, years)
+        else:  # one such drought would leave whole years without any
+            by_start = {
+                year: drought_lengths(surplus[part], rule).max() for year, part in years.items()
+            }
+        hours = pd.Series(by_start, dtype=float).reindex(whole_years) * step_h
         keys = {"threshold": threshold, "rule": rule}
         figures = {
             "longest_h": steps * step_h,
@@ -51,24 +58,33 @@ def drought_tables(output: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.DataFrame(summary), pd.concat(by_year, ignore_index=True)
 
 
-def longest(surplus: Array, rule: str) -> tuple[int, int]:
-    """The first step and the length of the longest drought. `surplus` is over the threshold."""
+def drought_lengths(surplus: Array, rule: str) -> Array:
+    """The steps of the longest drought from each step on. `surplus` is over the threshold."""
+    lengths = np.zeros(len(surplus), np.int64)
     if rule == "always_below":
-        starts, lengths = stretches(surplus < 0)
-        return (int(starts[lengths.argmax()]), int(lengths.max())) if len(starts) else (0, 0)
-    best_start = best_length = 0
+        starts, steps = stretches(surplus < 0)
+        lengths[starts] = steps
+        return lengths
     for first, length in zip(*stretches(~np.isnan(surplus)), strict=True):
-        if length <= best_length:
-            continue
         # A stretch's mean is below the threshold if the running sum ends lower than it began.
         total = _running_sum(surplus[first : first + length])
         lowest_from_here = np.minimum.accumulate(total[::-1])[::-1]
-        last_lower = np.searchsorted(lowest_from_here, total) - 1
-        lengths = last_lower - np.arange(len(total))
-        if lengths.max() > best_length:
-            best_start = int(first + lengths.argmax())
-            best_length = int(lengths.max())
-    return best_start, best_length
+        last_lower = np.searchsorted(lowest_from_here, total[:-1]) - 1
+        lengths[first : first + length] = (last_lower - np.arange(length)).clip(0)
+    return lengths
+
+
+def _longest_of_each_year(lengths: Array, years: dict[int, slice]) -> dict[int, int]:
+    """A drought counts whole, in the year in which it starts. No other year has a part of it."""
+    lengths = lengths.copy()
+    reach = int(lengths.max())
+    longest = {}
+    for year in sorted(years, key=lambda year: -lengths[years[year]].max()):
+        start = years[year].start + int(lengths[years[year]].argmax())
+        longest[year] = int(lengths[start])
+        nearby = np.arange(max(start - reach, 0), start + longest[year])
+        lengths[nearby[nearby + lengths[nearby] > start]] = 0
+    return longest
 
 
 def deepest_deficit(surplus: Array) -> float:
@@ -84,13 +100,11 @@ def _running_sum(surplus: Array) -> Array:
     return np.append(0, np.cumsum(surplus.astype(np.int64)))
 
 
-def _whole_years(values: Array, times: pd.DatetimeIndex, step_h: float) -> dict[int, slice]:
-    years = {}
-    for year in range(times[0].year, times[-1].year + 1):
-        part = slice(*times.searchsorted([pd.Timestamp(year, 1, 1), pd.Timestamp(year + 1, 1, 1)]))
-        if np.isfinite(values[part]).sum() * step_h >= _WHOLE_YEAR * HOURS_PER_YEAR:
-            years[year] = part
-    return years
+def _years(times: pd.DatetimeIndex) -> dict[int, slice]:
+    numbers = range(times[0].year, times[-1].year + 1)
+    firsts = [*times.searchsorted([pd.Timestamp(year, 1, 1) for year in numbers]), len(times)]
+    bounds = zip(numbers, firsts, firsts[1:], strict=False)
+    return {year: slice(first, last) for year, first, last in bounds if first < last}
 
 
 def _usual_and_rare(hours: pd.Series, step_h: float) -> dict[str, float]:

@@ -36,6 +36,12 @@ def findings(results: StudyTables, _: str) -> Iterator[str]:
         )
     years = counted(sites.n_years.max(), "whole year")
     yield f"This rests on up to {years} of {_BASES[table.basis.iloc[-1]]}."
+    if sites.ten_year_h.notna().any():
+        yield (
+            "The figure for ten years is the 90th percentile of the years' longest droughts. The "
+            "chart shows the years themselves, the k-th longest of n at (n + 1) / k years, so one "
+            "bad year can stand above that figure."
+        )
 
 
 def _sentences(subject: str, row: Any) -> str:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
-from windrel.core.names import HOURS_PER_YEAR
+from windrel.core.names import HOURS_PER_YEAR, TEN_MINUTES_H
 from windrel.core.study_tables import StudyTables
 from windrel.core.wording import shown, step_in_words
+
+_ALIKE = 0.02  # the two counts treat short gaps differently
 
 
 def findings(results: StudyTables, site: str) -> Iterator[str]:
@@ -20,13 +22,21 @@ def findings(results: StudyTables, site: str) -> Iterator[str]:
     )
     if "stops" not in results:
         return
-    basis = results.of("stop_bases", [site]).query("best").basis
-    if basis.eq("record").all():
+    best = results.of("stop_bases", [site]).query("best").merge(results.of("stops", [site]))
+    best = best.query("cause == 'any' and min_duration_h == 0 and basis != 'record'")
+    if best.empty:
         return
     crossings = rows.balanced["rocof"] * HOURS_PER_YEAR
+    is_same = results.step_h[site] <= TEN_MINUTES_H and best.basis.item() != "turbine"
+    is_same = is_same and abs(best.per_year.item() - crossings) <= _ALIKE * crossings
+    which = "These are also the turbine's stops on the first screen."
+    if not is_same:
+        which = (
+            "They are not the turbine's stops on the first screen, which draw on its power or on "
+            "10-minute wind."
+        )
     yield (
         f"Those values leave the working range {crossings:,.0f} times a year, and lie within it "
         f"{rows.balanced['availability']:.1%} of the time. The papers' rates below are "
-        f"those of the {step} model, which describes these crossings. They are not the turbine's "
-        "stops on the first screen, which draw on its power or on 10-minute wind."
+        f"those of the {step} model, which describes these crossings. {which}"
     )

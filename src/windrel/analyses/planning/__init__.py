@@ -121,7 +121,18 @@ ANALYSIS = Analysis(
         ),
     },
     shown={
-        "windows": "Weather windows and waits, with the seasonal model's and the plain count.",
+        "windows": "Weather windows and waits. tables/windows.parquet has more columns.",
         "window_skill": "The model and plain counting, on months that neither has seen.",
+    },
+    shown_columns={
+        "windows": {
+            "month": "Month",
+            "limit": "Wind below (m/s)",
+            "duration_h": "For (h)",
+            "best_probability": "Chance to start at once",
+            "best_wait_mean_h": "Mean wait (h)",
+            "best_wait_p90_h": "Nine waits in ten (h)",
+            "probability_from": "From",
+        }
     },
 )

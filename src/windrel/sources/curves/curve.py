@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windrel.core.errors import InputError
+from windrel.core.errors import InputError, counted, warn
 
 STANDARD_DENSITY = 1.225  # kg/m3, at sea level and 15 degrees Celsius
 BETZ_LIMIT = 0.6  # no rotor takes a larger share of the wind's power
+_ROUNDING = 0.01  # of the rated power
 _NO_CUT_OUT = 100.0  # m/s
 _LEAST_CUT_OUT = 15  # m/s; a curve that drops to 0 in less wind is merely cut short
 # What a turbine does at each kind of cut, as the pairs of a study's keys.
@@ -40,15 +41,26 @@ class Curve(NamedTuple):
 def curve_of(speed: ArrayLike, power_kw: ArrayLike) -> Curve:
     """The curve through these points, if they can be a turbine's.
 
-    Some files give the cut-out speed twice, with its power and with 0.
+    Some files give the cut-out speed twice, with its power and with 0. Others repeat the rated
+    speed, and then the later power counts.
     """
     speeds = np.array(speed, float)
     power = np.array(power_kw, float).clip(0)
-    if speeds.shape != power.shape or speeds.ndim != 1 or not np.isfinite(speeds + power).all():
+    if speeds.shape != power.shape or speeds.ndim != 1 or np.isinf(speeds + power).any():
         raise InputError("It needs one power, as a number, for each of its speeds.")
-    order = np.argsort(speeds, kind="stable")
-    speeds = speeds[order]
-    power = power[order]
+    is_empty = np.isnan(speeds + power)
+    if is_empty.any():
+        warn(
+            f"The power curve has {counted(is_empty.sum(), 'point')} with an empty cell, left out."
+        )
+    order = np.argsort(speeds[~is_empty], kind="stable")
+    speeds = speeds[~is_empty][order]
+    power = power[~is_empty][order]
+    is_repeat = (np.diff(speeds) == 0) & (
+        np.abs(np.diff(power)) <= _ROUNDING * power.max(initial=0)
+    )
+    speeds = np.delete(speeds, np.flatnonzero(is_repeat))
+    power = np.delete(power, np.flatnonzero(is_repeat))
     twice = np.flatnonzero(np.diff(speeds) == 0)
     is_step = (power[twice] == 0) != (power[twice + 1] == 0)
     if len(set(speeds)) < 2 or not is_step.all() or speeds[0] < 0 or not power.any():

@@ -35,8 +35,8 @@ def _slice(mode: Any) -> tuple[Any, Any, float]:
         name = parameter["label"]
         axis = parameter.get("axis", parameter.get("dimension"))  # as two versions call it
         if axis is None:
-            if name == "air-density" and isinstance(parameter.get("value"), float):
-                density = parameter["value"]
+            if name == "air-density" and isinstance(parameter.get("value"), int | float):
+                density = float(parameter["value"])
             continue
         values = np.array([_middle(value) for value in parameter["values"]], float)
         position[axis] = slice(None)

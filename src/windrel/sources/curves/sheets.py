@@ -9,6 +9,7 @@ from windrel.core.arrays import Array
 from windrel.core.errors import InputError, listing, warn
 from windrel.sources.curves.curve import BETZ_LIMIT, Curve, curve_of
 from windrel.sources.files.sheets import read_sheet
+from windrel.sources.files.table import BLANKS
 from windrel.sources.files.units import TO_KW, UNITS, named_unit
 
 _SPEED = re.compile(r"speed|^wind($|_?\()|^(ws|v)($|[_(\[])|m/s")
@@ -31,9 +32,9 @@ def sheet_curve(path: Path, rated_kw: float | None) -> Curve:
     if not any(re.match(r"[-+.,]?\d", first_row.get(key, "")) for key in headings):  # of units
         headings = {key: f"{key} {first_row.get(key, '').lower()}" for key in headings}
         rows = rows[1:]
-    points = sorted({tuple(_number(row, key, line) for key in headings) for line, row in rows})
-    speed, power = np.array(points).reshape(-1, 2).T
-    _refuse_thousands_points([row[powers[0]] for _, row in rows], power)
+    points = [[_number(row, key, line) for key in headings] for line, row in rows]
+    speed, power = np.unique(np.array(points).reshape(-1, 2), axis=0).T
+    _refuse_thousands_points([row.get(powers[0], "") for _, row in rows], power[~np.isnan(power)])
     curve = curve_of(speed * UNITS[named_unit(headings[speeds[0]]) or "m/s"], power)
     to_kw = _kw_per_unit(np.array(curve.power_kw), headings[powers[0]], rated_kw)
     return curve_of(curve.speed, np.array(curve.power_kw) * to_kw)
@@ -70,6 +71,8 @@ def _refuse_thousands_points(cells: list[str], power: Array) -> None:
 
 def _number(row: dict[str, str], key: str, line: int) -> float:
     text = row.get(key, "")
+    if text.lower() in BLANKS:
+        return np.nan
     # 1,500 is 1500 in one country and 1.5 in another.
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
         raise InputError(

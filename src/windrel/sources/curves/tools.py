@@ -1,5 +1,6 @@
 """Power curves as other wind tools keep them."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ _WASP_CUTS = {
     "HighSpeedCutOut": "high-cut-out",
     "HighSpeedCutIn": "high-cut-in",
 }
+_LEAST_EFFICIENCY = 0.85  # of a drive train
 _WINDIO_CUTS = {"cutin_wind_speed": "low-cut-out", "cutout_wind_speed": "high-cut-out"}
 
 
@@ -66,7 +68,7 @@ def windio_curve(turbine: Any) -> Curve:
         speed = table["Cp_wind_speeds"]
         power = _from_coefficients(speed, table["Cp_values"], turbine, STANDARD_DENSITY)
         power *= performance.get("generator_efficiency", 1)
-        curve = curve_of(speed, power.clip(max=rated_kw))
+        curve = curve_of(speed, power.clip(max=min(rated_kw, _rated_by_name(turbine, power))))
     else:
         cut_in = float(performance["cutin_wind_speed"])
         rated_speed = float(performance["rated_wind_speed"])
@@ -96,6 +98,16 @@ def _from_coefficients(speed: Any, coefficients: Any, turbine: Any, density: flo
     )
     area = np.pi * diameter**2 / 4
     return density * area * np.array(coefficients, float) * np.array(speed, float) ** 3 / 2_000
+
+
+def _rated_by_name(turbine: Any, rotor_kw: Any) -> float:
+    """As in "15MW Offshore Reference Turbine", if the generator's losses can explain the rest."""
+    found = re.search(r"(\d+(?:\.\d+)?)[ _-]?([kM])W", str(turbine.get("name", "")))
+    rated_kw = float(found[1]) * {"k": 1, "M": 1_000}[found[2]] if found else np.inf
+    if not _LEAST_EFFICIENCY * rotor_kw.max() < rated_kw < rotor_kw.max():
+        return np.inf
+    warn(f"The power was held to the {rated_kw:,.0f} kW of the turbine's name.")
+    return rated_kw
 
 
 def _number(content: Any, key: str) -> float | None:

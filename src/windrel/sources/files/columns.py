@@ -7,10 +7,19 @@ import numpy as np
 
 from windrel.core.errors import InputError, Question, listing, warn
 from windrel.sources.files.options import ReadOptions
-from windrel.sources.files.table import NoWindError, Table, is_numeric, numbers, squashed, words
+from windrel.sources.files.table import (
+    NoWindError,
+    Table,
+    filled,
+    is_numeric,
+    numbers,
+    squashed,
+    words,
+)
 from windrel.sources.files.units import units_in
 
 _SPEED_WORDS = {"ws", "wsp", "wspd", "wdsp", "wnd", "ff", "fh", "fg", "vel", "sknt", "sped", "si"}
+_SPEED_WORDS |= {"ffm", "velmedia"}  # the daily means of Meteo-France and of AEMET
 _SPEED_STEMS = re.compile(
     "speed|spd|anem|veloci|vitesse|geschwind|snelheid|hastighe|predkosc|sfcwind|风速|風速"
 )
@@ -199,6 +208,7 @@ def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> 
     others = [at for at in range(len(table.names)) if at not in time_columns]
     winds = [w for w in _candidates(table.names, table.details) if w.columns[0] in others]
     winds = [w for w in winds if is_numeric(table.head[w.columns[0]])] or winds
+    winds = _not_empty(table, winds)
     if not winds:
         return _only_number(table, others)
     if options.height:
@@ -210,6 +220,23 @@ def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> 
     if [wind.role for wind in winds] == ["speed", "components"] and _same_wind(table, *winds):
         return winds[0]._replace(height=winds[0].height or winds[1].height)
     return winds[0] if len(winds) == 1 else _one_of_several(table, winds)
+
+
+def _not_empty(table: Table, winds: list[Wind]) -> list[Wind]:
+    """Only a column whose first rows are empty is read whole."""
+    doubtful = [wind.columns[0] for wind in winds if filled(table.head[wind.columns[0]]).empty]
+    if not doubtful:
+        return winds
+    empty = [
+        at for at, cells in zip(doubtful, table.load(doubtful), strict=True) if filled(cells).empty
+    ]
+    if all(wind.columns[0] in empty for wind in winds):
+        raise NoWindError(
+            f"There is no valid speed at all: {table.names[empty[0]]!r} is empty. If another "
+            "column holds the wind, name it with `speed` (--speed): "
+            f"{listing(map(repr, table.names), 30)}."
+        )
+    return [wind for wind in winds if wind.columns[0] not in empty]
 
 
 def _same_wind(table: Table, speed: Wind, components: Wind) -> bool:

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, time, timedelta
 from functools import partial
+from importlib import import_module
 from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -14,7 +15,7 @@ from typing import Any
 import pandas as pd
 
 from windrel.core import limits
-from windrel.core.errors import InputError, listing
+from windrel.core.errors import InputError, ServiceError, listing
 from windrel.sources.files.layout import SAMPLE_ROWS, find_layout, heading
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table
@@ -59,10 +60,21 @@ def members(path: Path, options: ReadOptions) -> list[Member]:
 def _guarded(action: Callable[[], Any]) -> Any:
     try:
         return action()
-    except InputError:
+    except (InputError, ServiceError):
         raise
     except _DAMAGED as error:
         raise InputError(f"It is damaged or cut short ({error}). Copy it again.") from None
+
+
+def _load(*packages: str) -> None:
+    """A package that was built for another NumPy raises ValueError, which is no fault of a file."""
+    for name in packages:
+        try:
+            import_module(name)
+        except Exception as error:
+            raise ServiceError(
+                f"The package {name} cannot be loaded ({error}). Reinstall or upgrade it."
+            ) from None
 
 
 def _unpack(data: bytes, name: str, options: ReadOptions, depth: int) -> Iterator[Member]:
@@ -75,6 +87,7 @@ def _unpack(data: bytes, name: str, options: ReadOptions, depth: int) -> Iterato
     elif data.startswith(b"PAR1"):
         yield name, partial(parquet_table, data)
     elif data.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02")):
+        _load("cftime", "h5py", "h5netcdf", "scipy.io", "xarray")
         from windrel.sources.files.netcdf import netcdf_table
 
         yield name, partial(netcdf_table, data, options)
@@ -94,6 +107,7 @@ def _archive(data: bytes, depth: int) -> zipfile.ZipFile:
 def _unzipped(data: bytes, options: ReadOptions, depth: int) -> Iterator[Member]:
     archive = _archive(data, depth)
     if "xl/workbook.xml" in archive.namelist():
+        _load("openpyxl")
         yield from _sheets(data)
         return
     if "mimetype" in archive.namelist():
@@ -125,6 +139,8 @@ def parquet_table(data: bytes) -> Table:
     if file.metadata.num_rows > limits.ROWS:
         raise InputError(f"It has more than {limits.ROWS:,} rows, the limit. Split or thin it.")
     schema = file.schema_arrow
+    if len(schema) > limits.COLUMNS:
+        raise InputError(f"It has more than {limits.COLUMNS:,} columns, the limit. Drop some.")
 
     def as_series(table: Any, names: Sequence[str]) -> list[pd.Series]:
         return [table[name].to_pandas(date_as_object=False) for name in names]

@@ -45,9 +45,10 @@ def _timed(part: Part, order: str, options: ReadOptions) -> tuple[pd.DataFrame, 
         bad = lost if lost.any() else index.isna()
         example = texts(part.written[bad]).iloc[:1].tolist()
         told = f"{bad.sum():,} rows have no readable time, the first {listing(map(repr, example))}"
+        misdated = lost & ~np.isnan(part.stamps.seconds)
         if index.isna().all() or (
-            lost.sum() > 4
-            and lost.mean() > (_MOST_LOST if options.date_format else _MOST_UNREADABLE)
+            misdated.sum() > 4
+            and misdated.mean() > (_MOST_LOST if options.date_format else _MOST_UNREADABLE)
         ):
             text = (
                 f"{told}. Name the column with `time` (--time), or its pattern with `date_format`."

@@ -27,7 +27,7 @@ from windrel.sources.files.recognising import recognised_table, with_specificati
 from windrel.sources.files.speeds import cell_values, in_metres_per_second
 from windrel.sources.files.stamps import Stamps
 from windrel.sources.files.status import status_codes
-from windrel.sources.files.table import NoWindError, Table
+from windrel.sources.files.table import NoWindError, Table, numbers
 
 COMPANION = "companion"  # the role of a table with power, waves or a status, but no wind
 _DEGREES = r"[ \t:=]+(-?\d{1,3}\.\d+)(?![\d °]*[SW]\b)"  # signed, and with no letter for the side
@@ -118,7 +118,7 @@ def _read_table(table: Table, label: str, options: ReadOptions, wanted: Wanted) 
     time_columns = dict(zip(roles, columns, strict=False))
     stamps = times.read_stamps(time_columns, options.date_format, table.serial_days)
     # Repeated headers and footers have no time; their words are no fault of the speed column.
-    cells = [column.mask(np.isnan(stamps.seconds)) for column in columns[len(roles) :]]
+    cells = [_without_words(column, np.isnan(stamps.seconds)) for column in columns[len(roles) :]]
     others = {
         meaning: _other_values(table, at, column, meaning, options, wanted)
         for (meaning, at), column in zip(beside.items(), cells[len(wind.columns) :], strict=True)
@@ -154,6 +154,15 @@ def _read_table(table: Table, label: str, options: ReadOptions, wanted: Wanted) 
     return Part(
         label, wind, stamps, speeds, columns[0], facts, others, options.date_format, known, lacking
     )
+
+
+def _without_words(column: pd.Series, rows: Array) -> pd.Series:
+    """A number in these rows stays, so that its loss is counted."""
+    if not rows.any():
+        return column
+    is_word = rows.copy()
+    is_word[rows] = np.isnan(numbers(column[rows]))
+    return column.mask(is_word)
 
 
 def _other_values(

@@ -25,6 +25,7 @@ from windrel.sources.files.stamps import (
 from windrel.sources.files.table import NoWindError, Table, filled, numbers, squashed, texts, words
 
 NOMINAL_YEAR = 2001
+_FEWEST_DAYS = 7
 Roles = dict[str, int]  # the column of each part of the time
 
 _PARTS = {
@@ -66,7 +67,7 @@ def find_time(table: Table, options: ReadOptions) -> Roles:
         table, full[:1] or list(days.values())
     )
     if full:
-        return {"date": full[0]} | clock
+        return {"date": full[0]} | ({} if _is_time_of_an_event(table, full[0], clock) else clock)
     if days:
         return days | clock
     if {"year", "month"} <= parts.keys():
@@ -75,6 +76,14 @@ def find_time(table: Table, options: ReadOptions) -> Roles:
         f"No column looks like a time. Its columns: {listing(map(repr, table.names), 30)}. "
         "Name it with `time` (--time), and if need be set `date_format`."
     )
+
+
+def _is_time_of_an_event(table: Table, date: int, clock: Roles) -> bool:
+    """With one row a day, a time that wanders is that of a gust or a frost, and not the row's."""
+    dates = table.head[date]
+    if "hour" not in clock or len(dates) < _FEWEST_DAYS or not dates.is_unique:
+        return False
+    return not _mostly(table.head[clock["hour"]] == table.head[clock["hour"]].shift())
 
 
 def _day_roles(table: Table, parts: Roles) -> Roles:
