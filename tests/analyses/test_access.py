@@ -75,6 +75,8 @@ def test_a_short_record_uses_the_seasonal_model_and_says_so():
     with pytest.warns(WindrelWarning, match="seasonal model"):
         short = access_table(job, frame.speed[:"2012"], frame.hs[:"2012"])
     assert set(short.basis) == {"seasonal"} and (short.lower < short.upper).all()
+    # A month's chance varies by about 0.1 from year to year, so that so few years miss the mean
+    # of ten by about 0.06 through the weather alone.
     assert (
         short.probability - access_table(job, frame.speed, frame.hs).probability
     ).abs().mean() < 0.07

@@ -50,6 +50,8 @@ def test_modelled_windows_of_a_two_state_chain_in_closed_form():
     speed = in_states(np.repeat(np.tile([0, 1], 8_000), lengths))
     table = window_table(speed, speed, [1], [1, 4], 0)
     short, long = (table[table.duration_h == hours] for hours in (1, 4))
+    # The model is fitted to 8,000 calms and 8,000 winds, whose mean lengths err by 1% each. That
+    # moves the chance by 0.004 and the wait by 2%, and the bounds allow about twice as much.
     assert long.probability.mean() == pytest.approx(2 / 3 * 0.9**3, abs=0.01)
     assert short.wait_mean_h.mean() == pytest.approx(5 / 3, rel=0.04)
     assert (short.wait_p50_h == 0).all() and short.wait_p90_h.median() == 6  # 0.8^6 / 3 < 0.1

@@ -21,6 +21,14 @@ from windrel.site.ten_minute import step_peaks, ten_minute_wind
 
 YEAR = slice("2015", "2015")
 PAIRS = list(combinations(CAUSES, 2))
+# A headline may be 10% off. Only the notes on these causes excuse more, and only so much.
+EXCUSED = [
+    ({spoiling.many_gaps}, 0.2),  # a fifth of the rows is gone, with the stops that they alone held
+    ({spoiling.negative_power_blanked}, 0.25),  # a blank next to a gap looks like more of the gap
+    ({spoiling.hourly_values_repeated}, 0.25),  # the stops are then those of restored wind
+    ({spoiling.zeroed_rows, spoiling.hourly_values_repeated}, 0.7),  # a mean hides its zeros
+    ({spoiling.idle_rows_dropped}, 1),  # the stops themselves are gone
+]
 
 
 def headlines(frame, with_power):
@@ -48,8 +56,9 @@ def check(ways, with_power):
         spoil(frame, rng)
     figures, notes = headlines(frame, with_power)
     off = (figures / clean(with_power) - 1).abs()
-    is_named = any(re.search(CAUSES[way], notes) for way in ways)
-    assert (off <= 0.1).all() or is_named, f"{off.round(2).to_dict()}: {notes}"
+    named = {way for way in ways if re.search(CAUSES[way], notes)}
+    allowed = max([0.1, *(error for causes, error in EXCUSED if causes <= named)])
+    assert (off <= allowed).all(), f"{off.round(2).to_dict()}: {notes}"
     return off
 
 
@@ -101,7 +110,8 @@ def test_a_poor_reference_never_spoils_the_stops(with_references):
     results, poor = with_references
     best = results["stops"].merge(results["stop_bases"].query("best"))
     stops = best.query("cause == 'any' and min_duration_h == 0").set_index("site").per_year
-    assert stops["alone"] == pytest.approx(865, rel=0.03)
+    is_calm = spoiling.turbine().speed.dropna() < 3.5  # in the two years without the gaps
+    assert stops["alone"] == pytest.approx((is_calm.astype(int).diff() == 1).sum() / 2, rel=0.03)
     assert stops.tolist() == pytest.approx([stops["alone"]] * len(stops), rel=0.1)
     for name, (_, words) in poor.items():
         notes = " ".join(results.of("notes", [name]).message)

@@ -159,6 +159,7 @@ def test_a_known_clock_offset_and_scale_are_found_and_poor_references_refused():
 
 def test_thresholds_learnt_on_one_year_give_the_next_years_stops():
     rows = spoiling.turbine()
+    # A count of 700 stops errs by 4% through chance alone, and this is a ratio of two.
     assert next_year(rows.speed, rows.power_kw) == pytest.approx(1, abs=0.1)
 
 
@@ -166,7 +167,10 @@ def test_the_four_turbines_own_stops():
     farm = pd.read_parquet(outside("series", "la_haute_borne_scada_10min.parquet"))
     frames = [rows.set_index("time").asfreq("10min") for _, rows in farm.groupby("turbine")]
     stops = [summary(seen(rows.speed, rows.power_kw).status).stops for rows in frames]
-    assert np.mean(stops) == pytest.approx(813, rel=0.01)
+    # Plainly: the runs of idle power that begin in light wind. A few of those become outages.
+    begins = [(rows.power_kw <= 0) & (rows.power_kw.shift() > 0) for rows in frames]
+    plain = [(each & (rows.speed < 5)).sum() / 2 for each, rows in zip(begins, frames, strict=True)]
+    assert stops == pytest.approx(plain, rel=0.03)
 
 
 def test_a_known_rule_is_learnt_and_faults_are_left_out():

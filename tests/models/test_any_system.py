@@ -263,7 +263,8 @@ def test_the_working_hours_follow_the_zone_that_is_given():
             return windrel.job_access(speed, **job).wait_mean_h.iloc[0]
 
     in_utc = speed.tz_localize("UTC")
-    assert wait(in_utc, "UTC") == wait(speed, None) < 24 and wait(speed, "UTC+1") < 24
+    assert wait(in_utc, "UTC") == wait(speed, None) < 24
+    assert wait(speed, "UTC+1") == wait(in_utc, "UTC+1") != wait(speed, None)
     assert not wait(speed, "Asia/Tokyo") < 100 and not wait(in_utc, None) < 100
     with pytest.raises(InputError, match="`timezone` must be a zone"):
         wait(speed, "Mars/Olympus")

@@ -95,10 +95,10 @@ class _Common(Strict):
     turbine: Turbine = Field(Turbine.model_construct(), description="When the turbine works.")
     analyses: Annotated[list[AnalysisName], OneOrMany, Distinct] = Field(
         [each.name for each in _CHOSEN if each.runs == "default" or each.name == "markov"],
-        description="What to compute. markov always runs; validation brings diagnostics, "
-        "and planning skill and energy. access runs when there are jobs, downtime when a site "
-        "has power, and droughts with power or a power curve. fleet runs on request, and for a "
-        "farm.",
+        description="What to compute. `markov` always runs. Listing `validation` also runs "
+        "`diagnostics`, and listing `planning` also runs `skill` and `energy`. Four need no "
+        "listing: `access` runs if the study has jobs, `downtime` if a site has power, `droughts` "
+        "if there is power or a power curve, and `fleet` if a site has `each`.",
     )
     figures: bool = Field(True, description="Whether to draw the figures and write the report.")
     seed: int = Field(0, ge=0, description="The same seed gives the same results.")
