@@ -46,6 +46,7 @@ nav:
       - research.md
       - papers.md
       - how-to/own-paper.md
+      - how-to/any-system.md
       - indicators.md
       - models.md
       - benchmarks.md

@@ -185,6 +185,11 @@ def _from_reanalyses() -> Iterator[Figure]:
         truth = counted(speed).stops
         shipped = summary(seen(modelled, kind="modelled", surface=surface).status).stops
         yield Figure(f"{name}: stops from a reanalysis, mean known", shipped / truth, 0.65, 1.35)
+        true_chance = window_chance(bridged(speed))
+        restored = seen(modelled, kind="modelled", surface=surface).peaks
+        for label, wind in (("as it is", modelled), ("restored", restored)):
+            off = window_chance(wind) - true_chance
+            yield Figure(f"{name}: chance of a window from a reanalysis {label}, off by", off)
         ratios[name] = _ratios(restoring.from_modelled, modelled, truth, MODEL_SIZES)
     on_land = [name for name, site in paired_sites().items() if site.surface == "land"]
     fine = np.linspace(MODEL_SIZES[0], MODEL_SIZES[-1], 121)

@@ -111,6 +111,10 @@ FORMS = {
         ],
         {"timezone": "Europe/Helsinki"},
     ),
+    "a comment of two lines": (
+        ["Start,End,Why,Comment", f'{ISO[0]},outage,"Called\nthe crew"', f"{ISO[1]},outage,"],
+        {},
+    ),
     "named columns": (
         ["Alkoi,Loppui,Syy", *(f"{row},outage" for row in ISO)],
         {"start": ("Alkoi",), "end": ("Loppui",)},

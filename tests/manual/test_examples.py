@@ -81,7 +81,8 @@ def test_a_page_on_the_samples(page, clone):
     if not (ROOT / "results" / "sample-merra2" / "report.html").exists():
         pytest.skip("needs the results of `make run`")
     shutil.copytree(ROOT / "results" / "sample-merra2", clone / "results" / "sample-merra2")
-    write_wind(clone / "mast.csv", wind(9_000))
+    if "windrel run mast.csv --cut-in" in page.read_text("utf-8"):  # the reader's own file
+        write_wind(clone / "mast.csv", wind(9_000))
     assert follow(page, clone)
 
 

@@ -67,7 +67,7 @@ def test_an_offline_study_is_its_papers_study_but_for_the_sites(paper):
 def test_stand_in_data_are_marked_and_judge_the_claims_but_no_printed_number(results, study):
     folder = results / study
     assert set(table(folder, "published").verdict) == {"not comparable"}
-    # Most of a MERRA-2 paper's numbers are of sites for which there is no stand-in.
+    # Many printed numbers are of sites, or of conditions, that the stand-ins do not have.
     assert table(folder, "published").computed.notna().mean() > 0.4
     assert table(folder, "claims").holds.notna().mean() > 0.9
     tables = StudyTables(folder / "tables")

@@ -1,6 +1,7 @@
 """What a turbine's log can say, and the names by which logs say it."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
@@ -61,7 +62,8 @@ _NO_FAILURE = re.compile(
 
 def status_key(text: str) -> str:
     """A name without its case and punctuation, or a code without its decimals."""
-    return re.sub(r"[\W_]+", "", re.sub(r"^(\d+)\.0+$", r"\1", text.strip()).casefold())
+    plain = unicodedata.normalize("NFKC", text).strip().casefold()
+    return re.sub(r"[\W_]+", "", re.sub(r"^(\d+)\.0+$", r"\1", plain))
 
 
 def _by_key(causes: Causes) -> dict[str, str]:

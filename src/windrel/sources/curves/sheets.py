@@ -71,7 +71,7 @@ def _refuse_thousands_points(cells: list[str], power: Array) -> None:
 
 def _number(row: dict[str, str], key: str, line: int) -> float:
     text = row.get(key, "")
-    if text.lower() in BLANKS:
+    if not text or (text.lower() in BLANKS and not _SPEED.search(key)):
         return np.nan
     # 1,500 is 1500 in one country and 1.5 in another.
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):

@@ -58,6 +58,11 @@ def warn_of_unknown(names: pd.Series) -> None:
         )
 
 
+def fitting(column: pd.Series, name: str) -> Array:
+    """Which rows of a categorical column have this name, in which * stands for any text."""
+    return np.asarray(_first_matches(column.cat.categories.tolist(), [name])[column.cat.codes] == 0)
+
+
 def as_causes(names: Iterable[str | None]) -> pd.Series:
     return pd.Series(pd.Categorical(list(names), LOGGED))
 

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 import pandas as pd
 
@@ -17,6 +18,8 @@ from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table
 DELIMITERS = (",", ";", "\t", "|")
 _SPACES = " "
 _SAMPLE_CHARACTERS = 3_000_000
+# A quoted cell, such as a comment in a log, may hold line breaks.
+_LINE = re.compile(r'((?:[^\n"]++|(?<=[,;\t|])"[^"]{0,1000}"(?=[,;\t|\n])|")*+)(?:\n|\Z)')
 
 
 def split(line: str, delimiter: str) -> Row:
@@ -35,7 +38,7 @@ def text_table(data: bytes, encoding: str | None) -> Table:
         text = known.as_table(text)
     if text.count("\n") > limits.ROWS:
         raise InputError(f"It has more than {limits.ROWS:,} rows, the limit. Split or thin it.")
-    lines = text[:_SAMPLE_CHARACTERS].split("\n")[:SAMPLE_ROWS]
+    lines = [found[1] for found in islice(_LINE.finditer(text[:_SAMPLE_CHARACTERS]), SAMPLE_ROWS)]
     delimiter, rows, layout = _dialect(lines)
     if layout.width > limits.COLUMNS:
         raise InputError(f"It has more than {limits.COLUMNS:,} columns, the limit.")

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from windrel.core.causes import STOPS, Causes, pattern_of
+from windrel.core.causes import STOPS, Causes
 from windrel.core.errors import InputError, about
 from windrel.sources.files.columns import wind_columns
 from windrel.sources.files.formats import members
@@ -22,7 +22,7 @@ from windrel.sources.files.logs.turbines import (
 )
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.selection import rows_where
-from windrel.sources.files.status import causes_of, no_causes
+from windrel.sources.files.status import causes_of, fitting, no_causes
 from windrel.sources.files.table import NoWindError, Table, is_numeric, texts
 
 _MESSAGE = re.compile(r"(?i)messag|text|remark|descri|reason|meldung")
@@ -165,8 +165,11 @@ def _speaks_of_status(heading: str) -> tuple[bool, bool]:
 
 def _by_format(table: Table, cells: list[pd.Series], known: LogFormat) -> pd.Series:
     cause = no_causes(len(cells[0]))
+    headings = {heading for heading, _, _ in known.rules}
+    columns = {name: texts(cells[table.find(name, "status.column")]) for name in headings}
+    columns = {name: column.astype("category") for name, column in columns.items()}
     for heading, value, meaning in known.rules:
-        column = texts(cells[table.find(heading, "status.column")])
-        fits = column.str.fullmatch(pattern_of(value).pattern, case=False)
+        column = columns[heading]
+        fits = fitting(column, value) if value else column == ""
         cause = cause.mask(cause.isna() & fits, meaning)
     return cause
