@@ -240,12 +240,15 @@ def _storms_and_windows() -> Iterator[Figure]:
 def _joint_stops() -> Iterator[Figure]:
     farm = [rows.speed for name, rows in turbines().items() if name.startswith("R8")]
 
-    def all_stopped(speeds: list[pd.Series]) -> float:
-        status = pd.concat([seen(speed).status for speed in speeds], axis=1).dropna()
+    def all_stopped(speeds: list[pd.Series], cut_in: float) -> float:
+        space = StateSpace(cut_in=cut_in, cut_out=None)
+        status = pd.concat([seen(speed, space=space).status for speed in speeds], axis=1).dropna()
         return float((status == LOW_WIND).all(axis=1).mean())
 
-    ratio = all_stopped([coarsened(speed, "mean") for speed in farm]) / all_stopped(farm)
-    yield Figure(f"La Haute Borne: time with all {len(farm)} stopped, from hourly means", ratio)
+    for cut_in in (3, 3.5):
+        hourly = [coarsened(speed, "mean") for speed in farm]
+        ratio = all_stopped(hourly, cut_in) / all_stopped(farm, cut_in)
+        yield Figure(f"La Haute Borne: time with all below {cut_in} m/s, from hourly means", ratio)
 
 
 def _drift() -> Iterator[Figure]:

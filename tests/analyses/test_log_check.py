@@ -217,6 +217,18 @@ def test_derating_is_no_outage_and_stays_out_of_the_curve(powers, site):
     assert not results.of("downtime", ["sound"]).reduced_h.sum()
 
 
+def test_the_page_says_how_the_log_agrees_and_its_text_stays_text(farm, tmp_path):
+    _, rows, log = next(iter(farm.values()))
+    rows.to_parquet(tmp_path / "a.parquet")
+    log.assign(message="<img src=x onerror=alert(1)>").to_csv(tmp_path / "log.csv", index=False)
+    site = {"file": "a.parquet", "power": "power_kw", "status": "log.csv"}
+    results = analysed(tmp_path, sites=[site], analyses=["stops"], figures=True, plots=[])
+    page = (results.folder.parent / "report.html").read_text()
+    assert "The log has 33 hours of stops: the turbine stands in 33 of them" in page
+    assert "&lt;img src=x" in page and "<img src=x" not in page
+    assert "which tells curtailment from low wind" not in page  # the advice to give a log
+
+
 def test_a_long_gap_parts_two_outages(farm, tmp_path):
     healthy = next(iter(farm.values()))[0].copy()
     is_windy = healthy["speed_m/s"].rolling(8, center=True).min() > 6

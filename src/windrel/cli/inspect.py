@@ -47,7 +47,8 @@ def _record_facts(files: list[Path], arguments: Namespace) -> dict[str, Any]:
         if len(files) == 1 and _is_curve_sheet(files[0]):
             return _described(files[0], "table")
         raise
-    warn_of_stuck(reading)
+    if reading.provenance["speed_column"]:
+        warn_of_stuck(reading)
     facts = dict(reading.provenance)
     for meaning, values in reading.others.items():
         facts[f"{meaning}_valid"] = int(values.count())
@@ -107,13 +108,15 @@ def _curve_lines(facts: dict[str, Any]) -> dict[str, str]:
 def _companion_lines(facts: dict[str, Any]) -> dict[str, str]:
     lines = {}
     if not facts["speed_column"]:
+        meaning, unit = ("power", "") if "power_valid" in facts else ("waves", " m")
         lines = {
-            "Speed": "none; the values are those of the waves",
-            "Mean": f"{facts['mean']:.3f} m",
+            "Speed": f"none; the values are those of the {meaning}",
+            "Mean": f"{facts['mean']:.3f}{unit}",
         }
     for meaning in ("power", "waves"):
         if f"{meaning}_valid" in facts:
-            count = f"{facts[f'{meaning}_valid']:,} values on the wind's steps"
+            count = f"{facts[f'{meaning}_valid']:,} values"
+            count += " on the wind's steps" if facts["speed_column"] else ""
             mean = shown(facts[f"{meaning}_mean"], ",.4g")
             lines[meaning.title()] = f"{facts[f'{meaning}_column']}: {count}, with a mean of {mean}"
     return lines

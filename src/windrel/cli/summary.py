@@ -63,7 +63,7 @@ def _print_findings(plan: Plan, results: StudyTables) -> None:
     subjects = [""]  # all the sites together
     if len(results.sites) == 1:
         subjects += results.sites
-    asked = plan.study.analyses
+    asked = plan.study.analyses if has_wind(results) else ["droughts"]  # all that power alone tells
     analyses = [
         each
         for each in plan.analyses

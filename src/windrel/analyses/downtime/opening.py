@@ -34,7 +34,8 @@ def opening(results: StudyTables) -> Iterator[tuple[str, pd.DataFrame]]:
     longest = results["outages"].nlargest(_LISTED, "hours")
     headings = {"site": "Turbine", "start": "From", "hours": "Hours", "lost_mwh": "Lost (MWh)"}
     if "name" in longest and longest.name.notna().any():
-        longest = longest.assign(name=longest.name.fillna("").str[:_LONGEST_NAME])
+        printable = longest.name.fillna("").str.replace(r"[\x00-\x1f\x7f]", " ", regex=True)
+        longest = longest.assign(name=printable.str[:_LONGEST_NAME])
         headings["name"] = "Logged as"
     if len(longest):
         yield "The longest outages", longest[list(headings)].rename(columns=headings)

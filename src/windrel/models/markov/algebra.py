@@ -59,3 +59,31 @@ def propagate(rates: Array, columns: Array, times: Array) -> Array:
         known = np.hstack([known, power @ known[:, : wanted - known.shape[1]]])
         power = power @ power
     return np.asarray(known.reshape(size, count, -1))
+
+
+def stationary_law(rates: Array) -> Array:
+    """The law pi with pi Q = 0, for states that all lead to each other.
+
+    States are eliminated one by one without any subtraction, so that tiny rates keep their
+    precision (Grassmann, Taksar and Heyman, 1985).
+    """
+    rates = rates.copy()
+    for last in range(len(rates) - 1, 0, -1):
+        rates[:last, last] /= rates[last, :last].sum()
+        rates[:last, :last] += np.outer(rates[:last, last], rates[last, :last])
+    weight = np.ones(len(rates))
+    for state in range(1, len(rates)):
+        weight[state] = weight[:state] @ rates[:state, state]
+    return np.asarray(weight / weight.sum())
+
+
+def reward_moments(rates: Array, earned: Array, times: Array) -> tuple[Array, Array]:
+    """The mean and the standard deviation of what has been `earned`, over (state, time)."""
+    # From 0 to 1, since the exponentials are kept from going negative and must not overflow.
+    least = earned.min()
+    scale = np.ptp(earned) or 1
+    size = len(earned)
+    block = np.kron(np.eye(3), rates) + np.kron(np.eye(3, k=1), np.diag(earned - least) / scale)
+    moments = propagate(block, np.repeat(np.eye(3)[:, 1:], size, axis=0), times)[:size]
+    first, half_second = np.moveaxis(moments, -1, 0)
+    return first * scale + least * times, np.sqrt(np.maximum(2 * half_second - first**2, 0)) * scale

@@ -26,7 +26,13 @@ from windrel.models.labels import (
     number_of,
     trajectories_in,
 )
-from windrel.models.markov.algebra import check_generator, hours_to_leave, propagate
+from windrel.models.markov.algebra import (
+    check_generator,
+    hours_to_leave,
+    propagate,
+    reward_moments,
+    stationary_law,
+)
 from windrel.models.markov.events import generator_of_events
 from windrel.models.markov.generator import estimate_generator, fit_generator
 from windrel.models.stepping import on_one_step
@@ -238,8 +244,7 @@ class MarkovModel:
     def stationary(self) -> Array:
         """The long-run share of time in each state: the law pi with pi Q = 0.
 
-        States are eliminated one by one without any subtraction, so that tiny rates keep their
-        precision (Grassmann, Taksar and Heyman, 1985). A state with no estimate gets NaN.
+        A state with no estimate gets NaN.
 
         Raises:
             InputError: If the chain has several closed sets of states.
@@ -250,15 +255,8 @@ class MarkovModel:
                 "The long run depends on the initial state, since the chain has several closed "
                 "sets of states. Use `indicators` at a late time instead."
             )
-        rates = self._rates[np.ix_(closed, closed)]
-        for last in range(len(rates) - 1, 0, -1):
-            rates[:last, last] /= rates[last, :last].sum()
-            rates[:last, :last] += np.outer(rates[:last, last], rates[last, :last])
-        weight = np.ones(len(rates))
-        for state in range(1, len(rates)):
-            weight[state] = weight[:state] @ rates[:state, state]
         law = self._spread(np.zeros(len(self._estimated)))
-        law[self._estimated[closed]] = weight / weight.sum()
+        law[self._estimated[closed]] = stationary_law(self._rates[np.ix_(closed, closed)])
         return law
 
     def long_run(self) -> dict[str, float]:
@@ -325,19 +323,7 @@ class MarkovModel:
 
     def _reward_moments(self, rates: ArrayLike, times: Array) -> tuple[Array, Array]:
         earned = reward_rates(rates, len(self.working), self._estimated)[self._estimated]
-        # From 0 to 1, since the exponentials are kept from going negative and must not overflow.
-        least = earned.min()
-        scale = np.ptp(earned) or 1
-        size = len(earned)
-        block = np.kron(np.eye(3), self._rates) + np.kron(
-            np.eye(3, k=1), np.diag(earned - least) / scale
-        )
-        first, half_second = np.moveaxis(
-            propagate(block, np.repeat(np.eye(3)[:, 1:], size, axis=0), times)[:size], -1, 0
-        )
-        return first * scale + least * times, np.sqrt(
-            np.maximum(2 * half_second - first**2, 0)
-        ) * scale
+        return reward_moments(self._rates, earned, times)
 
     def _spread(self, values: Array) -> Array:
         full = np.full((len(self.working), *values.shape[1:]), np.nan)
