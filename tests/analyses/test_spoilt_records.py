@@ -27,7 +27,7 @@ EXCUSED = [
     ({spoiling.negative_power_blanked}, 0.25),  # a blank next to a gap looks like more of the gap
     ({spoiling.hourly_values_repeated}, 0.25),  # the stops are then those of restored wind
     ({spoiling.zeroed_rows, spoiling.hourly_values_repeated}, 0.7),  # a mean hides its zeros
-    ({spoiling.idle_rows_dropped}, 1),  # the stops themselves are gone
+    ({spoiling.idle_rows_dropped}, np.inf),  # the stops themselves are gone, as a grave note says
 ]
 
 

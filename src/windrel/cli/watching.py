@@ -57,7 +57,7 @@ class Watch:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             self._read(process.stderr)
-        except KeyboardInterrupt:
+        except BaseException:  # an interrupt, or any error here, must not leave Snakemake running
             _stop(process)
             raise
         finally:

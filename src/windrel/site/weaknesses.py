@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from windrel.core.arrays import Array
 from windrel.core.errors import warn, warn_gravely
 from windrel.core.states import StateSpace
 from windrel.core.texture import rounding_unit
@@ -33,13 +34,18 @@ def warn_of_gaps(speed: pd.Series, months: Sequence[int] = ()) -> None:
             f"Gaps take {long_share:.0%} of the record's span. They cut long stops and waits "
             "short, and the weather in them may have been different."
         )
-    before_gap = speed[~missing & np.roll(missing, -1)]
-    # By chance a tenth of them would be among the lightest tenth of all speeds.
-    if len(before_gap) >= _FEWEST_GAPS and (before_gap < speed.quantile(0.1)).mean() > 0.5:
+    # The long gaps are judged alone too, since many chance gaps would hide their pattern.
+    if _begin_in_light_wind(speed, missing) or _begin_in_light_wind(speed, missing & ~short):
         warn_gravely(
             "Most gaps begin in light wind, so calms seem to have been dropped from the record. "
             "The stops are then too few and too short. Use an export that keeps those rows."
         )
+
+
+def _begin_in_light_wind(speed: pd.Series, is_gap: Array) -> bool:
+    """By chance, a tenth of the gaps would begin in the lightest tenth of all speeds."""
+    before_gap = speed[~is_gap & np.roll(is_gap, -1)]
+    return len(before_gap) >= _FEWEST_GAPS and bool((before_gap < speed.quantile(0.1)).mean() > 0.5)
 
 
 def warn_of_rounding(speed: pd.Series, space: StateSpace) -> None:

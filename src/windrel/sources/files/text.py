@@ -28,7 +28,8 @@ def split(line: str, delimiter: str) -> Row:
     if '"' not in line:
         cells = line.split() if delimiter == _SPACES else line.split(delimiter)
     else:
-        cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+        line = line[:100_000].replace("\n", " ")
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     return [" ".join(cell.replace("\u200b", "").split()) for cell in cells]
 
 
