@@ -16,7 +16,6 @@ NAMES = (
     "claims",
     "coverage",
     "library",
-    "jobs",
     "cluster",
     "release",
     "scale",
