@@ -32,16 +32,7 @@ class Lenient(GenerateJsonSchema):
         return {"anyOf": [plain, plain["items"]]} if one_too else plain
 
 
-def build(model: type[BaseModel]) -> None:
-    """The settings are built on first use, and an older pydantic needs them to write a default."""
-    model.model_rebuild()
-    for field in model.model_fields.values():
-        if nested := nested_model(field.annotation):
-            build(nested)
-
-
 def schema_of(model: type[BaseModel]) -> dict[str, Any]:
-    build(model)
     schema = model.model_json_schema(schema_generator=Lenient)
     if model is Config:
         schema.pop("required")
