@@ -163,7 +163,15 @@ def test_every_claim_on_rates_holds_in_some_wind_and_fails_in_another(paper):
         generator[3:, 1:3] += 0.04
         return generator - np.diag(generator.sum(axis=1))
 
-    chains = [ladder(0.03, 0.02), ladder(0.5, 0.6), ladder(0.05, 0.1)]
+    def rising_from_light_wind():
+        """Light wind mostly freshens, and only stronger wind dies away."""
+        generator = ladder(0.05, 0.05)
+        generator[2, 3] = 1
+        generator[3:, 0] += 0.3
+        generator[:2, 2] += 0.5
+        return generator - np.diag(generator.sum(axis=1))
+
+    chains = [rising_from_light_wind(), ladder(0.03, 0.02), ladder(0.5, 0.6), ladder(0.05, 0.1)]
     chains += [jumping(0.5, 0.8, 0.02), jumping(0.08, 0.08, 0.02), by_way_of_a_calm()]
     winds = [*map(chain_wind, chains), gaussian_wind(0.95)]
     claims = set(CLAIMS[paper]) - {"like_laws_differ"}

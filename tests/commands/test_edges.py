@@ -135,6 +135,7 @@ def test_a_farms_answer_fits_one_screen(tmp_path):
     write_study(tmp_path, sites=[site], analyses=["stops"], figures=False)
     printed = windrel(tmp_path, "run", "study.yaml").stdout
     assert sum(1 + len(line) // 101 for line in printed.splitlines()) <= 40
+    assert "(the first 6 of 12)" in printed
     assert "Note, every turbine: Seasons are missing" in printed
 
 

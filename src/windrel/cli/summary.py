@@ -12,7 +12,7 @@ from windrel.pipeline.plan import Plan
 from windrel.report.grids import Grid
 from windrel.report.headlines import HEADLINES, findings_of, has_wind, headlines, in_words, openings
 
-_MOST_ROWS = 10
+_MOST_TURBINES = 6  # so that a farm's answer fits one screen
 
 
 def print_table(headings: list[str], rows: list[list[str]]) -> None:
@@ -26,7 +26,8 @@ def print_table(headings: list[str], rows: list[list[str]]) -> None:
 def print_headlines(plan: Plan) -> None:
     table = headlines(StudyTables(plan.folder / "tables", plan.tables()))
     bases = table.dropna(subset="basis").groupby("basis", sort=False).groups
-    if len(table) > FEW_SITES:
+    is_farm = "downtime" in plan.tables()
+    if len(table) > (_MOST_TURBINES if is_farm else FEW_SITES):
         table = table[list(HEADLINES)].quantile([0, 0.5, 1])
         table.index = ["lowest", "median", "highest"]
     if table.isna().all(axis=None):
@@ -46,8 +47,9 @@ def print_summary(plan: Plan, with_headlines: bool, among_others: bool) -> None:
     elif among_others:
         print(f"\n{plan.name}:")
     for title, rows in openings(results):
-        grid = Grid.of(title, rows[:_MOST_ROWS], ",.1f", rounded=False)
-        print(f"\n{title}")
+        grid = Grid.of(title, rows[:_MOST_TURBINES], ",.1f", rounded=False)
+        part = f" (the first {_MOST_TURBINES} of {len(rows)})" if len(rows) > _MOST_TURBINES else ""
+        print(f"\n{title}{part}")
         print_table(grid.headings, [[text for text, _ in row] for row in grid.rows])
     _print_findings(plan, results)
     for line in closing_notes(results.folder / "notes.parquet"):

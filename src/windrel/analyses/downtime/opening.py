@@ -7,7 +7,7 @@ import pandas as pd
 from windrel.analyses.downtime import CAUSES
 from windrel.core.study_tables import StudyTables
 
-_LISTED = 5
+_LISTED = 3
 _LONGEST_NAME = 40
 
 
@@ -21,13 +21,13 @@ def opening(results: StudyTables) -> Iterator[tuple[str, pd.DataFrame]]:
     lost = losses.sum(axis=1, min_count=1)
     available = results["turbine_availability"].set_index("site").time_based
     columns = {
-        "Lost (MWh a year)": lost,
+        "MWh lost/year": lost,
         "Most to": losses.fillna(0).idxmax(axis=1).where(lost > 0, "").str.replace("_", " "),
         "Available": 100 * available,
         "Running": 100 - shares.sum(axis=1),
     }
     columns |= {label: shares[cause] for cause, label in CAUSES.items() if cause != "derated"}
-    ranked = pd.DataFrame(columns).sort_values("Lost (MWh a year)", ascending=False, kind="stable")
+    ranked = pd.DataFrame(columns).sort_values("MWh lost/year", ascending=False, kind="stable")
     title = "The turbines by their lost energy, and their time in %"
     yield title, ranked.rename_axis("Turbine").reset_index()
 
