@@ -50,7 +50,8 @@ def text_table(data: bytes, encoding: str | None) -> Table:
     width = len(names)
     # A first line with one field to spare lets pandas show the rows that have too many.
     spare = delimiter.join("x" * (width + 1)) + "\n"
-    body = (spare + text[sum(len(line) + 1 for line in lines[: layout.first_data_row]) :]).encode()
+    above_data = text[: sum(len(line) + 1 for line in lines[: layout.first_data_row])]
+    body = text.replace(above_data, spare, 1).encode()
 
     def read(columns: Sequence[int], most: int | None = None) -> list[pd.Series]:
         options = {
