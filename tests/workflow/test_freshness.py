@@ -25,6 +25,10 @@ from support.running import (
 
 SEED = int(os.environ.get("FRESHNESS_SEED", "1"))
 MODELS = {"models": ["first_order"], "trajectories": 3, "horizon": 2}
+FEWER_SOJOURNS = """
+_fit = KernelProcess.fit
+KernelProcess.fit = staticmethod(lambda c, m, options: _fit(c, m, options._replace(min_count=999)))
+"""
 
 
 def contents(results):
@@ -108,8 +112,8 @@ class History:
         os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
 
     def change_the_code(self):
-        with (self.folder / "code/windrel/analyses/record/describe.py").open("a") as file:
-            file.write("BIN_WIDTH /= 2\n")
+        path = self.folder / "code/windrel/stats/describe.py"
+        path.write_text(path.read_text() + "BIN_WIDTH /= 2\n")
 
     def plan_another_study(self):
         write_study(self.folder, **self.settings | {"turbine": {"cut_in": 1}})
@@ -147,6 +151,25 @@ def test_random_events_against_a_fresh_run(tmp_path, monkeypatch):
     history.lose_snakemakes_records()
     history.change_folder()
     assert "Nothing to be done" in history.run()
+
+
+@pytest.mark.slow
+def test_a_change_in_a_module_that_is_loaded_by_name_changes_the_results(tmp_path, monkeypatch):
+    history = History(tmp_path, monkeypatch)
+    history.change(sites=[{"file": "0.csv"}], analyses=["validation"])
+    history.run()
+    for module, edit, changed in (
+        ("stats/describe.py", None, "histogram"),
+        ("models/semi_markov/kernel_process.py", FEWER_SOJOURNS, "models"),
+    ):
+        before = contents(history.results)[f"tables/{changed}.parquet"]
+        if edit:
+            path = tmp_path / "code/windrel" / module
+            path.write_text(path.read_text() + edit)
+        else:
+            history.change_the_code()
+        history.run()
+        assert contents(history.results)[f"tables/{changed}.parquet"] != before
 
 
 @pytest.mark.parametrize("forgetful", [False, True], ids=["with records", "with none"])

@@ -117,17 +117,12 @@ def test_changed_library_code_reruns_the_work(done, tmp_path, monkeypatch):
     )
     (tmp_path / "windrel" / "bundle").symlink_to(ROOT)
     monkeypatch.setenv("PYTHONPATH", f"{tmp_path}{os.pathsep}{os.environ['PYTHONPATH']}")
-    for module, reruns in (
-        ("analyses/fleet/compute.py", set()),
-        ("analyses/markov/figures.py", set()),
-        ("analyses/validation/compute.py", {"validate_by_monte_carlo", "join_headline"}),
-    ):
-        with (tmp_path / "windrel" / module).open("a") as file:
-            file.write("# changed\n")
-        assert set(jobs(snakemake(done, "--dry-run", studies="study.yaml"))) == reruns
-    with (tmp_path / "windrel/core/wording.py").open("a") as file:
+    with (tmp_path / "windrel/analyses/markov/figures.py").open("a") as file:
         file.write("# changed\n")
-    assert "clean_site" in jobs(snakemake(done, "--dry-run", studies="study.yaml"))
+    assert jobs(snakemake(done, "--dry-run", studies="study.yaml")) == {}
+    with (tmp_path / "windrel/models/semi_markov/sampler.py").open("a") as file:
+        file.write("# changed\n")
+    assert "validate_by_monte_carlo" in jobs(snakemake(done, "--dry-run", studies="study.yaml"))
 
 
 @pytest.mark.slow

@@ -5,14 +5,12 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from support.data import ROOT, wind, write_wind
 from support.running import jobs, quick_snakemake, snakemake, table, write_study
-from windrel.pipeline.checksums import code_behind
 
 SCRIPTS = sorted((ROOT / "scripts").glob("*.py"))
 
@@ -91,23 +89,9 @@ def test_the_users_files_are_inputs_with_forward_slashes(folder):
     assert jobs(said)["clean_site"] == 1
 
 
-def test_every_script_has_a_rule_and_every_import_is_in_the_form_that_checksums_read():
+def test_every_script_has_a_rule():
     rules = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
     assert set(re.findall(r"scripts/(\w+)\.py", rules)) == {path.stem for path in SCRIPTS}
-    for path in [*SCRIPTS, *(ROOT / "src/windrel").rglob("*.py")]:
-        assert not re.search(r"(?m)^ *(import windrel|from \.)", path.read_text()), path
-
-
-def test_a_scripts_checksum_covers_the_modules_that_python_loads_for_it():
-    script = ROOT / "scripts/forecast_outlook.py"
-    imports = script.read_text().partition("\nwith ")[0]
-    listing = (
-        "\nimport sys\nfor n, m in sys.modules.items(): n[:7] == 'windrel' and print(m.__file__)"
-    )
-    loaded = subprocess.check_output([sys.executable, "-c", imports + listing], text=True).split()
-    covered = code_behind([script])
-    assert len(loaded) > 30 and set(map(Path, loaded)) <= covered
-    assert ROOT / "src/windrel/analyses/fleet/__init__.py" not in covered
 
 
 def test_a_copy_of_a_finished_project_has_nothing_to_do_and_reads_its_own_data(tmp_path):

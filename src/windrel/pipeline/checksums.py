@@ -1,63 +1,60 @@
 """Checksums of what a job depends on besides its settings: its code, and the user's data."""
 
 import hashlib
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from windrel.core.errors import InputError
-from windrel.core.storage import PACKAGE, content_hash, digest
+from windrel.core.storage import PACKAGE, bundled, content_hash, digest
 
-# A pattern is much faster than parsing, and a test keeps every import in this one form.
-_IMPORT = re.compile(r"^ *from windrel([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_ONLY_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:.*\n(?:    .*\n|\n)*", re.MULTILINE)
-
-
-def code_checksum(files: Iterable[Path]) -> str:
-    return digest(sorted(_checksum(file) for file in code_behind(files)))
+NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "pyarrow", "xarray")
+_PRESENTING_RULES = ("draw_figures", "extract_tables", "write_report")
+# The modules of an analysis that only show its tables.
+_PRESENTING_MODULES = "charts extracts figures findings headlines matrix_figure opening"
 
 
-@cache
-def _checksum(file: Path) -> str:
-    return content_hash([file])
+def code_checksum(rule: str) -> str:
+    """Of the rule's script, the whole package and the libraries' versions.
 
-
-def code_behind(files: Iterable[Path]) -> set[Path]:
-    """These files and every module of windrel that they import, directly or not."""
-    found = set()
-    waiting = list(files)
-    while waiting:
-        file = waiting.pop()
-        if file not in found:
-            found.add(file)
-            waiting += _imported_by(file)
-    return found
+    A job that computes does not depend on the code that presents, and a download on no code.
+    """
+    if rule == "download_sites":
+        return ""
+    script = content_hash([bundled("scripts", f"{rule}.py")])
+    return digest(script, package_checksum(rule in _PRESENTING_RULES))
 
 
 @cache
-def _imported_by(file: Path) -> set[Path]:
-    if file.suffix != ".py":
-        return set()
-    text = _ONLY_FOR_TYPES.sub("", file.read_text("utf-8"))
-    imported = []
-    for module, names in _IMPORT.findall(text):
-        imported += _files_of(module)
-        for name in re.findall(r"\b[a-z]\w*", names):  # a name may be a module too
-            imported += _files_of(f"{module}.{name}")
-    return set(imported)
+def package_checksum(with_presentation: bool) -> str:
+    files = [file for file in package_files() if with_presentation or not is_presentation(file)]
+    files += sorted(bundled("resources", "coastline").glob("*.parquet"))
+    libraries = list(NUMERICAL_LIBRARIES)
+    if with_presentation:
+        files += sorted(bundled("resources", "published").glob("*.csv"))
+        libraries.append("matplotlib")
+    return digest(content_hash(files), [version(name) for name in libraries])
 
 
 @cache
-def _files_of(module: str) -> list[Path]:
-    """The file of a module such as `.core.series`, and those of the packages that hold it."""
-    parts = module.split(".")[1:]
-    paths = [PACKAGE.joinpath(*parts[:depth], "__init__.py") for depth in range(len(parts) + 1)]
-    if parts:
-        paths.append(PACKAGE.joinpath(*parts).with_suffix(".py"))
-    return [path for path in paths if path.is_file()]
+def package_files() -> list[Path]:
+    """The code and the page's assets, without the workflow that a wheel carries among them."""
+    files = list(PACKAGE.glob("*.py"))
+    for folder in PACKAGE.glob("*/"):
+        if folder.name != "bundle":
+            files += folder.rglob("*.*")
+    return sorted(file for file in files if file.suffix in (".py", ".html", ".css", ".js"))
+
+
+def is_presentation(file: Path) -> bool:
+    layer = file.relative_to(PACKAGE).parts[0]
+    if layer == "analyses":
+        return file.stem in _PRESENTING_MODULES.split()
+    # The choices of figures are settings, which every study is checked against.
+    return layer in ("report", "plotting") and file.name != "choices.py"
 
 
 def describe_data(path: str, earlier: dict[str, Any]) -> dict[str, Any]:

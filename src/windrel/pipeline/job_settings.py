@@ -1,11 +1,8 @@
 """The values of the settings that the rules name, and the settings file of each job."""
 
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from windrel.analyses.registry import EXTRACTS, FIGURES
-from windrel.core.storage import PACKAGE, bundled
 from windrel.pipeline.batches import earlier_readings
 from windrel.pipeline.checksums import code_checksum, describe_data
 from windrel.pipeline.fetching import next_attempt
@@ -30,7 +27,7 @@ class JobSettings:
         if job not in self._files:
             rule, _, part = job.partition("/")
             settings = {key: self._value(key, part) for key in self._keys[rule]}
-            code = code_checksum([bundled("scripts", f"{rule}.py"), *self._also_read_by(rule)])
+            code = code_checksum(rule)
             data = {}
             if "entries" in settings:
                 data = self._data_of(self._plan.data_files(part))
@@ -87,27 +84,6 @@ class JobSettings:
         made.setdefault("shear", made.pop("hub_shear"))
         options: dict[str, Any] = made.pop("options", {})
         return made | options
-
-    def _also_read_by(self, rule: str) -> list[Path]:
-        """The modules that a job finds by name, and the files of windrel's own that it reads."""
-        plan = self._plan
-        coast = sorted(bundled("resources", "coastline").glob("*.parquet"))
-        if rule == "clean_site":
-            return coast
-        if rule == "draw_figures":
-            return [*coast, *(FIGURES[plot.kind].file("figures") for plot in plan.plots)]
-        if rule == "extract_tables":
-            modules = [EXTRACTS[extract.kind].file("extracts") for extract in plan.study.extracts]
-            return modules + sorted(bundled("resources", "published").glob("*.csv"))
-        if rule == "write_report":
-            files = sorted(PACKAGE.glob("report/*.*")) + sorted(PACKAGE.glob("report/uplot/*"))
-            files = [file for file in files if file.suffix != ".py"]
-            for analysis in plan.analyses:
-                files += [
-                    analysis.file(name) for name in ("findings", "charts", "headlines", "opening")
-                ]
-            return [file for file in files if file.is_file()]
-        return []
 
     @cached_property
     def _known_data(self) -> dict[str, Any]:

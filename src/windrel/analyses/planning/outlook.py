@@ -14,7 +14,6 @@ from windrel.core.states import GAP, StateSpace
 from windrel.models.forecasting import MOST_STEPS, Paths, forecast
 from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.speed.model import SpeedModel
-from windrel.plotting.palette import TURBINE_LABELS
 from windrel.site.output import power_kw
 from windrel.sources.curves.curve import Curve
 from windrel.stats.waiting import steps_in
@@ -101,7 +100,7 @@ def outlook_table(
     if models.chain and process_of(models.chain).estimated[state]:
         chain_share = CHAIN_SHARE
         of_chain = _chances(paths_of(models.chain), leads, length)
-        for event in TURBINE_LABELS:
+        for event in ("producing", "no_stop", "restart"):
             chances[event] = (1 - chain_share) * chances[event] + chain_share * of_chain[event]
 
     real = _after_like_moments(record, recent, space, steps, limit, by_state=bool(models.states))
