@@ -10,12 +10,15 @@ import pandas as pd
 import yaml
 
 from benchmarks.measuring import Figure, sample
-from benchmarks.release import EVERY_ANALYSIS
 from benchmarks.watching import watched
 
 AROUND_A_JOB_MB = 260  # on a node, two processes of Snakemake stay beside the script
 LONG_JOB_S = 100  # a shorter job's request is mostly the margin for a slow start
 YEARS = 10
+EVERY_ANALYSIS = {
+    "turbine": {"power_curve": {"rated_speed": 12, "rated_power_kw": 2000}},
+    "planning": {"jobs": [{"name": "visit", "duration_h": 8, "max_wind": 12}]},
+}
 CASES = {
     "usual": {},
     "100 years": {},
@@ -39,7 +42,7 @@ def measure() -> Iterator[Figure]:
             speed.to_csv(folder / "wind.csv")
             study = {"sites": [{"file": "wind.csv"}]} | EVERY_ANALYSIS | settings
             (folder / "study.yaml").write_text(yaml.safe_dump(study))
-            _, usages = watched(folder, "--config", "studies=study.yaml")
+            _, usages = watched(folder, "--quiet", "host", "--config", "studies=study.yaml")
             asked = requests_in((folder / "snakemake.txt").read_text())
         for usage in usages:
             if usage.log not in asked:
@@ -60,5 +63,6 @@ def requests_in(log: str) -> dict[str, tuple[int, int]]:
     asked = {}
     for name, resources in re.findall(r"(?s)log: \S*/(\w+)\.log\n.*?resources: (.*?)\n", log):
         values = dict(re.findall(r"(\w+)=(\d+)", resources))
-        asked[name] = int(values["mem_mb"]), int(values["runtime"])
+        if "runtime" in values:  # a local job asks for nothing
+            asked[name] = int(values["mem_mb"]), int(values["runtime"])
     return asked

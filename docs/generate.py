@@ -86,7 +86,9 @@ def section(title: str, model: type[BaseModel], seen: set[type[BaseModel]]) -> s
 def table_reference() -> str:
     text = ""
     groups = {f"`{each.name}`: {each.title}": tables_of(each) for each in ANALYSES}
-    for title, names in (groups | {"Every study, and the papers": ["notes", "published"]}).items():
+    for title, names in (
+        groups | {"Every study, and the papers": ["notes", "series", "published"]}
+    ).items():
         text += f"\n## {title}\n" * bool(names)
         for name in names:
             spec = next((a.tables[name] for a in ANALYSES if name in a.tables), TABLES[name])

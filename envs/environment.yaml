@@ -75,6 +75,7 @@ dependencies:
       - pyarrow==26.0.1
       - pydantic==2.14.4
       - pydantic-core==2.50.5
+      - pygments==2.21.0
       - pyparsing==3.3.4
       - pyreadline3==3.5.6 ; sys_platform == 'win32'
       - python-cmr==0.13.0

@@ -1,9 +1,9 @@
 """Account for each turbine's time, and value what it lost."""
 
-from windrel.pipeline.job import logged
+from windrel.pipeline.job import running
 from windrel.analyses.downtime import ANALYSIS
 from windrel.analyses.downtime.compute import account_for_downtime
 from windrel.pipeline.steps import for_each_site
 
-with logged(snakemake.log[0]) as say:
-    for_each_site(account_for_downtime, ANALYSIS, snakemake.input, snakemake.output, say)
+with running(snakemake) as job:
+    for_each_site(account_for_downtime, ANALYSIS, job)

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from windrel.pipeline.job import logged
+from windrel.pipeline.job import running
 from windrel.pipeline.finishing import check_results
 
-with logged(snakemake.log[0]):
-    check_results([Path(file) for file in snakemake.input], Path(snakemake.output.contents))
+with running(snakemake) as job:
+    check_results(Path(snakemake.output.contents), snakemake.params.work, job.log, **job.settings())

@@ -2,10 +2,9 @@
 
 from pathlib import Path
 
-from windrel.pipeline.job import logged
+from windrel.pipeline.job import running
 from windrel.pipeline.fetching import download_sites
-from windrel.pipeline.settings_files import read_settings
 
-with logged(snakemake.log[0]) as say:
-    settings = read_settings(snakemake.input.settings, download_sites)
-    download_sites(Path(snakemake.output.receipt), snakemake.params.neighbours, say, **settings)
+with running(snakemake) as job:
+    settings = job.settings(download_sites)
+    download_sites(Path(snakemake.output.receipt), snakemake.params.neighbours, job.say, **settings)

@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from windrel.pipeline.job import logged
+from windrel.pipeline.job import running
 from windrel.core.study_tables import StudyTables
-from windrel.pipeline.settings_files import read_settings
 from windrel.report.drawing import draw_figures
 
-with logged(snakemake.log[0]):
-    settings = read_settings(snakemake.input.settings, draw_figures)
+with running(snakemake) as job:
+    settings = job.settings(draw_figures)
     results = StudyTables.of_files(snakemake.input.tables)
     draw_figures(results, [Path(file) for file in snakemake.output], **settings)

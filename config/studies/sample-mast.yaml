@@ -1,7 +1,7 @@
 # A met mast, every 10 minutes at 40 m, with real gaps.
 sites:
   - {name: Mast, file: ../../resources/samples/mast.parquet, height: 40}
-states: {width: 1, count: 8}
+states: {width: 2, count: 9}
 turbine:
   cut_in: 2
   cut_out: null

@@ -26,7 +26,7 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
     needs_rulegraph = False
 
     def __post_init__(self) -> None:
-        self._rule_of_job: dict[int, str] = {}
+        self._jobs: dict[int, dict[str, Any]] = {}
 
     def emit(self, record: logging.LogRecord) -> None:
         if event := self._event(record):
@@ -36,11 +36,12 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         fields = vars(record)
         kind = fields.get("event")
         if kind == LogEvent.JOB_INFO:
-            self._rule_of_job[fields["jobid"]] = fields["rule_name"]
             study = dict(fields.get("wildcards") or {}).get("study")
-            return {"kind": "started", "rule": fields["rule_name"], "study": study}
+            self._jobs[fields["jobid"]] = {"rule": fields["rule_name"], "study": study}
+            return {"kind": "started"} | self._jobs[fields["jobid"]]
         if kind == LogEvent.JOB_FINISHED:
-            return {"kind": "finished", "rule": self._rule_of_job.get(fields["job_id"])}
+            unknown = {"rule": None, "study": None}
+            return {"kind": "finished"} | self._jobs.get(fields["job_id"], unknown)
         if kind == LogEvent.PROGRESS:
             return {"kind": "progress", "done": fields["done"], "total": fields["total"]}
         if record.levelno < logging.ERROR:

@@ -162,7 +162,7 @@ def test_a_column_of_power_is_pointed_out_until_it_is_used(tmp_path):
 def test_the_papers_are_named_like_a_study(tmp_path):
     command = [*WINDREL, "run", "papers_offline", "--", "--dry-run"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert "offline-mobility" in done.stdout and "sample-merra2" not in done.stdout
+    assert "judge_claims" in done.stdout and "find_windows" not in done.stdout
 
 
 def test_remarks_on_the_models_stay_out_of_the_terminal(tmp_path):

@@ -44,7 +44,7 @@ def folder(finished, tmp_path):
         pytest.param("-e dryrun", marks=pytest.mark.slow),
         pytest.param("--until discretise", marks=pytest.mark.slow),
         pytest.param(
-            "--forceall --allowed-rules join_headline_study write_job_settings",
+            "--forceall --allowed-rules join_markov",
             marks=pytest.mark.slow,
         ),
     ],
@@ -55,12 +55,13 @@ def test_no_stale_number_whatever_the_flags(folder, words):
     assert "Stops a year" not in done.stdout and "are up to date" not in done.stderr
 
 
-def test_a_graph_can_be_piped_and_a_dry_run_leaves_nothing(folder):
+def test_a_graph_can_be_piped_and_a_dry_run_leaves_only_settings(folder):
     assert windrel(folder, "run", "study.yaml", "--", "--rulegraph").stdout.strip().endswith("}")
     assert (
         "clean_site" in windrel(folder, "run", "study.yaml", "--results", "new", "--", "-n").stdout
     )
-    assert not (folder / "new").exists()
+    left = {path for path in (folder / "new").rglob("*") if path.is_file()}
+    assert left == set(folder.glob("new/study/work/settings/**/*.json"))
 
 
 def test_snakemakes_configuration_applies_together_with_windrels(folder):

@@ -44,4 +44,4 @@ def test_a_rerun_keeps_the_numbers_and_leaves_only_its_own_work(copy):
         before = table(RESULTS, name)
         pd.testing.assert_frame_equal(table(results, name)[before.columns], before)
     listed = {results / line for line in (results / "work/contents.txt").read_text().splitlines()}
-    assert set(results.glob("work/*/*/*.*")) <= listed
+    assert set(results.glob("work/*/*/*.*")) - set(results.glob("work/settings/*/*")) <= listed

@@ -162,7 +162,7 @@ def test_earlier_batches_survive_new_sites_and_a_second_planning():
 @pytest.mark.parametrize("name", shipped_studies())
 def test_the_resolved_settings_are_a_study_file_again(name, tmp_path):
     plan = Run({"studies": name, "results": str(tmp_path)}).plans[name]
-    (tmp_path / "settings.yaml").write_text(dump_yaml(plan.resolved()), "utf-8")
+    (tmp_path / "settings.yaml").write_text(dump_yaml(plan.resolved), "utf-8")
     assert load_study(tmp_path / "settings.yaml") == plan.study
 
 

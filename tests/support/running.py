@@ -65,11 +65,10 @@ def snakemake(folder, *words, status=0, **config):
     return done.stdout + done.stderr
 
 
-def jobs(output, study="study"):
-    """How many jobs of each rule Snakemake planned, leaving out the bookkeeping."""
+def jobs(output):
+    """How many jobs of each rule Snakemake planned, but for the target and the last check."""
     counts = re.findall(r"(?m)^(\w+) +(\d+)$", output)
-    ignored = ("all", "total", "check_results", "write_settings", "write_job_settings")
-    return {name.removesuffix(f"_{study}"): int(n) for name, n in counts if name not in ignored}
+    return {name: int(n) for name, n in counts if name not in ("all", "total", "check_results")}
 
 
 def table(folder, name):

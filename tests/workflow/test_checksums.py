@@ -37,12 +37,12 @@ def test_every_module_is_in_the_checksum():
     ],
 )
 def test_a_changed_module(changed_rules, monkeypatch, module, rules):
-    read_bytes = type(PACKAGE).read_bytes
+    hashed = checksums.content_hash
 
-    def edited(file):
-        return read_bytes(file) + (b"# changed" if file == PACKAGE / module else b"")
+    def with_an_edit(files):
+        return hashed(files) + "edited" * (PACKAGE / module in files)
 
-    monkeypatch.setattr(type(PACKAGE), "read_bytes", edited)
+    monkeypatch.setattr(checksums, "content_hash", with_an_edit)
     assert changed_rules() == rules
 
 

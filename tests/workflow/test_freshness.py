@@ -1,5 +1,6 @@
 """Whatever happened before, a run that ends well leaves what a run into an empty folder would."""
 
+import errno
 import os
 import random
 import shutil
@@ -19,9 +20,13 @@ from support.running import (
     WINDREL,
     analysed,
     quick_snakemake,
+    table,
     windrel,
     write_study,
 )
+from windrel import InputError
+from windrel.pipeline import job, settings_files
+from windrel.pipeline.job_settings import STARTED_WITH
 
 SEED = int(os.environ.get("FRESHNESS_SEED", "1"))
 MODELS = {"models": ["first_order"], "trajectories": 3, "horizon": 2}
@@ -122,11 +127,11 @@ class History:
 
     def interrupt_another_study(self):
         write_study(self.folder, **self.settings | {"turbine": {"cut_in": 1.5}})
-        start, wanted = time.time(), self.rng.randint(1, 4)
+        start, wanted = time.time(), self.rng.randint(0, 1)
         process = subprocess.Popen(
             self.command(), cwd=self.here, start_new_session=True, stderr=subprocess.DEVNULL
         )
-        while sum(log.stat().st_mtime > start for log in self.results.glob("logs/?-*/*")) <= wanted:
+        while sum(log.stat().st_mtime > start for log in self.results.glob("logs/*/*")) <= wanted:
             assert process.poll() is None
             time.sleep(0.05)
         os.killpg(process.pid, signal.SIGKILL)
@@ -172,44 +177,125 @@ def test_a_change_in_a_module_that_is_loaded_by_name_changes_the_results(tmp_pat
         assert contents(history.results)[f"tables/{changed}.parquet"] != before
 
 
+class Quick(History):
+    """Its runs stay in this process. The code and interrupts need real processes, as above."""
+
+    def __init__(self, folder):
+        self.folder, self.here, self.rng = folder, folder, random.Random(SEED)
+        self.results = folder / "results" / "study"
+        for number in range(3):
+            write_wind(folder / f"{number}.csv", wind(300, number))
+        self.settings = TABLES_ONLY | {"markov": {"horizon_h": 1}}
+        self.change(sites=[{"file": "0.csv"}])
+        self.run()
+
+    def run(self, *words, results="results"):
+        config = [f"studies={self.folder / 'study.yaml'}", f"results={self.folder / results}"]
+        return quick_snakemake(self.here, *words, "--config", *config)
+
+    def clean_contents(self):
+        name = Path(tempfile.mkdtemp(dir=self.folder)).name
+        self.run(results=name)
+        return contents(self.folder / name / "study")
+
+    def delete_a_table(self):
+        (self.results / "tables/matrices.parquet").unlink()
+
+    def change_back_after_a_dry_run_and_another_run(self):
+        self.change(turbine={"cut_in": 4})
+        self.run("--dry-run")
+        self.change(turbine={"cut_in": 5})
+        self.run()
+        self.change(turbine={"cut_in": 4})
+
+    def run_only_the_first_step(self):
+        self.change_the_turbine()
+        self.run("--until", "discretise")
+
+    def delete_the_work_and_change_the_turbine(self):
+        self.delete_the_work()
+        self.change_the_turbine()
+
+    def plan_beside_a_run_that_ends_later(self):
+        """Snakemake touches a job's outputs when it sees the job end, after the dry run's files."""
+        self.change_the_turbine()
+        self.run("--dry-run")
+        later = time.time()
+        for path in self.results.rglob("*.*"):
+            if "settings" not in path.parts:
+                os.utime(path, (later, later))
+
+
+EVENTS = [
+    Quick.delete_a_table,
+    Quick.change_the_turbine,
+    Quick.change_the_data_but_not_its_size_or_date,
+    Quick.change_the_sites,
+    Quick.change_back_after_a_dry_run_and_another_run,
+    Quick.run_only_the_first_step,
+    Quick.delete_the_work_and_change_the_turbine,
+    Quick.plan_beside_a_run_that_ends_later,
+]
+
+
 @pytest.mark.parametrize("forgetful", [False, True], ids=["with records", "with none"])
-def test_each_event_alone(tmp_path, monkeypatch, forgetful):
-    """Each is followed by a run. The code and interrupts need real processes, as above."""
-    history = History(tmp_path, monkeypatch)
-    history.change(sites=[{"file": "0.csv"}])
-
-    def run(results):
-        config = [f"studies={tmp_path / 'study.yaml'}", f"results={tmp_path / results}"]
-        return quick_snakemake(tmp_path, "--config", *config)
-
-    run("results")
-    for event in (
-        history.delete_a_file,
-        history.delete_the_work,
-        history.change_the_turbine,
-        history.change_the_data_but_not_its_size_or_date,
-        history.change_the_sites,
-    ):
-        event()
+def test_each_event_alone(tmp_path, forgetful):
+    history = Quick(tmp_path)
+    for event in EVENTS:
+        event(history)
         if forgetful:
             history.lose_snakemakes_records()
-        assert run("results"), event.__name__
-        run(event.__name__)
-        assert contents(history.results) == contents(tmp_path / event.__name__ / "study")
+        clean = history.clean_contents()
+        assert contents(history.results) != clean, f"{event.__name__} leaves nothing to redo"
+        history.run()
+        assert contents(history.results) == clean, event.__name__
 
 
-@pytest.mark.slow
-def test_every_file_comes_back_when_it_is_deleted(tmp_path):
-    settings = {"analyses": ["validation"], "semi_markov": MODELS, "markov": {"horizon_h": 1}}
-    analysed(tmp_path, wind(400), **settings)
-    results = tmp_path / "results" / "study"
-    before = contents(results)
-    for pattern in ("models/*/*", "work/a-*/clean_site/record.*", "work/settings/discretise/*"):
-        (path,) = results.glob(pattern)
-        path.unlink()
-        shutil.rmtree(tmp_path / ".snakemake")
-        analysed(tmp_path, sites=[{"name": "A", "file": "a.csv"}], **settings)
-        assert path.exists() and contents(results) == before
+def test_one_file_as_the_target_is_fresh_without_snakemakes_records(tmp_path):
+    history = Quick(tmp_path)
+    history.change(turbine={"cut_in": 5})
+    history.lose_snakemakes_records()
+    history.run(str(history.results / "tables/states.parquet"))
+    assert table(history.results, "states").query("working").lower.min() == 5
+
+
+def test_what_changes_no_result_reruns_nothing(tmp_path):
+    history = Quick(tmp_path)
+    next(history.results.glob("work/*/discretise/chain.zip")).unlink()
+    assert history.run() == []
+    history.plan_another_study()
+    history.lose_snakemakes_records()
+    assert history.run() == []
+    history.change(markov={"horizon_h": 2})  # which needs the deleted file
+    assert "discretise" in history.run() and contents(history.results) == history.clean_contents()
+
+
+def test_a_cluster_job_that_finds_the_study_edited_stops(tmp_path, monkeypatch):
+    """Such a job plans again, in the environment of the run that sent it."""
+    variables = {}
+    mark = job.mark_as_run
+    with monkeypatch.context() as patch:
+        patch.setattr(job, "mark_as_run", lambda path: (variables.update(os.environ), mark(path)))
+        history = Quick(tmp_path)
+    history.change_the_turbine()
+    history.run("--dry-run")
+    monkeypatch.setenv(STARTED_WITH, variables[STARTED_WITH])
+    with pytest.raises(InputError, match="study changed during the run"):
+        history.run()
+    history.change(turbine=None)
+    assert "discretise" in history.run("--forcerun", "discretise")
+
+
+def test_a_read_only_folder_is_up_to_date_or_gets_one_message(tmp_path, monkeypatch):
+    def refuse(*_):  # the tests may run as root, whom no permission stops
+        raise OSError(errno.EROFS, os.strerror(errno.EROFS))
+
+    history = Quick(tmp_path)
+    monkeypatch.setattr(settings_files, "write_text", refuse)
+    assert history.run() == []
+    history.change_the_turbine()
+    with pytest.raises(InputError, match="cannot be written: Read-only"):
+        history.run("--dry-run")
 
 
 def test_a_table_that_someone_else_wrote_is_not_replaced(tmp_path):
@@ -251,7 +337,7 @@ def test_permissions_rerun_nothing_and_touch_works(tmp_path):
 def test_neither_rows_nor_model_files_depend_on_earlier_batches(tmp_path):
     for number in range(3):
         write_wind(tmp_path / f"{number}.csv", wind(300, number))
-    sites = [{"name": f"s{n}", "file": f"{n % 3}.csv"} for n in range(26)]
+    sites = [{"name": f"s{n}", "file": f"{n % 3}.csv"} for n in range(10)]
     settings = {
         "analyses": ["energy"],
         "turbine": {"power_curve": {"rated_speed": 9, "rated_power_kw": 1}},

@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from PIL import Image
 
 from support.data import ROOT, wind, write_wind
 from support.running import (
@@ -81,6 +82,46 @@ def test_a_users_file_at_the_path_of_a_result_is_kept(tmp_path, file):
     with pytest.raises(InputError, match="is not as windrel wrote it"):
         quick_snakemake(tmp_path, "--config", "studies=study.yaml", "results=.")
     assert mine.read_text() == "my notes on windrel"
+
+
+def test_an_edited_file_is_kept_under_another_name_once_a_run_replaces_it(tmp_path, capfd):
+    write_wind(tmp_path / "a.csv", wind(300))
+    study = {
+        "sites": [{"file": "a.csv"}],
+        "analyses": [],
+        "plots": [{"name": "wind", "kind": "histograms", "formats": ["png", "svg", "pdf", "eps"]}],
+        "extracts": [{"name": "law", "kind": "weibull"}],
+    }
+    results = tmp_path / "results/study"
+
+    def run(*words, **settings):
+        write_study(tmp_path, **study | settings)
+        return quick_snakemake(tmp_path, *words, "--config", "studies=study.yaml")
+
+    run()
+    with Image.open(results / "figures/wind.png") as picture:
+        picture.verify()  # which checks the checksum of the chunk that holds the seal
+    sheet = (results / "tables/law.csv").read_bytes()
+    (results / "tables/law.parquet").unlink()
+    run()
+    assert (results / "tables/law.csv").read_bytes() == sheet and not [*results.rglob("*edited*")]
+
+    files = [*results.glob("figures/*"), results / "tables/law.tex", results / "tables/law.csv"]
+    edits = {path: path.read_bytes() + b"\n% mine" for path in files}
+    for path, content in edits.items():
+        path.write_bytes(content)
+    run("--forcerun", "check_results")
+    assert not [*results.rglob("*edited*")] and "edited," not in capfd.readouterr().err
+    run(max_speed=8)
+    said = capfd.readouterr().err
+    for path, content in edits.items():
+        kept = path.with_stem(f"{path.stem}.edited")
+        assert kept.read_bytes() == content and not path.read_bytes().endswith(b"mine")
+        assert f"Your version is {kept.relative_to(tmp_path)}" in said
+
+    (results / "tables/law.tex").write_bytes(edits[results / "tables/law.tex"] + b" again")
+    run(extracts=[], plots=[])
+    assert len([*results.rglob("*edited*")]) == 6 and (results / "tables/law.tex").exists()
 
 
 def test_a_command_replaces_its_own_file_and_no_other(tmp_path):

@@ -254,7 +254,8 @@ def test_a_thousand_sites(done, tmp_path):
         ]
         pq.write_table(pa.concat_tables(copies), tmp_path / "tables" / f"{name}.parquet")
     settings = yaml.safe_load((done / "settings.yaml").read_text())
-    write_study(tmp_path, "settings", **settings | {"sites": [{"name": name} for name in names]})
+    settings |= {"sites": [{"name": name} for name in names], "extracts": []}
+    write_study(tmp_path, "settings", **settings)
     results = StudyTables(tmp_path / "tables", tables)
     write_report(results, [], tmp_path / "settings.yaml", tmp_path / "report.html", [])
     with opened(tmp_path / "report.html") as page:

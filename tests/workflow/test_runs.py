@@ -90,25 +90,29 @@ def test_a_second_run_does_nothing_by_either_command(done):
 
 
 @pytest.mark.parametrize(
-    ("change", "expected"),
+    ("change", "expected", "named"),
     [
         (
             {"semi_markov": SMALL | {"trajectories": 21}},
-            {"validate_by_monte_carlo", "join_headline"},
+            {"validate_by_monte_carlo"},
+            "`semi_markov.trajectories` (from 20 to 21).",
         ),
         (
             {"markov": {"generator": "log"}},
-            {"estimate_generators", "evaluate_indicators", "join_headline"},
+            {"estimate_generators", "evaluate_indicators"},
+            "`markov.generator` (from mle to log).",
         ),
-        ({"planning": {"limits": [7]}, "source": "power"}, set()),
+        ({"planning": {"limits": [7]}, "source": "power"}, set(), "`source` (from merra2 to"),
     ],
 )
-def test_a_setting_reruns_only_what_depends_on_it(done, change, expected):
+def test_a_setting_reruns_only_what_depends_on_it_and_is_named(done, change, expected, named):
     write_study(done, **SETTINGS | change)
     try:
-        assert set(jobs(snakemake(done, "--dry-run", studies="study.yaml"))) == expected
+        said = snakemake(done, "--dry-run", studies="study.yaml")
     finally:
         write_study(done, **SETTINGS)
+    assert set(jobs(said)) - {"join_tables"} == expected
+    assert said.count("Changed since") == 1 and f"the last run of study: {named}" in said
 
 
 def test_changed_library_code_reruns_the_work(done, tmp_path, monkeypatch):

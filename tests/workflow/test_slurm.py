@@ -138,6 +138,17 @@ def test_a_job_that_is_killed_at_its_limit_is_retried_with_more_up_to_the_cap(fo
     assert asked == ["5:00"] and f"{folder}|7" in limits
 
 
+def test_a_study_that_is_edited_during_the_run_stops_it(folder):
+    set_profile(folder, {"retries": 0})
+    run = started(folder, BY_SNAKEMAKE)
+    running_job(folder, run, "discretise")
+    write_study(folder, sites=[{"file": "a.csv"}], analyses=["markov"], figures=False, max_speed=9)
+    assert run.wait() == 1 and "Availability" not in (folder / "log").read_text()
+    logs = folder.glob(".snakemake/slurm_logs/**/*.log")
+    assert any("study changed during the run" in log.read_text() for log in logs)
+    assert_equals_a_local_run(folder, started(folder, BY_SNAKEMAKE))
+
+
 def test_a_controller_that_is_killed_goes_on_where_it_was(folder):
     first = started(folder, BY_SNAKEMAKE)
     running_job(folder, first, "evaluate_indicators")

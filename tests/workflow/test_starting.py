@@ -27,15 +27,15 @@ def test_a_profile_keeps_its_cores(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_headlines_before_the_end_and_another_directory(tmp_path, monkeypatch):
-    from windrel.cli import summary
+    from windrel.report import summary
 
     site = {"name": "A", "file": write_wind(tmp_path / "a.csv", wind(900)).name}
     write_study(tmp_path, sites=[site], **TABLES_ONLY | {"analyses": ["stops"]})
     results, finished, printing = tmp_path / "there/results/study", [], summary.print_headlines
 
-    def noting(plan):
+    def noting(*arguments):
         finished.append((results / "tables/indicators.parquet").exists())
-        printing(plan)
+        printing(*arguments)
 
     monkeypatch.setattr(summary, "print_headlines", noting)
     windrel(tmp_path, "run", "study.yaml", "--cores", "1", "--results", results.parent)
@@ -45,7 +45,7 @@ def test_headlines_before_the_end_and_another_directory(tmp_path, monkeypatch):
 
 
 def test_a_terminal_gets_a_bar(capsys):
-    watch = Watch(False, lambda rule: None)
+    watch = Watch(False, lambda study, rule: None)
     watch.live = True
     lines = 'windrel event: {"kind": "progress", "done": 1, "total": 4}\nwindrel: hello'
     watch.follow([sys.executable, "-c", f"import sys; print({lines!r}, file=sys.stderr)"], {})

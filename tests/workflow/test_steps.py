@@ -1,10 +1,12 @@
 """A step's arguments are its rule's inputs."""
 
 import json
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
+from windrel.pipeline.job import Job
 from support.data import wind
 from windrel.analyses.record import ANALYSIS
 from windrel.pipeline.steps import for_each_site
@@ -17,7 +19,11 @@ def run(folder, step, **inputs):
     writer.add("A", wind(10))
     writer.close()
     inputs |= {"settings": folder / "settings.json", "record": str(folder / "record.zip")}
-    for_each_site(step, ANALYSIS, inputs, {"made": folder / "made.zip"}, print)
+    outputs = {"made": folder / "made.zip"}
+    study = SimpleNamespace(study="study")
+    job = Job(SimpleNamespace(input=inputs, output=outputs, wildcards=study, log=[folder / "log"]))
+    with job.log_file:
+        for_each_site(step, ANALYSIS, job)
     return dict(Archive(folder / "made.zip"))
 
 

@@ -19,7 +19,6 @@ rule count_stops:
     priority: HEADLINE_FIRST
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(700, more=lambda size: 90 * size.fine_steps),
         runtime=minutes(seconds_per_site=1, more=lambda size: size.fine_steps),
@@ -42,7 +41,6 @@ rule find_windows:
     priority: LONGEST_CHAIN
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(1000, more=lambda size: 200 * size.fine_steps),
         runtime=minutes(seconds_per_site=30, more=lambda size: 8 * size.fine_steps),
@@ -66,7 +64,6 @@ rule simulate_lulls:
         f"{LOGS}/{{batch}}/simulate_lulls.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(900, more=lambda size: 140 * size.fine_steps),
         runtime=minutes(seconds_per_site=4, more=lambda size: 5 * size.fine_steps),
@@ -91,7 +88,6 @@ rule forecast_outlook:
         f"{LOGS}/{{batch}}/forecast_outlook.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(1000, more=lambda size: 30 * size.fine_steps),
         runtime=minutes(seconds_per_site=6),
@@ -113,7 +109,6 @@ rule assess_access:
         f"{LOGS}/{{batch}}/assess_access.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(800, more=lambda size: 70 * size.fine_steps),
         runtime=minutes(seconds_per_site=5),
@@ -140,7 +135,6 @@ rule estimate_energy:
         f"{LOGS}/{{batch}}/estimate_energy.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(900, more=lambda size: 30 * size.fine_steps),
         runtime=minutes(seconds_per_site=8),
@@ -168,7 +162,6 @@ rule pool_fleet:
         f"{LOGS}/pool_fleet.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(1000, more=lambda size: 10 * size.sites * size.fine_steps),
         runtime=minutes(seconds_per_site=0.1),

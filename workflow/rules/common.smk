@@ -9,13 +9,17 @@ from snakemake.exceptions import WorkflowError
 from windrel.core.errors import InputError, ServiceError, collected_warnings
 from windrel.core.names import ALL_SITES
 from windrel.pipeline import resources as needs
-from windrel.pipeline.gallery import figure_files, picture_file
+from windrel.study.gallery import figure_files, picture_file
 from windrel.pipeline.job_settings import JobSettings
-from windrel.pipeline.logs import BAD_INPUT, FAILURE, PROGRESS, marked
+from windrel.pipeline.leftovers import SERIES_FILE, is_series
+from windrel.pipeline.logs import BAD_INPUT, FAILURE, PROGRESS, WATCHED, marked
 from windrel.pipeline.run import Run
-from windrel.pipeline.settings_files import HASH_DIGITS
-from windrel.pipeline.starting import start
+from windrel.pipeline.starting import mend_srun, start
 from windrel.study.loading import check_as_typed
+
+
+def say(message):
+    sys.stderr.write(marked(PROGRESS, message))
 
 
 def refuse(error):
@@ -37,6 +41,7 @@ THIS_RUN = ExitStack()
 STUDY = f"{RUN.results}/{{study}}"
 BATCH = f"{STUDY}/work/{{batch}}"  # a batch is one site, or up to 250 of a large study
 WHOLE = f"{STUDY}/work/{ALL_SITES}"
+TABLES = f"{STUDY}/tables"
 LOGS = f"{STUDY}/logs"
 ENVIRONMENT = "../../envs/environment.yaml"
 # Priorities. `windrel run` prints the headline as soon as it can, and the longest chain of jobs
@@ -47,40 +52,35 @@ LONGEST_CHAIN = 1
 # The C library would hand each large array back to the system, and soon ask for it again.
 os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
 os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
+mend_srun()
 
 
 wildcard_constraints:
     study="|".join(map(re.escape, PLANS)),
     batch="[a-z0-9_-]+",
-    job="[a-z0-9_/-]+",
-    hash="[0-9a-f]+",
 
 
 # Settings
 
 SETTING_KEYS = {}  # the names of the settings that each rule takes
-JOB_SETTINGS = {}  # of each study that this run has to do with
-
-
-def settings_file(study, job):
-    if study not in JOB_SETTINGS:
-        JOB_SETTINGS[study] = JobSettings(PLANS[study], SETTING_KEYS)
-    return JOB_SETTINGS[study].file(job)
+PLANNED = {}  # the JobSettings of each study that this run has to do with
 
 
 def settings_path(study, job):
-    return f"{RUN.results}/{study}/work/settings/{job}/{settings_file(study, job).name}"
+    """Write the job's settings file, unless the job last ran with it, and give its path."""
+    try:
+        if study not in PLANNED:
+            PLANNED[study] = JobSettings(PLANS[study], SETTING_KEYS, folder_of(study))
+            say(PLANNED[study].changes())
+        return f"{RUN.results}/{study}/{PLANNED[study].file(job)}"
+    except InputError as error:
+        refuse(error)
 
 
 def settings_of(job, *keys):
     """The input that holds these settings of the study. `job` begins with the script's name."""
     SETTING_KEYS[job.partition("/")[0]] = keys
     return lambda wildcards: settings_path(wildcards.study, job.format(**wildcards))
-
-
-def text_of_settings(wildcards, output):
-    # Snakemake does not track a parameter that takes `output`. The file's name does that here.
-    return settings_file(wildcards.study, wildcards.job).text(output.settings)
 
 
 # Inputs that depend on the study
@@ -97,11 +97,17 @@ def filled_in(output, **wildcards):
         )
 
 
+def folder_of(study):
+    """The study's folder, after the `prefix` of a workflow that uses this one as a module."""
+    return Path(filled_in(rules.check_results.output.contents, study=study)[0]).parents[1]
+
+
 def as_input(file):
-    """From the working folder, so that it stays the same in a copy of the project."""
+    """The path from the working folder, which stays the same in a copy of the project."""
     path = Path(file)
     has_prefix = not str(rules.download_sites.output.receipt).startswith(RUN.results)
-    if path.is_relative_to(Path.cwd()) and not has_prefix:  # a module's, which it would get too
+    # Snakemake would put a module's prefix before a relative path.
+    if path.is_relative_to(Path.cwd()) and not has_prefix:
         path = path.relative_to(Path.cwd())
     return local(path.as_posix())
 
@@ -147,7 +153,7 @@ def receipt_of_download(wildcards):
 
 
 def cells_of_study(wildcards, output):
-    # Untracked as above: a further site must not make the others' downloads run again.
+    # Snakemake does not track a parameter that takes `output`, so a new site reruns no download.
     return PLANS[wildcards.study].cells
 
 
@@ -160,94 +166,84 @@ def of_every_batch(pattern):
     return lambda wildcards: in_every_batch(pattern, wildcards.study)
 
 
-def step_outputs(study):
-    """The name and the files of each output of each step that a study runs, in order."""
-    for step in PLANS[study].steps():
-        for name, pattern in getattr(rules, step).output.items():
-            yield name, in_every_batch(pattern, study)
+def in_study(files):
+    """An input of the files that `files(plan)` names within the study's folder."""
+    return lambda wildcards: [
+        f"{RUN.results}/{wildcards.study}/{file}" for file in files(PLANS[wildcards.study])
+    ]
 
 
-def parts_of(tables):
-    """The batches' parts of these tables, and the provenance that goes into their metadata."""
+def parts_of(join):
+    """The batches' parts of a join's tables, and the notes of its steps."""
 
     def parts(wildcards):
-        found = {}
-        for name, files in step_outputs(wildcards.study):
-            if name == "notes":  # every step has its own
-                files = found.get(name, []) + files
-            if name in tables or name == "provenance":
-                found[name] = files  # a later step's version of a table replaces an earlier one
+        found = {"notes": []}
+        for step in join.steps:
+            for name, pattern in getattr(rules, step).output.items():
+                if name in join.tables or name == "notes":
+                    found[name] = found.get(name, []) + in_every_batch(pattern, wildcards.study)
         return found
 
     return parts
 
 
-def standard_tables(wildcards):
-    names = PLANS[wildcards.study].tables()
-    return [f"{RUN.results}/{wildcards.study}/tables/{name}.parquet" for name in names]
+def work_of_study(wildcards, output):
+    """What the study's jobs keep under work/. As above, the parameter is not tracked."""
+    plan = PLANS[wildcards.study]
+    steps = ["download_sites", "borrow_wind", *plan.steps()]
+    patterns = [pattern for step in steps for pattern in getattr(rules, step).output]
+    files = [Path(file) for pattern in patterns for file in in_every_batch(pattern, plan.name)]
+    files = [file.relative_to(folder_of(plan.name)).as_posix() for file in files]
+    return files + list(plan.split_rows().values()) + plan.joined_notes()
 
 
-def tables_and_extracts(wildcards):
-    names = PLANS[wildcards.study].extracts()
-    extracts = [f"{RUN.results}/{wildcards.study}/tables/{name}.parquet" for name in names]
-    return standard_tables(wildcards) + extracts
-
-
-def pictures(wildcards):
-    plots = PLANS[wildcards.study].plots
-    return [f"{RUN.results}/{wildcards.study}/{picture_file(plot)}" for plot in plots]
-
-
-# Targets. Snakemake remakes a missing file only if a target names it, so they name every file.
-
-
-def download_files(study):
-    """The receipts of a study's downloads, and their settings."""
-    files = []
-    for batch in PLANS[study].batches:
-        if PLANS[study].downloads(batch):
-            files += filled_in(rules.download_sites.output.receipt, study=study, batch=batch)
-            files.append(settings_path(study, f"download_sites/{batch}"))
-    return files
-
-
-def files_of(study):
-    """All that belongs in a study's folder: its products, and the work and settings behind them."""
-    plan = PLANS[study]
-    files = [f"{RUN.results}/{study}/{file}" for file in plan.products()]
-    files += download_files(study)
-    files += [f"{RUN.results}/{study}/{file}" for file in plan.split_rows().values()]
-    if plan.neighbours():
-        files += filled_in(rules.borrow_wind.output.borrowed_wind, study=study)
-    for _, outputs in step_outputs(study):
-        files += outputs
-    return files + [settings_path(study, job) for job in plan.jobs()]
+# Targets
 
 
 def finished(studies):
-    def files(wildcards):
-        checks = filled_in(rules.check_results.output.contents, study=studies)
-        return checks + [file for study in studies for file in files_of(study)]
+    """All that these studies deliver, since Snakemake remakes only a file that a target names."""
 
-    return files
+    def files(wildcards):
+        for study in studies:
+            names = [*PLANS[study].products(), "work/contents.txt"]
+            if is_series(folder_of(study) / SERIES_FILE):  # once asked for, it is kept up to date
+                names.append(SERIES_FILE)
+            yield from (f"{RUN.results}/{study}/{name}" for name in names)
+
+    return lambda wildcards: list(files(wildcards))
 
 
 def downloaded(studies):
-    return lambda wildcards: [file for study in studies for file in download_files(study)]
+    return lambda wildcards: [
+        filled_in(rules.download_sites.output.receipt, study=study, batch=batch)[0]
+        for study in studies
+        for batch in PLANS[study].batches
+        if PLANS[study].downloads(batch)
+    ]
 
 
 def start_run():
     """Say what the study files left open, and find what would fail before any job starts."""
-
-    def say(message):
-        sys.stderr.write(marked(PROGRESS, message))
-
     say("\n".join(remarks))
     try:
-        start([PLANS[study] for study in JOB_SETTINGS], THIS_RUN, say)
+        start(list(PLANNED.values()), THIS_RUN, say)
     except (InputError, ServiceError) as error:
         THIS_RUN.close()
         refuse(error)
+
+
+def end_run():
+    """Print the answer of each finished study, and the grave notes of any other."""
+    with THIS_RUN:
+        if os.getenv(WATCHED):  # `windrel run` prints the same itself
+            return
+        from windrel.report import summary
+
+        for each in PLANNED.values():
+            if each.is_finished():
+                summary.print_summary(each.plan.study, each.folder)
+            else:
+                summary.print_grave_notes(each.folder, each.new_notes())
 
 
 # Resources

@@ -7,13 +7,13 @@ rule discretise:
         settings=settings_of("discretise", "space"),
         record=rules.clean_site.output.record,
     output:
+        chain=f"{BATCH}/discretise/chain.zip",
         states=f"{BATCH}/discretise/states.parquet",
         notes=f"{BATCH}/discretise/notes.parquet",
     log:
         f"{LOGS}/{{batch}}/discretise.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(700, more=lambda size: 100 * size.steps),
         runtime=minutes(seconds_per_site=0.1),
@@ -24,8 +24,8 @@ rule discretise:
 rule estimate_generators:
     """Count the transitions, and estimate the generator by each method."""
     input:
-        settings=settings_of("estimate_generators", "space", "generator"),
-        record=rules.clean_site.output.record,
+        settings=settings_of("estimate_generators", "generator"),
+        chain=rules.discretise.output.chain,
     output:
         matrices=f"{BATCH}/estimate_generators/matrices.parquet",
         generators=f"{BATCH}/estimate_generators/generators.parquet",
@@ -34,7 +34,6 @@ rule estimate_generators:
         f"{LOGS}/{{batch}}/estimate_generators.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(700, more=lambda size: 100 * size.steps),
         runtime=minutes(seconds_per_site=0.1, more=lambda size: size.states**3 / 4_000),
@@ -45,8 +44,8 @@ rule estimate_generators:
 rule evaluate_indicators:
     """Compute the Markov model's indicators, beside the record's own."""
     input:
-        settings=settings_of("evaluate_indicators", "space", "horizon_h", "step_h"),
-        record=rules.clean_site.output.record,
+        settings=settings_of("evaluate_indicators", "horizon_h", "step_h"),
+        chain=rules.discretise.output.chain,
         matrices=rules.estimate_generators.output.matrices,
     output:
         indicators=f"{BATCH}/evaluate_indicators/indicators.parquet",
@@ -58,7 +57,6 @@ rule evaluate_indicators:
         f"{LOGS}/{{batch}}/evaluate_indicators.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(700, more=lambda size: 2 * size.points),
         runtime=minutes(seconds_per_site=0.1, more=lambda size: size.points / 30),
@@ -69,8 +67,8 @@ rule evaluate_indicators:
 rule check_assumption:
     """Test whether the states have the Markov property."""
     input:
-        settings=settings_of("check_assumption", "space", "seed"),
-        record=rules.clean_site.output.record,
+        settings=settings_of("check_assumption", "seed"),
+        chain=rules.discretise.output.chain,
     output:
         breakdown=f"{BATCH}/check_assumption/breakdown.parquet",
         markov_check=f"{BATCH}/check_assumption/markov_check.parquet",
@@ -81,7 +79,6 @@ rule check_assumption:
         f"{LOGS}/{{batch}}/check_assumption.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(800, more=lambda size: 130 * size.steps),
         runtime=minutes(seconds_per_site=5),
@@ -92,8 +89,8 @@ rule check_assumption:
 rule bootstrap_intervals:
     """Add intervals to the indicators, by resampling the record."""
     input:
-        settings=settings_of("bootstrap_intervals", "space", "seed"),
-        record=rules.clean_site.output.record,
+        settings=settings_of("bootstrap_intervals", "seed"),
+        chain=rules.discretise.output.chain,
         matrices=rules.estimate_generators.output.matrices,
         generators=rules.estimate_generators.output.generators,
         indicators=rules.evaluate_indicators.output.indicators,
@@ -108,7 +105,6 @@ rule bootstrap_intervals:
         f"{LOGS}/{{batch}}/bootstrap_intervals.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(900, more=lambda size: 8 * size.points),
         runtime=minutes(seconds_per_site=3, more=lambda size: size.points / 2),

@@ -16,7 +16,6 @@ rule judge_claims:
         f"{LOGS}/judge_claims.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(1200, more=lambda size: 1000 * size.steps),
         runtime=minutes(seconds_per_site=10, more=lambda size: 100 * size.steps),

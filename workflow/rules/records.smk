@@ -12,10 +12,6 @@ rule download_sites:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(1000),
-        runtime=minutes(seconds_per_site=30),
     params:
         neighbours=cells_of_study,
     script:
@@ -42,7 +38,6 @@ for study, plan in PLANS.items():
             priority: HEADLINE_FIRST
             conda:
                 ENVIRONMENT
-            threads: 1
             resources:
                 mem_mb=memory(1000, more=lambda size: 10 * size.text_mb),
                 runtime=minutes(seconds_per_site=0.3),
@@ -72,7 +67,6 @@ rule clean_site:
     priority: HEADLINE_FIRST
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(700, more=lambda size: 15 * size.text_mb),
         runtime=minutes(seconds_per_site=0.5, more=lambda size: size.text_mb / 5),
@@ -94,7 +88,6 @@ rule restore_ten_minute:
     priority: HEADLINE_FIRST
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(700, more=lambda size: 120 * size.fine_steps),
         runtime=minutes(seconds_per_site=2, more=lambda size: size.fine_steps),
@@ -114,7 +107,6 @@ rule borrow_wind:
     priority: HEADLINE_FIRST
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(700, more=lambda size: 200 * size.steps),
         runtime=minutes(seconds_per_site=0.1, more=lambda size: size.steps),
@@ -138,7 +130,6 @@ rule find_status:
     priority: HEADLINE_FIRST
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(700, more=lambda size: 50 * size.fine_steps),
         runtime=minutes(seconds_per_site=1),

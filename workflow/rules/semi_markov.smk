@@ -4,8 +4,8 @@
 rule fit_semi_markov:
     """Fit the semi-Markov models to the whole record."""
     input:
-        settings=settings_of("fit_semi_markov", "space", "fitted", "options"),
-        record=rules.clean_site.output.record,
+        settings=settings_of("fit_semi_markov", "fitted", "options"),
+        chain=rules.discretise.output.chain,
     output:
         models=f"{BATCH}/fit_semi_markov/models.parquet",
         saved_models=f"{BATCH}/fit_semi_markov/saved_models.zip",
@@ -15,7 +15,6 @@ rule fit_semi_markov:
     priority: LONGEST_CHAIN
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(900, more=lambda size: 1000 * size.steps + 8 * size.states),
         runtime=minutes(seconds_per_site=8, more=lambda size: 15 * size.steps + size.states / 5),
@@ -27,15 +26,9 @@ rule validate_by_monte_carlo:
     """Compare each model's simulated wind with the record."""
     input:
         settings=settings_of(
-            "validate_by_monte_carlo",
-            "space",
-            "models",
-            "options",
-            "horizon",
-            "trajectories",
-            "seed",
+            "validate_by_monte_carlo", "models", "options", "horizon", "trajectories", "seed"
         ),
-        record=rules.clean_site.output.record,
+        chain=rules.discretise.output.chain,
         saved_models=rules.fit_semi_markov.output.saved_models,
     output:
         validation=f"{BATCH}/validate_by_monte_carlo/validation.parquet",
@@ -47,7 +40,6 @@ rule validate_by_monte_carlo:
         f"{LOGS}/{{batch}}/validate_by_monte_carlo.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(900, more=lambda size: 100 * size.steps + 0.15 * size.leads),
         runtime=minutes(
@@ -74,7 +66,6 @@ rule score_skill:
     priority: LONGEST_CHAIN
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(1000, more=lambda size: 900 * size.steps + 8 * size.states),
         runtime=minutes(seconds_per_site=35),

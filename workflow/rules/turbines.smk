@@ -19,7 +19,6 @@ rule account_for_downtime:
         f"{LOGS}/{{batch}}/account_for_downtime.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(900, more=lambda size: 400 * size.fine_steps),
         runtime=minutes(seconds_per_site=3, more=lambda size: 5 * size.fine_steps),
@@ -42,7 +41,6 @@ rule find_droughts:
         f"{LOGS}/find_droughts.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
         mem_mb=memory(1500),
         runtime=minutes(seconds_per_site=0.2),

@@ -39,7 +39,9 @@ class Analysis:
     """What a folder under windrel/analyses offers.
 
     `steps` names its rules under workflow/rules, which write its `tables`. A table that an earlier
-    analysis declares too is replaced by this one's version.
+    analysis declares too is replaced by this one's version. The tables are joined together, unless
+    `tables_of_step` parts them. A figure or an extract waits for all of them, unless `reads` names
+    the ones that its kind needs.
 
     `runs` says when: always, by default, on request, or only where another analysis `requires` it.
     `sections` are its groups of keys in a study file, and it runs only if `needs_key` is set
@@ -61,6 +63,8 @@ class Analysis:
     title: str
     steps: tuple[str, ...]
     tables: dict[str, TableSpec]
+    tables_of_step: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    reads: dict[str, tuple[str, ...]] = field(default_factory=dict)
     across_sites: bool = False  # whether its results are of all the sites together
     runs: Literal["always", "default", "request", "needed"] = "request"
     sections: dict[str, type[Strict]] = field(default_factory=dict)
@@ -68,7 +72,7 @@ class Analysis:
     on_demand: bool = False
     needs_key: str | None = None
     requires: tuple[str, ...] = ()  # other analyses
-    in_headline: bool = False  # whether its tables are joined first, and charted for many sites
+    in_headline: bool = False  # whether it is charted for many sites too
     in_summary: bool = False  # whether the command prints its findings, if they are few
     reads_waves: bool = False
     check: Callable[[Any], None] = lambda study: None  # raises ValueError if a study cannot have it

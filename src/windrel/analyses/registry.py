@@ -19,7 +19,7 @@ from windrel.analyses import (
     validation,
 )
 from windrel.analyses.declaration import Analysis
-from windrel.core.tables import NOTES, PUBLISHED
+from windrel.core.tables import NOTES, PUBLISHED, SERIES
 
 ANALYSES = [
     record.ANALYSIS,
@@ -40,7 +40,7 @@ ANALYSES = [
     claims.ANALYSIS,
 ]
 TABLES = {name: spec for analysis in ANALYSES for name, spec in analysis.tables.items()}
-TABLES |= {"notes": NOTES, "published": PUBLISHED}
+TABLES |= {"notes": NOTES, "published": PUBLISHED, "series": SERIES}
 # The analysis that each kind of figure, and each kind of extract, belongs to.
 FIGURES = {kind: analysis for analysis in ANALYSES for kind in analysis.figures}
 EXTRACTS = {kind: analysis for analysis in ANALYSES for kind in analysis.extracts}

@@ -10,10 +10,11 @@ import pandas as pd
 from windrel.core.errors import InputError, listing, warn
 from windrel.core.marks import is_windrel_archive
 from windrel.core.messages import validated
+from windrel.core.storage import slug
 from windrel.core.study_tables import StudyTables
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.pipeline import earlier_releases
-from windrel.pipeline.batches import make_batches, recorded_batches
+from windrel.pipeline.batches import recorded_batches
 from windrel.pipeline.work_files import SAVED_MODELS, Archive
 from windrel.site.concepts import Site
 from windrel.study.loading import SUFFIXES, load_config, load_study
@@ -42,9 +43,10 @@ class FinishedSite:
             raise InputError(f"--site must be one of: {listing(map(repr, sites))}.")
         self.spec = sites[arguments.site or next(iter(sites))]
         self.name = self.spec.name
-        batches = make_batches(self.study, recorded_batches(self.folder / "work"))
-        batch = next(name for name, members in batches.items() if self.spec in members)
-        self._work = self.folder / "work" / batch
+        batches = recorded_batches(self.folder / "work")
+        # A run that was stopped may have left an earlier batch of this site beside the present one.
+        folders = [self.folder / "work" / each for each in batches if self.name in batches[each]]
+        self._work = max(folders, key=_last_change, default=self.folder / "work" / slug(self.name))
         self.seed = self.study.seed if arguments.seed is None else arguments.seed
 
     def _compare_with(self, path: Path) -> None:
@@ -63,7 +65,10 @@ class FinishedSite:
             return site, record
         if earlier := earlier_releases.site_and_record(self._work, self.name):
             return earlier
-        raise InputError(f"{self.name!r} has no record in {self.folder}; `{self._rerun}` says why.")
+        raise InputError(
+            f"{self.name!r} has no record in {self.folder}. If the study's notes do not say why, "
+            f"delete its folder `work`, and then: {self._rerun}"
+        )
 
     @property
     def site(self) -> Site:
@@ -109,3 +114,7 @@ class FinishedSite:
         if not path.is_file() or not is_windrel_archive(path):
             return None
         return Archive(path).get(self.name)
+
+
+def _last_change(batch: Path) -> float:
+    return max((path.stat().st_mtime for path in batch.glob("*/*")), default=0)

@@ -12,7 +12,6 @@ from windrel.analyses.planning import OUTLOOK_MODELS
 from windrel.analyses.planning.outlook import Forecasters, outlook_table, usual_job
 from windrel.cli.finished import FinishedSite
 from windrel.cli.recent import recent_site
-from windrel.cli.summary import print_table
 from windrel.core import series
 from windrel.core.errors import InputError, listing, whole_number
 from windrel.core.marks import has_any_mark
@@ -22,6 +21,7 @@ from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.speed.model import SpeedModel
 from windrel.pipeline.earlier_releases import wrote_without_mark
 from windrel.plotting.palette import forecaster, outlook_labels
+from windrel.report.summary import print_table
 from windrel.sources.curves.curve import Curve
 
 CAVEAT = "This outlook is statistical: it rests on the site's past and knows no weather forecast."

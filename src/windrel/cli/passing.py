@@ -63,14 +63,16 @@ def read_words(words: list[str]) -> Passed:
     return Passed(words, arguments.targets or [], False, config | pairs, directory, arguments.cores)
 
 
-def command_for(config_file: Path, words: list[str]) -> list[str]:
+def command_for(config_file: Path, words: list[str], verbose: bool = False) -> list[str]:
     """Snakemake keeps only the last of each flag, so the whole configuration comes last."""
     cut = words.index("--") if "--" in words else len(words)
     flags = words[:cut]
     if "--logger" in flags:
         flags.insert(flags.index("--logger") + 1, "windrel")
     else:
-        flags += ["--logger", "windrel"]
+        flags += ["--logger", "windrel", "windrel-brief"]
+    if verbose and not {"--quiet", "-q"} & set(flags):
+        flags += ["--quiet", "host"]
     flags += ["--configfile", str(config_file), "--config", "--keep-going", "--nolock"]
     return [sys.executable, "-m", "snakemake", *_SNAKEFILE, *flags, *words[cut:]]
 

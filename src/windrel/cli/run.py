@@ -15,13 +15,14 @@ from windrel.cli.adhoc import studies_to_run
 from windrel.cli.passing import Passed, command_for, read_words, with_cores
 from windrel.cli.watching import Watch, events_in
 from windrel.core.errors import InputError, collected_warnings
-from windrel.pipeline.locking import LOCKED_BY_CALLER, Locks
+from windrel.core.locks import Locks
+from windrel.pipeline.logs import LOCKED_BY_CALLER, WATCHED
 from windrel.pipeline.plan import Plan
 from windrel.pipeline.run import Run
 from windrel.study.loading import load_config, scratch_folder, study_path
 
 # This module needs pandas, and so is loaded while Snakemake starts.
-_SUMMARY = "windrel.cli.summary"
+_SUMMARY = "windrel.report.summary"
 
 
 def execute(arguments: Namespace) -> None:
@@ -40,23 +41,23 @@ def _run(arguments: Namespace, passed: Passed, this_run: ExitStack) -> None:
     target, plans = _targeted(run, passed.targets)
     config_file = scratch_folder(plans[0].folder, this_run) / "config.json"
     config_file.write_text(json.dumps(config))
-    labels = run.rule_labels()
-    awaited = {f"join_headline_{labels[plan.name]}": plan for plan in plans}
+    awaited = {plan.name: plan for plan in plans}  # whose headline has not been printed yet
 
     def undone() -> set[tuple[str, str]]:
         return set() if passed.is_plain else _undone_jobs(config_file, target, passed.directory)
 
-    def after_job(rule: str) -> None:
-        if rule in awaited and (awaited[rule].name, rule) not in undone():
-            import_module(_SUMMARY).print_headlines(awaited.pop(rule))
+    def after_job(study: str, rule: str) -> None:
+        if rule == "join_stops" and study in awaited and (study, rule) not in undone():
+            plan = awaited.pop(study)
+            import_module(_SUMMARY).print_headlines(plan.study, plan.folder)
 
     locks = this_run.enter_context(closing(Locks()))
     if passed.is_plain:  # any other run may only look, and locks by itself if it writes
         _take_all(locks, plans)
-    watch = Watch(arguments.verbose, after_job)
+    watch = Watch(arguments.verbose, after_job, with_notes=not passed.is_plain)
     Thread(target=import_module, args=[_SUMMARY]).start()
-    command = command_for(config_file, with_cores(arguments.cores, passed))
-    status = watch.follow(command, {LOCKED_BY_CALLER: "1"} if passed.is_plain else {})
+    command = command_for(config_file, with_cores(arguments.cores, passed), arguments.verbose)
+    status = watch.follow(command, {WATCHED: "1", LOCKED_BY_CALLER: "1" if passed.is_plain else ""})
     if not passed.is_plain and not watch.has_finished_jobs and not watch.has_errors:
         watch.repeat_what_was_said()
     if not watch.has_answered and (status == 0 or watch.failed_rules == {"check_results"}):
@@ -74,7 +75,9 @@ def _summarise(plans: list[Plan], stale: set[str], without_headlines: list[Plan]
         if plan.name in stale:
             print(f"{plan.name} is not up to date, so its numbers are not shown.", file=sys.stderr)
         else:
-            import_module(_SUMMARY).print_summary(plan, plan in without_headlines, len(plans) > 1)
+            import_module(_SUMMARY).print_summary(
+                plan.study, plan.folder, plan in without_headlines, len(plans) > 1
+            )
 
 
 def _undone_jobs(config_file: Path, target: str, directory: Path | None) -> set[tuple[str, str]]:

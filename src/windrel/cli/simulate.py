@@ -12,13 +12,14 @@ import pyarrow.parquet as pq
 
 from windrel.analyses.planning.synthetic import synthetic_series
 from windrel.cli.finished import FinishedSite
+from windrel.cli.out_files import check_free
 from windrel.core import limits
 from windrel.core.errors import InputError, warn, whole_number
+from windrel.core.marks import remember
 from windrel.core.series import as_stamped, as_timedelta, step_hours
 from windrel.core.storage import atomic
 from windrel.models.restoring import can_restore
 from windrel.models.semi_markov.years import new_year
-from windrel.pipeline.own_files import check_free, remember
 from windrel.site.ten_minute import record_restorer
 from windrel.sources.files.options import step_seconds
 

@@ -15,7 +15,7 @@ from typing import Any
 
 from snakemake_logger_plugin_windrel import MARK as EVENT
 from windrel.core.errors import InputError, ServiceError
-from windrel.pipeline.logs import BAD_INPUT, DISK_FULL, FAILURE, PROGRESS, says_disk_is_full
+from windrel.pipeline.logs import BAD_INPUT, DISK_FULL, FAILURE, NOTE, PROGRESS, says_disk_is_full
 
 _CLEAR_LINE = "\r\033[K"
 _MOST_LINES = 40
@@ -24,8 +24,11 @@ _MOST_LINES = 40
 class Watch:
     """Shows a line of progress, from the events of windrel's logger, and the jobs' own messages."""
 
-    def __init__(self, verbose: bool, after_job: Callable[[str], None]) -> None:
+    def __init__(
+        self, verbose: bool, after_job: Callable[[str, str], None], with_notes: bool = False
+    ) -> None:
         self.verbose = verbose
+        self.with_notes = with_notes  # for a run that may end without the summary, which has them
         self.after_job = after_job
         self.live = sys.stderr.isatty()
         self.lines: list[str] = []
@@ -92,13 +95,15 @@ class Watch:
             print(line, file=sys.stderr)
         elif line.startswith(PROGRESS) and not is_repeat:
             self._say(line.removeprefix(PROGRESS))
+        elif line.startswith(NOTE) and self.with_notes:
+            self._say(f"Note on {line.removeprefix(NOTE)}")
 
     def _on_event(self, event: dict[str, Any]) -> None:
         if event["kind"] == "finished":
             self.has_finished_jobs = True
             self._bar = ""
             self._say()
-            self.after_job(event["rule"])
+            self.after_job(event["study"], event["rule"])
         elif event["kind"] == "progress" and not self.verbose:
             self._advance(event["done"], event["total"])
         elif event["kind"] == "error":

@@ -51,6 +51,12 @@ def described(
     return {"windrel": json.dumps(about, default=str)}
 
 
+def about_table(source: Any) -> dict[str, Any]:
+    """What `described` put into a table's metadata."""
+    about: dict[str, Any] = json.loads(pq.read_schema(source).metadata[b"windrel"])
+    return about
+
+
 class TableWriter:
     """Gathers small tables into row groups of a useful size."""
 

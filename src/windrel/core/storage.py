@@ -44,7 +44,9 @@ def content_hash(paths: Iterable[Path]) -> str:
     """The SHA-256 of these files' bytes, one file after the other."""
     content = hashlib.sha256()
     for path in paths:
-        content.update(path.read_bytes())
+        with path.open("rb") as file:
+            while part := file.read(2**20):
+                content.update(part)
     return content.hexdigest()
 
 

@@ -1,6 +1,5 @@
 """A study's tables, opened for the figures, the report and the comparison with the papers."""
 
-import json
 from collections.abc import Sequence
 from functools import cached_property
 from io import BytesIO
@@ -8,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow.parquet as pq
 
 from windrel.core.errors import InputError
+from windrel.core.parquet import about_table
 from windrel.core.tables import FORMAT_VERSION
 
 _SMALL_BYTES = 10_000_000
@@ -61,8 +60,7 @@ class StudyTables:
         return self._read(name, [("site", "in", list(sites))])
 
     def about(self, name: str) -> dict[str, Any]:
-        about: dict[str, Any] = json.loads(pq.read_schema(self._source(name)).metadata[b"windrel"])
-        return about
+        return about_table(self._source(name))
 
     @cached_property
     def sites(self) -> list[str]:
@@ -84,6 +82,8 @@ class StudyTables:
         return self.folder / f"{name}.parquet"
 
     def _source(self, name: str) -> Path | BytesIO:
+        if name not in self.names:  # it may lie there from an earlier run
+            raise KeyError(name)
         path = self._path(name)
         if name in self._contents:
             return BytesIO(self._contents[name])

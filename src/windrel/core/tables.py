@@ -42,3 +42,12 @@ PUBLISHED = TableSpec(
     "`by_holding` is our number by the other candidate. `site` is the paper's, and `computed_at` "
     "the study's own, which may be a stand-in.",
 )
+SERIES = TableSpec(
+    "site:text time:time",
+    "speed state:int",
+    "The record after cleaning, in m/s, with the state of each step. A gap is a row of nulls. "
+    "`time` follows the site's `clock`. This table is made only when a target or a rule of your "
+    "own asks for it, and is then kept up to date until you delete it.",
+)
+# An extract could have these names before windrel had tables of them, and it still may.
+LATER_TABLES = ("series",)

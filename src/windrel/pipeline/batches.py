@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from windrel.core.names import FEW_SITES
 from windrel.core.storage import digest, slug
 from windrel.pipeline import earlier_releases
 from windrel.pipeline.settings_files import read_content
@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from windrel.study.settings import Study
     from windrel.study.sites import SiteSpec
 
-_LIGHT_ANALYSES = {"record", "markov", "droughts"}
-_FEW_LIGHT = 6
-_LIGHT_BATCH = 250
+_LIGHT_ANALYSES = {"record", "markov", "droughts", "claims"}
+_LIGHT_FILE_BYTES = 20e6
+_LIGHT_BATCH = (10, 250)  # sites, at least and at most
 _HEAVY_BATCH = 10
 
 
@@ -26,7 +26,7 @@ def batch_name(names: list[str]) -> str:
 
 
 def earlier_readings(work: Path) -> list[dict[str, Any]]:
-    """The settings files with which batches have been read, as they now lie in the folder."""
+    """The settings files of `clean_site`, as they now lie in the folder."""
     readings = []
     for path in work.glob("settings/clean_site/*/*.json"):
         with suppress(OSError, ValueError):  # a run may be replacing it just now
@@ -36,16 +36,24 @@ def earlier_readings(work: Path) -> list[dict[str, Any]]:
 
 def recorded_batches(work: Path) -> dict[str, list[str]]:
     """The sites of each batch that has been read."""
-    batches = [list(reading["settings"]["entries"]) for reading in earlier_readings(work)]
-    batches += earlier_releases.batches(work)
-    return {batch_name(sites): sites for sites in batches}
+    planned = [list(reading["settings"]["entries"]) for reading in earlier_readings(work)]
+    batches = [sites for sites in planned if (work / batch_name(sites)).is_dir()]  # no dry run's
+    return {batch_name(sites): sites for sites in batches + earlier_releases.batches(work)}
+
+
+def _is_light(study: Study) -> bool:
+    """Whether a site costs about a tenth of a second, where a job takes one or two to start."""
+    files = {Path(file) for site in study.sites for file in site.file or ()}
+    is_large = any(file.is_file() and file.stat().st_size > _LIGHT_FILE_BYTES for file in files)
+    return not is_large and {analysis.name for analysis in study.running()} <= _LIGHT_ANALYSES
 
 
 def _batch_size(sites: int, light: bool) -> int:
-    """A job takes a second or two to start, and a site with the Markov model alone a tenth."""
-    if sites <= (_FEW_LIGHT if light else FEW_SITES):
-        return 1
-    return min(-(-sites // 2), _LIGHT_BATCH if light else _HEAVY_BATCH)
+    if light:
+        least, most = _LIGHT_BATCH
+        return min(max(math.ceil(sites / 2), least), most)
+    # The number of jobs and the length of each then grow alike.
+    return min(math.isqrt(sites), _HEAVY_BATCH)
 
 
 def make_batches(study: Study, recorded: dict[str, list[str]]) -> dict[str, list[SiteSpec]]:
@@ -57,7 +65,7 @@ def make_batches(study: Study, recorded: dict[str, list[str]]) -> dict[str, list
     position = {site.name: number for number, site in enumerate(study.sites)}
     left = set(position)
     groups = []
-    light = {analysis.name for analysis in study.running()} <= _LIGHT_ANALYSES
+    light = _is_light(study)
     for _, batch in sorted(recorded.items(), key=lambda item: (-len(item[1]), item[0])):
         if left.issuperset(batch) and (light or len(batch) <= _HEAVY_BATCH):
             groups.append(sorted(position[name] for name in batch))

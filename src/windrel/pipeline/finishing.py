@@ -1,6 +1,5 @@
 """The last job of a study: clear what is outdated, and fail if a site has bad data."""
 
-import sys
 from pathlib import Path
 
 from windrel.core.errors import InputError, listing
@@ -8,20 +7,22 @@ from windrel.core.names import EVERY_SITE
 from windrel.core.parquet import rows_of
 from windrel.core.storage import write_text
 from windrel.pipeline.leftovers import leftovers, remove
-from windrel.pipeline.logs import NOTE, marked
-from windrel.pipeline.notes import closing_notes
+from windrel.pipeline.logs import Say
 
 _MOST_LISTED = 10
 
 
-def check_results(files: list[Path], contents: Path) -> None:
-    """`files` are all that belongs in the study's folder. If all is well, `contents` lists them."""
+def check_results(
+    contents: Path, work: list[str], log: Say, products: list[str], job_names: list[str]
+) -> None:
+    """If all is well, `contents` lists the study's `products` and the `work` behind them."""
     folder = contents.parents[1]
-    remove(leftovers(folder, set(files)), folder)
-    notes = closing_notes(folder / "tables" / "notes.parquet")
-    sys.stderr.write(marked(NOTE.format(study=folder.name), "\n".join(notes)))
+    outdated = leftovers(folder, {folder / file for file in products + work}, job_names)
+    remove(outdated, folder)
+    for file in outdated:
+        log(f"Removed {file}, which is outdated.")
     _raise_if_failed(folder)
-    write_text(contents, "".join(f"{file.relative_to(folder).as_posix()}\n" for file in files))
+    write_text(contents, "".join(f"{file}\n" for file in products + work))
 
 
 def _raise_if_failed(folder: Path) -> None:

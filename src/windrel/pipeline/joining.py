@@ -10,7 +10,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from windrel.core.parquet import described, row_groups, rows_of, schema_of, write_table
+from windrel.core.parquet import about_table, described, row_groups, rows_of, schema_of, write_table
+from windrel.core.storage import write_text
 from windrel.core.tables import NOTES
 
 _MOST_IN_METADATA = 200
@@ -23,15 +24,43 @@ def join_tables(
 
     Rows follow the study's order of sites, however these were batched.
     """
-    facts = _in_order(parts["provenance"], batch_of_site)
-    provenance = _provenance(row for part in facts for row in part.to_pylist())
+    if parts["table_of_sites"]:  # an earlier join has gathered the provenance
+        provenance = about_table(parts["table_of_sites"])["provenance"]
+    else:
+        facts = _in_order(parts["provenance"], batch_of_site)
+        provenance = _provenance(row for part in facts for row in part.to_pylist())
     metadata = described(made_with, provenance)
     for name, path in tables.items():
         if name == "notes":
-            rows: Iterable[pa.Table] = [_first_mentions(parts[name], batch_of_site)]
+            _gather_notes(parts[name], path)
         else:
             rows = _in_order(parts[name], batch_of_site)
-        write_table(Path(path), pq.read_schema(parts[name][0]), rows, metadata)
+            write_table(Path(path), pq.read_schema(parts[name][0]), rows, metadata)
+
+
+def _gather_notes(files: list[Path], output: str) -> None:
+    """As JSON by step, since Arrow would load pandas to make a table of them."""
+    by_step: dict[str, list[Any]] = {}
+    for file in files:
+        by_step.setdefault(Path(file).parent.name, []).extend(rows_of([file]))
+    write_text(output, json.dumps(by_step))
+
+
+def join_notes(
+    parts: list[str], table_of_sites: Path, output: str, steps: list[str], sites: list[str]
+) -> None:
+    """The notes by site and step, each once: several steps may come upon the same thing."""
+    by_step = {
+        step: own for part in parts for step, own in json.loads(Path(part).read_bytes()).items()
+    }
+    by_site: dict[str, dict[str, Any]] = {site: {} for site in sites}
+    for step in steps:
+        for note in by_step[step]:
+            by_site.setdefault(note["site"], {}).setdefault(note["message"], note)
+    notes = [note for own in by_site.values() for note in own.values()]
+    metadata = {"windrel": json.dumps(about_table(table_of_sites))}
+    schema = schema_of(NOTES)
+    write_table(Path(output), schema, [pa.Table.from_pylist(notes, schema)], metadata)
 
 
 def _in_order(files: list[Path], batch_of_site: dict[str, int]) -> Iterator[pa.Table]:
@@ -60,13 +89,3 @@ def _provenance(rows: Iterable[dict[str, Any]]) -> dict[str, Any]:
             sites[row["site"]] = facts
     listed = {"sites": sites} if count <= _MOST_IN_METADATA else {"see": "provenance.parquet"}
     return {"citations": sorted(filter(None, credits))} | listed
-
-
-def _first_mentions(files: list[Path], sites: Iterable[str]) -> pa.Table:
-    """The notes by site, each once: several steps may come upon the same thing."""
-    by_site: dict[str, dict[str, Any]] = {site: {} for site in sites}
-    for note in rows_of(files):
-        by_site.setdefault(note["site"], {}).setdefault(note["message"], note)
-    return pa.Table.from_pylist(
-        [note for own in by_site.values() for note in own.values()], schema_of(NOTES)
-    )

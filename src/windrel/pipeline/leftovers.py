@@ -9,12 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from windrel.analyses.registry import ANALYSES, TABLES
-from windrel.core.marks import has_own_mark, is_windrel_archive
+from windrel.core.marks import has_own_mark, has_sheet, is_windrel_archive
 from windrel.core.names import ALL_SITES, MODELS
 from windrel.pipeline import earlier_releases
 from windrel.pipeline.batches import recorded_batches
-from windrel.pipeline.settings_files import HASH_DIGITS
+from windrel.pipeline.settings_files import HASH_DIGITS, LAST_RUN, was_last_run
 
+SERIES_FILE = "tables/series.parquet"
 _STEPS = {step for analysis in ANALYSES for step in analysis.steps}
 _STEPS |= {"download_sites", "split_farms", "borrow_wind"}
 _WORK_FILES = {f"{name}.parquet" for name in TABLES} | {"receipt.json"}
@@ -23,16 +24,25 @@ _MODEL_FILE = re.compile(rf"(?P<site>[a-z0-9_-]+-[0-9a-f]{{6}})\.({'|'.join(MODE
 _HALF_WRITTEN = re.compile(r"\.[0-9a-f]{32}\.part")
 
 
-def leftovers(root: Path, wanted: set[Path]) -> list[Path]:
-    """What windrel wrote in a study's folder, apart from the `wanted` files."""
+def leftovers(root: Path, wanted: set[Path], jobs: list[str]) -> list[Path]:
+    """What windrel wrote in a study's folder, but for the `wanted` files and the jobs' settings."""
     shown = [*root.glob("tables/*"), *root.glob("figures/*"), *root.glob("work/pictures/*")]
     shown.append(root / "report.html")
     found = [path for path in shown if path not in wanted and _is_ours(path)]
-    scratch = [*root.glob(".*.part"), *root.glob("*/.*.part"), *root.glob("models/*/.*.part")]
-    found += [path for path in scratch if _HALF_WRITTEN.fullmatch(path.name)]
     found += _saved_models(root)
     found += _work_files(root / "work")
-    return [path for path in found if path not in wanted]
+    found += _old_settings(root / "work" / "settings", set(jobs))
+    return [path for path in found if path not in wanted and not is_series(path)]
+
+
+def is_series(path: Path) -> bool:
+    """Whether this is windrel's table `series`, and no extract or user's file of that name."""
+    return path.name == "series.parquet" and has_own_mark(path) and not has_sheet(path)
+
+
+def half_written(root: Path) -> list[Path]:
+    """The scratch files of a killed run."""
+    return [path for path in root.rglob(".*.part") if _HALF_WRITTEN.fullmatch(path.name)]
 
 
 def remove(files: Iterable[Path], root: Path) -> None:
@@ -56,14 +66,24 @@ def _work_files(work: Path) -> list[Path]:
         for step in _STEPS:
             found += [path for path in (work / batch / step).glob("*") if _is_work(path)]
         found += earlier_releases.work_files(work / batch)
-    settings = work.glob("settings/**/*.json")
-    return found + [path for path in settings if _SETTINGS_FILE.fullmatch(path.name)]
+    return found + list(work.glob(f"{ALL_SITES}/join_*/notes.json"))
+
+
+def _old_settings(folder: Path, jobs: set[str]) -> list[Path]:
+    found = []
+    for path in folder.rglob("*.*"):
+        if path.parent.name == "join_series":  # That job may still be waiting for its turn.
+            continue
+        is_wanted = path.parent.relative_to(folder).as_posix() in jobs
+        if _SETTINGS_FILE.fullmatch(path.name) and not (is_wanted and was_last_run(path)):
+            found.append(path)
+        if path.name == LAST_RUN and not is_wanted:
+            found.append(path)
+    return found
 
 
 def _is_work(path: Path) -> bool:
-    if path.suffix == ".zip":
-        return is_windrel_archive(path)
-    return path.name in _WORK_FILES or bool(_HALF_WRITTEN.fullmatch(path.name))
+    return is_windrel_archive(path) if path.suffix == ".zip" else path.name in _WORK_FILES
 
 
 def _is_ours(path: Path) -> bool:

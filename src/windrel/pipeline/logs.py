@@ -9,7 +9,10 @@ from collections.abc import Callable
 PROGRESS = "windrel: "
 BAD_INPUT = "windrel error: "
 FAILURE = "windrel failure: "
-NOTE = "windrel on {study}: "  # which it leaves out, since its summary has them
+NOTE = "windrel on "  # the study's name and a grave note follow
+# `windrel run` sets these variables for the Snakemake that it starts.
+WATCHED = "WINDREL_WATCHED"
+LOCKED_BY_CALLER = "WINDREL_LOCKED"
 DISK_FULL = (
     "The disk is full, or your quota is used up. Free some space and run the same command again. "
     "What was finished is kept."

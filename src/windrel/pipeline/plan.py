@@ -1,20 +1,16 @@
 """What one study has to do."""
 
-import math
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from windrel.analyses.registry import tables_of
 from windrel.core.errors import about
 from windrel.core.storage import published_model
 from windrel.pipeline.batches import make_batches, recorded_batches
-from windrel.pipeline.curves import power_curve
 from windrel.pipeline.entries import Entry
-from windrel.pipeline.gallery import figure_files, plots_of
-from windrel.plotting.choices import Plot
+from windrel.plotting.choices import Extract
 from windrel.site.facts import Stated
 from windrel.sources.cache import Cache
 from windrel.sources.files.logs.source import StatusLog
@@ -23,7 +19,10 @@ from windrel.sources.grid import Cell
 from windrel.sources.merra2 import login
 from windrel.sources.origins import CellOrigin, FileOrigin, Origin
 from windrel.sources.products import PRODUCTS, Span, download_span, reference_span
+from windrel.study.curves import power_curve
 from windrel.study.farms import farm_of, turbine_of
+from windrel.study.gallery import figure_files, plots_of
+from windrel.study.groups import groups_of, joins_of
 from windrel.study.loading import (
     Config,
     absolute,
@@ -32,7 +31,8 @@ from windrel.study.loading import (
 from windrel.study.period import Period
 from windrel.study.sites import Reference, SiteSpec
 
-_PLOTS_IN_A_JOB = 12  # drawing so many takes a few times as long as starting the job
+_BY_BATCH = ("download_sites", "clean_site")
+_OTHER_JOBS = "split_farms borrow_wind join_notes publish_models write_report check_results"
 
 
 class Plan:
@@ -56,6 +56,10 @@ class Plan:
         self.stated_hub_height = self.curve.hub_height if self.curve else None
         self.analyses = study.running()
         self.plots = plots_of(study)
+        self.joins = joins_of(self.analyses)
+        self.figure_groups = groups_of(self.plots, self.joins)
+        published = [Extract(name="published", kind="published")] if study.paper else []
+        self.extract_groups = groups_of([*study.extracts, *published], self.joins)
         self.batches = make_batches(study, recorded_batches(self.folder / "work"))
 
     def entry(self, site: SiteSpec) -> Entry:
@@ -191,63 +195,39 @@ class Plan:
         return [step for analysis in self.analyses for step in analysis.steps]
 
     def jobs(self) -> list[str]:
-        """The names of the jobs' settings, apart from the downloads'. See job_settings.py."""
-        jobs = [f"clean_site/{batch}" for batch in self.batches]
-        jobs += [step for step in self.steps() if step != "clean_site"]
-        jobs += ["join_tables", "write_settings", "check_results"]
-        jobs += [f"draw_figures/{number + 1}" for number in range(len(self.plot_groups()))]
-        if self.turbines:
-            jobs.append("split_farms")
-        if self.neighbours():
-            jobs.append("borrow_wind")
-        if self.model_files():
-            jobs.append("publish_models")
-        if self.extracts():
-            jobs.append("extract_tables")
-        if self.study.figures:
-            jobs.append("write_report")
-        return jobs
+        """The names of the jobs that the study may have. See job_settings.py."""
+        jobs = [f"{rule}/{batch}" for rule in _BY_BATCH for batch in self.batches]
+        jobs += [step for step in self.steps() if step not in _BY_BATCH]
+        jobs += [f"join_tables/{join.name}" for join in self.joins]
+        jobs += [f"draw_figures/{name}" for name in self.figure_groups]
+        jobs += [f"extract_tables/{name}" for name in self.extract_groups]
+        return jobs + _OTHER_JOBS.split()
 
-    def tables(self) -> list[str]:
-        return [name for analysis in self.analyses for name in tables_of(analysis)] + ["notes"]
-
-    def headline_tables(self) -> list[str]:
-        """The tables that are joined first. They are all, if the headline is not among them."""
-        first = [analysis for analysis in self.analyses if analysis.in_headline]
-        if not any(analysis.file("headlines").is_file() for analysis in first):
-            return self.tables()
-        return [name for analysis in first for name in tables_of(analysis)]
-
-    def other_tables(self) -> list[str]:
-        joined_first = self.headline_tables()
-        return [name for name in self.tables() if name not in joined_first]
+    def joined_notes(self) -> list[str]:
+        return [join.notes for join in self.joins]
 
     def extracts(self) -> list[str]:
-        names = [extract.name for extract in self.study.extracts]
-        return [*names, "published"] if self.study.paper else names
+        return [each.name for group in self.extract_groups.values() for each in group.choices]
 
-    def plot_groups(self) -> list[list[Plot]]:
-        """The plots, dealt out to the jobs that draw them."""
-        jobs = math.ceil(len(self.plots) / _PLOTS_IN_A_JOB)
-        return [self.plots[first::jobs] for first in range(jobs)]
+    def table_files(self) -> list[str]:
+        return [f"tables/{name}.parquet" for name in self.study.tables() + self.extracts()]
 
     def model_files(self) -> list[str]:
-        if "models" not in self.tables():
+        if "fit_semi_markov" not in self.steps():
             return []
         fitted = self.study.fitted
         return [published_model(site.name, model) for site in self.study.sites for model in fitted]
 
     def products(self) -> list[str]:
         """Every file that the study delivers, within its folder."""
-        files = ["settings.yaml"]
-        files += [f"tables/{name}.parquet" for name in self.tables() + self.extracts()]
+        files = ["settings.yaml", *self.table_files(), *self.model_files()]
         files += [f"tables/{name}.{kind}" for name in self.extracts() for kind in ("csv", "tex")]
-        files += self.model_files()
         files += [file for plot in self.plots for file in figure_files(plot)]
         if self.study.figures:
             files.append("report.html")
         return files
 
+    @cached_property
     def resolved(self) -> dict[str, Any]:
         """A study file that spells out every setting."""
         sites = [site.model_dump(mode="json", exclude_none=True) for site in self.study.sites]

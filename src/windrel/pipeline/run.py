@@ -1,17 +1,14 @@
 """The studies of one run. The Snakefile and the command line both ask here."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
 from windrel.core.errors import InputError
 from windrel.pipeline.plan import Plan
-from windrel.study.loading import (
-    load_config,
-    shipped_studies,
-    study_path,
-)
+from windrel.study.groups import Join
+from windrel.study.loading import load_config, shipped_studies, study_paths
 
 _PAPERS = ("paper-indexed", "paper-mobility", "paper-second-order", "paper-variability")
 _PAPERS_OFFLINE = ("paper-indexed", "offline-mobility", "paper-second-order", "offline-variability")
@@ -22,7 +19,7 @@ class Run:
 
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.config = load_config(config)
-        paths = list(dict.fromkeys(study_path(name) for name in self.config.studies))
+        paths = study_paths(self.config.studies)
         self.studies = [path.stem for path in paths]
         if len({name.casefold() for name in self.studies}) < len(paths):
             raise InputError(
@@ -45,8 +42,22 @@ class Run:
         """A word for each study, by which its own rules are named."""
         labels: dict[str, str] = {}
         for name in self.plans:
-            label = re.sub(r"[^A-Za-z0-9]", "_", name)
-            while label in labels.values():
-                label += "_"
-            labels[name] = label
+            labels[name] = _unused(re.sub(r"[^A-Za-z0-9]", "_", name), labels.values())
         return labels
+
+    def joins(self) -> dict[str, tuple[Join, list[str]]]:
+        """By a name for its rule, each different join and the studies that have it."""
+        studies: dict[Join, list[str]] = {}
+        for name, plan in self.plans.items():
+            for join in plan.joins:
+                studies.setdefault(join, []).append(name)
+        named: dict[str, tuple[Join, list[str]]] = {}
+        for join in studies:
+            named[_unused(join.name, named)] = (join, studies[join])
+        return named
+
+
+def _unused(word: str, taken: Container[str]) -> str:
+    while word in taken:
+        word += "_"
+    return word

@@ -1,9 +1,9 @@
 """The settings of a job, as a JSON file that is one of its inputs.
 
-The file's name is a hash of the settings and of the job's code. So after a change of either the job
-has a new input, and Snakemake reruns it and all that follows, even if `.snakemake` has been lost.
-Paths within the project, which is the folder that holds the results, are written from there, so
-that a copy of the project has the same settings.
+The file's name is a hash of the settings and of the job's code. Planning writes it anew unless the
+job last ran with it. It is then newer than the job's outputs, so Snakemake reruns the job and all
+that follows, even if `.snakemake` has been lost. Paths are written from the folder that holds the
+results, so that a copy of the project has the same settings.
 """
 
 import json
@@ -13,9 +13,10 @@ from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, get_type_hints
 
-from windrel.core.storage import digest
+from windrel.core.storage import digest, write_text
 
 HASH_DIGITS = 12
+LAST_RUN = "last_run.txt"  # beside a job's settings files, with the name of one of them
 _PROJECT = "\0project"  # no path or name of a user holds a NUL
 
 
@@ -24,10 +25,18 @@ class SettingsFile(NamedTuple):
     content: dict[str, Any]
     project: Path
 
-    def text(self, path: str) -> str:
-        """For a file at this `path`, from which the project can be found again."""
-        way_back = os.path.relpath(self.project, Path(path).absolute().parent)
-        return json.dumps(self.content | {"project": way_back})
+    def write(self, path: Path) -> None:
+        way_back = os.path.relpath(self.project, path.absolute().parent)
+        write_text(path, json.dumps(self.content | {"project": way_back}))
+
+
+def mark_as_run(path: Path) -> None:
+    write_text(path.with_name(LAST_RUN), path.name)
+
+
+def was_last_run(path: Path) -> bool:
+    marker = path.with_name(LAST_RUN)
+    return path.is_file() and marker.is_file() and marker.read_text() == path.name
 
 
 def settings_file(

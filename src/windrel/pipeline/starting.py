@@ -1,33 +1,43 @@
 """What a run does once, before its first job. It ends here if it could not go well."""
 
+import json
 import os
 import shutil
 from contextlib import ExitStack, closing
 from tempfile import TemporaryDirectory
 
+from windrel.core.errors import collected_warnings
+from windrel.core.locks import Locks
 from windrel.core.storage import bundled
 from windrel.pipeline.fetching import announcement
-from windrel.pipeline.locking import LOCKED_BY_CALLER, Locks
-from windrel.pipeline.logs import Say
-from windrel.pipeline.own_files import check_products
-from windrel.pipeline.plan import Plan
+from windrel.pipeline.job_settings import STARTED_WITH, JobSettings
+from windrel.pipeline.leftovers import SERIES_FILE, half_written, remove
+from windrel.pipeline.logs import LOCKED_BY_CALLER, Say
+from windrel.pipeline.own_files import guarding
 from windrel.sources import run_notes
 from windrel.sources.merra2.cost import fallback_cost
 from windrel.sources.origins import CellOrigin
 from windrel.sources.products import PRODUCTS
+from windrel.study.loading import absolute
 
 _SLURM_CONF = os.getenv("SLURM_CONF")  # the plugin forgets it if the run is itself a SLURM job
 
 
-def start(plans: list[Plan], run: ExitStack, say: Say) -> None:
+def start(studies: list[JobSettings], run: ExitStack, say: Say) -> None:
     """What the `run` holds is given back when it is closed."""
     locks = run.enter_context(closing(Locks()))
     from_earthdata = []
-    for plan in plans:
+    for study in studies:
+        plan = study.plan
         plan.check_credentials()
         if not os.getenv(LOCKED_BY_CALLER):
-            locks.take(plan.folder)
-        check_products(plan.folder, plan.products())
+            with collected_warnings() as remarks:
+                locks.take(study.folder)
+            say("\n".join(remarks))
+        series = [SERIES_FILE] if "join_series" in study.files else []
+        run.enter_context(guarding(study.folder, plan.products() + series, say))
+        remove(half_written(study.folder), study.folder)
+        study.remember_study()
         wanted = plan.wanted_downloads()
         if len(wanted) > 1:  # a single job says what it takes
             say(announcement(plan.name, wanted))
@@ -35,6 +45,8 @@ def start(plans: list[Plan], run: ExitStack, say: Say) -> None:
             from_earthdata += wanted
     if from_earthdata:
         _prepare_downloads(from_earthdata, run, say)
+    checksums = {str(absolute(study.folder)): study.checksum for study in studies}
+    _set_for_jobs(STARTED_WITH, json.dumps(checksums), run)
     if shutil.which("sbatch"):
         _mend_slurm_commands(run)
 
@@ -58,6 +70,13 @@ def _mend_slurm_commands(run: ExitStack) -> None:
     if _SLURM_CONF:
         _set_for_jobs("SLURM_CONF", _SLURM_CONF, run)
         _set_for_jobs("WINDREL_SLURM_CONF", _SLURM_CONF, run)
+
+
+def mend_srun() -> None:
+    """On a node. Our `sbatch` has restored the path, so our `srun` has to be put on it again."""
+    folder = str(bundled("workflow", "slurm"))
+    if os.getenv("WINDREL_SLURM_CONF") and not os.environ["PATH"].startswith(folder):
+        os.environ["PATH"] = f"{folder}{os.pathsep}{os.environ['PATH']}"
 
 
 def _set_for_jobs(variable: str, value: str, run: ExitStack) -> None:

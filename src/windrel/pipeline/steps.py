@@ -5,6 +5,7 @@ the rule does not declare is an error. It may also take the site's `name`, and `
 progress. It returns what it has made, by the names of the rule's outputs.
 """
 
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from inspect import signature
@@ -12,6 +13,7 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from windrel.pipeline.job import Job
 from windrel.analyses.declaration import Analysis, Outputs
 from windrel.core.errors import (
     FailureWarning,
@@ -20,46 +22,48 @@ from windrel.core.errors import (
     NoModelError,
     SetAsideWarning,
     collected_warnings,
+    listing,
 )
 from windrel.core.names import EVERY_SITE
 from windrel.core.parquet import TableWriter, as_table, schema_of
 from windrel.core.storage import atomic
 from windrel.core.tables import NOTES, NOTES_STEP
-from windrel.pipeline.logs import Say, now_and_then
-from windrel.pipeline.settings_files import read_settings
+from windrel.pipeline.logs import NOTE, Say, marked, now_and_then
 from windrel.pipeline.work_files import SAVED_MODELS, ArchiveWriter, EveryBatch, opened
 
 Step = Callable[..., Outputs]
+_MOST_SAID = 6  # of a job's grave notes, in the terminal; its log has them all
 
 
-def for_each_site(step: Step, analysis: Analysis, inputs: Any, outputs: Any, say: Say) -> None:
+def for_each_site(step: Step, analysis: Analysis, job: Job) -> None:
     """A site that an earlier step has left without an input is passed over, for its note says why.
 
     The step gets None instead if its argument's type allows that.
     """
-    settings = read_settings(inputs["settings"], step)
+    settings = job.settings(step)
     # An input is empty if the study does not run the rule that makes it.
-    files = {key: opened(path) if path else {} for key, path in inputs.items() if key != "settings"}
-    signature(step).bind(**files, **settings, **_offered(step, "", say))
+    inputs = {key: path for key, path in job.input.items() if key != "settings"}
+    files = {key: opened(path) if path else {} for key, path in inputs.items()}
+    signature(step).bind(**files, **settings, **_offered(step, "", job.say))
     required = [file for key, file in files.items() if not _may_be_none(step, key)]
     names = [name for name in required[0] if all(name in file for file in required)]
 
     def arguments(name: str) -> dict[str, Any]:
         return {key: file.get(name) for key, file in files.items()} | settings
 
-    run_on_sites(step, names, arguments, analysis, outputs, say)
+    run_on_sites(step, names, arguments, analysis, job)
 
 
-def across_sites(step: Step, analysis: Analysis, inputs: Any, outputs: Any, say: Say) -> None:
+def across_sites(step: Step, analysis: Analysis, job: Job) -> None:
     """Run a step once. Each input has a file for each batch, and comes as a mapping by site."""
-    settings = read_settings(inputs["settings"], step)
+    settings = job.settings(step)
     batch_of_site = settings.pop("batch_of_site")
     files = {
         key: EveryBatch(list(paths), batch_of_site)
-        for key, paths in inputs.items()
+        for key, paths in job.input.items()
         if key != "settings"
     }
-    run_on_sites(step, [EVERY_SITE], lambda _: files | settings, analysis, outputs, say)
+    run_on_sites(step, [EVERY_SITE], lambda _: files | settings, analysis, job)
 
 
 def run_on_sites(
@@ -67,14 +71,22 @@ def run_on_sites(
     names: list[str],
     arguments: Callable[[str], dict[str, Any]],
     analysis: Analysis,
-    outputs: Any,
-    say: Say,
+    job: Job,
 ) -> None:
-    say = now_and_then(say)
-    with _writing(analysis, outputs) as write:
+    say = now_and_then(job.say)
+    grave: dict[str, list[str]] = {}
+    with _writing(analysis, job.output) as write:
         for done, name in enumerate(names):
             say(f"{step.__name__}: {done:,} of {len(names):,} sites are done.")
-            write(name, _with_notes(step, arguments(name) | _offered(step, name, say)))
+            made = _with_notes(step, arguments(name) | _offered(step, name, say))
+            write(name, made)
+            job.log(f"{name}: made {listing(key for key in made if key != 'notes') or 'nothing'}.")
+            for note in made["notes"].itertuples() if "notes" in made else ():
+                job.log(f"{name}, {note.level}: {note.message}")
+                if note.grave:
+                    grave.setdefault(note.message, []).append(name)
+    for message, sites in list(grave.items())[:_MOST_SAID]:
+        sys.stderr.write(marked(f"{NOTE}{job.study}, {listing(sites, 4)}: ", message))
 
 
 def _offered(step: Step, name: str, say: Say) -> dict[str, Any]:

@@ -18,8 +18,10 @@ import pandas as pd
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from windrel.core.chain import Chain
 from windrel.core.marks import ARCHIVE_MARK
 from windrel.core.series import microseconds, on_steps
+from windrel.core.states import StateSpace
 from windrel.core.storage import model_file, slug
 from windrel.site.concepts import Basis, LogCheck, Site, Status, TenMinute
 from windrel.site.facts import Correction, Facts, Stated
@@ -62,6 +64,9 @@ class ArchiveWriter:
                 "series": f"{place}.npy",
                 "grid": [first, second - first, value.index.tz and "UTC"],
             }
+        if isinstance(value, Chain):
+            states = self._packed(pd.Series(value.states, value.times), place)
+            return {"states": states, "space": value.space.to_dict()}
         if isinstance(value, pd.DataFrame):
             self._archive.writestr(f"{place}.parquet", value.to_parquet(index=False))
             return {"table": f"{place}.parquet"}
@@ -97,6 +102,9 @@ class Archive(Mapping[str, Any]):
             first, step, zone = entry["grid"]
             with self._archive.open(entry["series"]) as file:
                 return on_steps(first, step, np.lib.format.read_array(file), zone)
+        if "states" in entry:
+            states = self._unpacked(entry["states"])
+            return Chain(states.to_numpy(), states.index, StateSpace(**entry["space"]))
         if "table" in entry:
             with pq.ParquetFile(io.BytesIO(self._archive.read(entry["table"]))) as table:
                 return table.read(use_threads=False).to_pandas(use_threads=False)

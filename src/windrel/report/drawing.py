@@ -4,6 +4,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from io import BytesIO
 from itertools import chain, product
 from pathlib import Path
 from string import ascii_lowercase
@@ -19,8 +20,7 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from windrel.analyses.registry import FIGURES
-from windrel.core.marks import mark_for
-from windrel.core.storage import atomic
+from windrel.core.marks import unsealed_mark, write_sealed
 from windrel.core.study_tables import StudyTables
 from windrel.plotting import style
 from windrel.plotting.choices import Look, Plot
@@ -102,20 +102,22 @@ def save(figure: Figure, path: Path) -> None:
     """Each file holds a mark, by which a run knows its own figures."""
     canvas: Any = FigureCanvasAgg(figure)
     kind = path.suffix.lstrip(".").lower()
-    mark = mark_for(path)
+    mark = unsealed_mark(path)
     lay_out(figure)
-    with atomic(path) as scratch:
-        if kind != "png":
-            no_date = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind, {})
-            figure.savefig(scratch, format=kind, metadata={"Creator": mark} | no_date)
-        elif mpl.rcParams["savefig.dpi"] != "figure":
-            figure.savefig(scratch, format=kind, metadata={"Software": mark})
-        else:  # in half of the time that savefig takes to pack it
-            canvas.draw()
-            about = PngInfo()
-            about.add_text("Software", mark)
-            picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-            picture.save(scratch, kind, compress_level=1, pnginfo=about, dpi=(figure.dpi,) * 2)
+    file = BytesIO()
+    if kind != "png":
+        no_date = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind, {})
+        figure.savefig(file, format=kind, metadata={"Creator": mark} | no_date)
+    elif mpl.rcParams["savefig.dpi"] != "figure":
+        quickly = {"compress_level": 3}
+        figure.savefig(file, format=kind, metadata={"Software": mark}, pil_kwargs=quickly)
+    else:  # Pillow packs the picture in half of the time that savefig takes
+        canvas.draw()
+        about = PngInfo()
+        about.add_text("Software", mark)
+        picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        picture.save(file, kind, compress_level=1, pnginfo=about, dpi=(figure.dpi,) * 2)
+    write_sealed(path, file.getvalue())
 
 
 def draw_figures(results: StudyTables, paths: list[Path], plots: list[Plot], look: Look) -> None:

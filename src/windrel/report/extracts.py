@@ -7,9 +7,9 @@ import pandas as pd
 import pyarrow as pa
 
 from windrel.analyses.registry import EXTRACTS
-from windrel.core.marks import mark_for
+from windrel.core.marks import remember, unsealed_mark, write_sealed
 from windrel.core.parquet import as_table, described, schema_of, write_table
-from windrel.core.storage import atomic, write_text
+from windrel.core.storage import atomic
 from windrel.core.study_tables import StudyTables
 from windrel.core.tables import PUBLISHED
 from windrel.plotting.choices import Extract
@@ -39,16 +39,20 @@ def write_extracts(
         write_table(files[f"{name}.parquet"], table.schema, [table], metadata)
         with atomic(files[f"{name}.csv"]) as scratch:
             scratch.write_bytes(sheet)
+        remember(files[f"{name}.csv"], results.folder.parent)
         if name == "published":
             frame = frame[["site", "what", "published", "computed", "verdict"]]
         if results.stand_in_for:
             caption += f" Stand-in data: not {results.stand_in_for}."
         path = files[f"{name}.tex"]
-        write_text(
-            path, latex_table(as_in_figures(frame, first_state), name, caption, mark_for(path))
-        )
+        text = latex_table(as_in_figures(frame, first_state), name, caption, unsealed_mark(path))
+        write_sealed(path, text.encode())
 
     for extract in extracts:
+        if extract.name == "published":
+            table = as_table(schema_of(PUBLISHED), published_table(results, str(paper)))
+            write("published", table, "The paper's printed numbers beside ours.")
+            continue
         analysis = EXTRACTS[extract.kind]
         frame = analysis.function("extracts", extract.kind)(results, extract)
         if first_state:  # the released columns count from 0
@@ -58,9 +62,6 @@ def write_extracts(
             )
         table = pa.Table.from_pandas(frame, preserve_index=False)
         write(extract.name, table, extract.caption or analysis.extracts[extract.kind])
-    if paper:
-        table = as_table(schema_of(PUBLISHED), published_table(results, paper))
-        write("published", table, "The paper's printed numbers beside ours.")
 
 
 def as_csv(frame: pd.DataFrame) -> str:

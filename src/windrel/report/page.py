@@ -9,11 +9,9 @@ import yaml
 from markupsafe import Markup, escape
 
 from windrel import __version__
-from windrel.analyses.registry import TABLES
 from windrel.core.errors import sites_in_words
-from windrel.core.marks import mark_for
+from windrel.core.marks import unsealed_mark, write_sealed
 from windrel.core.names import FEW_SITES
-from windrel.core.storage import write_text
 from windrel.core.study_tables import StudyTables
 from windrel.plotting.choices import Plot
 from windrel.plotting.palette import COLOURS
@@ -57,7 +55,7 @@ def write_report(
     page = environment.get_template("page.html").render(
         name=path.parent.name,
         version=__version__,
-        mark=mark_for(path),
+        mark=unsealed_mark(path),
         colours=COLOURS,
         settings=settings,
         settings_text=settings_text,
@@ -75,7 +73,7 @@ def write_report(
         charts=[chart for part in parts for chart in part.charts],
         extracts={
             name: _extract(results, name, settings["first_state"])
-            for name in sorted(results.names - TABLES.keys())
+            for name in sorted(extract["name"] for extract in settings["extracts"])
         },
         quality=quality(results, _MOST_NOTES),
         notes=Grid.of("", grouped[:_MOST_NOTES]),
@@ -86,7 +84,7 @@ def write_report(
         citations=results.about("sites")["provenance"]["citations"],
         library={path.name: path.read_text("utf-8") for path in (_HERE / "uplot").iterdir()},
     )
-    write_text(path, page)
+    write_sealed(path, page.encode())
 
 
 def _extract(results: StudyTables, name: str, first_state: int) -> Grid:

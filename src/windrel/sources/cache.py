@@ -40,11 +40,10 @@ class Cache:
         return self.root / self.source / cell.label
 
     def lock(self, name: str) -> "BaseFileLock":
-        """A lock among all processes that use this cache. It dies with its holder."""
-        from filelock import FileLock
+        """A lock among all processes that use this cache."""
+        from windrel.core.locks import lock_at
 
-        (self.root / "locks").mkdir(parents=True, exist_ok=True)
-        return FileLock(self.root / "locks" / f"{name}.lock")
+        return lock_at(self.root / "locks" / f"{name}.lock")
 
     def pieces(self, cell: Cell, span: Span) -> list[tuple[Span, str]]:
         """The span and file name of each piece that overlaps `span`, in order of time."""

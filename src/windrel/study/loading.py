@@ -94,6 +94,15 @@ def study_path(name: str) -> Path:
     )
 
 
+def study_paths(names: list[str]) -> list[Path]:
+    """Snakemake hands on `studies=a.yaml,b.yaml` as one name, which is then parted here."""
+    parted = []
+    for name in names:
+        is_one = "," not in name or Path(name).expanduser().is_file()
+        parted += [name] if is_one else [part.strip() for part in name.split(",") if part.strip()]
+    return list(dict.fromkeys(map(study_path, parted or names)))
+
+
 def absolute(path: Path) -> Path:
     """Like resolve(), but without a look at the disk, and so without following links."""
     return Path(os.path.abspath(path))  # noqa: PTH100

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, create_model, field_validator, model_validator
 
 from windrel.analyses.declaration import Analysis
-from windrel.analyses.registry import ANALYSES, EXTRACTS, FIGURES, TABLES
+from windrel.analyses.registry import ANALYSES, EXTRACTS, FIGURES, TABLES, tables_of
 from windrel.core import limits
 from windrel.core.errors import listing
 from windrel.core.fields import (
@@ -22,6 +22,7 @@ from windrel.core.fields import (
 from windrel.core.indicators import LONG_RUN
 from windrel.core.names import MAX_SPEED
 from windrel.core.states import StateSpace
+from windrel.core.tables import LATER_TABLES
 from windrel.models.semi_markov.options import Options
 from windrel.plotting.choices import Extract, Look, Plot, check_style_key
 from windrel.sources.files.options import TimeStep
@@ -172,7 +173,8 @@ class _Common(Strict):
             self.check_choice(choice)
         if len({choice.name.lower() for choice in chosen}) < len(chosen):
             raise ValueError("each of `plots` and `extracts` needs its own `name`")
-        if taken := [spec.name for spec in self.extracts if spec.name.lower() in TABLES]:
+        reserved = (TABLES.keys() - LATER_TABLES) | set(self.tables())
+        if taken := [spec.name for spec in self.extracts if spec.name.lower() in reserved]:
             raise ValueError(f"`extracts`: {taken[0]} is a standard table; choose another `name`")
         return self
 
@@ -243,6 +245,10 @@ class _Common(Strict):
         """The value of a key, at the top of the study or in one of its sections."""
         holders = (self, self.turbine, *(getattr(self, key) for key in _SECTIONS))
         return next(getattr(holder, name) for holder in holders if hasattr(holder, name))
+
+    def tables(self) -> list[str]:
+        """The standard tables that these settings call for."""
+        return [name for analysis in self.running() for name in tables_of(analysis)] + ["notes"]
 
     def running(self) -> list[Analysis]:
         """The analyses that these settings call for, with those that they need, in order."""

@@ -1,7 +1,7 @@
 # windrel run study.yaml -- --profile FOLDER, or snakemake --profile FOLDER. See docs/cluster.md.
 # Each rule asks for the memory and the time that its record and settings need, and more on a retry.
 executor: slurm
-jobs: 200
+jobs: 40 # submitted at a time, since many clusters allow a user only 50 or 100
 retries: 2
 latency-wait: 60
 cores: 2

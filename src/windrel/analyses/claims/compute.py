@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import pandas as pd
 
-from windrel.analyses.claims.memory import indexed_claims, second_order_claims, suiting_states
 from windrel.analyses.claims.rates import like_laws_differ, rate_claims
 from windrel.analyses.claims.statements import CLAIMS, Estimate
 from windrel.analyses.declaration import Outputs
@@ -16,7 +15,6 @@ from windrel.models.semi_markov.options import Options
 from windrel.site.concepts import Site
 
 Records = Iterable[tuple[str, pd.Series, str]]
-_ON_MEMORY = {"second_order": second_order_claims, "indexed": indexed_claims}
 
 
 def judge_claims(
@@ -47,9 +45,11 @@ def claims_table(
     for site, speed, kind in records:
         site_seed = int(digest(seed, site)[:15], 16)
         estimates[site] = {}
-        if paper in _ON_MEMORY:
-            space = suiting_states(site, speed)
-            estimates[site] = _ON_MEMORY[paper](speed, space, options, site_seed)
+        if paper in ("second_order", "indexed"):
+            from windrel.analyses.claims import memory  # which loads the compiler
+
+            judge = memory.indexed_claims if paper == "indexed" else memory.second_order_claims
+            estimates[site] = judge(speed, memory.suiting_states(site, speed), options, site_seed)
         else:
             with suppress(NoModelError):  # the site's own notes say why it has no model
                 rates.append(rate_claims(speed, kind, generator, site_seed))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import timedelta
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,7 @@ _HOURS = np.arange(0, 240.1, 0.25)
 _CLOSE = 0.1  # two rates within this share of each other have met
 _LIKE_LAWS = np.array([1.15, 1.4])  # ratios of scale and of shape that admit the paper's own pair
 _FIGURE_H = 48  # where the mobility paper's curves end
+Curves = dict[str, Array]  # each indicator over _HOURS; pandas would triple the time of a resample
 
 
 class Rates(NamedTuple):
@@ -92,48 +93,55 @@ def _measures(counts: Array, step_h: float, method: str, space: StateSpace) -> d
     long_run = model.long_run()
     curves = curve_arrays(model, _HOURS)
 
-    def starting_at(speed: float) -> pd.DataFrame:
+    def starting_at(speed: float) -> Curves:
         state = np.searchsorted(space.lower, speed) - 1
-        return pd.DataFrame({name: curve[state] for name, curve in curves.items()}, _HOURS)
+        return {name: curve[state] for name, curve in curves.items()}
 
     calm = starting_at(1)
     below_cut_in = starting_at(3)
     above_cut_in = starting_at(5)
     moderate = starting_at(9)
-    strong = starting_at(13).loc[:_FIGURE_H]
+    strong = {name: curve[_HOURS <= _FIGURE_H] for name, curve in starting_at(13).items()}
+    off_long_run = np.abs([ratio(calm[name], long_run[name]) - 1 for name in RATES])
     return {
         "tmr": long_run["tmr"],
-        "settles_in_a_day": _distance_from_long_run(calm, long_run).loc[_FIGURE_H].max(),
-        "settled_after_24_hours": _hours_to_settle(calm, long_run),
-        "failures_lead_near_cut_in": above_cut_in.rocof[0] / long_run["rocof"],
-        "most_first_moves_fail": above_cut_in.rocof[0] / above_cut_in.tmr[0],
-        "repairs_peak_in_an_hour": _hour_of_peak(above_cut_in.rocor),
-        "matched_in_mid_range": (strong.rocof - strong.rocor).abs().max() / strong.tmr.max(),
-        "roi_leads_in_mid_range": (strong.roi / strong.tmr).min(),
-        "start_matters": moderate.availability[6] - calm.availability[6],
-        "balance_in_15_hours": hours_to_balance(_HOURS, calm.rocof, calm.rocor),
-        "repairs_start_high": calm.rocor[0] / calm.rocor.max(),
-        "repairs_start_high_near_cut_in": below_cut_in.rocor[0] / below_cut_in.rocor.max(),
-        "ratio_above_4": moderate.rr[0.5],
-        "ratio_above_4_after_3_hours": moderate.rr[3],
-        "balanced_after_strong_wind": starting_at(17).rr[6],
+        "settles_in_a_day": _peak(off_long_run[:, _at(_FIGURE_H)]),
+        "settled_after_24_hours": _hours_to_settle(off_long_run),
+        "failures_lead_near_cut_in": above_cut_in["rocof"][0] / long_run["rocof"],
+        "most_first_moves_fail": above_cut_in["rocof"][0] / above_cut_in["tmr"][0],
+        "repairs_peak_in_an_hour": _hour_of_peak(above_cut_in["rocor"]),
+        "matched_in_mid_range": _peak(abs(strong["rocof"] - strong["rocor"]))
+        / _peak(strong["tmr"]),
+        "roi_leads_in_mid_range": np.fmin.reduce(ratio(strong["roi"], strong["tmr"])),
+        "start_matters": moderate["availability"][_at(6)] - calm["availability"][_at(6)],
+        "balance_in_15_hours": hours_to_balance(_HOURS, calm["rocof"], calm["rocor"]),
+        "repairs_start_high": calm["rocor"][0] / _peak(calm["rocor"]),
+        "repairs_start_high_near_cut_in": below_cut_in["rocor"][0] / _peak(below_cut_in["rocor"]),
+        "ratio_above_4": moderate["rr"][_at(0.5)],
+        "ratio_above_4_after_3_hours": moderate["rr"][_at(3)],
+        "balanced_after_strong_wind": starting_at(17)["rr"][_at(6)],
     }
 
 
-def _distance_from_long_run(curves: pd.DataFrame, long_run: dict[str, float]) -> pd.DataFrame:
-    return (curves[list(RATES)] / [long_run[name] for name in RATES] - 1).abs()
+def _at(hour: float) -> int:
+    return int(np.searchsorted(_HOURS, hour))
 
 
-def _hours_to_settle(curves: pd.DataFrame, long_run: dict[str, float]) -> float:
-    if curves.tmr.isna().all():
+def _peak(values: Array) -> float:
+    """The largest value that is known, or NaN if none is."""
+    return cast(float, np.fmax.reduce(values))
+
+
+def _hours_to_settle(off_long_run: Array) -> float:
+    if np.isnan(off_long_run).all():
         return np.nan
-    off = _distance_from_long_run(curves, long_run)
-    return _last_time(_HOURS, (off > _CLOSE).any(axis=1).to_numpy())
+    return _last_time(_HOURS, np.asarray((off_long_run > _CLOSE).any(axis=0)))
 
 
-def _hour_of_peak(curve: pd.Series) -> float:
+def _hour_of_peak(curve: Array) -> float:
     """A curve that only levels off has no sharp peak, so 99% of its highest value counts."""
-    return float(curve.index[curve >= 0.99 * curve.max()].min())
+    near_peak = _HOURS[curve >= 0.99 * _peak(curve)]
+    return float(near_peak[0]) if near_peak.size else np.nan
 
 
 def _last_time(hours: Array, mask: Array) -> float:

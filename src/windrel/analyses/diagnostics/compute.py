@@ -8,7 +8,7 @@ from windrel.core.arrays import Array, by_rows, ratio, steps_until, tally
 from windrel.core.chain import Chain
 from windrel.core.errors import NoModelError, set_aside
 from windrel.core.sojourns import Sojourns
-from windrel.core.states import GAP, StateSpace, count_transitions
+from windrel.core.states import GAP, count_transitions
 from windrel.core.storage import seed_for
 from windrel.models.indicators import observed_long_run
 from windrel.models.semi_markov.model import fit_chain, only_estimated, process_of
@@ -20,8 +20,7 @@ _FEWEST_SOJOURNS = 200
 _LONGEST = 200  # steps of a sojourn that are compared
 
 
-def check_assumption(name: str, record: pd.Series, space: StateSpace, seed: int) -> Outputs:
-    chain = Chain.of(record, space)
+def check_assumption(name: str, chain: Chain, seed: int) -> Outputs:
     tables = {"breakdown": breakdown(chain)}
     try:
         return tables | markov_check(chain, seed_for(seed, name, "diagnostics"))

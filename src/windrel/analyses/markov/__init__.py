@@ -97,6 +97,7 @@ ANALYSIS = Analysis(
             "in that state that no gap follows so soon.",
         ),
     },
+    reads={"matrices": ("matrices", "generators"), "frequencies": ("states",)},
     figures={
         "matrices": Drawing(
             lambda plot: (

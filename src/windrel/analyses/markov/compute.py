@@ -52,7 +52,7 @@ def discretise(record: pd.Series, space: StateSpace) -> Outputs:
         "entries": chain.entries,
         "rare": _is_rare(chain),
     }
-    return {"states": states}
+    return {"chain": chain, "states": states}
 
 
 def _say_crowded_top(chain: Chain) -> None:
@@ -73,9 +73,8 @@ def _is_rare(chain: Chain) -> Array:
     return np.asarray((chain.time > 0) & (chain.entries < RARE_ENTRIES))
 
 
-def estimate_generators(record: pd.Series, space: StateSpace, generator: str) -> Outputs:
+def estimate_generators(chain: Chain, generator: str) -> Outputs:
     """The counts and their matrices, which stand even where no model fits, and the generators."""
-    chain = Chain.of(record, space)
     matrices = _counted_matrices(chain)
     try:
         estimable = estimable_states(chain)
@@ -91,7 +90,7 @@ def estimate_generators(record: pd.Series, space: StateSpace, generator: str) ->
     try:
         used, rates = fit_generator(chain.counts, chain.step_h, generator)
         matrices["generator"] = rates.ravel()
-        check_shares(MarkovModel(rates, space.working), chain, used)
+        check_shares(MarkovModel(rates, chain.working), chain, used)
     except NoModelError as error:
         set_aside(str(error))
     rows = [_compared(chain, method, rates if method == used else None) for method in METHODS]
@@ -131,14 +130,13 @@ def _compared(chain: Chain, method: str, generator: Array | None) -> dict[str, A
 
 
 def evaluate_indicators(
-    record: pd.Series, matrices: pd.DataFrame, space: StateSpace, horizon_h: float, step_h: float
+    chain: Chain, matrices: pd.DataFrame, horizon_h: float, step_h: float
 ) -> Outputs:
     """The model's curves, mean times and long-run values, beside the record's own figures."""
-    size = len(space)
+    size = len(chain.space)
     times = time_grid(horizon_h, step_h)
-    chain = Chain.of(record, space)
     generator = matrices.generator.to_numpy()
-    observed = observed_long_run(chain.counts, chain.time, space.working, chain.step_h)
+    observed = observed_long_run(chain.counts, chain.time, chain.working, chain.step_h)
     long_run = {
         "indicator": LONG_RUN,
         "observed": list(map(float, observed.values())),
@@ -150,7 +148,7 @@ def evaluate_indicators(
     }
     tables = {}
     if not np.isnan(generator).all():
-        model = MarkovModel(generator.reshape(size, size), space.working)
+        model = MarkovModel(generator.reshape(size, size), chain.working)
         curves |= {name: curve.ravel() for name, curve in curve_arrays(model, times).items()}
         long_run["value"] = list(model.long_run().values())
         tables["mean_times"] = {"initial_state": np.arange(size)} | mean_time_arrays(model)

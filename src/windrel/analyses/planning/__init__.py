@@ -98,6 +98,12 @@ ANALYSIS = Analysis(
             "autocorrelation.",
         ),
     },
+    tables_of_step={
+        "find_windows": ("windows", "window_skill"),
+        "simulate_lulls": ("lulls", "synthetic"),
+        "forecast_outlook": ("outlook",),
+    },
+    reads={kind: (kind,) for kind in ("windows", "lulls", "outlook", "synthetic")},
     figures={
         "windows": Drawing(
             "Weather windows at {site}, for the wind alone: the chance that one starts now, and "

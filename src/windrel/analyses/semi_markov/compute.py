@@ -1,11 +1,8 @@
 """Fit each model to the whole record."""
 
-import pandas as pd
-
 from windrel.analyses.declaration import Outputs
 from windrel.core.chain import Chain
 from windrel.core.names import ModelName
-from windrel.core.states import StateSpace
 from windrel.core.storage import published_model
 from windrel.models.semi_markov.model import fit_chain
 from windrel.models.semi_markov.options import Options
@@ -22,10 +19,7 @@ _FACTS = (
 )
 
 
-def fit_semi_markov(
-    name: str, record: pd.Series, space: StateSpace, fitted: list[ModelName], options: Options
-) -> Outputs:
-    chain = Chain.of(record, space)
+def fit_semi_markov(name: str, chain: Chain, fitted: list[ModelName], options: Options) -> Outputs:
     models = {kind: fit_chain(chain, kind, options) for kind in fitted}
     table = {key: [getattr(model, key) for model in models.values()] for key in _FACTS}
     table["file"] = [published_model(name, kind) for kind in models]

@@ -11,7 +11,7 @@ from windrel.core.arrays import Array, ratio
 from windrel.core.chain import Chain
 from windrel.core.errors import NoGeneratorError, NoModelError, collected_warnings, set_aside, warn
 from windrel.core.indicators import CURVES
-from windrel.core.states import StateSpace, count_transitions
+from windrel.core.states import count_transitions
 from windrel.core.storage import seed_for
 from windrel.models.markov.generator import generator_within
 from windrel.models.markov.model import MarkovModel, curve_arrays, mean_time_arrays
@@ -27,13 +27,12 @@ _VALUES_AT_ONCE = 20_000_000
 
 def bootstrap_intervals(
     name: str,
-    record: pd.Series,
+    chain: Chain,
     matrices: pd.DataFrame,
     indicators: pd.DataFrame,
     long_run: pd.DataFrame,
     mean_times: pd.DataFrame | None,
     generators: pd.DataFrame | None,
-    space: StateSpace,
     seed: int,
 ) -> Outputs:
     """The Markov model's tables, with their bounds if the record gives any."""
@@ -41,7 +40,7 @@ def bootstrap_intervals(
     if mean_times is None or generators is None:
         return tables
     tables["mean_times"] = mean_times
-    chain = Chain.of(record, space)
+    space = chain.space
     method = generators.method[generators.used].item()
     fitted = matrices.generator.to_numpy().reshape(len(space), len(space))
     try:

@@ -7,7 +7,6 @@ import pandas as pd
 from windrel.analyses.declaration import Outputs
 from windrel.core.chain import Chain
 from windrel.core.names import ModelName
-from windrel.core.states import StateSpace
 from windrel.core.storage import seed_for
 from windrel.models.saving import ModelFiles
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain
@@ -17,9 +16,8 @@ from windrel.models.validation.comparison import Validation
 
 def validate_by_monte_carlo(
     name: str,
-    record: pd.Series,
+    chain: Chain,
     saved_models: ModelFiles,
-    space: StateSpace,
     models: list[ModelName],
     options: Options,
     horizon: int,
@@ -28,7 +26,6 @@ def validate_by_monte_carlo(
     say: Callable[[str], None],
 ) -> Outputs:
     fitted = {kind: SemiMarkovModel.load(saved_models[kind]) for kind in models}
-    chain = Chain.of(record, space)
     indexed = fitted.get("indexed") or fit_chain(chain, "indexed", options)
     validation = Validation(chain, horizon, indexed.memory or 0)
     parts = []

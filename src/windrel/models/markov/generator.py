@@ -127,7 +127,7 @@ def _logarithm(counts: Array, labels: Array) -> Array:
     transition = by_rows(counts)
     problem = _why_no_real_logarithm(transition)
     if problem is None:
-        return np.asarray(logm(transition).real)  # real already, up to rounding
+        return _real_logm(transition)  # real already, up to rounding
     steps = counts.sum(axis=1)
     barely_seen = (steps <= _FEW_STEPS) & (steps < _TINY_SHARE * steps.sum())
     rest = counts[np.ix_(~barely_seen, ~barely_seen)]
@@ -141,7 +141,17 @@ def _logarithm(counts: Array, labels: Array) -> Array:
         "part was taken. The other states' rates barely change, but theirs are rough."
     )
     never_singular = transition + 1e-6 * np.diag(barely_seen)
-    return np.asarray(logm(never_singular).real)
+    return _real_logm(never_singular)
+
+
+def _real_logm(matrix: Array) -> Array:
+    """scipy estimates a norm with NumPy's global random numbers, which would move the last bit."""
+    state = np.random.get_state()
+    np.random.seed(0)
+    try:
+        return np.asarray(logm(matrix).real)
+    finally:
+        np.random.set_state(state)
 
 
 def _why_no_real_logarithm(transition: Array) -> str | None:

@@ -27,7 +27,9 @@ def fill(job: Download, cells: Sequence[Cell], neighbours: Iterable[Cell]) -> No
 def _from_giovanni(job: Download, cells: Sequence[Cell], neighbours: Iterable[Cell]) -> list[Cell]:
     """Returns the cells of which something is still missing."""
     asker = _Asker(job)
-    job.in_parallel(asker.fill, cells, "Giovanni: {} of {} cells")
+    # One cell goes first, so that a refusal or an outage is met only once.
+    asker.fill(cells[0])
+    job.in_parallel(asker.fill, cells[1:], "Giovanni: {} of {} further cells")
     left = [cell for cell in cells if job.cache.missing(cell, job.span)]
     if left and asker.is_down and not run_notes.read(run_notes.OUTAGE):
         _announce_outage(job, asker.causes[0], {*left, *neighbours})

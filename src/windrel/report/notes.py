@@ -1,11 +1,13 @@
 """The notes that a run ends on, under `windrel run` and under plain Snakemake."""
 
+import json
+from itertools import chain
 from pathlib import Path
 
 import pyarrow.parquet as pq
 
 from windrel.analyses.registry import ANALYSES
-from windrel.core.errors import sites_in_words
+from windrel.core.errors import listing, sites_in_words
 from windrel.core.parquet import rows_of
 from windrel.core.tables import NOTES_STEP
 
@@ -32,4 +34,17 @@ def closing_notes(table: Path) -> list[str]:
     ]
     if len(lines) > _MOST_NOTES:
         return [*lines[:_MOST_NOTES], f"All {len(notes):,} notes are in {table}."]
+    return lines
+
+
+def grave_notes(files: list[Path]) -> list[str]:
+    """The grave notes in these files, for a run that did not finish its study."""
+    sites_by_message: dict[str, list[str]] = {}
+    steps = (notes for file in files for notes in json.loads(file.read_bytes()).values())
+    for note in chain.from_iterable(steps):
+        if note["grave"]:
+            sites_by_message.setdefault(note["message"], []).append(note["site"])
+    lines = [f"Note, {listing(sites, 4)}: {text}" for text, sites in sites_by_message.items()]
+    if len(lines) > _MOST_NOTES:
+        return [*lines[:_MOST_NOTES], "The study's folder `logs` has all the notes."]
     return lines
