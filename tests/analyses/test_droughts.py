@@ -55,7 +55,7 @@ def test_the_usual_and_the_rare_year(years):
 
 def test_the_ranges_hold_the_truth_for_yearly_maxima():
     samples = np.random.default_rng(0).gumbel(100, 30, (400, 18))
-    table = pd.DataFrame([_usual_and_rare(pd.Series(hours), 1) for hours in samples])
+    table = pd.DataFrame([_usual_and_rare(pd.Series(hours), 1, 8_766) for hours in samples])
     for name, share in (("yearly", 0.5), ("ten_year", 0.9)):
         truth = 100 - 30 * np.log(-np.log(share))
         assert (

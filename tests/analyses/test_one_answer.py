@@ -6,7 +6,7 @@ import pytest
 
 from support import spoiling
 from support.data import record
-from support.running import analysed, windrel
+from support.running import by_workflow, windrel
 from windrel import read_series
 from windrel.report.headlines import headlines
 
@@ -32,7 +32,7 @@ def results(folder):
         {"name": "modelled", "file": "long.parquet", "surface": "land"},
     ]
     jobs = [JOB | {"name": "one"}, JOB | {"name": "another"}]
-    return analysed(
+    return by_workflow(
         folder,
         sites=sites,
         analyses=["stops", "planning"],

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from support.data import NARROW, WIDE, fitted, hourly, in_states, record, wind
-from support.running import analysed
+from support.running import by_workflow
 from windrel import InputError, SemiMarkovModel, StateSpace, WindrelWarning
 from windrel.analyses.energy.compute import energy_tables
 from windrel.analyses.planning.lulls import lull_table
@@ -228,7 +228,7 @@ def test_the_chain_gives_half_of_the_turbines_chances():
 @pytest.mark.parametrize(("days", "share"), [(60, 0.5), (800, 0)])
 def test_the_outlook_leans_on_the_chain_until_the_record_can_tell(tmp_path, capsys, days, share):
     speed = record("merra2-ne")[: 24 * days]
-    stored = analysed(tmp_path, speed, analyses=["skill", "planning"])["outlook"]
+    stored = by_workflow(tmp_path, speed, analyses=["skill", "planning"])["outlook"]
     assert set(stored.chain_share) == {share}
     (folder,) = (tmp_path / "results").iterdir()
     assert main(["outlook", str(folder)]) == 0

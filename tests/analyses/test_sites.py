@@ -17,7 +17,7 @@ from support.data import (
     wind,
     write_wind,
 )
-from support.running import analysed, windrel
+from support.running import analysed, by_workflow, windrel
 from windrel import SemiMarkovModel, StateSpace, WindrelWarning, read_series
 from windrel.core.coast import is_on_land
 from windrel.report.headlines import headlines
@@ -154,7 +154,7 @@ def test_the_kind_of_a_site_with_a_reference_is_used(tmp_path):
 def test_synthetic_wind_keeps_the_stops_of_a_turbine_with_restart_speeds(tmp_path):
     rule = {"cut_in": 3, "restart_above": 3.5, "cut_out": 25, "restart_below": 22}
     speed = record("turbine")["2015"]
-    analysed(
+    by_workflow(
         tmp_path, speed, turbine=rule, analyses=["planning"], semi_markov={"models": ["markov"]}
     )
     windrel(tmp_path, "simulate", "results/study", "--years", 5, "--out", "made.parquet")

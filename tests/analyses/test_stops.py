@@ -9,7 +9,7 @@ from benchmarks.stops import counted, next_year, on_same_steps, other_half, seen
 from support import spoiling
 from support.data import hourly, outside, record, wind, write_wind
 from support.nasa import true_speed
-from support.running import analysed, windrel
+from support.running import analysed, by_workflow, windrel
 from windrel.analyses.stops.thresholds import learnt_space
 from windrel.core.errors import InputError
 from windrel.core.states import StateSpace
@@ -204,7 +204,7 @@ def test_a_downloaded_reference(nasa, tmp_path):
     span = Span(date(2019, 1, 1), date(2020, 12, 31))
     true = hourly(true_speed(Cell.nearest(54, 2), span), "2019-01-01 02:00")
     site = {"file": write_wind(tmp_path / "a.csv", true[:9_000] / 2).name, "reference": "54,2"}
-    tables = analysed(tmp_path, sites=[site], period=span._asdict(), analyses=["markov"])
+    tables = by_workflow(tmp_path, sites=[site], period=span._asdict(), analyses=["markov"])
     row = tables["long_term"].iloc[0]
     assert (row.lag_h, row.long_mean) == pytest.approx((2, true.mean() / 2), rel=0.01)
     assert tables["sites"].n_valid[0] == span.hours

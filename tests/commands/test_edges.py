@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from support.data import ROOT, wind, write_wind
-from support.running import TABLES_ONLY, analysed, snakemake, table, windrel, write_study
+from support.running import TABLES_ONLY, by_workflow, snakemake, table, windrel, write_study
 from windrel import InputError, read_series
 from windrel.core import limits
 from windrel.core.wording import shown
@@ -92,8 +92,8 @@ def test_a_file_that_changes_under_the_run_leaves_no_result(tmp_path, monkeypatc
 
     with monkeypatch.context() as patch, pytest.raises(InputError, match="changed during the run"):
         patch.setattr(reading, "_read", swapped)
-        analysed(tmp_path, sites=[SITE], **TABLES_ONLY)
-    results = analysed(tmp_path, sites=[SITE], **TABLES_ONLY)
+        by_workflow(tmp_path, sites=[SITE], **TABLES_ONLY)
+    results = by_workflow(tmp_path, sites=[SITE], **TABLES_ONLY)
     assert results["sites"]["mean"].item() == pytest.approx(wind(900).mean(), abs=1e-3)
 
 

@@ -9,7 +9,7 @@ import pytest
 from support.data import ROOT
 from support.running import quick_snakemake, table, windrel
 from windrel import SemiMarkovModel, open_results
-from windrel.analyses.registry import TABLES
+from windrel.analyses.registry import FIGURES, TABLES
 from windrel.core.study_tables import StudyTables
 from windrel.models.speed.model import SpeedModel
 
@@ -32,6 +32,15 @@ def test_the_tables_open_and_their_columns_live_on():
 @pytest.mark.parametrize("folder", sorted(STORED.parent.glob("*/results/*")), ids=lambda p: p.name)
 def test_a_notebook_shows_the_results_of_every_release(folder):
     assert "Stops a year" in open_results(folder)._repr_html_()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("folder", sorted(STORED.parent.glob("*/results/*")), ids=lambda p: p.name)
+def test_every_figure_is_drawn_from_the_results_of_every_release(folder):
+    results = open_results(folder)
+    for kind, analysis in FIGURES.items():
+        if set(analysis.tables) & set(results):
+            assert results.plot(kind).get_figwidth() > 0
 
 
 def test_the_saved_models_open():

@@ -167,7 +167,11 @@ def test_every_form_gives_the_same_entries(tmp_path, form):
             {"end": ("Reset",)},
             "`status.end` asks for 'Reset'",
         ),
-        (["Start,End,Why", f"{ISO[0]},outage"], FARM, "which turbine.*`status.turbine`"),
+        (
+            ["Von,Bis,Seen,Why", "2020-03-02 09:00,2020-03-01 09:00,2020-03-05 09:00,outage"],
+            {},
+            "`status.start`",
+        ),
         (
             ["Start,End,Why,Turbine", f"{ISO[0]},outage,A", f"{ISO[1]},outage,B"],
             {},

@@ -8,7 +8,7 @@ import pytest
 import requests
 
 from support.nasa import MockNasa, status
-from support.running import analysed
+from support.running import by_workflow
 from windrel.core.errors import InputError, ServiceError
 from windrel.sources.cache import Cache
 from windrel.sources.download import download
@@ -91,9 +91,9 @@ def test_an_open_end_is_where_the_published_data_end(nasa, tmp_path, source):
         "source": source,
         "analyses": ["markov"],
     }
-    ends = analysed(tmp_path, period={"start": start}, **study)["sites"].end
+    ends = by_workflow(tmp_path, period={"start": start}, **study)["sites"].end
     assert ends[0].date() == nasa.published_until
     with pytest.raises(InputError, match="published only up to"):
-        analysed(
+        by_workflow(
             tmp_path, period={"start": start, "end": nasa.published_until + timedelta(1)}, **study
         )

@@ -9,6 +9,7 @@ import pytest
 from scipy.signal import lfilter
 
 import windrel
+from windrel.core.declared import Declared
 from windrel.site.facts import Facts, Stated
 from windrel.site.kind import with_kind
 
@@ -70,4 +71,4 @@ def write_wind(path, series):
 
 def facts_of(speed, **stated):
     """What windrel makes of these speeds, with no word from their source."""
-    return with_kind(Facts(Stated(**stated), "not stated"), speed, {})
+    return with_kind(Facts(Stated(**stated), "not stated"), speed, Declared())

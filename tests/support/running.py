@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 import yaml
 
 from support.data import ROOT, write_wind
+from support.steps import InMemory
 from windrel.cli.main import main
 from windrel.core.study_tables import StudyTables
 
@@ -80,13 +81,24 @@ def metadata(folder, name):
 
 
 def analysed(folder, speed=None, **settings):
-    """The results of a study, from the real workflow with its scripts run in this process."""
-    if speed is not None:
-        settings["sites"] = [{"name": "A", "file": write_wind(folder / "a.csv", speed).name}]
-    path = write_study(folder, **{"figures": False} | settings)
+    """The results of a study, from its steps run in memory."""
+    run = InMemory(_study_of(folder, speed, settings))
+    run.present()
+    return run.tables()
+
+
+def by_workflow(folder, speed=None, **settings):
+    """The same from the real workflow, with its scripts run in this process."""
+    path = _study_of(folder, speed, settings)
     config = [f"studies={path}", f"results={folder / 'results'}", f"cache={folder / 'cache'}"]
     quick_snakemake(folder, "--config", *config, checked=False)
     return StudyTables(folder / "results" / path.stem / "tables")
+
+
+def _study_of(folder, speed, settings):
+    if speed is not None:
+        settings["sites"] = [{"name": "A", "file": write_wind(folder / "a.csv", speed).name}]
+    return write_study(folder, **{"figures": False} | settings)
 
 
 def quick_snakemake(folder, *words, checked=True):

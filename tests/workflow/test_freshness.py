@@ -18,7 +18,7 @@ from support.running import (
     SNAKEMAKE,
     TABLES_ONLY,
     WINDREL,
-    analysed,
+    by_workflow,
     quick_snakemake,
     table,
     windrel,
@@ -299,7 +299,7 @@ def test_a_read_only_folder_is_up_to_date_or_gets_one_message(tmp_path, monkeypa
 
 
 def test_a_table_that_someone_else_wrote_is_not_replaced(tmp_path):
-    analysed(tmp_path, wind(300), **TABLES_ONLY)
+    by_workflow(tmp_path, wind(300), **TABLES_ONLY)
     mine = tmp_path / "results/study/tables/long_run.parquet"
     mine.write_text("mine")
     said = windrel(tmp_path, "run", "study.yaml", status=2).stderr
@@ -317,14 +317,14 @@ def test_a_file_that_cannot_be_read_fails_only_its_own_site(tmp_path, monkeypatc
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "open", refusing)
-        results = analysed(tmp_path, sites=sites, **TABLES_ONLY)
+        results = by_workflow(tmp_path, sites=sites, **TABLES_ONLY)
     assert results.sites == ["a"]
     assert "Permission denied" in results["notes"].query("level == 'failed'").message.item()
-    assert analysed(tmp_path, sites=sites, **TABLES_ONLY).sites == ["a", "b"]
+    assert by_workflow(tmp_path, sites=sites, **TABLES_ONLY).sites == ["a", "b"]
 
 
 def test_permissions_rerun_nothing_and_touch_works(tmp_path):
-    analysed(tmp_path, wind(300), **TABLES_ONLY)
+    by_workflow(tmp_path, wind(300), **TABLES_ONLY)
     config = ["--config", "studies=study.yaml", f"results={tmp_path / 'results'}"]
     (tmp_path / "a.csv").chmod(0o600)
     assert quick_snakemake(tmp_path, *config) == []
@@ -344,10 +344,10 @@ def test_neither_rows_nor_model_files_depend_on_earlier_batches(tmp_path):
         "markov": {"horizon_h": 1, "generator": "holding"},
         "semi_markov": MODELS,
     }
-    analysed(tmp_path, sites=sites[:3] + sites[4:], **settings)
-    analysed(tmp_path, sites=sites, **settings)
+    by_workflow(tmp_path, sites=sites[:3] + sites[4:], **settings)
+    by_workflow(tmp_path, sites=sites, **settings)
     grown = contents(tmp_path / "results" / "study")
     assert len(list(tmp_path.glob("results/study/work/s3-*"))) == 1
     shutil.rmtree(tmp_path / "results")
-    analysed(tmp_path, sites=sites, **settings)
+    by_workflow(tmp_path, sites=sites, **settings)
     assert grown == contents(tmp_path / "results" / "study")

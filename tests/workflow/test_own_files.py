@@ -8,7 +8,7 @@ from PIL import Image
 from support.data import ROOT, wind, write_wind
 from support.running import (
     TABLES_ONLY,
-    analysed,
+    by_workflow,
     quick_snakemake,
     snakemake,
     table,
@@ -162,11 +162,11 @@ def test_a_refused_run_leaves_the_numbers_of_the_first_alone(tmp_path, monkeypat
 
 def test_open_results_keep_their_numbers_when_the_folder_is_run_again(tmp_path, monkeypatch):
     north = wind(300)
-    analysed(tmp_path, north, **TABLES_ONLY)
+    by_workflow(tmp_path, north, **TABLES_ONLY)
     first = open_results(tmp_path / "results/study")
     monkeypatch.setattr("windrel.core.study_tables._SMALL_BYTES", 0)
     large = open_results(tmp_path / "results/study")
-    analysed(tmp_path, 2 * north, **TABLES_ONLY)
+    by_workflow(tmp_path, 2 * north, **TABLES_ONLY)
     assert first["sites"]["mean"].item() == pytest.approx(north.mean())
     with pytest.raises(InputError, match="A later run has replaced"):
         large["sites"]

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from windrel.pipeline.job import Job
-from support.data import wind
+from support.data import ROOT, wind
+from support.running import analysed, by_workflow
 from windrel.analyses.record import ANALYSIS
 from windrel.pipeline.steps import for_each_site
 from windrel.pipeline.work_files import Archive, ArchiveWriter
@@ -40,3 +41,21 @@ def test_an_input_that_the_rule_lacks_is_an_error_even_if_it_may_be_none(tmp_pat
 def test_an_input_that_the_step_does_not_use_is_an_error(tmp_path):
     with pytest.raises(TypeError, match="site"):
         run(tmp_path, with_status, status=[], site=[])
+
+
+def test_the_steps_in_memory_give_the_workflows_tables(tmp_path):
+    """The other tests rely on that, since they run the steps without Snakemake."""
+    farm = ROOT / "tests/compatibility/release-7c816c4"
+    site = {"file": str(farm / "farm.csv.gz"), "each": "turbine", "power": "power_kw"}
+    settings = {
+        "sites": [site | {"status": str(farm / "log.csv")}],
+        "period": {"end": "2020-02-20"},
+        "analyses": ["stops", "validation", "uncertainty", "energy"],
+        "markov": {"horizon_h": 1},
+        "semi_markov": {"models": ["markov"], "trajectories": 3, "horizon": 2},
+    }
+    (tmp_path / "a").mkdir()
+    real, quick = by_workflow(tmp_path, **settings), analysed(tmp_path / "a", **settings)
+    assert real.names == quick.names and real.about("sites") == quick.about("sites")
+    for name in real.names:
+        pd.testing.assert_frame_equal(real[name], quick[name], check_exact=True, obj=name)

@@ -126,11 +126,11 @@ def rows_of_farm(wildcards):
     return f"{RUN.results}/{wildcards.study}/{file}" if file else []
 
 
-def wind_of_neighbours(wildcards):
+def neighbours_in_farm(wildcards):
     plan = PLANS[wildcards.study]
     if wildcards.batch not in plan.turbines or not plan.neighbours():
         return []
-    return filled_in(rules.borrow_wind.output.borrowed_wind, study=wildcards.study)[0]
+    return filled_in(rules.ask_neighbours.output.neighbours, study=wildcards.study)[0]
 
 
 def measured_curves(wildcards):
@@ -190,7 +190,7 @@ def parts_of(join):
 def work_of_study(wildcards, output):
     """What the study's jobs keep under work/. As above, the parameter is not tracked."""
     plan = PLANS[wildcards.study]
-    steps = ["download_sites", "borrow_wind", *plan.steps()]
+    steps = ["download_sites", "ask_neighbours", *plan.steps()]
     patterns = [pattern for step in steps for pattern in getattr(rules, step).output]
     files = [Path(file) for pattern in patterns for file in in_every_batch(pattern, plan.name)]
     files = [file.relative_to(folder_of(plan.name)).as_posix() for file in files]

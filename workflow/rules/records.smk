@@ -95,15 +95,15 @@ rule restore_ten_minute:
         "../../scripts/restore_ten_minute.py"
 
 
-rule borrow_wind:
-    """Fill the gaps in each turbine's wind from its neighbours in the farm."""
+rule ask_neighbours:
+    """Let each turbine's neighbours stand in for its wind or its power curve."""
     input:
-        settings=settings_of("borrow_wind", "batch_of_site", "farms"),
+        settings=settings_of("ask_neighbours", "batch_of_site", "farms"),
         sites=of_every_batch(rules.clean_site.output.site),
     output:
-        borrowed_wind=f"{WHOLE}/borrow_wind/borrowed_wind.zip",
+        neighbours=f"{WHOLE}/ask_neighbours/neighbours.zip",
     log:
-        f"{LOGS}/borrow_wind.log",
+        f"{LOGS}/ask_neighbours.log",
     priority: HEADLINE_FIRST
     conda:
         ENVIRONMENT
@@ -111,7 +111,7 @@ rule borrow_wind:
         mem_mb=memory(700, more=lambda size: 200 * size.steps),
         runtime=minutes(seconds_per_site=0.1, more=lambda size: size.steps),
     script:
-        "../../scripts/borrow_wind.py"
+        "../../scripts/ask_neighbours.py"
 
 
 rule find_status:
@@ -120,7 +120,7 @@ rule find_status:
         settings=settings_of("find_status", "space"),
         site=rules.clean_site.output.site,
         ten_minute=rules.restore_ten_minute.output.ten_minute,
-        borrowed_wind=wind_of_neighbours,
+        neighbours=neighbours_in_farm,
     output:
         status=f"{BATCH}/find_status/status.zip",
         account=f"{BATCH}/find_status/account.parquet",

@@ -11,6 +11,7 @@ rule account_for_downtime:
         downtime=f"{BATCH}/account_for_downtime/downtime.parquet",
         turbine_availability=f"{BATCH}/account_for_downtime/turbine_availability.parquet",
         outages=f"{BATCH}/account_for_downtime/outages.parquet",
+        logged_causes=f"{BATCH}/account_for_downtime/logged_causes.parquet",
         outage_chances=f"{BATCH}/account_for_downtime/outage_chances.parquet",
         measured_curve=f"{BATCH}/account_for_downtime/measured_curve.parquet",
         log_check=f"{BATCH}/account_for_downtime/log_check.parquet",

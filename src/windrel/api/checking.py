@@ -29,7 +29,8 @@ def site_from(
     _check_choice("sampling", stated.sampling, ["mean", "spot"])
     _check_choice("surface", stated.surface, ["land", "sea"])
     reading = reading_of(speed, "speed")
-    reading.provenance.setdefault("has_waves", waves is not None)
+    if waves is not None:
+        reading.declared = reading.declared._replace(has_waves=True)
     for name, values in {"power": power, "waves": waves}.items():
         if values is not None:
             reading.others[name] = beside(reading.speed, values, name)
@@ -50,7 +51,7 @@ def reading_of(speed: Any, name: str) -> Reading:
     _check_unit(series, speed.attrs, name, max_speed)
     values, discarded = screened(series.to_numpy(), max_speed)
     series = pd.Series(values, series.index, name="speed")
-    return Reading(series, speed.attrs | quality(series, discarded))
+    return Reading.of(series, speed.attrs | quality(series, discarded))
 
 
 def _check_unit(series: pd.Series, attrs: Mapping[str, Any], name: str, max_speed: float) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array, runs, stretches
-from windrel.core.errors import InputError, times_in_words, warn_gravely
+from windrel.core.errors import InputError, times_in_words, warn, warn_gravely
 from windrel.core.names import MAX_SPEED
 from windrel.core.series import regular, screened, step_hours, stuck_runs
 from windrel.core.states import StateSpace
@@ -16,6 +16,8 @@ _SUDDEN = 7  # mean changes between steps; real wind next to never falls to noth
 _LEAST_SUDDEN = 3.0  # m/s
 _LONG_CALM_H = 48  # a calm this long begins and ends in light wind
 _LONGEST_CALM_H = 7 * 24
+_DOUBTFUL_CALM_H = 24
+_FEWEST_AT_OFFSET = 12  # values; fewer are the record's lightest wind, and no floor of the sensor
 _WHOLE_NUMBERS = 0.9  # m/s between values; steady wind then gives one value for half a day
 _FROZEN_IN_WHOLE_NUMBERS_H = 48
 
@@ -28,44 +30,74 @@ def false_readings(values: Array, step_h: float) -> tuple[Array, Array]:
     none = np.zeros(len(values), bool)
     if pd.Series(values).nunique() < FEWEST_VALUES:
         return none, none
-    lost = _lost_as_zeros(values, step_h)
-    return lost, _frozen(np.where(lost, np.nan, values), step_h)
+    lost, count = _false_calms(values, 0, step_h)
+    if count:
+        warn_gravely(
+            "The speed drops to exactly 0, too suddenly or for too long to be a calm, "
+            f"{times_in_words(count)}. These {lost.sum():,} values were taken for lost rows, and "
+            "count as gaps."
+        )
+    rest = np.where(lost, np.nan, values)
+    frozen = _frozen(rest, step_h) | _resting_at_offset(rest, step_h)
+    _say_doubtful_calm(np.where(frozen, np.nan, rest), step_h)
+    return lost, frozen
 
 
-def _lost_as_zeros(values: Array, step_h: float) -> Array:
-    """Runs of exact zeros that are too sudden or too long to be a calm.
+def _resting_at_offset(values: Array, step_h: float) -> Array:
+    """A cup anemometer that stands reads its offset, such as 0.35 m/s, in a calm or under ice."""
+    offset = np.nanmin(values)
+    if offset == 0 or (values == offset).sum() < _FEWEST_AT_OFFSET:
+        return np.zeros(len(values), bool)
+    is_resting, count = _false_calms(values, offset, step_h)
+    if count:
+        warn_gravely(
+            f"The speed rests at its lowest value of {offset:g} m/s, too suddenly or for too long "
+            f"to be a calm, {times_in_words(count)}. The sensor was taken to be stuck or iced, and "
+            f"these {is_resting.sum():,} values count as gaps."
+        )
+    return is_resting
 
-    If most runs are sudden, 0 is the logger's code for no value, and the others are lost too.
+
+def _say_doubtful_calm(values: Array, step_h: float) -> None:
+    lowest = np.nanmin(values)
+    _, lengths = stretches(values == lowest)
+    doubtful = lengths[lengths >= max(_DOUBTFUL_CALM_H / step_h, _FEWEST_AT_OFFSET)]
+    if len(doubtful):
+        warn(
+            f"The speed stays at its lowest value of {lowest:g} m/s for a day or more "
+            f"{times_in_words(len(doubtful))}, longest for {doubtful.max() * step_h:.0f} h. That "
+            "was taken for a calm. If the sensor was stuck or iced, blank those rows."
+        )
+
+
+def _false_calms(values: Array, lowest: float, step_h: float) -> tuple[Array, int]:
+    """The steps and the number of the runs at the `lowest` value that are too sudden or too long.
+
+    If most runs are sudden, that value is the logger's code for none, and the others are false too.
     """
-    is_zero = values == 0
-    starts, lengths = stretches(is_zero)
-    lost = np.zeros(len(values), bool)
+    is_lowest = values == lowest
+    starts, lengths = stretches(is_lowest)
+    found = np.zeros(len(values), bool)
     if not len(starts):
-        return lost
+        return found, 0
     padded = np.pad(values, 1, constant_values=np.nan)
     around = pd.DataFrame({"before": padded[starts], "after": padded[starts + lengths + 1]})
-    least_reading = values[values > 0].min()  # a station may report all lighter wind as 0
-    usual_change = mean_change(pd.Series(values).mask(is_zero))
+    least_reading = values[values > lowest].min()  # a station may report all lighter wind as 0
+    usual_change = mean_change(pd.Series(values).mask(is_lowest))
     leap = max(_LEAST_SUDDEN, _SUDDEN * usual_change)
     too_far = least_reading + leap
     light = least_reading + leap / 2
-    is_lost = (around.mean(axis=1) > too_far) & ~(around.min(axis=1) < light)
-    if is_lost.mean() > 0.5:
-        is_lost[:] = True
-    is_lost |= (lengths * step_h > _LONG_CALM_H) & (around.max(axis=1) > light)
-    is_lost |= lengths * step_h > _LONGEST_CALM_H
-    lost[is_zero] = np.repeat(is_lost.to_numpy(), lengths)
-    if lost.any():
-        warn_gravely(
-            "The speed drops to exactly 0, too suddenly or for too long to be a calm, "
-            f"{times_in_words(int(is_lost.sum()))}. These {lost.sum():,} values were taken for "
-            "lost rows, and count as gaps."
-        )
-    return lost
+    is_false = (around.mean(axis=1) > too_far) & ~(around.min(axis=1) < light)
+    if is_false.mean() > 0.5:
+        is_false[:] = True
+    is_false |= (lengths * step_h > _LONG_CALM_H) & (around.max(axis=1) > light)
+    is_false |= lengths * step_h > _LONGEST_CALM_H
+    found[is_lowest] = np.repeat(is_false.to_numpy(), lengths)
+    return found, int(is_false.sum())
 
 
 def _frozen(values: Array, step_h: float) -> Array:
-    """Stuck runs, but for those at the record's lowest value, which are calms."""
+    """Stuck runs, but for those at the record's lowest value, which are judged as calms."""
     frozen = np.zeros(len(values), bool)
     starts, lengths = stuck_runs(values, step_h)
     if not len(starts):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from windrel.core import limits
 from windrel.core.arrays import Array, ratio, runs, stretches
+from windrel.core.declared import Declared
 from windrel.core.errors import InputError, Question, counted, warn
 from windrel.core.names import HOURS_PER_YEAR
 
@@ -32,11 +33,23 @@ _FEWEST_TO_JUDGE = 20  # stamps
 
 @dataclass
 class Reading:
-    """What a file or a download holds, before it is cleaned, and where it came from."""
+    """What a file or a download holds, before it is cleaned.
+
+    `provenance` is for the reader of the results. All that decides a result is in `declared`.
+    """
 
     speed: pd.Series
-    provenance: dict[str, Any] = field(default_factory=dict)
+    declared: Declared
+    provenance: dict[str, Any]
     others: dict[str, pd.Series] = field(default_factory=dict)  # such as power, on the same index
+
+    @classmethod
+    def of(
+        cls, speed: pd.Series, found: dict[str, Any], others: dict[str, pd.Series] | None = None
+    ) -> "Reading":
+        """From all that a reader has `found` out about its source."""
+        declared = Declared(**{key: found[key] for key in Declared._fields if key in found})
+        return cls(speed, declared, found, others or {})
 
 
 def step_hours(speed: pd.Series) -> float:

@@ -166,6 +166,11 @@ def occupancy(states: Array, size: int) -> Array:
 def working_mask(working: ArrayLike, size: int) -> Array:
     """Turn state numbers, or one flag per state, into flags."""
     given = np.asarray(list(working) if isinstance(working, set | frozenset) else working)
+    if size > 2 and given.shape == (size,) and given.dtype != bool and np.isin(given, [0, 1]).all():
+        raise InputError(
+            f"`working` could be state numbers or flags. Write {np.flatnonzero(given).tolist()} "
+            f"for the numbers of the working states, or {given.astype(bool).tolist()} for flags."
+        )
     if given.dtype == bool and given.shape == (size,):
         mask = given.copy()
     elif given.dtype.kind in "iu" and given.ndim == 1 and ((given >= 0) & (given < size)).all():

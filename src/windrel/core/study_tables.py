@@ -71,6 +71,19 @@ class StudyTables:
         return dict(zip(self.sites, self["sites"].step_minutes / 60, strict=True))
 
     @cached_property
+    def seasons(self) -> dict[str, str]:
+        """In words, the chosen months of each site that is not analysed all year."""
+        sites = self["sites"].set_index("site")
+        return dict(sites.season.dropna()) if "season" in sites else {}
+
+    def year_or_season(self, sites: Sequence[str]) -> str:
+        """What a yearly total of these sites is of."""
+        with_season = [site for site in sites if site in self.seasons]
+        if not with_season:
+            return "year"
+        return "season" if len(with_season) == len(sites) else "year or season"
+
+    @cached_property
     def stand_in_for(self) -> str | None:
         """In words, the real records that the sites merely stand in for."""
         names = self["sites"].stand_in_for.dropna().unique()

@@ -1,6 +1,7 @@
 """The labels of any system, in one trajectory or in several, as numbered states."""
 
 from collections.abc import Hashable, Iterable, Iterator
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,12 +73,21 @@ def numbered(trajectories: list[pd.Series], names: list[Any]) -> list[pd.Series]
 
 
 def number_of(state: Any, names: list[Any] | None) -> Any:
-    """A label that is text can stand for the number of its state."""
-    if not names or not isinstance(state, str):
+    """A number is the position of a state, and text is its label: "1" stands for the label 1."""
+    if not names:
         return state
-    if state not in names:
-        raise InputError(f"{state!r} is none of the labels: {listing(names, 64)}.")
-    return names.index(state)
+    if isinstance(state, str):
+        written = [str(name) for name in names]
+        if state not in written:
+            raise InputError(f"{state!r} is none of the labels: {listing(names, 64)}.")
+        return names.index(state) if state in names else written.index(state)
+    if isinstance(state, Integral) and state in names and names.index(state) != state:
+        meant = f"the label {names[int(state)]!r}" if 0 <= int(state) < len(names) else "no state"
+        warn(
+            f'A number is the position of a state, from 0, so {state} is {meant}. Write "{state}" '
+            f"for the label {state}."
+        )
+    return state
 
 
 def check_moves(moves: Array, seen: Array, states: Labelled) -> None:

@@ -113,7 +113,7 @@ def site_and_record(batch: Path, name: str) -> tuple[Site, pd.Series] | None:
     stated = Stated(**{key: nature.get(key) for key in ("kind", "sampling", "surface")})
     measured = _series(batch, "measured", name)
     with collected_warnings():  # the study's notes hold them
-        site = cleaned(Reading(record if measured is None else measured, own), stated)
+        site = cleaned(Reading.of(record if measured is None else measured, own), stated)
     facts = site.facts._replace(height=own.get("hub_height") or own["height"])
     starts = step_starts(record.index, measured is None and bool(own.get("stamps_end_step")))
     if measured is not None:  # which 78e6d09 stored on the reference's clock, with no lag

@@ -17,7 +17,7 @@ from windrel.pipeline.settings_files import HASH_DIGITS, LAST_RUN, was_last_run
 
 SERIES_FILE = "tables/series.parquet"
 _STEPS = {step for analysis in ANALYSES for step in analysis.steps}
-_STEPS |= {"download_sites", "split_farms", "borrow_wind"}
+_STEPS |= {"download_sites", "split_farms", "ask_neighbours", "borrow_wind"}
 _WORK_FILES = {f"{name}.parquet" for name in TABLES} | {"receipt.json"}
 _SETTINGS_FILE = re.compile(rf"[0-9a-f]{{{HASH_DIGITS}}}\.json")
 _MODEL_FILE = re.compile(rf"(?P<site>[a-z0-9_-]+-[0-9a-f]{{6}})\.({'|'.join(MODELS)})\.json")

@@ -32,7 +32,7 @@ from windrel.study.period import Period
 from windrel.study.sites import Reference, SiteSpec
 
 _BY_BATCH = ("download_sites", "clean_site")
-_OTHER_JOBS = "split_farms borrow_wind join_notes publish_models write_report check_results"
+_OTHER_JOBS = "split_farms ask_neighbours join_notes publish_models write_report check_results"
 
 
 class Plan:
@@ -72,7 +72,7 @@ class Plan:
             origin,
             Stated(**{key: getattr(site, key) for key in Stated._fields}),
             reference=self._origin(long, long.resample, period) if long else None,
-            months=tuple(period.months or ()),
+            months=tuple(period.months) if period.months and len(period.months) < 12 else (),
             has_curve=self.curve is not None,
             # A turbine's own wind is at its hub already.
             curve_hub_height=None if site.power else self.stated_hub_height,

@@ -9,14 +9,13 @@ from windrel.analyses.record.compute import record_tables, tables_without_wind
 from windrel.core.errors import InputError, about, warn
 from windrel.core.series import Reading
 from windrel.pipeline.entries import Entry
+from windrel.pipeline.splitting import span_of_farm
 from windrel.site.cleaning import cleaned, cleaned_reference, scaled_to_hub
 from windrel.site.concepts import Site, own_series
 from windrel.site.long_term import with_reference
-from windrel.site.seasons import in_months
-from windrel.sources.curves.density import standard_density
+from windrel.site.watched import in_months, over_farms_span
+from windrel.site.weaknesses import warn_of_thin_air
 from windrel.sources.origins import CellOrigin, FileOrigin, Origin
-
-_HIGH_GROUND = 500  # m
 
 
 def clean_site(
@@ -42,7 +41,7 @@ def clean_site(
         site = site._replace(log=entry.origin.entries_of_log(reading))
         site.provenance["status_files"] = [Path(file).name for file in entry.origin.log.files]
     if entry.has_curve:
-        _warn_of_thin_air(site)
+        warn_of_thin_air(site.facts)
     hub_height = hub_height or _hub_height_of_curve(site, entry)
     if hub_height:
         site = scaled_to_hub(site, hub_height, hub_shear or 0)
@@ -51,7 +50,7 @@ def clean_site(
     if entry.reference:
         with about("Its `reference`"):
             reading = _read(entry.reference, refused, split_rows, max_speed)
-        site, record, row = with_reference(site, cleaned_reference(reading))
+        site, record, row = with_reference(site, cleaned_reference(reading), entry.months)
         if row:
             tables["long_term"] = pd.DataFrame([row])
     site, record = in_months(site, record, entry.months)
@@ -64,18 +63,10 @@ def _read(
     if isinstance(origin, CellOrigin) and origin.cell.label in refused:
         raise InputError(refused[origin.cell.label])
     if isinstance(origin, FileOrigin) and origin.each:
-        return origin.read(max_speed, split_rows)
+        reading = origin.read(max_speed, split_rows)
+        span = span_of_farm(split_rows, origin) if split_rows else []
+        return over_farms_span(reading, *span) if span else reading
     return origin.read(max_speed)
-
-
-def _warn_of_thin_air(site: Site) -> None:
-    elevation = site.provenance.get("elevation", 0)
-    if site.facts.stated.air_density is None and elevation > _HIGH_GROUND:
-        warn(
-            f"The source gives an elevation of {elevation:,.0f} m, where thin air lowers the "
-            "power, so the energy is too high. Set the site's `air_density` to about "
-            f"{standard_density(elevation):.2f} (--air-density)."
-        )
 
 
 def _hub_height_of_curve(site: Site, entry: Entry) -> float | None:

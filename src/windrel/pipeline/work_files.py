@@ -23,12 +23,12 @@ from windrel.core.marks import ARCHIVE_MARK
 from windrel.core.series import microseconds, on_steps
 from windrel.core.states import StateSpace
 from windrel.core.storage import model_file, slug
-from windrel.site.concepts import Basis, LogCheck, Site, Status, TenMinute
+from windrel.site.concepts import Basis, LogCheck, Neighbours, Site, Status, TenMinute
 from windrel.site.facts import Correction, Facts, Stated
 
 _TYPES = {
     kind.__name__: kind
-    for kind in (Site, TenMinute, Status, Basis, LogCheck, Facts, Stated, Correction)
+    for kind in (Site, TenMinute, Status, Basis, LogCheck, Neighbours, Facts, Stated, Correction)
 }
 _CONTENTS = "contents.json"
 SAVED_MODELS = "saved_models"

@@ -86,7 +86,7 @@ def _set_heading(figure: Figure, title: str | None, stand_in_for: str | None) ->
 def lay_out(figure: Figure) -> None:
     """Give the panels their final places once, for every file that the figure is saved to."""
     engine = figure.get_layout_engine()
-    if engine is None:
+    if engine is None or not figure.axes:
         return
     for panel in figure.axes:
         for axis in (panel.xaxis, panel.yaxis):

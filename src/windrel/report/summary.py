@@ -29,12 +29,12 @@ def print_table(headings: list[str], rows: list[list[str]]) -> None:
 
 def print_headlines(study: Study, folder: Path) -> None:
     table = headlines(StudyTables(folder / "tables", study.tables()))
-    bases = table.dropna(subset="basis").groupby("basis", sort=False).groups
+    if table[list(HEADLINES)].isna().all(axis=None):
+        return
+    bases = table.dropna(subset="stops").groupby("basis", sort=False).groups
     if len(table) > _most_rows(study):
         table = table[list(HEADLINES)].quantile([0, 0.5, 1])
         table.index = ["lowest", "median", "highest"]
-    if table.isna().all(axis=None):
-        return
     words = in_words(table).drop(columns="Basis", errors="ignore")
     print(f"\n{folder.name}: how the wind stops the turbine")
     print_table(["Site", *words.columns], [list(row) for row in words.itertuples()])

@@ -1,5 +1,6 @@
 """The one place where a reading becomes a site. No later step sees a raw value."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -24,28 +25,29 @@ def cleaned(reading: Reading, stated: Stated) -> Site:
     The reader has already dropped impossible speeds and stray stamps, since it needs a grid.
     """
     reading = _without_false_readings(_on_true_step(reading))
+    declared = reading.declared
     provenance = reading.provenance | _said_by_the_study(stated)
     stamps = reading.speed.index
-    stamps_end_step = bool(provenance.get("stamps_end_step"))
-    starts = step_starts(stamps, stamps_end_step)
+    starts = step_starts(stamps, declared.stamps_end_step)
     wind = reading.speed.set_axis(starts)
     others = {name: values.set_axis(starts) for name, values in reading.others.items()}
     facts = Facts(
         stated,
-        clock=provenance.get("clock", "not stated"),
+        clock=declared.clock,
         stamp_offset_s=(stamps[0] - starts[0]).total_seconds(),
-        sensor_height=provenance.get("height"),
-        height=provenance.get("height"),
+        sensor_height=declared.height,
+        height=declared.height,
+        elevation=declared.elevation,
     )
     power = others.get("power")
     if power is not None:
-        facts = with_power_unit(facts, power, provenance)
+        facts = with_power_unit(facts, power, declared)
         power = power * facts.power_scale
     if wind.isna().all():
         return Site(facts, provenance, power=power, waves=others.get("waves"))
-    facts = with_kind(facts, reading.speed, provenance)
+    facts = with_kind(facts, reading.speed, declared)
     provenance["nature"] = {key: getattr(facts, key) for key in _OF_THE_KIND}
-    provenance["nature"]["stamps_end_step"] = stamps_end_step
+    provenance["nature"]["stamps_end_step"] = declared.stamps_end_step
     log = entries_of_column(others["status"]) if "status" in others else None
     return Site(facts, provenance, wind, power, others.get("waves"), log)
 
@@ -77,13 +79,24 @@ def quality_of(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
         return quality(speed, n_discarded)
 
 
+def with_series(
+    reading: Reading, speed: pd.Series, others: dict[str, pd.Series], n_false: int = 0
+) -> Reading:
+    """The reading with these series in place of its own, after `n_false` more were dropped."""
+    declared = reading.declared._replace(n_discarded=reading.declared.n_discarded + n_false)
+    leading = speed if speed.count() else others.get("power", others.get("waves", speed))
+    provenance = reading.provenance | quality_of(leading, declared.n_discarded)
+    return Reading(speed, declared, provenance, others)
+
+
 def _on_true_step(reading: Reading) -> Reading:
     speed, others = on_true_step(reading.speed, reading.others)
     if speed is reading.speed:
         return reading
-    provenance = reading.provenance | quality_of(speed, reading.provenance["n_discarded"])
-    provenance.pop("ten_minute_roughness", None)
-    return Reading(speed, provenance, others)
+    reading = with_series(reading, speed, others)
+    reading.declared = reading.declared._replace(ten_minute_roughness=None)
+    reading.provenance.pop("ten_minute_roughness", None)
+    return reading
 
 
 def _without_false_readings(reading: Reading) -> Reading:
@@ -94,11 +107,10 @@ def _without_false_readings(reading: Reading) -> Reading:
         others["power"] = without_false_power(others["power"], reading.speed, lost, frozen, step_h)
     is_false = lost | frozen
     if not is_false.any():
-        return Reading(reading.speed, reading.provenance, others)
-    speed = reading.speed.mask(is_false)
-    discarded = reading.provenance["n_discarded"] + int(is_false.sum())
-    counts = {"n_lost": int(lost.sum()), "n_frozen": int(frozen.sum())}
-    return Reading(speed, reading.provenance | quality_of(speed, discarded) | counts, others)
+        return replace(reading, others=others)
+    reading = with_series(reading, reading.speed.mask(is_false), others, int(is_false.sum()))
+    reading.provenance |= {"n_lost": int(lost.sum()), "n_frozen": int(frozen.sum())}
+    return reading
 
 
 def _said_by_the_study(stated: Stated) -> dict[str, Any]:

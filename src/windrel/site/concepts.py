@@ -57,6 +57,18 @@ class TenMinute(NamedTuple):
     basis: Basis
 
 
+class Neighbours(NamedTuple):
+    """What the other turbines of its farm tell of a turbine.
+
+    Attributes:
+        wind: In m/s, at the steps where its own anemometer is out.
+        curve: Their `speed` and `power_kw`, if this turbine never runs and so has no curve.
+    """
+
+    wind: pd.Series | None = None
+    curve: pd.DataFrame | None = None
+
+
 class LogCheck(NamedTuple):
     """How a log and the power agree, as the table `log_check` describes it."""
 
@@ -80,7 +92,7 @@ class Status(NamedTuple):
         idle_power: At or below this the turbine stands, in the unit of the power's source.
         power_problem: Why the power was set aside, if it was.
         log_check: None for a site without a log.
-        borrowed_wind: The neighbours' wind, at the steps where the turbine's anemometer is out.
+        neighbours: What stands in for its wind or its power curve.
     """
 
     steps: pd.Series
@@ -90,4 +102,4 @@ class Status(NamedTuple):
     idle_power: float | None = None
     power_problem: str | None = None
     log_check: LogCheck | None = None
-    borrowed_wind: pd.Series | None = None
+    neighbours: Neighbours = Neighbours()

@@ -38,6 +38,7 @@ class Facts(NamedTuple):
         clock: That of the stamps, such as "UTC", "local solar time" or "not stated".
         stamp_offset_s: How long after the start of a step the source stamps it.
         sensor_height, height: In metres: that of the measurement, and that of the site's `wind`.
+        elevation: That of the ground, in metres, if the source gives it.
         kind, kind_from: "measured" or "modelled", and how that is known.
         sampling: "mean", or "spot" if each value is one short reading.
         surface: "land" or "sea".
@@ -46,7 +47,7 @@ class Facts(NamedTuple):
         power_scale: What the source's values were multiplied by for that.
         power_unit_is_open: Whether the source's unit was guessed from the size of the values.
         correction: None unless the site's record is a corrected reference.
-        months: Those that are analysed, if not all are.
+        months: Those that are analysed, if not all are. See watched.py.
     """
 
     stated: Stated
@@ -54,6 +55,7 @@ class Facts(NamedTuple):
     stamp_offset_s: float = 0
     sensor_height: float | None = None
     height: float | None = None
+    elevation: float | None = None
     kind: str = "measured"
     kind_from: str = "an assumption"
     kind_is_open: bool = True

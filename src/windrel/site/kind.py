@@ -1,12 +1,11 @@
 """How a record came about: measured or modelled, means or spot readings, on land or at sea."""
 
-from collections.abc import Mapping
 from datetime import timedelta
-from typing import Any
 
 import pandas as pd
 
 from windrel.core.coast import is_on_land
+from windrel.core.declared import Declared
 from windrel.core.errors import warn
 from windrel.core.series import at_most_every, step_hours
 from windrel.core.texture import mean_change, roughness, rounding_unit, ten_minute_roughness
@@ -21,22 +20,22 @@ _AS_ROUGH_AS_SPOT = 2.25
 _HIDING = 1.0  # a rounding unit of this many mean changes hides how rough the wind is
 
 
-def with_kind(facts: Facts, speed: pd.Series, provenance: Mapping[str, Any]) -> Facts:
+def with_kind(facts: Facts, speed: pd.Series, declared: Declared) -> Facts:
     """What the study states wins, then what the source says, and then the record's own texture."""
     kind = facts.stated.kind
     kind_is_open = False
     if kind:
         kind_from = "the study"
-    elif provenance.get("modelled") is not None:
-        kind = "modelled" if provenance["modelled"] else "measured"
+    elif declared.modelled is not None:
+        kind = "modelled" if declared.modelled else "measured"
         kind_from = "its source"
     else:
-        before_averaging = provenance.get("ten_minute_roughness")
+        before_averaging = declared.ten_minute_roughness
         kind, kind_from, kind_is_open = _kind_by_texture(speed, before_averaging)
     sampling = facts.stated.sampling
     if not sampling:
-        sampling = _sampling(speed, provenance) if kind == "measured" else "mean"
-    surface = facts.stated.surface or _surface(provenance)
+        sampling = _sampling(speed, declared) if kind == "measured" else "mean"
+    surface = facts.stated.surface or _surface(facts, declared)
     return facts._replace(
         kind=kind,
         kind_from=kind_from,
@@ -65,9 +64,9 @@ def _rounding_hides_texture(speed: pd.Series) -> bool:
     return rounding_unit(speed) > _HIDING * mean_change(speed)
 
 
-def _sampling(speed: pd.Series, provenance: Mapping[str, Any]) -> str:
-    if provenance.get("sampling"):
-        return str(provenance["sampling"])
+def _sampling(speed: pd.Series, declared: Declared) -> str:
+    if declared.sampling:
+        return declared.sampling
     if not 0.49 < step_hours(speed) < 1.01 or _rounding_hides_texture(speed):
         return "mean"
     if (roughness(speed) or 0) < _AS_ROUGH_AS_SPOT:
@@ -79,7 +78,9 @@ def _sampling(speed: pd.Series, provenance: Mapping[str, Any]) -> str:
     return "spot"
 
 
-def _surface(provenance: Mapping[str, Any]) -> str | None:
-    if provenance.get("coordinates"):
-        return "land" if is_on_land(*provenance["coordinates"]) else "sea"
-    return "sea" if provenance.get("has_waves") else None
+def _surface(facts: Facts, declared: Declared) -> str | None:
+    if facts.stated.lat is not None and facts.stated.lon is not None:
+        return "land" if is_on_land(facts.stated.lat, facts.stated.lon) else "sea"
+    if declared.coordinates:
+        return "land" if is_on_land(*declared.coordinates) else "sea"
+    return "sea" if declared.has_waves else None

@@ -1,22 +1,26 @@
 """A turbine's log is evidence: it is held against the power before it is believed."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array, runs, steps_until
 from windrel.core.causes import LOGGED, OUTAGES, STOPS
-from windrel.core.errors import counted, set_aside, warn
+from windrel.core.errors import counted, fail_in_part, set_aside, warn
+from windrel.core.months import is_chosen
 from windrel.core.series import as_timedelta, step_hours
 from windrel.core.states import StateSpace
 from windrel.site.concepts import LogCheck
 from windrel.site.facts import RATED_QUANTILE
-from windrel.stats.spans import in_steps, joined, share_covered
+from windrel.stats.spans import clipped, in_steps, joined, share_covered
 
 GOOD_WIND = 1.5  # m/s above the speed at which the turbine starts
 SURELY_NO_CALM = 4  # m/s above cut-in
 _LEAST_POWER = 0.01  # of capacity; a standing turbine's meter may show less
 _STRONG = 0.5  # of cut-out
 _WIDEST_SHIFT_H = 14  # the furthest time zone
+_MOST_AMISS_IF_PRESUMED = 0.2  # of its outages; in a farm of two, half are the other turbine's
 _NOT_FOR_WIND = ("curtailed", *OUTAGES)
 
 
@@ -36,12 +40,18 @@ def making_power(power: pd.Series, idle_level: float = 0) -> pd.Series:
 
 
 def checked_log(
-    log: pd.DataFrame, wind: pd.Series, power: pd.Series, idle_level: float, space: StateSpace
+    log: pd.DataFrame,
+    wind: pd.Series,
+    power: pd.Series,
+    idle_level: float,
+    space: StateSpace,
+    months: Sequence[int] = (),
 ) -> tuple[pd.DataFrame | None, LogCheck]:
     """The entries that are believed, or None if the log is set aside, and the figures behind that.
 
     The log is first moved to the power's clock. Each stop then ends at its end, or at the first
-    whole step in which the turbine makes power, whichever comes first.
+    whole step in which the turbine makes power, whichever comes first. Last, the entries are
+    clipped to the chosen `months`.
     """
     if log.cause.isna().all():  # the notes on its reading say why
         return None, LogCheck(used=False)
@@ -68,14 +78,16 @@ def checked_log(
     is_cut = written.cause.isin(STOPS) & (written.restart + _step(steps) < written.end)
     believed = written.assign(end=written.end.mask(is_cut, written.restart))
     written["cause"] = believed["cause"] = _with_kinds_of_weather(believed, steps, space)
-    figures = _figures(written, steps, shift_h)
+    is_asked = is_chosen(steps.index, months)
+    figures = _figures(clipped(written, steps.index, is_asked), steps, shift_h)
     if _is_of_another_turbine(written, steps):
         return None, figures._replace(used=False)
-    _say_what_changed(shift_h, len(entries) - len(written), written[is_cut])
-    held_back = written[is_cut & (written.cause == "curtailed")]
-    held_back = held_back.assign(start=held_back.restart, cause="held_back")
-    believed = pd.concat([believed, held_back], ignore_index=True)
-    return believed.drop(columns="restart").astype({"cause": "str"}), figures
+    cut = clipped(written[is_cut].assign(start=written.restart[is_cut]), steps.index, is_asked)
+    _say_what_changed(shift_h, len(entries) - len(written), cut)
+    _say_if_it_outlasts_the_data(believed, entries.end + shift, steps)
+    held_back = cut[cut.cause == "curtailed"].assign(cause="held_back")
+    believed = pd.concat([clipped(believed, steps.index, is_asked), held_back], ignore_index=True)
+    return believed[["start", "end", "name", "cause"]].astype({"cause": "str"}), figures
 
 
 def _step(steps: pd.DataFrame) -> pd.Timedelta:
@@ -175,14 +187,37 @@ def _is_of_another_turbine(written: pd.DataFrame, steps: pd.DataFrame) -> bool:
     first = _first_whole_step(stops, steps)
     at_start = steps.iloc[first[first < len(steps)]]
     running = at_start.makes_power[at_start.is_windy & at_start.power.notna()]
-    if not running.mean() > 0.5:
-        return False
-    set_aside(
-        f"The log was set aside, and the power alone tells the causes: {running.sum():,} of its "
-        f"{counted(len(running), 'stop')} in good wind begin while the turbine makes power, on any "
-        "clock. Check that it is this turbine's log."
-    )
-    return True
+    if "presumed" in written and running.mean() > _MOST_AMISS_IF_PRESUMED:
+        fail_in_part(
+            "Nothing says which turbine the log's rows are of, and the power shows that they are "
+            "not the whole farm's. Name their column with `status.turbine`, or put each turbine's "
+            "name in the name of its file. A column that is left blank means every turbine."
+        )
+        return True
+    if running.mean() > 0.5:
+        set_aside(
+            f"The log was set aside, and the power alone tells the causes: {running.sum():,} of "
+            f"its {counted(len(running), 'stop')} in good wind begin while the turbine makes "
+            "power, on any clock. Check that it is this turbine's log."
+        )
+        return True
+    if "presumed" in written:
+        warn(
+            "The log names no turbine, and the power does not contradict it, so it counts for all."
+        )
+    return False
+
+
+def _say_if_it_outlasts_the_data(
+    believed: pd.DataFrame, written_ends: pd.Series, steps: pd.DataFrame
+) -> None:
+    is_under_way = believed.cause.isin(OUTAGES) & (believed.end == _end_of_record(steps))
+    last = written_ends[believed.index[is_under_way]].max()
+    if last - _end_of_record(steps) > pd.Timedelta(days=1):
+        warn(
+            f"A logged outage lasts until {last:%Y-%m-%d}, but counts only until the data end on "
+            f"{steps.index[-1]:%Y-%m-%d}. Blank rows up to a later day would make it count."
+        )
 
 
 def _say_what_changed(shift_h: float, outside: int, cut: pd.DataFrame) -> None:
@@ -194,7 +229,7 @@ def _say_what_changed(shift_h: float, outside: int, cut: pd.DataFrame) -> None:
     if outside:
         warn(f"Left out: {counted(outside, 'row')} of the log outside the record.")
     if len(cut):
-        spans = joined(cut.assign(start=cut.restart))
+        spans = joined(cut)
         hours = (spans.end - spans.start).sum() / pd.Timedelta(hours=1)
         warn(
             f"A logged stop ends when the turbine makes power again. That cuts {hours:,.1f} hours "

@@ -1,23 +1,25 @@
 """A site's record: its own wind, or a long reference from nearby that is corrected to it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from windrel.core.arrays import Array
-from windrel.core.errors import NoModelError, set_aside, warn
-from windrel.core.months import missing_months
+from windrel.core.errors import NoModelError, set_aside, warn, warn_gravely
+from windrel.core.months import FEWEST_HOURS, is_chosen, missing_months, season_in_words
 from windrel.core.series import SECOND, as_stamped, at_most_every, microseconds, step_hours
 from windrel.core.wording import step_in_words
 from windrel.models.restoring import quantile_map
 from windrel.site.cleaning import quality_of
-from windrel.site.concepts import Site
+from windrel.site.concepts import Site, own_series
 from windrel.site.drift import without_drift
 from windrel.site.facts import Correction
 
 LEAST_OVERLAP_H = 90 * 24
 LEAST_CORRELATION = 0.7
+_LEAST_OF_A_SEASON_H = 21 * 24  # most of one month, if only one is chosen
 _HOUR = 3_600 * SECOND
 _WIDEST_LAG = 15 * _HOUR  # past every time zone
 _FINEST_LAG = 600 * SECOND
@@ -31,12 +33,13 @@ class Corrected(NamedTuple):
     row: dict[str, float]
 
 
-def corrected(measured: pd.Series, reference: pd.Series) -> Corrected:
+def corrected(measured: pd.Series, reference: pd.Series, months: Sequence[int] = ()) -> Corrected:
     """Measure, correlate and predict, by matching quantiles.
 
     The lag is that at which the two correlate best. On their overlap, each quantile of the
     reference is then mapped to that of the measurement's means over the same steps. Unlike a
-    regression line, this keeps the share of calms.
+    regression line, this keeps the share of calms. The map differs with the season, so it is fitted
+    on the chosen `months` if the overlap has enough of them.
 
     Raises:
         NoModelError: If the reference is too short, or shares or agrees too little.
@@ -53,30 +56,44 @@ def corrected(measured: pd.Series, reference: pd.Series) -> Corrected:
             f"clock offset, and {LEAST_CORRELATION} is needed. Check the reference's place and "
             "the dates, or use none."
         )
-    means = pairing.at(lag)
-    if lacking := missing_months(means):
-        warn(
-            f"The overlap with the reference lacks {lacking}, so the correction may not hold then."
-        )
-    shared = means.dropna()
+    shared = _in_chosen_months(pairing.at(lag), months).dropna()
     speed = quantile_map(reference[shared.index], shared)(reference)
     row = {
         "overlap_h": len(shared) * step_hours(reference),
         "lag_h": lag / _HOUR,
         "correlation": correlation,
-        "short_mean": measured.mean(),
-        "long_mean": speed.mean(),
+        "short_mean": measured[is_chosen(measured.index, months)].mean(),
+        "long_mean": speed[is_chosen(speed.index, months)].mean(),
     }
     return Corrected(speed, row)
 
 
-def with_reference(site: Site, reference: Site) -> tuple[Site, pd.Series, dict[str, float] | None]:
+def _in_chosen_months(means: pd.Series, months: Sequence[int]) -> pd.Series:
+    """The measurement's `means` on which the correction is fitted."""
+    chosen = means.where(is_chosen(means.index, months))
+    if chosen.count() * step_hours(means) < _LEAST_OF_A_SEASON_H:
+        warn_gravely(
+            f"The overlap with the reference has too little of {season_in_words(months)}, so the "
+            "correction was fitted on other months. It can be over 10% off in another season."
+        )
+        return means
+    if lacking := missing_months(chosen, months):
+        warn(
+            f"The overlap with the reference lacks {lacking}, so the correction may not hold then."
+        )
+    return chosen
+
+
+def with_reference(
+    site: Site, reference: Site, months: Sequence[int] = ()
+) -> tuple[Site, pd.Series, dict[str, float] | None]:
     """The site, its record and its row of the `long_term` table.
 
     The record is the corrected reference, unless that fails its checks or is too coarse.
     """
+    wind = own_series(site)
     try:
-        long = corrected(site.wind, reference.wind)
+        long = corrected(wind, reference.wind, months)
     except NoModelError as problem:
         set_aside(f"{problem} The reference was set aside.")
         return site, site.wind, None
@@ -92,8 +109,32 @@ def with_reference(site: Site, reference: Site) -> tuple[Site, pd.Series, dict[s
         "clock": correction.clock,
         "source": f"{reference.provenance.get('source')}, corrected",
     }
-    facts = site.facts._replace(correction=correction)
-    return site._replace(facts=facts, provenance=provenance), long.speed, long.row
+    site = site._replace(facts=site.facts._replace(correction=correction), provenance=provenance)
+    own_h = wind[is_chosen(wind.index, months)].count() * step_hours(wind)
+    if own_h < FEWEST_HOURS:
+        site = _of_the_reference_alone(site, long.speed, reference, months)
+    return site, long.speed, long.row
+
+
+def _of_the_reference_alone(
+    site: Site, record: pd.Series, reference: Site, months: Sequence[int]
+) -> Site:
+    """For a site that was not measured in the chosen months."""
+    assert site.facts.correction
+    warn_gravely(
+        f"The site's own data have under a week of {season_in_words(months)}, so all figures come "
+        "from the corrected reference alone."
+    )
+    facts = site.facts._replace(
+        clock=site.facts.correction.clock,
+        stamp_offset_s=site.facts.correction.stamp_offset_s,
+        correction=None,
+        kind=reference.facts.kind,
+        kind_from="its being a reference",
+        kind_is_open=False,
+        sampling="mean",
+    )
+    return Site(facts, site.provenance, record)
 
 
 def stamp_offset_s(long: Corrected, reference: Site) -> float:

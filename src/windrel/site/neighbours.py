@@ -1,12 +1,12 @@
-"""Where a turbine's anemometer is out, its neighbours' wind stands in."""
+"""A turbine's neighbours stand in for its wind where its anemometer is out, and for its curve."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
 from windrel.core.series import at_most_every
 from windrel.models.restoring import STEP
-from windrel.site.concepts import Site
+from windrel.site.concepts import Neighbours, Site
 from windrel.site.log import making_power
 from windrel.site.status import wind_at_turbine
 
@@ -15,24 +15,46 @@ _FEWEST_STEPS = 144
 # A standing turbine that reads under this share of its neighbours' good wind may be iced.
 _DEAD = 0.4
 _GOOD_WIND = 5  # m/s
+_MOST_OF_A_DEAD_TURBINE = 0.005  # of the farm's highest power; the meter's noise is less
 
 
-def borrowed_winds(sites: Mapping[str, Site], farm: list[str]) -> Iterator[tuple[str, pd.Series]]:
-    """For each turbine that needs it, the wind in m/s at the steps that lack a sound reading.
+def neighbours_of(sites: Mapping[str, Site], farm: list[str]) -> Iterator[tuple[str, Neighbours]]:
+    """For each turbine that needs them, the wind at its steps without a sound reading, and a curve.
 
-    That is the mean of the neighbours that run, or if none does, of those that stand. It is scaled
-    by the ratio of the two means while the turbine runs too. The sites are read one at a time.
+    That wind is the mean of the neighbours that run, or if none does, of those that stand. It is
+    scaled by the ratio of the two means while the turbine runs too. The sites are read singly.
     """
-    farm = [name for name in farm if name in sites and sites[name].wind is not None]
     totals = pd.DataFrame()
+    highest = {}  # each turbine's power, in the unit of the farm's file
     for name in farm:
-        amounts = _amounts(sites[name])
-        totals = amounts if totals.empty else totals.add(amounts, fill_value=0)
-    for name in farm:
+        site = sites.get(name)
+        if site is not None and site.wind is not None and site.power is not None:
+            amounts = _amounts(site)
+            totals = amounts if totals.empty else totals.add(amounts, fill_value=0)
+            highest[name] = site.power.max() / site.facts.power_scale
+    peaks = pd.Series(highest, dtype=float).fillna(0)
+    dead = peaks.index[peaks <= _MOST_OF_A_DEAD_TURBINE * peaks.max()]
+    curve = None
+    if 0 < len(dead) < len(peaks):
+        curve = _median_curve(sites[name] for name in peaks.index.difference(dead))
+    for name in peaks.index:
         own = _amounts(sites[name])
         borrowed = _borrowed(own, totals.reindex(own.index) - own)
-        if borrowed.count():
-            yield name, borrowed
+        found = Neighbours(borrowed if borrowed.count() else None, curve if name in dead else None)
+        if any(each is not None for each in found):
+            yield name, found
+
+
+def _median_curve(sites: Iterable[Site]) -> pd.DataFrame:
+    """The median power in each 0.5 m/s, on which outages have little hold. NaN if not in kW."""
+    curves = []
+    for site in sites:
+        assert site.power is not None
+        to_kw = 1 if site.facts.power_unit == "kW" else float("nan")
+        bins = (2 * wind_at_turbine(site)).round() / 2
+        curves.append(at_most_every(site.power, STEP).groupby(bins).median() * to_kw)
+    curve = pd.concat(curves, axis=1, sort=True).median(axis=1).clip(0)
+    return curve.rename_axis("speed").rename("power_kw").reset_index()
 
 
 def _amounts(site: Site) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from windrel.core.states import StateSpace
 from windrel.core.wording import step_in_words
 from windrel.site.log import SURELY_NO_CALM
 from windrel.site.timetable import warn_of_a_timetable
-from windrel.stats.gaps import short_gaps
+from windrel.stats.gaps import bridged, short_gaps
 from windrel.stats.spans import share_covered
 from windrel.stats.status import (
     CURTAILED,
@@ -20,6 +20,7 @@ from windrel.stats.status import (
     PRODUCING,
     STORM,
     UNKNOWN,
+    is_out_of_service,
     is_wind_stop,
 )
 
@@ -41,6 +42,10 @@ _PLAUSIBLE_STOPS = (0.2, 1.5)
 _MOST_OUTAGES = 0.3  # of all runs of idle power
 
 
+def shows_stops(power: pd.Series) -> bool:
+    return step_hours(power) <= _LONGEST_STEP_H
+
+
 def idle_power_of(
     speed: pd.Series, power: pd.Series, space: StateSpace, given: float | None, scale: float
 ) -> float:
@@ -51,7 +56,7 @@ def idle_power_of(
     Raises:
         NoModelError: If the power cannot show the turbine's stops. The message says why.
     """
-    if step_hours(speed) > _LONGEST_STEP_H:
+    if not shows_stops(power):
         raise NoModelError(f"{step_in_words(step_hours(speed))} means of power hide most stops")
     in_calms = power[_calmest(speed, space)]
     idle_power = idle_level(in_calms / scale, power.max() / scale) if given is None else given
@@ -87,7 +92,8 @@ def status_from_power(
     wind = (speed if borrowed_wind is None else borrowed_wind.fillna(speed)).to_numpy()
     is_idle = (idle == 1).to_numpy()
     has_power = idle.notna().to_numpy()
-    guessed = _causes(wind, is_idle, has_power, np.zeros(len(wind), bool), space)
+    is_bridged = short_gaps(power)
+    guessed = _causes(wind, is_idle, has_power, np.zeros(len(wind), bool), is_bridged, space)
     problem = _disagreement(guessed, wind, np.zeros(len(wind), bool))
     if log is None:
         warn_of_a_timetable(speed, guessed)
@@ -99,7 +105,7 @@ def status_from_power(
     logged[(logged == LOW_WIND) & (wind >= space.cut_in + SURELY_NO_CALM)] = UNKNOWN
     is_logged = (idle != 0).to_numpy() & (logged != UNKNOWN)
     calms = is_logged & (logged == LOW_WIND)
-    rest = _causes(wind, is_idle & ~is_logged, has_power & ~is_logged, calms, space)
+    rest = _causes(wind, is_idle & ~is_logged, has_power & ~is_logged, calms, is_bridged, space)
     status = np.where(is_logged, logged, rest).astype(np.int8)
     if problem and (problem := _disagreement(status, wind, is_logged)):
         raise NoModelError(problem)
@@ -113,6 +119,15 @@ def status_from_power(
     is_cut_off = share_covered(log[log.cause == "no_data"], speed.index) > 0
     status[is_cut_off & ~is_logged & ~(speed.diff().abs() > 0).to_numpy()] = UNKNOWN
     return pd.Series(status, speed.index)
+
+
+def status_without_production(power: pd.Series, log: pd.DataFrame | None) -> pd.Series:
+    """A turbine that never runs is out at each step with a reading or with a logged stop."""
+    status = np.where(bridged(power).notna(), OUTAGE, UNKNOWN)
+    if log is not None:
+        logged = _logged_status(log, power.index)
+        status = np.where(is_out_of_service(logged), logged, status)
+    return pd.Series(status.astype(np.int8), power.index)
 
 
 def _logged_status(log: pd.DataFrame, steps: pd.DatetimeIndex) -> Array:
@@ -211,7 +226,9 @@ def _by_run(values: Array, mask: Array) -> "pd.core.groupby.SeriesGroupBy":
     return pd.Series(values[mask]).groupby(np.repeat(np.arange(len(lengths)), lengths))
 
 
-def _causes(wind: Array, idle: Array, valid: Array, known_calms: Array, space: StateSpace) -> Array:
+def _causes(
+    wind: Array, idle: Array, valid: Array, known_calms: Array, is_bridged: Array, space: StateSpace
+) -> Array:
     """The status of the `valid` steps, as the wind during each run of `idle` ones suggests."""
     has_wind = ~np.isnan(wind)
     judged = (valid | known_calms) & has_wind
@@ -221,7 +238,8 @@ def _causes(wind: Array, idle: Array, valid: Array, known_calms: Array, space: S
     light = max(min(by_time, by_production), space.restart_above or space.cut_in) + _MARGIN
     storm = _STORM_SHARE * (space.cut_out or np.inf)
     starts, lengths = stretches(idle)
-    runs = _by_run(wind, idle)
+    # The turbine may have run in a step without a reading, so its wind says nothing of the stop.
+    runs = _by_run(np.where(is_bridged, np.nan, wind), idle)
     at_start = np.fmax(wind[starts], wind[(starts - 1).clip(0)])
     is_calm = ~(runs.max() >= light)
     is_storm = (at_start >= storm) & (runs.min() >= _STORM_LULL * storm)

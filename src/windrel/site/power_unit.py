@@ -1,10 +1,10 @@
 """The unit of a site's power: as the study or the file says, or else as its size suggests."""
 
 import re
-from typing import Any
 
 import pandas as pd
 
+from windrel.core.declared import Declared
 from windrel.core.errors import InputError
 from windrel.core.series import step_hours
 from windrel.site.facts import RATED_QUANTILE, Facts
@@ -16,18 +16,18 @@ _HIGHEST_SHARE = 1.5
 _ENERGY = re.compile(r"(?i)energ|production|yield|ertrag")
 
 
-def with_power_unit(facts: Facts, power: pd.Series, provenance: dict[str, Any]) -> Facts:
-    unit = (facts.stated.power_unit or provenance.get("power_unit") or "").lower()
+def with_power_unit(facts: Facts, power: pd.Series, declared: Declared) -> Facts:
+    unit = (facts.stated.power_unit or declared.power_unit or "").lower()
     capacity = float(power.quantile(RATED_QUANTILE))
     if unit in ("share", "percent"):
         return facts._replace(power_unit="share", power_scale=_to_share(unit, capacity, facts))
     if unit.endswith("h"):  # the energy made in each of the source's steps
-        hours = provenance.get("power_step_h", step_hours(power))
+        hours = declared.power_step_h or step_hours(power)
         return facts._replace(power_scale=TO_KW[unit.removesuffix("h")] / hours)
     if unit:
         return facts._replace(power_scale=TO_KW[unit])
     facts = facts._replace(power_unit_is_open=True)
-    if capacity < _LEAST_KW or _ENERGY.search(provenance.get("power_column", "")):
+    if capacity < _LEAST_KW or _ENERGY.search(declared.power_column):
         return facts._replace(power_unit="share", power_scale=1 / capacity if capacity > 0 else 1)
     return facts._replace(power_scale=TO_KW["w" if capacity >= _MOST_KW else "kw"])
 

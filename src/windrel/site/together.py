@@ -1,6 +1,6 @@
 """Several sites together: on one clock and one step, and weighted by their capacity."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,6 +46,12 @@ def place_in_time(facts: Facts, values: pd.Series) -> dict[str, Any]:
         "hours_ahead": hours_ahead,
         "lon": lon,
     }
+
+
+def shared_months(seasons: Iterable[Sequence[int]]) -> list[int]:
+    """The months that all the sites have chosen, or none if all are analysed all year."""
+    chosen = [set(months) for months in seasons if months]
+    return sorted(set.intersection(*chosen)) if chosen else []
 
 
 def capacity_shares(names: Iterable[str], capacities: dict[str, float]) -> pd.Series:

@@ -12,7 +12,7 @@ import numpy as np
 
 from windrel.core.clocks import ahead_of_utc
 from windrel.core.errors import warn
-from windrel.core.storage import content_hash
+from windrel.core.storage import content_hash, digest
 from windrel.sources.cache import Cache, hour_stamps
 from windrel.sources.files.logs.source import StatusLog
 from windrel.sources.files.options import DATE_ORDERS, ReadOptions, step_seconds
@@ -41,6 +41,14 @@ class FileOrigin:
         assert self.each and self.options.where
         return self.options.where[self.each]
 
+    @property
+    def farm(self) -> str:
+        """A key that the turbines of one farm share."""
+        where = {
+            key: value for key, value in (self.options.where or {}).items() if key != self.each
+        }
+        return digest(self.files, self.each, where, self.period)
+
     def read(self, max_speed: float, split_rows: str | None = None) -> Reading:
         """`split_rows` is the archive in which a farm's rows were set apart."""
         from windrel.sources.files.farms import tables_of_turbine
@@ -67,19 +75,19 @@ class FileOrigin:
         from windrel.sources.files.logs.periods import DataClock
 
         assert self.log
-        facts = reading.provenance
+        declared = reading.declared
         first, last = reading.speed.index[[0, -1]].tz_localize(None)
         clock = DataClock(
             # In whole months, so that a farm's turbines mostly share one reading of their log.
             first.to_period("M").start_time,
             last.to_period("M").end_time,
             self.options.timezone,
-            ahead_of_utc(facts["clock"], np.nan),
-            DATE_ORDERS.get(self.options.date_format or "") or facts.get("date_order"),
+            ahead_of_utc(declared.clock, np.nan),
+            DATE_ORDERS.get(self.options.date_format or "") or declared.date_order,
         )
         log = self.log
-        if "turbine" in facts and not log.farm:
-            log = replace(log, own_names=(*log.own_names, facts["turbine"]))
+        if declared.turbine and not log.farm:
+            log = replace(log, own_names=(*log.own_names, declared.turbine))
         where = {
             key: value for key, value in (self.options.where or {}).items() if key != self.each
         }
@@ -142,8 +150,9 @@ class CellOrigin:
             facts["elevation"] = elevation[0]
         more = {key: distinct(key) for key in ("route", "address", "accessed", "api_version")}
         provisional = {"provisional": bool(distinct("provisional"))}
-        return series.Reading(speed, facts | provisional | more | series.quality(speed, discarded))
+        return series.Reading.of(
+            speed, facts | provisional | more | series.quality(speed, discarded)
+        )
 
 
-# The `read` of either gives m/s, and as provenance at least `source`, `height` and `clock`.
 Origin = FileOrigin | CellOrigin

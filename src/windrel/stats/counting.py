@@ -42,6 +42,10 @@ class Tally:
         error `factor` and the sampling error. That is the bootstrap's 95% half-width, and at least
         that of a Poisson count.
         """
+        keys = pd.MultiIndex.from_product([CAUSES, LEAST_HOURS], names=["cause", "min_duration_h"])
+        if not len(self.hours):  # as at a turbine that is out throughout
+            unknown = ["per_year", "mean_h", "share", "lower", "upper"]
+            return pd.DataFrame(np.nan, keys, unknown).reset_index()
         as_recorded = np.ones((1, len(self.month)))
         rate = self._in_a_mean_hour(self.stops, as_recorded)[0]
         share = self._in_a_mean_hour(self.stopped, as_recorded)[0]
@@ -63,7 +67,6 @@ class Tally:
             "lower": lower.ravel(),
             "upper": upper.ravel(),
         }
-        keys = pd.MultiIndex.from_product([CAUSES, LEAST_HOURS], names=["cause", "min_duration_h"])
         return pd.DataFrame(columns, keys).reset_index()
 
     def by_month(self) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from windrel.core.arrays import Array
+from windrel.core.arrays import Array, stretches
 
 
 def joined(spans: pd.DataFrame) -> pd.DataFrame:
@@ -27,3 +27,28 @@ def share_covered(spans: pd.DataFrame, steps: pd.DatetimeIndex) -> Array:
     is_within = np.arange(len(edges) - 1) % 2 == 0
     covered_so_far = np.append(0, np.cumsum(np.diff(edges) * is_within))
     return np.asarray(np.diff(np.interp(range(len(steps) + 1), edges, covered_so_far)).round(6))
+
+
+def clipped(spans: pd.DataFrame, steps: pd.DatetimeIndex, is_kept: Array) -> pd.DataFrame:
+    """The parts of the spans that lie within the kept steps. A span may give several."""
+    if is_kept.all():
+        return spans
+    step = steps[1] - steps[0]
+    parts = [spans[:0]]
+    for first, count in zip(*stretches(is_kept), strict=True):
+        start = steps[first].tz_localize(None)
+        end = start + count * step
+        within = spans[(spans.start < end) & ((spans.end > start) | (spans.start >= start))]
+        parts.append(within.assign(start=within.start.clip(start), end=within.end.clip(upper=end)))
+    return pd.concat(parts, ignore_index=True)
+
+
+def first_to_cover(spans: pd.DataFrame, steps: pd.DatetimeIndex) -> Array:
+    """For each step, the position of the span that began first among those that touch it, or -1."""
+    order = np.argsort(spans.start.to_numpy(), kind="stable")
+    first = np.floor(in_steps(spans.start, steps))[order]
+    reach = np.maximum.accumulate(np.ceil(in_steps(spans.end, steps))[order])
+    step = np.arange(len(steps))
+    earliest = np.searchsorted(reach, step, side="right")  # the first that lasts beyond the step
+    has_begun = np.append(first, np.inf)[earliest] <= step
+    return np.where(has_begun, np.append(order, -1)[earliest], -1)

@@ -20,7 +20,7 @@ class Period(Strict):
     start: Day | None = Field(None, description="The first day.")
     end: Day | None = Field(None, description="The last day, included.")
     months: Annotated[list[Month], OneOrMany, Distinct, Field(min_length=1)] | None = Field(
-        None, description="Only these months, from 1 to 12. The others are gaps."
+        None, description="Only these months, from 1 to 12. The others count for nothing."
     )
 
     @model_validator(mode="after")

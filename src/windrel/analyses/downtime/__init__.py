@@ -16,7 +16,7 @@ _TABLES = {
         "site:text cause:text",
         "share per_year mean_h lost_mwh unvalued_h reduced_h",
         "The time and the energy lost, by `cause`: low_wind, storm, outage, curtailed, derated or "
-        "no_data. `share` is the time without production, of the whole period, so that of derated "
+        "no_data. `share` is the time without production, of the time watched, so that of derated "
         "is 0. `reduced_h` is the hours a year of running at reduced power. `lost_mwh` is the "
         "energy lost in a year with data, by the turbine's `measured_curve`. It leaves out the "
         "`unvalued_h` a year in which no wind is known.",
@@ -31,8 +31,8 @@ _TABLES = {
         "loss to derating. `mtbf_h` is the mean time between outages, and `mttr_h` their mean "
         "length. The ranges are 95% ones. `made_mwh` is a year's energy. For `blind_h` hours of "
         "no_data, the turbine stood and no wind is known. `n_failures` counts the log's forced "
-        "outages, however short, and `failure_mtbf_h` is the available time over that number. "
-        "Both are null without a log.",
+        "outages, however short, and `failure_mtbf_h` is the available time within the log "
+        "over that number. Both are null without a log.",
     ),
     "log_check": TableSpec(
         "site:text",
@@ -46,6 +46,14 @@ _TABLES = {
         "site:text rank:int",
         "start:time end:time hours lost_mwh name:text",
         "The ten longest outages. `hours` leaves out gaps in the data, and `name` is the log's.",
+    ),
+    "logged_causes": TableSpec(
+        "site:text cause:text name:text",
+        "n:int hours lost_mwh",
+        "Totals over the record, for the `cause` outage or curtailed and each `name` in the log. "
+        "Where entries overlap, a step goes to the one that began first, so the rows add up to "
+        "those of `downtime`. Time with no entry has an empty name. `n` counts the entries that "
+        "were given a step. A loss can be just below 0 where the turbine ran above its curve.",
     ),
     "outage_chances": TableSpec(
         "site:text event:text hours",
@@ -81,6 +89,7 @@ ANALYSIS = Analysis(
     },
     shown={
         "downtime": "The time and the energy, by cause.",
+        "logged_causes": "The time and the energy over the whole record, by the log's names.",
         "outages": "The longest outages.",
         "outage_chances": "The chance of running without an outage, and of being back.",
     },

@@ -6,10 +6,8 @@ from scipy.special import gammaincinv, stdtrit
 
 from windrel.analyses.downtime.losses import DERATED, years_with_data
 from windrel.core.arrays import Array, ratio
-from windrel.core.causes import OUTAGES
 from windrel.core.series import step_hours
 from windrel.stats.resampling import blocks, times_drawn
-from windrel.stats.spans import joined
 from windrel.stats.status import OUTAGE, UNKNOWN, spells
 
 _REPLICATES = 1_000
@@ -18,11 +16,7 @@ _FEWEST_OUTAGES = 3  # for any range of their cost or their length
 
 
 def availability(
-    steps: pd.DataFrame,
-    idle_power: float,
-    mwh_per_unit: float,
-    seed: int,
-    log: pd.DataFrame | None = None,
+    steps: pd.DataFrame, idle_power: float, mwh_per_unit: float, seed: int
 ) -> pd.DataFrame:
     """The one row of `turbine_availability`, from the `valued_steps`.
 
@@ -72,17 +66,7 @@ def availability(
         "blind_h": is_blind.sum() * step_hours(steps),
         "production_based": float(ratio(record.made, record.made + lost[0] + derated)),
     }
-    failures = _failures(log, int(record.outages))
-    if failures is not None:
-        row |= {"n_failures": failures, "failure_mtbf_h": float(ratio(record.up_h, failures))}
     return pd.DataFrame([row])
-
-
-def _failures(log: pd.DataFrame | None, n_outages: int) -> int | None:
-    """The log's forced outages, however short. A log of curtailment alone cannot tell."""
-    if log is None or (n_outages and not log.cause.isin(OUTAGES).any()):
-        return None
-    return len(joined(log[log.cause == "failure"]))
 
 
 def _sums_by_block(steps: pd.DataFrame) -> pd.DataFrame:

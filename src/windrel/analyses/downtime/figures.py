@@ -31,6 +31,7 @@ def downtime(request: Request) -> Figure:
 
 
 def _draw_stacked(panel: Axes, amounts: pd.DataFrame, label: str) -> None:
+    amounts = amounts.reindex(columns=list(CAUSES), fill_value=0)  # older tables have no `derated`
     so_far = pd.Series(0.0, amounts.index)
     for cause, name in CAUSES.items():
         panel.barh(

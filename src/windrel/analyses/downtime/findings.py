@@ -5,9 +5,31 @@ from typing import Any
 
 import pandas as pd
 
-from windrel.core.errors import counted
+from windrel.core.errors import counted, times_in_words
 from windrel.core.study_tables import StudyTables
 from windrel.core.wording import bracketed_span, shown
+
+_LONGEST_NAME = 40
+
+
+def printable(names: pd.Series) -> pd.Series:
+    """A log's names, without control signs and short enough for a column."""
+    return names.fillna("").str.replace(r"[\x00-\x1f\x7f]", " ", regex=True).str[:_LONGEST_NAME]
+
+
+def largest_causes(results: StudyTables) -> pd.DataFrame:
+    """For each turbine, the `label` of what cost it the most energy, or else the most time."""
+    years = results["turbine_availability"].set_index("site").years
+    others = results["downtime"].query("cause in ['storm', 'derated']")
+    others = others.assign(lost_mwh=others.lost_mwh * others.site.map(years), name="")
+    causes = pd.concat([results["logged_causes"], others], ignore_index=True)
+    causes = causes[(causes.lost_mwh > 0) | (causes.hours > 0)]
+    causes = causes.sort_values(["lost_mwh", "hours"], ascending=False).drop_duplicates("site")
+    with_names = results["logged_causes"].query("name != ''").site
+    is_unlogged = causes.site.isin(with_names) & causes.cause.isin(["outage", "curtailed"])
+    unnamed = causes.cause.mask(is_unlogged, causes.cause + " with no entry")
+    label = printable(causes.name).where(causes.name != "", unnamed)
+    return causes.assign(label=label).set_index("site")
 
 
 def findings(results: StudyTables, site: str) -> Iterator[str]:
@@ -18,6 +40,7 @@ def findings(results: StudyTables, site: str) -> Iterator[str]:
         else:
             yield from _of_outages(row, causes.loc["outage"])
             yield from _of_chances(results.of("outage_chances", [site]))
+        yield from _of_largest_cause(results, site)
         curtailed = causes.loc["curtailed"]
         if curtailed.share or curtailed.lost_mwh > 0:
             yield f"Curtailment stopped it for {curtailed.share:.1%} of the time{_cost(curtailed)}."
@@ -28,7 +51,7 @@ def findings(results: StudyTables, site: str) -> Iterator[str]:
                 f"{shown(row.production_based, '.1%')}."
             )
         if pd.notna(getattr(row, "n_failures", None)):
-            often = f", one in {row.failure_mtbf_h:,.0f} hours" if row.n_failures else ""
+            often = f", one in {row.failure_mtbf_h:,.0f} hours" if row.failure_mtbf_h > 0 else ""
             yield f"Its log has {counted(int(row.n_failures), 'failure')}{often}."
         if row.blind_h >= 1:
             yield (
@@ -37,6 +60,16 @@ def findings(results: StudyTables, site: str) -> Iterator[str]:
             )
     if "log_check" in results:
         yield from map(_of_log, results.of("log_check", [site]).itertuples())
+
+
+def _of_largest_cause(results: StudyTables, site: str) -> Iterator[str]:
+    named = results.of("logged_causes", [site]).query("name != ''")
+    for row in named.assign(name=printable(named.name))[:1].itertuples():
+        cost = f" and {shown(row.lost_mwh)} MWh" if pd.notna(row.lost_mwh) else ""
+        yield (
+            f'Its largest logged cause is "{row.name}", which came {times_in_words(row.n)} and '
+            f"took {row.hours:,.1f} hours{cost} in all."
+        )
 
 
 def _of_log(row: Any) -> str:
@@ -72,6 +105,9 @@ def _of_outages(row: Any, outage: pd.Series) -> Iterator[str]:
         f"It was available {row.time_based:.1%} of the time{within}, and made "
         f"{shown(row.energy_based, '.1%')} of the energy that it could have without outages."
     )
+    if not row.time_based:
+        yield f"It was out from the first step to the last{_cost(outage)}."
+        return
     yield (
         f"It had {counted(row.n_outages, 'outage')}, with {row.mtbf_h:,.0f} hours between them"
         f"{bracketed_span(row.mtbf_lower, row.mtbf_upper)}. They lasted {row.mttr_h:,.1f} hours on "

@@ -1,13 +1,17 @@
 """The time and the energy that each cause took from a turbine."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from windrel.analyses.downtime.curve import derated_steps, measured_curve
 from windrel.core.arrays import Array, ratio, stretches
 from windrel.core.causes import OUTAGES
+from windrel.core.months import is_chosen
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
+from windrel.site.concepts import Neighbours
 from windrel.stats.counting import Tally
 from windrel.stats.spans import share_covered
 from windrel.stats.status import CURTAILED, LOW_WIND, OUTAGE, PRODUCING, STORM, UNKNOWN, spells
@@ -21,12 +25,14 @@ def valued_steps(
     speed: pd.Series,
     power: pd.Series,
     log: pd.DataFrame | None,
-    borrowed_wind: pd.Series | None = None,
+    neighbours: Neighbours | None = None,
+    months: Sequence[int] = (),
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each step, and the measured curve by which its loss is valued.
 
     `lost` is the curve's power less that made, and NaN where the wind is unknown. It is booked to
-    the step's `cause`. That is its status, unless the turbine runs and is held back.
+    the step's `cause`. That is its status, unless the turbine runs and is held back. A step
+    `is_asked` for if it lies in the chosen `months`.
     """
     cause = status.copy()
     is_running = status == PRODUCING
@@ -37,15 +43,17 @@ def valued_steps(
     cause[derated_steps(speed, power, cause == PRODUCING)] = DERATED
     is_free = cause.isin([PRODUCING, LOW_WIND])
     curve = measured_curve(speed[is_free], power[is_free])
-    if borrowed_wind is not None:
-        speed = borrowed_wind.fillna(speed)
+    neighbours = neighbours or Neighbours()
+    if neighbours.wind is not None:
+        speed = neighbours.wind.fillna(speed)
+    valuing = curve if neighbours.curve is None else neighbours.curve
     possible = np.full(len(speed), np.nan)
-    if len(curve):
-        possible = np.interp(speed, curve.speed, curve.power_kw, left=0)
+    if len(valuing):
+        possible = np.interp(speed, valuing.speed, valuing.power_kw, left=0)
     # The difference keeps its sign, or scatter about the curve would add up to a loss.
     lost = (possible - power.fillna(0).clip(0)).mask(is_free, 0)
     columns = {"status": status, "cause": cause, "speed": speed, "power": power, "lost": lost}
-    return pd.DataFrame(columns), curve
+    return pd.DataFrame(columns).assign(is_asked=is_chosen(status.index, months)), curve
 
 
 def years_with_data(steps: pd.DataFrame) -> float:
@@ -57,11 +65,12 @@ def by_cause(steps: pd.DataFrame, mwh_per_unit: float, seed: int) -> pd.DataFram
     status = steps.status.to_numpy()
     step_h = step_hours(steps)
     years = years_with_data(steps)
+    asked = steps.is_asked.sum()
     by_wind = Tally(steps.status).table(1, seed).query("min_duration_h == 0").set_index("cause")
     codes = {"low_wind": LOW_WIND, "storm": STORM, "outage": OUTAGE, "curtailed": CURTAILED}
     rows = []
     for name, code in (codes | {"derated": DERATED}).items():
-        row = {"cause": name, "share": (status == code).mean()}
+        row = {"cause": name, "share": (status == code).sum() / asked}
         if name in by_wind.index:
             row |= by_wind.loc[name, ["per_year", "mean_h"]].to_dict()
         else:
@@ -75,12 +84,12 @@ def by_cause(steps: pd.DataFrame, mwh_per_unit: float, seed: int) -> pd.DataFram
         row["reduced_h"] = ((status == PRODUCING) & (steps.cause == code)).sum() * step_h / years
         rows.append(row)
 
-    _, gaps = stretches(status == UNKNOWN)
+    _, gaps = stretches((status == UNKNOWN) & steps.is_asked.to_numpy())
     rows.append(
         {
             "cause": "no_data",
-            "share": (status == UNKNOWN).mean(),
-            "per_year": len(gaps) * HOURS_PER_YEAR / (len(status) * step_h),
+            "share": gaps.sum() / asked,
+            "per_year": len(gaps) * HOURS_PER_YEAR / (asked * step_h),
             "mean_h": float(ratio(gaps.sum() * step_h, len(gaps))),
         }
     )

@@ -27,13 +27,13 @@ ANALYSIS = Analysis(
             "year's longest, and `ten_year_h` what one year in ten passes; it needs ten years. "
             "Both have 95% ranges. `store_h` is the deepest running deficit against the threshold, "
             "in hours of capacity. `basis` is power, curve or mixed. The fleet's site is `all "
-            "sites`.",
+            "sites`. With `period.months`, one such season takes the place of a year.",
         ),
         "drought_years": TableSpec(
             "site:text threshold rule:text year:int",
             "hours return_years",
             "The longest drought that starts in each whole year, and once in how many years it is "
-            "reached.",
+            "reached. A season across New Year has the `year` in which it starts.",
         ),
     },
     figures={

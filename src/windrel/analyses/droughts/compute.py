@@ -1,6 +1,6 @@
 """The step that finds the droughts of each site, and of all together."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -14,7 +14,14 @@ from windrel.core.states import StateSpace
 from windrel.site.concepts import Site, Status
 from windrel.site.facts import RATED_QUANTILE, Facts
 from windrel.site.output import curve_at, output_kw
-from windrel.site.together import capacity_shares, common_grid, fleet_mean, means_on, place_in_time
+from windrel.site.together import (
+    capacity_shares,
+    common_grid,
+    fleet_mean,
+    means_on,
+    place_in_time,
+    shared_months,
+)
 from windrel.sources.curves.curve import Curve
 
 
@@ -35,15 +42,18 @@ def find_droughts(
 
     tables = []
     places = {}
+    seasons = []
     for name in sites:
         if output := output_of(name):
-            tables.append(_tables(name, output.share, output.basis))
+            seasons.append(output.facts.months)
+            tables.append(_tables(name, output.share, output.basis, output.facts.months))
             places[name] = place_in_time(output.facts, output.share) | {"basis": output.basis}
     if len(places) > 1:
         rows = pd.DataFrame.from_dict(places, orient="index")
         basis = rows.basis.iloc[0] if rows.basis.nunique() == 1 else "mixed"
         try:
-            tables.append(_tables(TOGETHER, _fleet_output(rows, output_of, capacities), basis))
+            together = _fleet_output(rows, output_of, capacities)
+            tables.append(_tables(TOGETHER, together, basis, shared_months(seasons)))
         except InputError as error:
             set_aside(f"No droughts for the sites together: {error}")
     if not tables:
@@ -67,6 +77,8 @@ def _output(
     power = status.power if status else None
     if power is not None and (rated := _capacity(power, facts)) > 0:
         return _Output((power / rated).clip(0, 1), "power", facts)
+    if power is not None and status and status.basis.name == "turbine":  # it never runs
+        return _Output(power * 0, "power", facts)
     if curve is None:
         return None
     if facts.correction:  # the record keeps the reference's clock
@@ -90,8 +102,10 @@ def _capacity(power: pd.Series, facts: Facts) -> float:
     return float(power.quantile(RATED_QUANTILE))
 
 
-def _tables(name: str, output: pd.Series, basis: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    summary, by_year = drought_tables(output)
+def _tables(
+    name: str, output: pd.Series, basis: str, months: Sequence[int]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    summary, by_year = drought_tables(output, months)
     return summary.assign(site=name, basis=basis), by_year.assign(site=name)
 
 

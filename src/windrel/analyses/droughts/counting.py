@@ -1,5 +1,6 @@
 """The droughts of one series of output, as a share of capacity."""
 
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.special import stdtrit
 
 from windrel.analyses.droughts import RULES, THRESHOLDS
 from windrel.core.arrays import Array, stretches
+from windrel.core.months import first_month, season_hours
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
 from windrel.stats.gaps import bridged
@@ -20,16 +22,22 @@ _MEDIAN_ERROR = 1.25
 _TEN_YEAR_ERROR = 2.0
 
 
-def drought_tables(output: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One site's rows of `droughts` and of `drought_years`. No drought runs across a long gap."""
+def drought_tables(
+    output: pd.Series, months: Sequence[int] = ()
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """One site's rows of `droughts` and of `drought_years`. No drought runs across a long gap.
+
+    With chosen `months`, one such season takes the place of a year.
+    """
     values = bridged(output).to_numpy()
     step_h = step_hours(output)
     times = output.index.tz_localize(None)
-    years = _years(times)
+    years = _years(times, first_month(months))
+    year_h = season_hours(months)
     hours_with_data = {
         year: np.isfinite(values[part]).sum() * step_h for year, part in years.items()
     }
-    whole_years = [year for year in years if hours_with_data[year] >= _WHOLE_YEAR * HOURS_PER_YEAR]
+    whole_years = [year for year in years if hours_with_data[year] >= _WHOLE_YEAR * year_h]
     summary = []
     by_year = []
     for threshold, rule in product(THRESHOLDS, RULES):
@@ -51,7 +59,7 @@ def drought_tables(output: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
             "store_h": deepest_deficit(surplus) / _PARTS * step_h,
             "n_years": len(hours),
         }
-        summary.append(keys | figures | _usual_and_rare(hours, step_h))
+        summary.append(keys | figures | _usual_and_rare(hours, step_h, year_h))
         return_years = (len(hours) + 1) / hours.rank(ascending=False, method="first")
         columns = {"year": hours.index, "hours": hours, "return_years": return_years}
         by_year.append(pd.DataFrame(keys | columns))
@@ -100,14 +108,15 @@ def _running_sum(surplus: Array) -> Array:
     return np.append(0, np.cumsum(surplus.astype(np.int64)))
 
 
-def _years(times: pd.DatetimeIndex) -> dict[int, slice]:
-    numbers = range(times[0].year, times[-1].year + 1)
-    firsts = [*times.searchsorted([pd.Timestamp(year, 1, 1) for year in numbers]), len(times)]
+def _years(times: pd.DatetimeIndex, month: int) -> dict[int, slice]:
+    """The steps of each year that starts in this `month`."""
+    numbers = range(times[0].year - (month > 1), times[-1].year + 1)
+    firsts = [*times.searchsorted([pd.Timestamp(year, month, 1) for year in numbers]), len(times)]
     bounds = zip(numbers, firsts, firsts[1:], strict=False)
     return {year: slice(first, last) for year, first, last in bounds if first < last}
 
 
-def _usual_and_rare(hours: pd.Series, step_h: float) -> dict[str, float]:
+def _usual_and_rare(hours: pd.Series, step_h: float, year_h: float) -> dict[str, float]:
     """The ranges take the years' logarithms to be about normal."""
     count = len(hours)
     spread = np.log(hours + step_h).std() / np.sqrt(max(count, 1)) * stdtrit(count - 1, 0.975)
@@ -120,5 +129,5 @@ def _usual_and_rare(hours: pd.Series, step_h: float) -> dict[str, float]:
         lower, upper = (value + step_h) * np.exp([-error * spread, error * spread]) - step_h
         figures[f"{name}_h"] = value
         figures[f"{name}_lower"] = np.maximum(lower, 0)
-        figures[f"{name}_upper"] = np.minimum(upper, max(value, HOURS_PER_YEAR))
+        figures[f"{name}_upper"] = np.minimum(upper, max(value, year_h))
     return figures

@@ -48,6 +48,7 @@ def droughts(request: Request) -> Figure:
 
 def drought_map(request: Request) -> Figure:
     table = request.table("droughts").query(LEADING).set_index("site")
-    labels = {"yearly_h": "Days, in a usual year", "ten_year_h": "Days, once in ten years"}
+    year = request.results.year_or_season(request.sites)
+    labels = {"yearly_h": f"Days, in a usual {year}", "ten_year_h": "Days, once in ten years"}
     days = (table[list(labels)] / 24).dropna(axis=1, how="all")
     return value_maps(request, days.rename(columns=labels))

@@ -23,19 +23,27 @@ def findings(results: StudyTables, _: str) -> Iterator[str]:
     sites = table[table.site != TOGETHER]
     if sites.empty:
         return
+    year = results.year_or_season(list(sites.site))
     for row in table[table.site == TOGETHER].itertuples():
-        yield _sentences("All the sites together average", row)
+        yield _sentences(
+            "All the sites together average", row, "year" if year == "year" else "season"
+        )
     if len(sites) <= _MOST_SITES:
         for row in sites.itertuples():
-            yield _sentences(f"{row.site} averages", row)
+            yield _sentences(f"{row.site} averages", row, results.year_or_season([row.site]))
     elif sites.yearly_h.notna().any():
         least, middle, most = sites.yearly_h.quantile([0, 0.5, 1]) / 24
         yield (
-            f"At a single site, a usual year's longest drought lasts {middle:.1f} days, from "
+            f"At a single site, a usual {year}'s longest drought lasts {middle:.1f} days, from "
             f"{least:.1f} at the best site to {most:.1f} at the worst."
         )
-    years = counted(sites.n_years.max(), "whole year")
-    yield f"This rests on up to {years} of {_BASES[table.basis.iloc[-1]]}."
+    basis = _BASES[table.basis.iloc[-1]]
+    most_years = sites.n_years.max()
+    if not most_years:
+        yield f"There is no whole {year}, so only the worst drought is known, from {basis}."
+    else:
+        up_to = "up to " if sites.n_years.nunique() > 1 else ""
+        yield f"This rests on {up_to}{counted(most_years, f'whole {year}')} of {basis}."
     if sites.ten_year_h.notna().any():
         yield (
             "The figure for ten years is the 90th percentile of the years' longest droughts. The "
@@ -44,13 +52,13 @@ def findings(results: StudyTables, _: str) -> Iterator[str]:
         )
 
 
-def _sentences(subject: str, row: Any) -> str:
+def _sentences(subject: str, row: Any, year: str) -> str:
     if not row.longest_h:
         return f"{subject} 10% of capacity or more throughout."
     worst = f"{row.longest_h / 24:,.1f} days at worst, from {row.longest_start:%Y-%m-%d}"
     lengths = [
         f"{getattr(row, f'{name}_h') / 24:,.1f} days{_range(row, name)} {when}"
-        for name, when in (("yearly", "in a usual year"), ("ten_year", "once in ten years"))
+        for name, when in (("yearly", f"in a usual {year}"), ("ten_year", "once in ten years"))
         if pd.notna(getattr(row, f"{name}_h"))
     ]
     return (

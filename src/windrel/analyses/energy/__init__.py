@@ -17,12 +17,13 @@ ANALYSIS = Analysis(
             "capacity_factor annual_mwh p50_mwh p90_mwh std_mwh lost_mwh n_years:int "
             "restart_lost_mwh",
             "The record itself is the model `observed`. `lost_mwh` is lost each year "
-            "above cut-out, and `restart_lost_mwh` while waiting for a restart speed.",
+            "above cut-out, and `restart_lost_mwh` while waiting for a restart speed. With "
+            "`period.months`, each total is that of one such season.",
         ),
         "annual_energy": TableSpec(
             "site:text model:text year:int",
             "mwh",
-            "Each whole observed year and each synthetic one.",
+            "Each whole observed year and each synthetic one, or each such season.",
         ),
         "energy_ahead": TableSpec(
             "site:text initial_state:int horizon_h",
@@ -40,13 +41,13 @@ ANALYSIS = Analysis(
     figures={
         "power_curve": Drawing("The power curve, as applied between cut-in and cut-out."),
         "energy": Drawing(
-            "Energy in each whole year of the record, and in synthetic years (5% to 95%, "
-            "with the median). Synthetic years lack the slow variation of real ones, so "
-            "this is no bankable P90."
+            "Energy in each whole year or chosen season of the record, and in synthetic ones (5% "
+            "to 95%, with the median). Synthetic years lack the slow variation of real ones, "
+            "so this is no bankable P90."
         ),
     },
     shown={
-        "energy": "Energy in MWh a year. P90 is not bankable.",
+        "energy": "Energy in MWh, in a year or a season of the chosen months. P90 is not bankable.",
         "energy_ahead": (
             "The energy of the coming hours from each state, by the Markov model and in the record."
         ),

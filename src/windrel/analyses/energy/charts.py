@@ -12,7 +12,7 @@ def charts(results: StudyTables) -> Iterator[Chart]:
         years,
         "year",
         {"mwh": "MWh"},
-        title="The energy of each whole year of the record",
+        title=f"The energy of each whole {results.year_or_season(results.sites)} of the record",
         x_label="Year",
         y_label="MWh",
         kind="bars",

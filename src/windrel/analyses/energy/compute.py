@@ -1,6 +1,6 @@
 """Energy: the power curve applied to the record's speeds and to each model's."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,16 @@ from scipy.special import stdtrit
 from windrel.analyses.declaration import Outputs
 from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.errors import collected_warnings
-from windrel.core.months import hours_by_month, missing_months, month_of, month_weights
-from windrel.core.names import HOURS_PER_YEAR, ModelName
+from windrel.core.months import (
+    hours_by_month,
+    is_chosen,
+    missing_months,
+    month_of,
+    month_weights,
+    season_hours,
+    year_of,
+)
+from windrel.core.names import ModelName
 from windrel.core.series import step_hours
 from windrel.core.states import GAP, StateSpace, occupancy
 from windrel.core.storage import seed_for
@@ -22,10 +30,9 @@ from windrel.site.concepts import Site
 from windrel.site.output import best_curve, power_kw, up_to_cut_out
 from windrel.sources.curves.curve import Curve
 
-_WHOLE_YEAR = 0.9  # of a calendar year must be valid for it to count
+_WHOLE_YEAR = 0.9  # of a year or a season must be valid for it to count
 _AHEAD_H = (24, 72)
 _FEWEST_YEARS = 5  # for a median and a P90
-_MWH_PER_KW = HOURS_PER_YEAR / 1_000
 
 
 def estimate_energy(
@@ -46,7 +53,8 @@ def estimate_energy(
     fitted = []
     if saved_models:  # the record's own energy needs no model
         fitted = [SemiMarkovModel.load(saved_models[kind]) for kind in models]
-    tables = energy_tables(record, space, curve, fitted, seed_for(seed, name, "energy"))
+    own_seed = seed_for(seed, name, "energy")
+    tables = energy_tables(record, space, curve, fitted, own_seed, site.facts.months)
     with collected_warnings():  # `energy_tables` has warned if the curve ends early
         curve = up_to_cut_out(curve, space)
     tables["energy_ahead"] = energy_ahead(record, space, curve, matrices.generator.to_numpy())
@@ -89,33 +97,40 @@ def energy_ahead(
 
 
 def energy_tables(
-    speed: pd.Series, space: StateSpace, curve: Curve, models: Iterable[SemiMarkovModel], seed: int
+    speed: pd.Series,
+    space: StateSpace,
+    curve: Curve,
+    models: Iterable[SemiMarkovModel],
+    seed: int,
+    months: Sequence[int] = (),
 ) -> dict[str, pd.DataFrame]:
     """`energy`, `annual_energy` and `power_curve`. A year has 8,766 hours and twelve equal months.
 
-    A simulated state's speed is drawn from the record's speeds in that state. Without
-    every season there are no synthetic years.
+    With chosen `months`, each total is of one such season. A simulated state's speed is drawn from
+    the record's speeds in that state. If the record lacks a month, there are no synthetic years.
     """
     curve = up_to_cut_out(curve, space)
+    mwh_per_kw = season_hours(months) / 1_000
     valid = speed.dropna()
     states = space.encode(speed)[speed.notna()]
     # Three rows: the power made, that lost above cut-out, and that lost in waiting to restart.
     kw = power_kw(curve, space, valid.to_numpy(), space.working[states])
     weight = month_weights(hours_by_month(speed))[month_of(valid.index)] * step_hours(speed)
-    by_year = pd.Series(kw[0]).groupby(np.asarray(valid.index.year))
-    whole = by_year.size() * step_hours(speed) >= _WHOLE_YEAR * HOURS_PER_YEAR
-    annual = {"observed": by_year.mean()[whole] * _MWH_PER_KW}
+    by_year = pd.Series(kw[0]).groupby(year_of(valid.index, months))
+    whole = by_year.size() * step_hours(speed) >= _WHOLE_YEAR * season_hours(months)
+    annual = {"observed": by_year.mean()[whole] * mwh_per_kw}
     means = {"observed": (kw * weight).sum(axis=1)}
 
     for model in models:
-        if missing_months(speed):
+        if missing_months(speed, months):
             annual[model.model] = annual["observed"][:0]
             means[model.model] = np.full(3, np.nan)
             continue
-        yearly = _synthetic_means(SyntheticYears(model, speed, seed), states, kw, len(space), seed)
+        years = SyntheticYears(model, speed, seed)
+        yearly = _synthetic_means(years, states, kw, len(space), seed, months)
         if not process_of(model).knows_seasons:  # it has the record's mix of months, not a year's
             yearly *= np.nan_to_num(ratio(means["observed"], kw.mean(axis=1)))[:, None]
-        annual[model.model] = pd.Series(yearly[0] * _MWH_PER_KW, np.arange(yearly.shape[1]) + 1)
+        annual[model.model] = pd.Series(yearly[0] * mwh_per_kw, np.arange(yearly.shape[1]) + 1)
         means[model.model] = yearly.mean(axis=1)
 
     rows = []
@@ -123,9 +138,9 @@ def energy_tables(
         row = {
             "model": name,
             "capacity_factor": made / curve.rated_kw,
-            "annual_mwh": made * _MWH_PER_KW,
-            "lost_mwh": lost * _MWH_PER_KW,
-            "restart_lost_mwh": lost_to_restart * _MWH_PER_KW,
+            "annual_mwh": made * mwh_per_kw,
+            "lost_mwh": lost * mwh_per_kw,
+            "restart_lost_mwh": lost_to_restart * mwh_per_kw,
         }
         rows.append(row | _spread(annual[name], few=name == "observed"))
     # The curve as it is applied, with a point just either side of each jump.
@@ -141,18 +156,21 @@ def energy_tables(
 
 
 def _synthetic_means(
-    years: SyntheticYears, states: Array, kw: Array, size: int, seed: int
+    years: SyntheticYears, states: Array, kw: Array, size: int, seed: int, months: Sequence[int]
 ) -> Array:
     """Each synthetic year's mean of each row of `kw`, drawn from the record's steps by state."""
     rng = np.random.default_rng(seed)
     steps_by_state = np.argsort(states, kind="stable")
     count = occupancy(states, size)
     first = np.cumsum(count) - count
+    is_asked = is_chosen(years.times, months).reshape(-1, years.year)
     means = []
     for path in years:
         within_state = (rng.random(len(path)) * count[path]).astype(int)
         drawn = steps_by_state[first[path] + within_state]
-        means.append([row[drawn].reshape(-1, years.year).mean(axis=1) for row in kw])
+        means.append(
+            [row[drawn].reshape(-1, years.year).mean(axis=1, where=is_asked) for row in kw]
+        )
     return np.hstack(means)
 
 

@@ -26,7 +26,8 @@ def power_curve(request: Request) -> Figure:
 
 def energy(request: Request) -> Figure:
     table = request.table("annual_energy")
-    figure, panels = style.site_panels(request, "", "Energy (MWh a year)")
+    each = request.results.year_or_season(request.sites)
+    figure, panels = style.site_panels(request, "", f"Energy (MWh a {each})")
     names = list(dict.fromkeys(["observed", *table.model]))
     for (site, model), years in table.groupby(["site", "model"], sort=False):
         panel = panels[site]

@@ -26,6 +26,7 @@ from windrel.site.together import (
     common_grid,
     fleet_mean,
     place_in_time,
+    shared_months,
     stopped_on,
 )
 from windrel.stats.counting import Tally
@@ -69,7 +70,7 @@ def pool_fleet(
             "Check their periods."
         )
         return tables
-    if lacking := missing_months(share):
+    if lacking := missing_months(share, shared_months(places.months)):
         warn(f"Seasons are missing: the sites share under a week of data in {lacking}.")
     own_seed = seed_for(seed, EVERY_SITE, "fleet")
     each_site = ((name, stopped(name)) for name in places.index)
@@ -92,6 +93,7 @@ def pool_fleet(
 def _row(site: Site, status: Status) -> dict[str, Any]:
     return place_in_time(site.facts, status.steps) | {
         "lat": site.facts.stated.lat,
+        "months": site.facts.months,
         "basis": status.basis.name,
         "error_factor": status.basis.error_factor,
     }

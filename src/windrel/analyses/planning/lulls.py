@@ -69,7 +69,8 @@ def stops_by_length(status: pd.Series) -> tuple[Array, Array]:
     yearly = month_weights(hours)[month[starts]] * HOURS_PER_YEAR
     shape = (len(KINDS), len(EDGES_H) - 1)
     count = tally(shape, values[starts], length_class)
-    return count, tally(shape, values[starts], length_class, weights=yearly)
+    per_year = tally(shape, values[starts], length_class, weights=yearly)
+    return count, per_year if hours.any() else per_year * np.nan
 
 
 def _synthetic_status(

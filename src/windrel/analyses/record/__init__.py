@@ -18,14 +18,15 @@ ANALYSIS = Analysis(
             "n_discarded:int mean std skewness kurtosis min max weibull_scale "
             "weibull_shape zero_share height source:text clock:text stand_in_for:text "
             "note:text kind:text kind_from:text timezone:text sampling:text surface:text "
-            "air_density",
+            "air_density season:text",
             "The record as analysed, in m/s, at hub height if one is set. `start` and "
             "`end` follow `clock`. Discarded values are the impossible, lost and frozen ones, "
             "and are not also counted as missing. "
             "`std` uses n - 1, and a normal law has kurtosis 3. The Weibull fit leaves "
             "out the zeros. `kind` says whether the site's own wind is measured or "
             "modelled, and `kind_from` how that is known. `sampling` is mean or spot, and "
-            "`surface` land, sea or null.",
+            "`surface` land, sea or null. `season` names the chosen months, if not all are "
+            "analysed.",
         ),
         "long_term": TableSpec(
             "site:text",

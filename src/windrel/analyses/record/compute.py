@@ -7,7 +7,7 @@ import pandas as pd
 
 from windrel.analyses.declaration import Outputs
 from windrel.core.errors import warn
-from windrel.core.months import missing_months
+from windrel.core.months import missing_months, season_in_words
 from windrel.site.concepts import Site, own_series
 from windrel.stats.describe import histogram, statistics
 
@@ -21,8 +21,11 @@ def record_tables(site: Site, record: pd.Series) -> Outputs:
     row |= {key: getattr(facts, key) for key in ("kind", "kind_from", "sampling", "height")}
     row["surface"] = None if facts.surface_is_open else facts.surface
     if facts.months:
-        warn("Only the chosen months are analysed. A yearly figure is for a year of such months.")
-    elif lacking := missing_months(record):
+        warn(
+            "Only the chosen months are analysed. Energy and droughts are those of one such "
+            "season. Stops and downtime a year are rates, for a year of such months."
+        )
+    if lacking := missing_months(record, facts.months):
         warn(
             f"Seasons are missing: the record has under a week of data in {lacking}. Yearly "
             "figures describe only the seasons that it covers."
@@ -44,6 +47,7 @@ def tables_without_wind(site: Site) -> Outputs:
 def _row_of_any_site(site: Site, values: pd.Series) -> dict[str, Any]:
     row = {key: getattr(site.facts.stated, key) for key in _FROM_STUDY}
     row |= {key: site.provenance[key] for key in _FROM_PROVENANCE}
+    row["season"] = season_in_words(site.facts.months) or None
     as_stamped = values.index[[0, -1]] + pd.Timedelta(seconds=site.facts.record_offset_s)
     row["start"], row["end"] = as_stamped.tz_localize(None)
     return row

@@ -6,7 +6,7 @@ from windrel.core.tables import TableSpec
 _TABLE = TableSpec(
     "site:text",
     "basis:text wind:text wind_rests_on:text error_factor idle_power power_problem:text "
-    "long_term:bool start:time end:time step_minutes clock:text hours_ahead",
+    "long_term:bool start:time end:time step_minutes clock:text hours_ahead has_log:bool",
     "What each site's answers rest on. `basis` is that of the turbine's status, and `wind` "
     "names the 10-minute wind, whose count of stops may be `error_factor` times off. "
     "At or below `idle_power` the turbine stands; `power_problem` says why the power was set "

@@ -4,7 +4,7 @@ import pandas as pd
 
 from windrel.analyses.declaration import Outputs
 from windrel.core.states import StateSpace
-from windrel.site.concepts import Site, TenMinute
+from windrel.site.concepts import Neighbours, Site, TenMinute
 from windrel.site.status import status_of
 from windrel.site.ten_minute import ten_minute_wind
 from windrel.site.together import place_in_time
@@ -15,9 +15,9 @@ def restore_ten_minute(site: Site, record: pd.Series, space: StateSpace, seed: i
 
 
 def find_status(
-    site: Site, ten_minute: TenMinute, borrowed_wind: pd.Series | None, space: StateSpace
+    site: Site, ten_minute: TenMinute, neighbours: Neighbours | None, space: StateSpace
 ) -> Outputs:
-    status = status_of(site, ten_minute, space, borrowed_wind)
+    status = status_of(site, ten_minute, space, neighbours)
     row = {
         "basis": status.basis.name,
         "wind": ten_minute.basis.label,
@@ -25,6 +25,7 @@ def find_status(
         "error_factor": ten_minute.basis.error_factor,
         "idle_power": status.idle_power,
         "power_problem": status.power_problem,
+        "has_log": site.log is not None,
         "long_term": site.facts.correction is not None,
     }
     row |= place_in_time(site.facts, status.steps)

@@ -28,7 +28,8 @@ def charts(results: StudyTables) -> Iterator[Chart]:
         kind="bars",
         leads=True,
     )
-    stops = results["stops"].query("cause == 'any'").merge(results["stop_bases"])
+    stops = results["stops"].query("cause == 'any' and per_year.notna()")
+    stops = stops.merge(results["stop_bases"])
     wide = stops.pivot(index=["site", "min_duration_h"], columns="label", values="per_year")
     yield Chart.of(
         wide.reset_index(),

@@ -18,6 +18,9 @@ def findings(results: StudyTables, site: str) -> Iterator[str]:
     if site not in (best := best_stops(results)).index:
         return
     row = best.loc[site]
+    if pd.isna(row.per_year):
+        yield row.rests_on
+        return
     stops = results.of("stops", [site])
     within = ""
     if pd.notna(row.lower):

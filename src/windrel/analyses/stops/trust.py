@@ -1,7 +1,5 @@
 """How wrong a site's count of stops may be, and which evidence would improve it."""
 
-import json
-
 import pandas as pd
 
 from windrel.core.study_tables import StudyTables
@@ -10,8 +8,7 @@ from windrel.site.ten_minute import FACTOR_IF_UNSURE
 
 def trust(results: StudyTables) -> pd.DataFrame:
     """For each site, a sentence on its `error` and one on the `remedy`."""
-    sites = results["account"].merge(results["sites"][["site", "kind"]])
-    sites = sites.merge(results["provenance"][["site", "facts"]]).set_index("site")
+    sites = results["account"].merge(results["sites"][["site", "kind"]]).set_index("site")
     rows = [(_error(site), _remedy(site)) for _, site in sites.iterrows()]
     return pd.DataFrame(rows, sites.index, ["error", "remedy"])
 
@@ -37,7 +34,7 @@ def _remedy(site: pd.Series) -> str:
     if site.basis == "record":
         return "Wind at a step of an hour or less, and best of 10 minutes."
     if site.basis == "turbine":
-        if {"status_column", "status_files"} & json.loads(site.facts).keys():
+        if site.get("has_log"):
             return "More years of the turbine's data."
         return "The turbine's log (`status`), which tells curtailment from low wind."
     if site.error_factor == FACTOR_IF_UNSURE:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
@@ -116,9 +117,7 @@ def read_files(
         with about(files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")):
             reading = _reading(parts, options, max_speed, period)
         names = [file.name for file in files]
-        return Reading(
-            reading.speed, {"source": "file", "files": names} | reading.provenance, reading.others
-        )
+        return replace(reading, provenance={"source": "file", "files": names} | reading.provenance)
 
     try:
         return read(options)
@@ -193,13 +192,13 @@ def _reading(
     if not has_wind:
         others = {name: on_steps_of(speed, column, name) for name, column in companions.items()}
         leading = others["power" if "power" in others else "waves"]
-        return Reading(speed, facts | series.quality(leading, 0), others)
+        return Reading.of(speed, facts | series.quality(leading, 0), others)
     facts |= series.quality(speed, discarded)
     if options.resample:  # a discarded value need not leave a gap in the means
         facts["n_missing"] = len(speed) - facts["n_valid"]
         facts |= _before_averaging(values.index, speeds, speed)
 
-    reading = Reading(speed, facts)
+    reading = Reading.of(speed, facts)
     for meaning, column in values.drop(columns="speed").items():
         if meaning == "status":  # which has no mean
             reading.others[meaning] = on_steps_of(speed, column.round(), meaning)
@@ -241,7 +240,7 @@ def _within(values: pd.DataFrame, period: tuple[date | None, date | None]) -> pd
 def _add_companion(reading: Reading, meaning: str, values: pd.Series) -> None:
     speed = reading.speed
     check_overlap(speed, values, meaning)
-    values = on_steps_of(speed, values, meaning, reading.provenance.get("stamps_end_step", False))
+    values = on_steps_of(speed, values, meaning, reading.declared.stamps_end_step)
     if meaning in reading.others:  # the wind's own file has some too
         values = reading.others[meaning].fillna(values)
     reading.others[meaning] = values

@@ -11,8 +11,11 @@ from windrel.sources.files import times
 from windrel.sources.files.logs.source import StatusLog
 from windrel.sources.files.table import Table, filled, numbers, words
 
-_START = re.compile(r"start|begin|\b(from|on|von|debut|inicio|detected|raised|occurred)\b")
+_START = re.compile(r"(?<!re)start|begin|\b(from|von|debut|inicio)\b")
+_MAY_BE_START = re.compile(r"\b(on|detected|raised|occurred)\b")
 _END = re.compile(r"\b(end|stop|finish|reset|clear|resolved|closed)|\b(to|until|off|bis|fin)\b")
+_RESTART = re.compile(r"restart|\bre start|resum|restor|\bback\b")  # beside it, a stop is the start
+_OF_THE_ROW = re.compile(r"creat|modif|updat|enter|edit|export|record|report|acknowl")
 _TIME_WORDS = {"time", "date", "timestamp", "stamp", "datetime", "utc", "local", "at", "zeit"}
 _TIME_WORDS |= {"alarm", "event", "status", "datum"}
 _DURATION = re.compile(r"duration|dauer|duree|duracion|downtime|^(seconds|minutes|hours)$")
@@ -26,6 +29,7 @@ class TimeColumns(NamedTuple):
     start: list[int]
     end: list[int]
     duration: int | None
+    spare: list[int]  # further columns of dates
 
     @property
     def has_ends(self) -> bool:
@@ -50,8 +54,8 @@ def time_columns(table: Table, log: StatusLog) -> TimeColumns:
         end = _end(table, headings, start, dates, clocks)
     if len(end) == 1 and end[0] in clocks:  # on the start's day
         end = [start[0], end[0]]
-    found = TimeColumns(start, end, duration)
-    spare = [table.names[at] for at in dates if at not in found.all()]
+    found = TimeColumns(start, end, duration, [at for at in dates if at not in start + end])
+    spare = [table.names[at] for at in found.spare if at != duration]
     if spare and not found.has_ends and not log.start:
         raise InputError(
             f"Beside {table.names[start[0]]!r} it has times in {listing(map(repr, spare))}, and "
@@ -61,8 +65,25 @@ def time_columns(table: Table, log: StatusLog) -> TimeColumns:
     return found
 
 
+def in_the_other_order(table: Table, found: TimeColumns) -> TimeColumns:
+    """For a log whose ends lie before its starts, as its headings were first understood."""
+    if found.spare or len(found.start) != len(found.end):
+        raise InputError(
+            f"Most times in {table.names[found.end[0]]!r} lie before those in "
+            f"{table.names[found.start[0]]!r}. Name the columns of its entries' starts and ends "
+            "with `status.start` and `status.end`."
+        )
+    return found._replace(start=found.end, end=found.start)
+
+
 def _start(table: Table, headings: list[str], dates: list[int], clocks: list[int]) -> list[int]:
+    # The date on which a row was written is the last resort.
+    dates = sorted(dates, key=lambda at: bool(_OF_THE_ROW.search(headings[at])))
+    of_entries = [at for at in dates if not _OF_THE_ROW.search(headings[at])] or dates
     named = [at for at in dates if _START.search(headings[at])]
+    named += [at for at in of_entries if _MAY_BE_START.search(headings[at])]
+    if any(_RESTART.search(headings[at]) for at in dates):
+        named += [at for at in of_entries if not _RESTART.search(headings[at])]
     others = [at for at in dates if not _END.search(headings[at])]
     if not named + others:
         raise InputError(
@@ -76,13 +97,14 @@ def _end(
     table: Table, headings: list[str], start: list[int], dates: list[int], clocks: list[int]
 ) -> list[int]:
     """The first rows may have no end yet, and then the heading alone tells."""
-    named = [at for at, name in enumerate(headings) if at not in start and _END.search(name)]
+    named = [at for at, name in enumerate(headings) if at not in start and _is_end(name)]
+    named.sort(key=lambda at: not _RESTART.search(headings[at]))
     free_clocks = [at for at in clocks if at not in start]
     for at in named:
         if at in dates:
             return _with_clock(table, at, free_clocks)
     for at in named:
-        is_bare = all(word in _TIME_WORDS or _END.search(word) for word in headings[at].split())
+        is_bare = all(word in _TIME_WORDS or _is_end(word) for word in headings[at].split())
         if at in clocks or (is_bare and filled(table.head[at]).empty):
             return [at]
     return []
@@ -92,13 +114,22 @@ def _with_clock(table: Table, date: int, clocks: list[int]) -> list[int]:
     """A column of bare dates takes the nearest time of day, and one to its right first."""
     if not clocks or times.has_time_of_day(filled(table.head[date])):
         return [date]
-    alike = [at for at in clocks if _side(table.names[at]) == _side(table.names[date])]
+    alike = [at for at in clocks if _bare(table.names[at]) == _bare(table.names[date])]
+    alike = alike or [at for at in clocks if _side(table.names[at]) == _side(table.names[date])]
     return [date, min(alike or clocks, key=lambda at: (at < date, abs(at - date)))]
+
+
+def _bare(name: str) -> set[str]:
+    return set(words(name)) - _TIME_WORDS
 
 
 def _side(name: str) -> tuple[bool, bool]:
     heading = " ".join(words(name))
-    return bool(_START.search(heading)), bool(_END.search(heading))
+    return bool(_START.search(heading) or _MAY_BE_START.search(heading)), _is_end(heading)
+
+
+def _is_end(heading: str) -> bool:
+    return bool(_END.search(heading) or _RESTART.search(heading))
 
 
 def _holds_dates(table: Table, at: int, heading: str) -> bool:
@@ -106,7 +137,7 @@ def _holds_dates(table: Table, at: int, heading: str) -> bool:
         return True
     days = numbers(filled(table.head[at]))
     is_serial = (days > _SERIAL_DAYS[0]) & (days < _SERIAL_DAYS[1])
-    is_named = _START.search(heading) or _END.search(heading)
+    is_named = any(_side(heading))
     return bool(is_named and len(days) and np.mean(is_serial) > 0.5)
 
 

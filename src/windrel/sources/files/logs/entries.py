@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from windrel.core.causes import Causes
-from windrel.core.errors import InputError, collected_warnings, counted, listing, warn
+from windrel.core.errors import collected_warnings, counted, listing, warn
 from windrel.sources.files.logs.periods import DataClock
 from windrel.sources.files.logs.source import StatusLog
 from windrel.sources.files.logs.tables import rows_of_log
@@ -22,7 +22,8 @@ def read_log(
 ) -> pd.DataFrame:
     """The `start`, `end`, `name` and `cause` of each of this turbine's entries.
 
-    An entry that has not ended has NaT as its end. One that is not understood has no cause.
+    An entry that has not ended has NaT as its end. One that is not understood has no cause. If a
+    farm's log names no turbine at all, its entries are marked as `presumed` to be this one's.
     """
     of_farm = replace(log, own_names=()) if log.farm else log
     changed = tuple(Path(file).stat().st_ctime_ns for file in log.files)
@@ -34,6 +35,7 @@ def read_log(
     if rows is None:
         warn("The log has no rows, so the power alone tells the causes.")
         return no_entries()
+    is_presumed = len(log.farm) > 1 and rows.turbine.isna().all()
     rows = _of_own_turbine(rows, log)
     if rows.empty:
         warn("The log has no row of this turbine, so the power alone tells the causes.")
@@ -51,6 +53,8 @@ def read_log(
     if len(entries) and is_instant.all():
         warn("No row of the log has an end, so its alarms are instants and stop nothing.")
         return no_entries()
+    if is_presumed:
+        entries["presumed"] = True
     return entries.sort_values("start", kind="stable", ignore_index=True)
 
 
@@ -71,12 +75,6 @@ def _read_once(
 
 def _of_own_turbine(rows: pd.DataFrame, log: StatusLog) -> pd.DataFrame:
     is_untold = rows.turbine.isna()
-    if is_untold.all() and len(log.farm) > 1:
-        raise InputError(
-            f"{rows.file.iloc[0]}: Nothing says which turbine its rows are of. Name their column "
-            "with `status.turbine`, or put each turbine's name in the name of its file. A column "
-            "that is left blank means every turbine."
-        )
     if is_untold.all():
         return rows
     if is_untold.any():

@@ -11,7 +11,7 @@ from windrel.core.causes import STOPS, Causes
 from windrel.core.errors import InputError, about
 from windrel.sources.files.columns import wind_columns
 from windrel.sources.files.formats import members
-from windrel.sources.files.logs.columns import TimeColumns, time_columns
+from windrel.sources.files.logs.columns import TimeColumns, in_the_other_order, time_columns
 from windrel.sources.files.logs.formats import LogFormat, format_of
 from windrel.sources.files.logs.periods import DataClock, periods
 from windrel.sources.files.logs.source import StatusLog
@@ -42,11 +42,15 @@ def rows_of_log(
     pieces = []
     for file in map(Path, log.files):
         with about(file.name):
-            for member, table, found in _logs_in(file, log, options):
-                rows = _rows(table, found, log, causes, options, clock)
+            tables = list(_logs_in(file, log, options))
+            is_among_others = len(log.files) > 1 or len(tables) > 1
+            for member, table, found in tables:
+                turbine = turbine_of_table(table, [member, file.name], log)
+                is_of_one_turbine = bool(turbine) and is_among_others
+                rows = _rows(table, found, log, causes, options, clock, is_of_one_turbine)
                 rows["unreadable"] = rows.unreadable.dropna() + f" of {member or file.name}"
                 if "turbine" not in rows:
-                    rows["turbine"] = turbine_of_table(table, [member, file.name], log)
+                    rows["turbine"] = turbine
                 pieces.append(rows.assign(file=member or file.name))
     return pd.concat(pieces, ignore_index=True) if pieces else None
 
@@ -95,9 +99,13 @@ def _rows(
     causes: Causes,
     options: ReadOptions,
     clock: DataClock,
+    is_of_one_turbine: bool,
 ) -> pd.DataFrame:
     cells = table.load(range(len(table.names)))
     rows = periods(table, cells, found, log, clock)
+    if (rows.end < rows.start).mean() > 0.5 and found.end and not (log.start and log.end):
+        found = in_the_other_order(table, found)
+        rows = periods(table, cells, found, log, clock)
     quoted = rows.unreadable.dropna().str[:40]
     line = (quoted.index + table.heading_lines + 1).astype("str")
     rows["unreadable"] = "'" + quoted + "' in row " + line
@@ -107,10 +115,10 @@ def _rows(
             f"{next(iter(rows.unreadable.dropna()), 'the empty ones')}. Name another column with "
             "`status.start`, or write them as in 2020-12-31 23:50."
         )
-    others = [at for at in range(len(cells)) if at not in found.all()]
+    others = [at for at in range(len(cells)) if at not in found.all() | set(found.spare)]
     labels = {at: texts(cells[at]).astype("category") for at in others}
     where = dict(options.where or {})
-    at_turbine = turbine_column(table, labels, log)
+    at_turbine = turbine_column(table, labels, log, is_of_one_turbine)
     if at_turbine in labels:
         heading = table.names[at_turbine]
         rows["turbine"] = turbines_by_column(heading, labels.pop(at_turbine), log)

@@ -1,7 +1,7 @@
 """Which turbine each of a log's rows belongs to."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import pandas as pd
@@ -13,26 +13,44 @@ from windrel.sources.files.table import BLANKS, Table, words
 
 EVERY_TURBINE = ""
 ANOTHER_TURBINE = "\0"  # one that the study does not have
-_HEADING = re.compile(r"turb|station|\bunit|wtg|\bwec\b|\bwea\b|\bwt\b|asset|device|anlage|machine")
+_OF_TURBINES = re.compile(r"turb|station|wtg|\bwec\b|\bwea\b|\bwt\b|anlage")
+_OF_TURBINES_OR_PARTS = re.compile(r"\bunit|asset|device|machine")
+_OF_GRADES = re.compile(r"sever|priorit|level|\bclass|grade|rank|count|quantit|\bphase|blade")
 _FOR_ALL = (BLANKS - {"m", "mm"}) | {"all", "farm", "site", "park", "plant", "all turbines"}
 _MOST = 0.9  # of a column's values; under any other heading, fewer could be codes by chance
 
 
-def turbine_column(table: Table, labels: dict[int, pd.Series], log: StatusLog) -> int | None:
-    """The column whose values are the turbines' names, or else one that is headed as such."""
+def turbine_column(
+    table: Table, labels: dict[int, pd.Series], log: StatusLog, is_of_one_turbine: bool
+) -> int | None:
+    """The column whose values are the turbines' names, or else one that is headed as such.
+
+    If the file's name shows that it `is_of_one_turbine`, only a heading can say otherwise.
+    """
     if log.turbine:
         return table.find(log.turbine, "status.turbine")
     merits = {}
     for at, column in labels.items():
-        is_headed = bool(_HEADING.search(" ".join(words(table.names[at]))))
+        heading = " ".join(words(table.names[at]))
         values = [value for value in column.cat.categories[:2_500] if value.lower() not in _FOR_ALL]
         named = [value for value in values if _named(value, log, loosely=False)]
         share = len(named) / max(len(values), 1)
+        is_headed = bool(_OF_TURBINES.search(heading))
+        if _OF_TURBINES_OR_PARTS.search(heading):
+            is_headed = is_headed or bool(named) or _differ_only_in_numbers(values)
+        if _OF_GRADES.search(heading) and not is_headed:
+            continue
         has_words = not all(value.replace(".", "").isdigit() for value in named)
-        is_whole_farm = share >= _MOST and len(named) > 1
+        is_whole_farm = share >= _MOST and len(named) > 1 and not is_of_one_turbine
         if has_words or is_whole_farm or (is_headed and values and not _is_status(table.names[at])):
             merits[at] = (is_headed and share > 0, share, is_headed)
     return max(merits, key=merits.__getitem__, default=None)
+
+
+def _differ_only_in_numbers(values: list[str]) -> bool:
+    """WTG01 and WTG02 are turbines, where Gearbox and Pitch 1 are their parts."""
+    stems = {re.sub(r"\d+", "#", value) for value in values}
+    return len(stems) == 1 and "#" in stems.pop()
 
 
 def turbines_by_column(heading: str, column: pd.Series, log: StatusLog) -> pd.Series:
@@ -77,22 +95,28 @@ def _candidates(log: StatusLog) -> dict[str, str]:
 
 
 def _named(value: str, log: StatusLog, loosely: bool) -> str | None:
-    """`loosely`, WTG07 is turbine 7 too, unless several turbines have that number."""
-    key = _number(value) if loosely else _key(value)
-    found = _names_by_key(log, loosely).get(key, set())
-    return next(iter(found)) if key and len(found) == 1 else None
+    """T1 is T01, and `loosely` WTG01 too, unless that fits several turbines."""
+    for key_of in (_number,) if loosely else (status_key, _unpadded):
+        found = _names_by_key(log, key_of).get(key_of(value), set())
+        if key_of(value) and len(found) == 1:
+            return next(iter(found))
+    return None
 
 
-@lru_cache(2)
-def _names_by_key(log: StatusLog, loosely: bool) -> dict[str, set[str]]:
+@lru_cache(4)
+def _names_by_key(log: StatusLog, key_of: Callable[[str], str]) -> dict[str, set[str]]:
     names: dict[str, set[str]] = {}
     for written, name in _candidates(log).items():
-        names.setdefault(_number(written) if loosely else _key(written), set()).add(name)
+        names.setdefault(key_of(written), set()).add(name)
     return names
 
 
-def _key(name: str) -> str:
-    return status_key(name).lstrip("0") or status_key(name)
+def _unpadded(name: str) -> str:
+    return status_key(_without_leading_zeros(name))
+
+
+def _without_leading_zeros(text: str) -> str:
+    return re.sub(r"(?<![\d.])0+(?=\d)", "", text)
 
 
 def _number(name: str) -> str:
@@ -102,10 +126,16 @@ def _number(name: str) -> str:
 
 def _named_within(text: str, log: StatusLog) -> str | None:
     """The turbine whose name comes first in the text, in whole words and numbers."""
-    spaced = f" {' '.join(words(text.replace('.', ' ')))} "
-    places = []
-    for written, name in _candidates(log).items():
-        place = spaced.find(f" {' '.join(words(written.replace('.', ' ')))} ")
-        if place >= 0:
-            places.append((place, -len(written), name))
-    return min(places)[2] if places else None
+
+    def spaced(name: str) -> str:
+        return f" {' '.join(words(name.replace('.', ' ')))} "
+
+    for form in (str, _without_leading_zeros):
+        places = []
+        for written, name in _candidates(log).items():
+            place = form(spaced(text)).find(form(spaced(written)))
+            if place >= 0:
+                places.append((place, -len(written), name))
+        if places:
+            return min(places)[2]
+    return None
