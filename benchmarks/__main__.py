@@ -16,6 +16,7 @@ NAMES = (
     "claims",
     "coverage",
     "library",
+    "download",
     "cluster",
     "release",
     "scale",

@@ -9,7 +9,7 @@ sites: # a list, the path of a CSV with the same columns, or {south, north, west
   # - {name: At sea, file: [lidar.csv, buoy.csv]} # wind and waves, joined on time
   # - {name: Short mast, file: mast.csv, reference: {lat: 53.3, lon: -6.2}} # for the long term
 
-source: merra2 # needs a free Earthdata login; power needs no account
+source: merra2 # or power, for NASA POWER's own speeds; neither needs an account
 # period: {start: 2016-01-01, end: 2025-12-31} # whole days
 # resample: 1h # average to a coarser step
 

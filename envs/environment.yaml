@@ -61,6 +61,8 @@ dependencies:
       - multimethod==2.1
       - nbformat==5.11.1
       - numba==0.68.1
+      - numcodecs==0.16.6 ; python_full_version < '3.12'
+      - numcodecs==0.17.1 ; python_full_version >= '3.12'
       - numpy==2.4.6 ; python_full_version < '3.12'
       - numpy==2.5.5 ; python_full_version >= '3.12'
       - openpyxl==3.1.5

@@ -17,7 +17,8 @@ for name in list(os.environ):
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of short processes import windrel
 # No test may find real credentials, or the real services.
 os.environ["NETRC"] = os.devnull
-os.environ |= {f"WINDREL_{name}_URL": "http://127.0.0.1:9" for name in ("GIOVANNI", "CMR", "POWER")}
+for name in ("GIOVANNI", "CMR", "POWER", "ZARR"):
+    os.environ[f"WINDREL_{name}_URL"] = "http://127.0.0.1:9"
 os.environ |= {"WINDREL_BACKOFF": "0.01", "WINDREL_PACE": "0.002"}
 os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -31,6 +32,17 @@ def nasa(monkeypatch):
             monkeypatch.setenv(f"WINDREL_{name}_URL", server.url)
         monkeypatch.setenv("EARTHDATA_TOKEN", TOKEN)
         yield server
+
+
+@pytest.fixture
+def copy(nasa, tmp_path_factory, monkeypatch):
+    """MERRA-2's open copy, for a user who has no account. Without this fixture it is down."""
+    from support.open_copy import MockCopy
+
+    nasa.copy = MockCopy(tmp_path_factory.mktemp("copy"), nasa)
+    monkeypatch.setenv("WINDREL_ZARR_URL", nasa.url)
+    monkeypatch.delenv("EARTHDATA_TOKEN")
+    return nasa.copy
 
 
 def pytest_collection_modifyitems(items):

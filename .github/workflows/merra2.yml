@@ -1,4 +1,5 @@
-# A maintainer starts this by hand. It needs the repository secret EARTHDATA_TOKEN.
+# A maintainer starts this by hand. It needs no secret. With the repository secret
+# EARTHDATA_TOKEN, check-routes also tries Giovanni and OPeNDAP.
 name: MERRA-2
 on: workflow_dispatch
 permissions:
@@ -23,8 +24,6 @@ jobs:
       - name: Run the two papers on MERRA-2
         if: ${{ !cancelled() }}
         run: windrel run paper-mobility paper-variability
-        env:
-          EARTHDATA_TOKEN: ${{ secrets.EARTHDATA_TOKEN }}
       - name: Keep the verdicts
         if: ${{ !cancelled() }}
         uses: actions/upload-artifact@v6

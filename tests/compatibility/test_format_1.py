@@ -50,7 +50,7 @@ def test_a_saved_markov_model():
 def test_the_study_and_its_cache_need_no_download(tmp_path):
     config = {"studies": FORMAT_1 / "old.yaml", "cache": FORMAT_1 / "cache", "results": tmp_path}
     plan = Run({key: str(path) for key, path in config.items()}).plans["old"]
-    plan.check_credentials()  # there are none, so this fails if anything is missing
+    assert not plan.wanted_downloads()
     speed, _ = plan.cache.read(Cell.nearest(54, 2), plan.span)
     site = table(RESULTS, "sites").iloc[0]
     assert (len(speed), speed.mean()) == (site.n_valid, pytest.approx(site["mean"]))

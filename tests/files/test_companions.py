@@ -37,6 +37,9 @@ TABLES = {name: KNOWN[name][0] for name in ("isd", "lcd 1", "lcd 2", "gsod", "me
     "knmi": rows("260,{t:%Y%m%d},{h},200,{tenths}", "STN,YYYYMMDD,HH,DD,FH\n"),
     "nora3": rows(STAMP + ",{v},,", "time,wind_speed_100m,wind_speed_250m,wind_speed_750m\n"),
     "power": rows("{t:%Y,%m,%d,%H},{v}", "YEAR,MO,DY,HR,WS50M\n"),
+    "giovanni": rows(
+        STAMP + ",{v},0", "time,mean_M2T1NXSLV_5_12_4_U50M,mean_M2T1NXSLV_5_12_4_V50M\n"
+    ),
     "open-meteo": rows(STAMP + ",{v}", "time,wind_speed_100m (km/h)\n"),
     "siemens": rows(STAMP + ",1,{v}", "TimeStamp,wtc_SecAnemo_mean,wtc_AcWindSp_mean\n"),
     "sdwpf": rows("1,{t:%j},{t:%H:%M},{v}", "TurbID,Day,Tmstamp,Wspd\n"),

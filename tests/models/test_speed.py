@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from benchmarks.measuring import scored
 from support.data import WIDE, hourly, record, wind
-from support.running import analysed, windrel
+from support.running import by_workflow, windrel
 from windrel.analyses.planning.outlook import Forecasters, outlook_table
 from windrel.analyses.skill.speed_scores import speed_scores
 from windrel.core.states import StateSpace
@@ -104,7 +104,7 @@ def test_the_command_names_the_best_model_and_gives_the_energy(tmp_path):
         {"power_curve": {"rated_speed": 12, "rated_power_kw": 1_000}},
         record("merra2-ne")[:5_000],
     )
-    tables = analysed(
+    tables = by_workflow(
         tmp_path,
         speed,
         turbine=turbine,

@@ -14,9 +14,11 @@ import pytest
 import windrel
 from support.nasa import dropped, edited, longest_span, rate_limit, real_wind, true_speed
 from support.running import snakemake, snakemake_command, table
+from windrel.sources import run_notes
 from windrel.sources.cache import Cache
 from windrel.sources.download import download
 from windrel.sources.grid import Cell
+from windrel.sources.merra2 import from_giovanni
 from windrel.sources.products import Span
 
 CELL = Cell.nearest(54, 1.875)
@@ -129,3 +131,28 @@ def test_both_papers_at_full_size_through_an_interruption(nasa, tmp_path, monkey
         counted = table(folder, "long_run").query("indicator == 'tmr'").set_index("site").observed
         rows = published.query("quantity == 'value indicator=tmr'")
         np.testing.assert_allclose(rows.by_holding, counted[rows.site], rtol=1e-3)
+
+
+def test_an_outage_is_forgotten_by_later_jobs_and_between_months(nasa, tmp_path, monkeypatch):
+    monkeypatch.setenv(run_notes.FOLDER, str(tmp_path))
+    monkeypatch.setattr(from_giovanni, "_OUTAGE_PAUSES", 0)
+    nasa.refuse = lambda request: (
+        503 if request["service"] == "giovanni" and not nasa.asked("opendap") else None
+    )
+    assert "Giovanni answers again." in fetched(tmp_path)
+    assert len(nasa.asked("opendap")) == 31
+
+    run_notes.write(run_notes.OUTAGE, f"{time.time() - 1} status 503")
+    fetched(tmp_path, span=Span(date(2010, 1, 1), date(2010, 12, 31)))
+    assert len(nasa.asked("opendap")) == 31
+
+
+@pytest.mark.slow
+def test_the_papers_with_no_account(nasa, copy, tmp_path):
+    nasa.truth = real_wind
+    output = snakemake(tmp_path, "papers")
+    assert "from NASA POWER's open copy" in output
+    assert len(copy.chunks_asked()) == 68 and set(copy.chunks_asked().values()) == {1}
+    assert len(list(tmp_path.glob("results/*/figures/*.png"))) == 25
+    published = table(tmp_path / "results" / "paper-mobility", "published")
+    assert published.computed.notna().mean() > 0.95

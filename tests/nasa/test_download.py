@@ -296,7 +296,7 @@ def test_a_password_is_exchanged_for_a_token(monkeypatch, tmp_path, place):
         return reply
 
     monkeypatch.setattr(requests.adapters.HTTPAdapter, "send", send)
-    with pytest.raises(InputError, match=r"(?s)Register.*EARTHDATA_TOKEN.*source: power"):
+    with pytest.raises(InputError, match=r"(?s)Register.*EARTHDATA_TOKEN"):
         login.earthdata_token()
     if place == "netrc":
         (tmp_path / "netrc").write_text(f"machine {login.HOST} login me password secret\n")
@@ -314,7 +314,8 @@ def test_a_damaged_piece_says_how_to_mend_it(fetch):
         fetch.cache.read(CELL, DAYS)
 
 
-def test_the_cross_check_passes_and_can_fail(nasa, tmp_path):
-    assert "routes agree" in windrel(tmp_path, "check-routes", "--at", "-33.06,138.54").stdout
+def test_the_cross_check_passes_and_can_fail(nasa, copy, tmp_path, monkeypatch):
+    monkeypatch.setenv("EARTHDATA_TOKEN", TOKEN)
+    assert "4 routes agree" in windrel(tmp_path, "check-routes", "--at", "-33.06,138.54").stdout
     nasa.always["power"] = edited(rb'("2020091505": )', rb"\g<1>1")
     assert "do not agree" in windrel(tmp_path, "check-routes", status=1).stdout

@@ -77,7 +77,7 @@ def test_a_login_that_is_down_is_not_a_wrong_password(monkeypatch, tmp_path):
     client.log_in()
     assert client.redacted("fresh") == "[token]"
     with pytest.raises(ServiceError, match=r"out of service.*503"):
-        fetched(tmp_path, [], "merra2")
+        client.log_in()
     with pytest.raises(InputError, match="user name or password"):
         client.log_in()
 

@@ -1,4 +1,4 @@
-"""Giovanni, CMR, OPeNDAP and POWER on loopback, shaped after their real replies."""
+"""Giovanni, CMR, OPeNDAP, POWER and its open copy on loopback, shaped after their real replies."""
 
 import json
 import re
@@ -115,6 +115,9 @@ class MockNasa(ThreadingHTTPServer):
         rows = "".join(f"{t},{v:.9g}\n" for t, v in zip(stamps, values.tolist(), strict=True))
         return (head + rows.replace("T", " ")).encode(), {}
 
+    def zarr(self, _, path, __):
+        return self.copy.read(path), {}
+
     def quota(self, *_):
         return b'{"quota": 2e-9}', {}
 
@@ -206,6 +209,7 @@ class _Handler(BaseHTTPRequestHandler):
             "quota": "quota",
             "api": "power",
             "search": "cmr",
+            "merra2": "zarr",
             "collections": "opendap",
         }
         service, query = services[address.path.split("/")[1]], dict(parse_qsl(address.query))
@@ -241,7 +245,9 @@ class _Handler(BaseHTTPRequestHandler):
                     200,
                     getattr(server, service)(query, address.path, self.headers),
                 )
-                if fault:
+                if body is None:
+                    code, body = 404, b"<Error><Code>NoSuchKey</Code></Error>"
+                elif fault:
                     code, body, headers = fault(body)
         finally:
             with server.lock:

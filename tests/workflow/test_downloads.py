@@ -6,6 +6,7 @@ import subprocess
 import time
 from datetime import date
 
+import pandas as pd
 import pytest
 
 from support.nasa import TOKEN, status, true_speed
@@ -71,22 +72,18 @@ def test_download_first_then_compute_offline_and_add_a_site(nasa, tmp_path, monk
 
 
 @pytest.mark.slow
-def test_missing_credentials_are_found_before_any_job(nasa, tmp_path, monkeypatch):
-    monkeypatch.delenv("EARTHDATA_TOKEN")
+def test_the_copy_and_giovanni_give_the_same_tables(nasa, copy, tmp_path, monkeypatch):
     write_study(tmp_path, **SETTINGS)
-    for output in (
-        snakemake(tmp_path, studies="study.yaml", status=2),
-        windrel(tmp_path, "run", "--at", "53.885,1.791", "--cache", "cache", status=2).stderr,
-    ):
-        assert (
-            "EARTHDATA_TOKEN" in output and "source: power" in output and "Traceback" not in output
-        )
-    assert not nasa.requests and not list(tmp_path.rglob("*.parquet"))
-    snakemake(tmp_path, studies="study.yaml", source="power")
-    sites = table(tmp_path / "results" / "study", "sites")
-    assert sites.source.tolist() == ["NASA POWER"] * 2 and sites["mean"][0] == pytest.approx(
-        MEAN, abs=1e-3
-    )
+    snakemake(tmp_path, studies="study.yaml", results="by_copy", cache="one")
+    assert not nasa.asked("giovanni")
+    monkeypatch.setenv("EARTHDATA_TOKEN", TOKEN)
+    monkeypatch.setenv("WINDREL_ZARR_URL", "http://127.0.0.1:9")
+    snakemake(tmp_path, studies="study.yaml", results="by_giovanni", cache="other")
+    files = list(tmp_path.glob("by_copy/study/tables/*.parquet"))
+    assert len(files) > 5
+    for file in files:
+        other = table(tmp_path / "by_giovanni" / "study", file.stem)
+        pd.testing.assert_frame_equal(pd.read_parquet(file), other)
 
 
 def test_a_wrong_token_ends_with_one_message_and_is_kept_nowhere(nasa, tmp_path, monkeypatch):

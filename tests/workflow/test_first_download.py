@@ -56,8 +56,23 @@ def test_a_run_logs_in_once(folder, nasa, count_logins):
     assert_no_secret(folder, output, PASSWORD, TOKEN)
 
 
+def put_in_netrc(password, folder, monkeypatch):
+    monkeypatch.delenv("EARTHDATA_PASSWORD")
+    netrc = folder.parent / "netrc"
+    netrc.write_text(f"machine urs.earthdata.nasa.gov login me password {password}\n")
+    monkeypatch.setenv("NETRC", str(netrc))
+
+
+def test_an_expired_token_gives_way_to_the_password(folder, nasa, count_logins, monkeypatch):
+    put_in_netrc(PASSWORD, folder, monkeypatch)
+    monkeypatch.setenv("EARTHDATA_TOKEN", "expired-0815")
+    output = downloaded(folder)
+    assert "the password is used" in output and not nasa.asked("opendap")
+    assert_no_secret(folder, output, PASSWORD, TOKEN, "expired-0815")
+
+
 def test_a_wrong_password_is_tried_once(folder, nasa, count_logins, monkeypatch):
-    monkeypatch.setenv("EARTHDATA_PASSWORD", "wrong-horse-0815")
+    put_in_netrc("wrong-horse-0815", folder, monkeypatch)
     output = downloaded(folder, status=2)
     assert count_logins() == 1 and not nasa.requests
     assert "Invalid user credentials" in output and "lock the account" in output
@@ -88,6 +103,16 @@ def test_an_outage_is_waited_out_once_and_the_fallback_says_its_whole_cost(folde
     output = snakemake(folder, "download", "--cores", "1", studies="study.yaml")
     days = 3 * 2  # one request serves a box of cells, and the four sites lie in two
     assert len(nasa.asked("opendap")) == days and len(nasa.asked("quota")) == 1
-    assert len({request["location"] for request in nasa.asked("giovanni")}) == 1
-    cost = output.index(f"the whole run takes {days} requests")
-    assert cost < output.index("Falling back") and "source=power" in output
+    # Waiting takes five tries. After that, a job only asks now and then whether Giovanni is back.
+    assert len(nasa.asked("giovanni")) < 2 * 5
+    assert f"the whole run takes {days} requests" in output
+
+
+def test_a_region_needs_no_account_and_fetches_each_chunk_once(tmp_path, nasa, copy):
+    box = {"south": 53.5, "north": 54.5, "west": 1.5, "east": 4.5}
+    period = {"start": "2020-08-01", "end": "2020-08-31"}
+    write_study(tmp_path, sites=box, period=period, analyses=["markov"])
+    output = downloaded(tmp_path)
+    assert len(list(tmp_path.glob("results/study/work/*/download_sites"))) > 1
+    assert len(copy.chunks_asked()) == 2 * 2 and set(copy.chunks_asked().values()) == {1}
+    assert "15 cells: 4 requests, about 4 s and up to 28 MB, from NASA POWER's open" in output

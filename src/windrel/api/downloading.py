@@ -36,7 +36,7 @@ def download(
         lon: Degrees east.
         start: The first day. By default the series spans the last ten whole years.
         end: The last day.
-        source: "merra2", which needs an Earthdata account, or "power", which needs none.
+        source: "merra2", or "power" for NASA POWER's own speeds. Neither needs an account.
         cache: The folder for downloads, if it is not the usual one.
 
     Returns:
@@ -60,7 +60,7 @@ def download(
         open_end=end is None,
     )
     if origin.version() is None:
-        refused = fill_cache([origin], [origin.cell], lambda text: print(text, file=sys.stderr))
+        refused = fill_cache([origin], [], lambda text: print(text, file=sys.stderr))
         if refused:
             raise InputError(refused[origin.cell.label])
     reading = origin.read(MAX_SPEED)

@@ -78,7 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
     summary = "give the chances for the coming hours from the latest observations"
     _outlook_flags(_command(commands, "outlook", summary))
     _simulate_flags(_command(commands, "simulate", "write synthetic wind speeds"))
-    summary = "fetch one day from NASA by all three routes, and compare them"
+    summary = "fetch one day from NASA by every route, and compare them"
     check = _command(commands, "check-routes", summary)
     check.add_argument("--at", default="53.885,1.791", metavar="LAT,LON", help="(%(default)s)")
     check.add_argument("--day", default="2020-09-15", metavar="YYYY-MM-DD", help="(%(default)s)")
@@ -108,7 +108,7 @@ def _run_flags(run: argparse.ArgumentParser) -> None:
     run.add_argument("--cut-out", metavar="V", help="and stops at this one, or none (25)")
     for flag, metavar, text in _SITE_AND_TURBINE:
         run.add_argument(flag, metavar=metavar, help=text)
-    run.add_argument("--source", metavar="S", help="merra2, or power, which needs no account")
+    run.add_argument("--source", metavar="S", help="merra2, or power for NASA POWER's own speeds")
     run.add_argument("--results", metavar="DIR", help="where results go (results)")
     run.add_argument("--cache", metavar="DIR", help="where downloads are kept (~/.cache/windrel)")
     run.add_argument("--cores", type=int, metavar="N", help="jobs at a time (all cores)")

@@ -11,7 +11,9 @@ from pathlib import Path
 from windrel.core.errors import counted
 from windrel.core.storage import digest, write_text
 from windrel.pipeline.logs import Say
+from windrel.sources.cache import Wanted
 from windrel.sources.grid import Cell
+from windrel.sources.merra2 import routes
 from windrel.sources.origins import CellOrigin
 from windrel.sources.products import PRODUCTS, Span, effort
 
@@ -29,34 +31,35 @@ def next_attempt(origins: list[CellOrigin], receipt: Path) -> int:
     return int(earlier["attempt"]) + 1
 
 
-def announcement(study: str, wanted: list[CellOrigin]) -> str:
+def announcement(study: str, origins: list[CellOrigin], route: str) -> str:
     """What the whole of a study's download takes, since each of its jobs knows only a part."""
-    cache = wanted[0].cache
-    requested = dict.fromkeys((origin.cell, origin.span) for origin in wanted)
-    holes = [hole for cell, span in requested for hole in cache.missing(cell, span)]
-    return (
-        f"{study} lacks {PRODUCTS[cache.source].label} for {counted(len(requested), 'cell')}: "
-        f"{effort(cache.source, holes)}."
-    )
+    cache = origins[0].cache
+    wanted = [origin.wanted for origin in origins]
+    if cache.source == "merra2":
+        cost = routes.cost(route, cache, wanted)
+    else:
+        cost = effort(cache.source, [hole for _, hole in cache.holes(wanted)])
+    cells = counted(len(set(wanted)), "cell")
+    return f"{study} lacks {PRODUCTS[cache.source].label} for {cells}: {cost}."
 
 
 def download_sites(
-    receipt: Path, neighbours: list[Cell], say: Say, downloads: list[CellOrigin], attempt: int
+    receipt: Path, neighbours: list[Wanted], say: Say, downloads: list[CellOrigin], attempt: int
 ) -> None:
     refused = fill_cache(downloads, neighbours, say)
     for label, cause in list(refused.items())[:_MOST_SAID]:
         say(f"{label}: {cause}")
-    cells = set(neighbours)
-    if len(cells) > len(downloads):
+    wanted = set(neighbours)
+    if len(wanted) > len(downloads):
         cache = downloads[0].cache
-        done = sum(not cache.missing(cell, downloads[0].span) for cell in cells)
-        say(f"The cache holds {done:,} of the study's {len(cells):,} cells.")
+        done = sum(not cache.missing(cell, span) for cell, span in wanted)
+        say(f"The cache holds {done:,} of the study's {len(wanted):,} cells.")
     cached = digest([origin.version() for origin in downloads])
     write_text(receipt, json.dumps({"attempt": attempt, "cache": cached, "refused": refused}))
 
 
-def fill_cache(downloads: list[CellOrigin], neighbours: list[Cell], say: Say) -> dict[str, str]:
-    """Returns why any cell was refused. `neighbours` are all the cells that may share a request."""
+def fill_cache(downloads: list[CellOrigin], neighbours: list[Wanted], say: Say) -> dict[str, str]:
+    """Returns why any cell was refused. `neighbours` may share a request with these."""
     refused: dict[str, str] = {}
     for _, group in groupby(downloads, lambda origin: (origin.cache, origin.span)):
         origins = list(group)
@@ -75,7 +78,7 @@ def refused_cells(receipts: list[str]) -> dict[str, str]:
 
 
 def _download_published(
-    first: CellOrigin, cells: list[Cell], neighbours: list[Cell], say: Say
+    first: CellOrigin, cells: list[Cell], neighbours: list[Wanted], say: Say
 ) -> dict[Cell, str]:
     """Download these cells like the first. An open end moves back to what is published."""
     # Imported here, because planning and reading need this module but not `requests`.

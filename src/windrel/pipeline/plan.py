@@ -12,13 +12,12 @@ from windrel.pipeline.batches import make_batches, recorded_batches
 from windrel.pipeline.entries import Entry
 from windrel.plotting.choices import Extract
 from windrel.site.facts import Stated
-from windrel.sources.cache import Cache
+from windrel.sources.cache import Cache, Wanted
 from windrel.sources.files.logs.source import StatusLog
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.grid import Cell
-from windrel.sources.merra2 import login
 from windrel.sources.origins import CellOrigin, FileOrigin, Origin
-from windrel.sources.products import PRODUCTS, Span, download_span, reference_span
+from windrel.sources.products import Span, download_span, reference_span
 from windrel.study.curves import power_curve
 from windrel.study.farms import farm_of, turbine_of
 from windrel.study.gallery import figure_files, plots_of
@@ -179,17 +178,13 @@ class Plan:
         return {batch: f"work/{batch}/split_farms/rows.zip" for batch in self.turbines}
 
     @cached_property
-    def cells(self) -> list[Cell]:
-        return [origin.cell for batch in self.batches for origin in self.downloads(batch)]
+    def cells(self) -> list[Wanted]:
+        return [origin.wanted for batch in self.batches for origin in self.downloads(batch)]
 
     def wanted_downloads(self) -> list[CellOrigin]:
         """Those that the cache does not hold yet."""
         origins = (origin for batch in self.batches for origin in self.downloads(batch))
         return [origin for origin in origins if origin.version() is None]
-
-    def check_credentials(self) -> None:
-        if PRODUCTS[self.study.source].needs_login and self.wanted_downloads():
-            login.strategy()
 
     def steps(self) -> list[str]:
         return [step for analysis in self.analyses for step in analysis.steps]

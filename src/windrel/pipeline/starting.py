@@ -14,10 +14,10 @@ from windrel.pipeline.job_settings import STARTED_WITH, JobSettings
 from windrel.pipeline.leftovers import SERIES_FILE, half_written, remove
 from windrel.pipeline.logs import LOCKED_BY_CALLER, Say
 from windrel.pipeline.own_files import guarding
+from windrel.pipeline.plan import Plan
 from windrel.sources import run_notes
-from windrel.sources.merra2.cost import fallback_cost
+from windrel.sources.merra2 import routes
 from windrel.sources.origins import CellOrigin
-from windrel.sources.products import PRODUCTS
 from windrel.study.loading import absolute
 
 _SLURM_CONF = os.getenv("SLURM_CONF")  # the plugin forgets it if the run is itself a SLURM job
@@ -26,10 +26,8 @@ _SLURM_CONF = os.getenv("SLURM_CONF")  # the plugin forgets it if the run is its
 def start(studies: list[JobSettings], run: ExitStack, say: Say) -> None:
     """What the `run` holds is given back when it is closed."""
     locks = run.enter_context(closing(Locks()))
-    from_earthdata = []
     for study in studies:
         plan = study.plan
-        plan.check_credentials()
         if not os.getenv(LOCKED_BY_CALLER):
             with collected_warnings() as remarks:
                 locks.take(study.folder)
@@ -38,28 +36,46 @@ def start(studies: list[JobSettings], run: ExitStack, say: Say) -> None:
         run.enter_context(guarding(study.folder, plan.products() + series, say))
         remove(half_written(study.folder), study.folder)
         study.remember_study()
-        wanted = plan.wanted_downloads()
-        if len(wanted) > 1:  # a single job says what it takes
-            say(announcement(plan.name, wanted))
-        if PRODUCTS[plan.study.source].needs_login:
-            from_earthdata += wanted
-    if from_earthdata:
-        _prepare_downloads(from_earthdata, run, say)
+    _prepare_downloads([study.plan for study in studies], run, say)
     checksums = {str(absolute(study.folder)): study.checksum for study in studies}
     _set_for_jobs(STARTED_WITH, json.dumps(checksums), run)
     if shutil.which("sbatch"):
         _mend_slurm_commands(run)
 
 
-def _prepare_downloads(wanted: list[CellOrigin], run: ExitStack, say: Say) -> None:
-    """Log in once for all jobs, since a few failed logins lock the account."""
-    from windrel.sources.http import Client
+def _prepare_downloads(plans: list[Plan], run: ExitStack, say: Say) -> None:
+    """Choose the route, and say what each study's download takes."""
+    lacking = {plan.name: plan.wanted_downloads() for plan in plans}
+    of_merra2 = [
+        origin
+        for origins in lacking.values()
+        for origin in origins
+        if origin.cache.source == "merra2"
+    ]
+    route = _choose_route(of_merra2, run, say) if of_merra2 else ""
+    for name, origins in lacking.items():
+        if len(origins) > 1:  # a single job says what it takes
+            say(announcement(name, origins, route))
 
-    cache = wanted[0].cache
-    _set_for_jobs("EARTHDATA_TOKEN", Client(cache, say).log_in(), run)
+
+def _choose_route(origins: list[CellOrigin], run: ExitStack, say: Say) -> str:
+    """Any login is made here, once for all jobs, since a few failed logins lock the account."""
+    from windrel.sources.http import Client
+    from windrel.sources.merra2.account import log_in
+    from windrel.sources.merra2.fetching import require_the_copy
+
+    cache = origins[0].cache
+    wanted = [origin.wanted for origin in origins]
     _set_for_jobs(run_notes.FOLDER, run.enter_context(TemporaryDirectory()), run)
-    cost = fallback_cost(cache, [(origin.cell, origin.span) for origin in wanted])
-    run_notes.write(run_notes.FALLBACK_COST, cost)
+    client = Client(cache, say)
+    if refusal := log_in(client):
+        require_the_copy(client, refusal)
+    route = routes.first_route(cache, wanted, has_account=client.token is not None)
+    run_notes.write(run_notes.FIRST_ROUTE, route)
+    if client.token:
+        _set_for_jobs("EARTHDATA_TOKEN", client.token, run)
+        run_notes.write(run_notes.FALLBACK_COST, routes.opendap_effort(cache, wanted))
+    return route
 
 
 def _mend_slurm_commands(run: ExitStack) -> None:

@@ -27,6 +27,9 @@ def cleaned(reading: Reading, stated: Stated) -> Site:
     reading = _without_false_readings(_on_true_step(reading))
     declared = reading.declared
     provenance = reading.provenance | _said_by_the_study(stated)
+    if stated.lat is None and declared.coordinates:
+        lat, lon = declared.coordinates
+        stated = stated._replace(lat=lat, lon=lon)
     stamps = reading.speed.index
     starts = step_starts(stamps, declared.stamps_end_step)
     wind = reading.speed.set_axis(starts)

@@ -7,7 +7,10 @@ RATED_QUANTILE = 0.999  # of a turbine's power, which is taken for its capacity
 
 
 class Stated(NamedTuple):
-    """What the study says of a site. The keys of `sites` in a study file have the meanings."""
+    """What the study says of a site, under the same keys as in a study file's `sites`.
+
+    If the study gives no coordinates, those that the site's file states take their place.
+    """
 
     lat: float | None = None
     lon: float | None = None

@@ -81,6 +81,4 @@ def _sampling(speed: pd.Series, declared: Declared) -> str:
 def _surface(facts: Facts, declared: Declared) -> str | None:
     if facts.stated.lat is not None and facts.stated.lon is not None:
         return "land" if is_on_land(facts.stated.lat, facts.stated.lon) else "sea"
-    if declared.coordinates:
-        return "land" if is_on_land(*declared.coordinates) else "sea"
     return "sea" if declared.has_waves else None

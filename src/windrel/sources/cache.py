@@ -8,14 +8,15 @@ adding a piece, and runs that share the cache cannot spoil each other's work.
 import json
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from windrel.core.arrays import Array
+from windrel.core.arrays import Array, stretches
 from windrel.core.errors import InputError
 from windrel.core.storage import atomic
 from windrel.sources.grid import Cell
@@ -26,6 +27,13 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 _NAME = re.compile(r"(\d{4}-\d\d-\d\d)_(\d{4}-\d\d-\d\d)(\.provisional)?\.parquet")
+
+
+class Wanted(NamedTuple):
+    """The days of a cell that some site needs."""
+
+    cell: Cell
+    span: Span
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,21 @@ class Cache:
                 holes.append(Span(day, stored.start - DAY))
             day = max(day, stored.end + DAY)
         return [*holes, Span(day, span.end)] if day <= span.end else holes
+
+    def holes(self, wanted: Iterable[Wanted]) -> list[Wanted]:
+        """What is missing of several cells."""
+        distinct = dict.fromkeys(wanted)
+        return [Wanted(cell, hole) for cell, span in distinct for hole in self.missing(cell, span)]
+
+    def add_days(
+        self, cell: Cell, span: Span, keep: Array, columns: dict[str, Array], facts: dict[str, Any]
+    ) -> None:
+        """Like `add`, but only the days for which `keep` is true."""
+        for first, count in zip(*stretches(keep), strict=True):
+            start = span.start + DAY * int(first)
+            hours = slice(24 * first, 24 * (first + count))
+            kept = {name: values[hours] for name, values in columns.items()}
+            self.add(cell, Span(start, start + DAY * int(count - 1)), kept, facts)
 
     def add(self, cell: Cell, span: Span, columns: dict[str, Array], facts: dict[str, Any]) -> None:
         """Store hourly `u` and `v`, or `speed`, in m/s, with where they came from."""

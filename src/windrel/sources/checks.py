@@ -11,10 +11,9 @@ from windrel.sources.cache import hour_stamps
 from windrel.sources.files.units import named_unit
 from windrel.sources.grid import Cell
 from windrel.sources.http import Garbled
-from windrel.sources.products import DAY, Span
+from windrel.sources.products import DAY, RECENT_DAYS, Span
 
-_ZERO_RUN = 4  # hours; real components are never exactly 0 for so long
-_RECENT_DAYS = 100
+ZERO_RUN = 4  # hours; real components are never exactly 0 for so long
 
 
 class Piece(NamedTuple):
@@ -46,9 +45,14 @@ def check_unit(unit: str) -> None:
         raise BadData(f"the reply's unit is {unit[:20]!r} and not m/s")
 
 
+def is_recent(day: date) -> bool:
+    """Whether the published data may still end on this day."""
+    return (date.today() - day).days < RECENT_DAYS
+
+
 def refuse_if_unpublished(last_day: date, span: Span) -> None:
     """Data that stop early, close to today, are not an error of the service."""
-    if last_day < span.end and (date.today() - last_day).days < _RECENT_DAYS:
+    if last_day < span.end and is_recent(last_day):
         raise Unpublished(
             f"`period` ends on {span.end}, but the data are published only up to {last_day}. "
             "End it there or earlier.",
@@ -76,7 +80,7 @@ def checked_values(values: Array, fill: float, span: Span) -> Array:
     if not valid.size:
         raise BadData(f"every value from {span} is a fill value")
     starts, lengths = stretches(masked == 0)
-    if lengths.max(initial=0) >= _ZERO_RUN:
+    if lengths.max(initial=0) >= ZERO_RUN:
         day = span.start + DAY * int(starts[lengths.argmax()] // 24)
         raise BadData(f"the reply has a run of {lengths.max()} exact zeros from {day}")
     return masked

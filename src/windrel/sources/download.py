@@ -7,12 +7,10 @@ from importlib import import_module
 from typing import TypeVar
 
 from windrel.core.errors import InputError, ServiceError, counted
-from windrel.sources import run_notes
-from windrel.sources.cache import Cache
+from windrel.sources.cache import Cache, Wanted
 from windrel.sources.grid import Cell
 from windrel.sources.http import SLOTS, Client, Stopped
-from windrel.sources.merra2.login import LoginError
-from windrel.sources.products import PRODUCTS, Span, effort
+from windrel.sources.products import PRODUCTS, Span
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -23,36 +21,27 @@ def download(
     cells: Iterable[Cell],
     span: Span,
     say: Callable[[str], None],
-    neighbours: Iterable[Cell] = (),
+    neighbours: Sequence[Wanted] = (),
 ) -> dict[Cell, str]:
     """Fetch whatever the cache lacks. Returns the cells whose data were refused, with the cause.
 
-    `neighbours` are the study's other cells, which a source may bring along if they cost nothing.
+    `neighbours` are what the study's other sites need. A source may bring them along at no cost.
     """
-    wanted = [cell for cell in dict.fromkeys(cells) if cache.missing(cell, span)]
-    if not wanted:
-        return {}
-    product = PRODUCTS[cache.source]
     job = Download(Client(cache, say), span)
-    if product.needs_login:
-        if refusal := run_notes.read(run_notes.REFUSAL):
-            raise LoginError(refusal)
-        job.client.log_in()
-    holes = [hole for cell in wanted for hole in cache.missing(cell, span)]
-    cost = effort(cache.source, holes)
-    say(f"Downloading {product.label} for {counted(len(wanted), 'cell')}, {span}: {cost}.")
+    lacking = job.lacking(dict.fromkeys(cells))
+    if not lacking:
+        return {}
     try:
-        import_module(f"windrel.sources.{cache.source}.fetching").fill(job, wanted, neighbours)
-    except LoginError as error:
-        run_notes.write(run_notes.REFUSAL, str(error))
-        raise
+        import_module(f"windrel.sources.{cache.source}.fetching").fill(job, lacking, neighbours)
     except ServiceError as error:
         raise ServiceError(
             job.client.redacted(f"The download stopped: {error} ")
             + "What arrived is in the cache, so run again later to resume."
         ) from None
     except OSError as error:
-        raise InputError(f"The cache cannot be written ({error}). Set `cache` (--cache).") from None
+        raise InputError(
+            f"The cache cannot be written ({error}). Set `cache` to another folder."
+        ) from None
     return {cell: job.client.redacted(cause) for cell, cause in job.refused.items()}
 
 
@@ -65,6 +54,16 @@ class Download:
         self.span = span
         self.refused: dict[Cell, str] = {}
         self._last_report = 0.0
+
+    def lacking(self, cells: Iterable[Cell]) -> list[Cell]:
+        """The cells of which the cache lacks some day."""
+        return [cell for cell in cells if self.cache.missing(cell, self.span)]
+
+    def announce(self, cells: Sequence[Cell], cost: str) -> None:
+        label = PRODUCTS[self.cache.source].label
+        self.client.say(
+            f"Downloading {label} for {counted(len(cells), 'cell')}, {self.span}: {cost}."
+        )
 
     def in_parallel(
         self, work: Callable[[Item], Result], items: Sequence[Item], progress: str = ""

@@ -5,7 +5,7 @@ import random
 import re
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -19,7 +19,14 @@ from windrel import __version__
 from windrel.core.errors import InputError, ServiceError
 from windrel.sources import trust
 from windrel.sources.cache import Cache
-from windrel.sources.merra2.login import HOST, REFUSED, LoginError, earthdata_token, reason_in
+from windrel.sources.merra2.login import (
+    HOST,
+    REFUSED,
+    LoginError,
+    earthdata_token,
+    password_strategy,
+    reason_in,
+)
 from windrel.sources.pacing import LONGEST_WAIT_S, Pacer
 
 SLOTS = 4
@@ -66,13 +73,14 @@ class Client:
     def __init__(self, cache: Cache, say: Callable[[str], None], token: str | None = None) -> None:
         self.cache = cache
         self.say = say
-        self._token = token
+        self.token = token
         self.timeout = _seconds("WINDREL_TIMEOUT", 60)
         self.backoff = _seconds("WINDREL_BACKOFF", 1)
         self.pace = _seconds("WINDREL_PACE", 1)
         self.stop = threading.Event()
         self._local = threading.local()
         self._has_checked_token = threading.Lock()
+        self._has_tried_password = False
 
     def get(
         self,
@@ -81,22 +89,32 @@ class Client:
         *,
         signed: bool = False,
         paced: bool = False,
-        on_500: Callable[[], None] = lambda: None,
+        patient: bool = True,
+        on_status: Mapping[int, Callable[[], None]] | None = None,
         **arguments: Any,
     ) -> Parsed:
         """Fetch and parse, trying again after timeouts, 429, 5xx and garbled replies.
 
-        Requests that are `paced` start a second apart, which makes 60 a minute.
+        Requests that are `paced` start a second apart, which makes 60 a minute. One that is not
+        `patient` is sent only once. `on_status` names what to check first after such a reply.
         """
         host = urlsplit(url).netloc
 
         def ask() -> requests.Response:
             reply = self._fetch(url, signed, self.pace if paced else 0, arguments)
-            if reply.status_code == 500:
-                on_500()
+            if on_status and reply.status_code in on_status:
+                on_status[reply.status_code]()
             return reply
 
-        return self._patiently(host, ask, lambda reply: parse(self._accepted(reply, host, signed)))
+        def parse_accepted(reply: requests.Response) -> Parsed:
+            return parse(self._accepted(reply, host, signed))
+
+        if patient:
+            return self._patiently(host, ask, parse_accepted)
+        try:
+            return parse_accepted(ask())
+        except requests.RequestException:
+            raise ServiceError(f"{host} did not answer.") from None
 
     def check_token(self, url: str) -> None:
         """Ask once at an address that says plainly if the token is refused. Nothing else counts."""
@@ -104,15 +122,24 @@ class Client:
             with suppress(requests.RequestException, ServiceError):
                 self._accepted(self._fetch(url, True, 0, {}), urlsplit(url).netloc, signed=True)
 
-    def log_in(self) -> str:
+    def log_in(self, by_password: bool = False) -> str:
         """Get the Earthdata token, with the same patience."""
         try:
-            self._token = earthdata_token(lambda ask: self._patiently(HOST, ask, lambda got: got))
+            self.token = earthdata_token(
+                lambda ask: self._patiently(HOST, ask, lambda got: got), by_password
+            )
         except ServiceError as error:
-            raise ServiceError(
-                f"The Earthdata login is out of service: {error} Try again later."
-            ) from None
-        return self._token
+            raise ServiceError(f"The Earthdata login is out of service: {error}") from None
+        return self.token
+
+    def replace_token_by_password(self) -> bool:
+        """Log in with a password, once. Returns whether that has given another token."""
+        if self._has_tried_password or not password_strategy():
+            return False
+        self._has_tried_password = True
+        refused = self.token
+        self._has_checked_token = threading.Lock()
+        return self.log_in(by_password=True) != refused
 
     def _patiently(
         self,
@@ -153,7 +180,7 @@ class Client:
             self._pause(wait)
 
     def redacted(self, text: str) -> str:
-        return text.replace(self._token, "[token]") if self._token else text
+        return text.replace(self.token, "[token]") if self.token else text
 
     def _pause(self, seconds: float) -> None:
         if self.stop.wait(max(seconds, 0)):
@@ -179,7 +206,7 @@ class Client:
         def sign(request: requests.PreparedRequest) -> requests.PreparedRequest:
             # Passed as `auth` even when unsigned, since requests would otherwise consult netrc.
             if signed:
-                request.headers["Authorization"] = f"Bearer {self._token}"
+                request.headers["Authorization"] = f"Bearer {self.token}"
             return request
 
         if not hasattr(self._local, "session"):

@@ -13,11 +13,12 @@ import numpy as np
 from windrel.core.clocks import ahead_of_utc
 from windrel.core.errors import warn
 from windrel.core.storage import content_hash, digest
-from windrel.sources.cache import Cache, hour_stamps
+from windrel.sources.cache import Cache, Wanted, hour_stamps
 from windrel.sources.files.logs.source import StatusLog
 from windrel.sources.files.options import DATE_ORDERS, ReadOptions, step_seconds
 from windrel.sources.grid import Cell
-from windrel.sources.products import DAY, PRODUCTS, Span
+from windrel.sources.merra2.routes import IN_WORDS
+from windrel.sources.products import DAY, PRODUCTS, RECENT_DAYS, Span
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,11 +109,22 @@ class CellOrigin:
     resample: str | None
     open_end: bool = False  # nobody set the end, so it is where the published data end
 
+    @property
+    def wanted(self) -> Wanted:
+        return Wanted(self.cell, self.span)
+
     def _published(self) -> Span:
+        """The span without its last days, if they are open to choice and may not be out yet.
+
+        An older end is that of an interrupted download, which must not pass for the whole record.
+        """
         holes = self.cache.missing(self.cell, self.span) if self.open_end else []
-        if holes and holes[-1].end == self.span.end and holes[-1].start > self.span.start:
-            return Span(self.span.start, holes[-1].start - DAY)
-        return self.span
+        if not holes or holes[-1].end != self.span.end or holes[-1].start == self.span.start:
+            return self.span
+        longest_delay = PRODUCTS[self.cache.source].settled_days + RECENT_DAYS
+        if (date.today() - holes[-1].start).days > longest_delay:
+            return self.span
+        return Span(self.span.start, holes[-1].start - DAY)
 
     def version(self) -> object:
         """What the cache holds for this record, or None while it lacks something."""
@@ -145,7 +157,10 @@ class CellOrigin:
             "cell": [self.cell.lat, self.cell.lon],
             "clock": "UTC",
         }
-        facts |= {"height": product.height, "credit": product.citation, "modelled": True}
+        credit = product.citation
+        if routes := [IN_WORDS[route] for route in distinct("route") if route in IN_WORDS]:
+            credit += f" Obtained from {' and '.join(routes)}."
+        facts |= {"height": product.height, "credit": credit, "modelled": True}
         if elevation := distinct("elevation"):
             facts["elevation"] = elevation[0]
         more = {key: distinct(key) for key in ("route", "address", "accessed", "api_version")}

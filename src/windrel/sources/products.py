@@ -8,10 +8,12 @@ from typing import NamedTuple
 from windrel.core.errors import InputError, counted
 
 DAY = timedelta(days=1)
+RECENT_DAYS = 100  # data that end less than this long ago may simply not be published yet
 _HOSTS = {
     "GIOVANNI": "https://api.giovanni.earthdata.nasa.gov",
     "CMR": "https://cmr.earthdata.nasa.gov",
     "POWER": "https://power.larc.nasa.gov",
+    "ZARR": "https://nasa-power.s3.us-west-2.amazonaws.com",
 }
 
 
@@ -55,7 +57,6 @@ class Product(NamedTuple):
     years_per_request: int
     requests_per_span: int  # one for each variable
     seconds_per_request: float  # roughly, for the whole download
-    needs_login: bool = False
     height: float = 50.0
 
 
@@ -70,7 +71,6 @@ PRODUCTS = {
         years_per_request=22,  # Giovanni allows 200,000 steps, or 22.8 years
         requests_per_span=2,
         seconds_per_request=3,  # NASA gives 6 s for ten years, and several run at once
-        needs_login=True,
     ),
     "power": Product(
         "NASA POWER",
@@ -86,12 +86,17 @@ PRODUCTS = {
 }
 
 
-def effort(source: str, holes: Iterable[Span]) -> str:
-    """In words, what it takes to download these spans if all goes well."""
+def requests_for(source: str, holes: Iterable[Span]) -> int:
+    """How many requests the product's time-series service needs for these spans."""
     product = PRODUCTS[source]
     spans = sum(len(list(hole.by_years(product.years_per_request))) for hole in holes)
-    requests = spans * product.requests_per_span
-    return effort_in_words(requests, requests * product.seconds_per_request)
+    return spans * product.requests_per_span
+
+
+def effort(source: str, holes: Iterable[Span]) -> str:
+    """In words, what it takes to download these spans if all goes well."""
+    requests = requests_for(source, holes)
+    return effort_in_words(requests, requests * PRODUCTS[source].seconds_per_request)
 
 
 def effort_in_words(requests: int, seconds: float) -> str:

@@ -12,6 +12,9 @@ from windrel.core.storage import write_text
 FOLDER = "WINDREL_RUN_NOTES"
 REFUSAL = "refusal"
 OUTAGE = "outage"
+DECLINED = "declined"
+FIRST_ROUTE = "first-route"
+END_OF_COPY = "end-of-copy"
 FALLBACK_COST = "fallback-cost"
 
 

@@ -78,7 +78,7 @@ class _Common(Strict):
         description="A list of sites, the path of a CSV with the same columns, or a bounding box.",
     )
     source: AnySource = Field(
-        "merra2", description="Where sites without a file come from. power needs no account."
+        "merra2", description="Where sites without a file come from. Neither needs an account."
     )
     allow_geos_it: bool = Field(False, description="Accept POWER's provisional latest months.")
     period: Period = Field(

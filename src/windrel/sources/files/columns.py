@@ -77,6 +77,11 @@ def names_something_else(text: str) -> bool:
     return bool(_OTHER_WORDS & set(words(text)) or _OTHER_STEMS.search(joined) or ending)
 
 
+def _variable(name: str) -> str:
+    """Giovanni's portal puts the product before it, as in mean_M2T1NXSLV_5_12_4_U50M."""
+    return re.sub(r"(?i)^(mean_)?M2\w{7}(_\d+){3}_", "", name)
+
+
 def _bare(name: str) -> list[str]:
     """A name's words, without numbers, brackets and filler."""
     outside = words(re.sub(r"[(\[].*?[)\]]", " ", name))
@@ -127,6 +132,7 @@ def _height_of(at: int, names: list[str], details: list[str]) -> float | None:
 
 
 def _candidates(names: list[str], details: list[str]) -> list[Wind]:
+    names = [_variable(name) for name in names]
     speeds = []
     parts = {}
     for at, (name, detail) in enumerate(zip(names, details, strict=True)):
@@ -196,9 +202,9 @@ def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> 
         raise InputError("Give either `speed`, or `u` and `v`, but not both.")
     if bool(options.u) != bool(options.v):
         raise InputError("`u` and `v` go together; give both.")
-    asked = [
-        table.find(name, key) for key in ("speed", "u", "v") if (name := getattr(options, key))
-    ]
+    if lone := _one_named_component(table, options):
+        return lone
+    asked = _named_columns(table, options)
     if asked:
         heights = {_height_of(at, table.names, table.details) for at in asked}
         if len(heights - {None}) > 1 or len(set(asked)) < len(asked):
@@ -220,6 +226,29 @@ def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> 
     if [wind.role for wind in winds] == ["speed", "components"] and _same_wind(table, *winds):
         return winds[0]._replace(height=winds[0].height or winds[1].height)
     return winds[0] if len(winds) == 1 else _one_of_several(table, winds)
+
+
+def _one_named_component(table: Table, options: ReadOptions) -> Wind | None:
+    """`u` and `v` may name the columns of two files."""
+    found = []
+    for role, asked in (("u", options.u), ("v", options.v)):
+        for at, name in enumerate(table.names):
+            if asked and _variable(name).casefold() == _variable(asked).casefold():
+                found.append(Wind(role, [at], height_in(_variable(name), table.details[at])))
+    if len(found) != 1:
+        return None
+    other_winds = wind_columns(table.names, table.details) - set(found[0].columns)
+    return None if other_winds else found[0]
+
+
+def _named_columns(table: Table, options: ReadOptions) -> list[int]:
+    named = {key: getattr(options, key) for key in ("speed", "u", "v")}
+    try:
+        return [table.find(name, key) for key, name in named.items() if name]
+    except InputError as error:
+        if wind_columns(table.names, table.details):
+            raise
+        raise NoWindError(str(error)) from None
 
 
 def _not_empty(table: Table, winds: list[Wind]) -> list[Wind]:

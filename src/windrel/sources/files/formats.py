@@ -91,6 +91,9 @@ def _unpack(data: bytes, name: str, options: ReadOptions, depth: int) -> Iterato
         from windrel.sources.files.netcdf import netcdf_table
 
         yield name, partial(netcdf_table, data, options)
+    elif data.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
+        if not name:
+            raise NoWindError("It is a PDF or a picture. Export the wind as CSV, xlsx or netCDF.")
     elif data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("It is an old or password-protected Excel file. Save it as xlsx or CSV.")
     elif not name or b"\0" not in data[:4_000] or data.startswith((b"\xff\xfe", b"\xfe\xff")):

@@ -17,6 +17,7 @@ from windrel.sources.files.table import texts
 _LATEST_S = 3e11  # about the year 9999; a stamp beyond it is unreadable
 _MOST_UNREADABLE = 0.05
 _MOST_LOST = 0.5  # of the rows, even to a `date_format` that the user chose
+_SAME_PLACE = 0.2  # degrees: less than a cell of a reanalysis, and more than a buoy is moved
 _OF_OTHERS = ("power_", "waves_", "status_", "has_waves")  # facts that any part may bring
 _PATTERNS = (
     "%d%m%Y %H:%M",
@@ -136,8 +137,28 @@ def _check_alike(parts: list[Part]) -> None:
         raise InputError(
             f"The files are from different heights ({listing(heights)} m). Read each alone."
         )
+    _check_one_place([part for part in parts if not part.is_companion])
     if len(names := distinct("speed_column")) > 1 and parts[0].wind.role not in ("u", "v"):
         warn(f"Differently named speed columns were joined: {listing(map(repr, names))}.")
+
+
+def _check_one_place(parts: list[Part]) -> None:
+    located = [part for part in parts if part.facts.get("coordinates")]
+    for part in located[1:]:
+        first, other = located[0].facts["coordinates"], part.facts["coordinates"]
+        degrees_north = abs(first[0] - other[0])
+        degrees_east = abs((first[1] - other[1] + 180) % 360 - 180)
+        if max(degrees_north, degrees_east) > _SAME_PLACE:
+            raise InputError(
+                f"The files are from different places: {located[0].label} is at "
+                f"{_in_words(*first)}, and {part.label} at {_in_words(*other)}. Read each place's "
+                "files alone."
+            )
+
+
+def _in_words(lat: float, lon: float) -> str:
+    lon = (lon + 180) % 360 - 180
+    return f"{abs(lat):g} {'NS'[lat < 0]} {abs(lon):g} {'EW'[lon < 0]}"
 
 
 def _companions(pieces: list[pd.DataFrame]) -> dict[str, pd.Series]:

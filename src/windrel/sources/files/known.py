@@ -220,6 +220,7 @@ FORMATS = (
         clock="UTC",
         **_MODEL,
     ),
+    Known("Giovanni portal", r"\bmean_M2\w{7}(_\d+){3}_", unit="m/s", clock="UTC", **_MODEL),
     Known("NASA POWER", r"NASA/POWER|^YEAR,(MO,DY|DOY)\b.*\bWS\d+M\b", unit="m/s", **_MODEL),
     Known(
         "Siemens SCADA",

@@ -1,6 +1,7 @@
 """netCDF: one point of a grid, as a table."""
 
 import io
+import re
 from collections.abc import Hashable, Sequence
 from itertools import islice, product
 from typing import Any, cast
@@ -13,6 +14,7 @@ from windrel.core import limits
 from windrel.core.errors import InputError, Question, listing, warn
 from windrel.sources.files import cf
 from windrel.sources.files.columns import wind_columns
+from windrel.sources.files.headers import a_place
 from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.selection import canonical, matches
 from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table, numbers
@@ -30,7 +32,7 @@ def open_netcdf(data: bytes, decode: bool = True) -> xr.Dataset:
 
 
 def netcdf_table(data: bytes, options: ReadOptions) -> Table:
-    dataset = open_netcdf(data, decode=False)
+    dataset = _with_hours_of_its_day(open_netcdf(data, decode=False))
     clocks = [name for name in dataset.variables if cf.is_time(dataset[name])]
     clocks = sorted(
         (name for name in clocks if dataset[name].ndim == 1),
@@ -41,7 +43,10 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
         ),
     )
     if not clocks:
-        raise NoWindError("It has no time axis, with units such as 'hours since 2020'.")
+        raise NoWindError(
+            "It has no time axis, with units such as 'hours since 2020'. Download or export it "
+            "again with the variable `time`."
+        )
     clock = clocks[0]
     axis = dataset[clocks[0]].dims[0]
     if dataset.sizes[axis] > limits.ROWS:
@@ -94,9 +99,40 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
         [],
         load(range(len(columns)), HEAD_ROWS),
         load,
-        {"format": "netCDF"},
+        {"format": "netCDF"} | _origin_facts(dataset),
         selected=True,
     )
+
+
+def _with_hours_of_its_day(dataset: xr.Dataset) -> xr.Dataset:
+    """A MERRA-2 granule that was cut without its `time` still names its day in the attributes."""
+    day = dataset.attrs.get("RangeBeginningDate")
+    hourly = re.search(r"(tavg|inst)1_", str(dataset.attrs.get("Filename")))
+    is_one_day = day and day == dataset.attrs.get("RangeEndingDate")
+    if "time" in dataset.variables or dataset.sizes.get("time") != 24:
+        return dataset
+    if not (hourly and is_one_day):
+        return dataset
+    first = "00:30" if hourly[1] == "tavg" else "00:00"  # a mean is stamped in its middle
+    units = f"hours since {day} {first}"
+    return dataset.assign_coords(time=("time", np.arange(24), {"units": units}))
+
+
+def _origin_facts(dataset: xr.Dataset) -> dict[str, object]:
+    """The place of the one point that is left, and whether its wind is MERRA-2's."""
+    facts: dict[str, object] = {}
+    degrees = {
+        canonical(str(name)): round(float(cf.values(dataset[name]).item()), 5)
+        for name, variable in dataset.variables.items()
+        if canonical(str(name)) in ("lat", "lon")
+        and variable.size == 1
+        and variable.dtype.kind in "iuf"
+    }
+    if len(degrees) == 2 and (place := a_place(degrees["lat"], degrees["lon"])):
+        facts["coordinates"] = place
+    if re.fullmatch(r"M2[TI]\w{6}", str(dataset.attrs.get("ShortName"))):
+        facts |= {"recognised_as": "MERRA-2", "modelled": True}
+    return facts
 
 
 def _details(variable: xr.DataArray) -> str:

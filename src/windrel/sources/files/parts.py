@@ -13,6 +13,7 @@ from windrel.core.errors import InputError, Question, about, collected_warnings,
 from windrel.sources.files import selection, times
 from windrel.sources.files.columns import Wind, choose_unit, choose_wind
 from windrel.sources.files.formats import Member
+from windrel.sources.files.headers import coordinates_in, elevation_in, height_of_wind_in
 from windrel.sources.files.known import Known
 from windrel.sources.files.mixed_rows import of_one_kind
 from windrel.sources.files.options import ReadOptions
@@ -30,12 +31,6 @@ from windrel.sources.files.status import status_codes
 from windrel.sources.files.table import NoWindError, Table, numbers
 
 COMPANION = "companion"  # the role of a table with power, waves or a status, but no wind
-_DEGREES = r"[ \t:=]+(-?\d{1,3}\.\d+)(?![\d °]*[SW]\b)"  # signed, and with no letter for the side
-# In metres, as in "Elevation: 1520 m", POWER's "Elevation ... = 1520 meters", or Open-Meteo's rows.
-_ELEVATION = re.compile(
-    r"(?i)(?:\b(?:elevation|altitude)(?:[^\n]*=|[ \t:,]+|\W+m\W+)|,elevation,utc.*\n.*?,.*?,)"
-    r" *(\d{1,4}(?:\.\d+)?)(?![\d.]* *f(?:ee)?t)\b"
-)
 
 
 @dataclass
@@ -141,7 +136,7 @@ def _read_table(table: Table, label: str, options: ReadOptions, wanted: Wanted) 
         "speed_column": name or None,
         "unit": unit or wanted.usual_unit,
         "unit_assumed": unit is None and bool(name),
-        "height": options.height or wind.height,
+        "height": _height(table, wind, name, options.height),
         "where": options.where,
         "clock": (known and known.clock) or times.stated_clock(table, list(roles.values())),
     }
@@ -154,6 +149,20 @@ def _read_table(table: Table, label: str, options: ReadOptions, wanted: Wanted) 
     return Part(
         label, wind, stamps, speeds, columns[0], facts, others, options.date_format, known, lacking
     )
+
+
+def _height(table: Table, wind: Wind, name: str, given: float | None) -> float | None:
+    """The user's `height` wins over the file's own, with a warning if the two differ."""
+    own = wind.height
+    if wind.columns and not own:
+        own = height_of_wind_in("\n".join(table.preamble))
+    if given and own and abs(given - own) > 1:
+        warn(
+            f"`height` is {given:g} m, but the file says that {name!r} is at {own:g} m. It was "
+            f"taken as {given:g} m, and not scaled. To scale the wind to a turbine, drop `height` "
+            "and set `hub_height`."
+        )
+    return given or own
 
 
 def _without_words(column: pd.Series, rows: Array) -> pd.Series:
@@ -218,13 +227,10 @@ def _origin_facts(table: Table, known: Known | None, speed_column: str) -> dict[
         elif known.means:
             facts |= {"sampling": "mean", "stamps_end_step": known.means == "before"}
     heading = "\n".join(table.preamble)
-    lat = re.search(rf"(?i)\blatitude{_DEGREES}", heading)
-    lon = re.search(rf"(?i)\blongitude{_DEGREES}", heading)
-    # Loggers that were never told their place write 0 for both.
-    if lat and lon and abs(float(lat[1])) <= 90 and (float(lat[1]) or float(lon[1])):
-        facts["coordinates"] = [float(lat[1]), float(lon[1])]
-    if elevation := re.search(_ELEVATION, heading):
-        facts["elevation"] = float(elevation[1])
+    if coordinates := coordinates_in(heading):
+        facts["coordinates"] = coordinates
+    if (elevation := elevation_in(heading)) is not None:
+        facts["elevation"] = elevation
     if turbine := re.search(r"(?im)^\W*turbine: *([^,;]+)", heading + ","):
         facts["turbine"] = turbine[1].splitlines()[0].strip()
     if find_other(table, "waves", "") is not None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from windrel.core.errors import InputError
 
 Paths = str | Path | Sequence[str | Path]
+_DOCUMENTS = (".pdf", ".txt", ".md", ".html")
 
 
 def expand(paths: Paths, base: Path = Path()) -> list[Path]:
@@ -19,7 +20,7 @@ def expand(paths: Paths, base: Path = Path()) -> list[Path]:
             files.append(path)
             continue
         if path.is_dir():
-            found = [each for each in path.iterdir() if not each.name.startswith((".", "~$"))]
+            found = _in_folder(path)
         else:
             names = glob.glob(str(given), root_dir=base, recursive=True)  # noqa: PTH207
             found = [base / name for name in names]
@@ -30,3 +31,15 @@ def expand(paths: Paths, base: Path = Path()) -> list[Path]:
     if not files:
         raise InputError("The list of files is empty.")
     return list(dict.fromkeys(files))
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    """A folder's own files. If it has no data of its own, those of its folders count too."""
+    visible = [each for each in folder.iterdir() if not each.name.startswith((".", "~$"))]
+    files = [each for each in visible if each.is_file()]
+    if any(file.suffix.lower() not in _DOCUMENTS for file in files):
+        return files
+    inner = [each for each in visible if each.is_dir() and not each.is_symlink()]
+    if files:  # a .txt file may be data, so only folders of years or months are added to it
+        inner = [each for each in inner if each.name.isdigit()]
+    return files + [file for each in inner for file in _in_folder(each)]

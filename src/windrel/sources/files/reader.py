@@ -13,7 +13,15 @@ import pandas as pd
 from windrel.core import limits, series
 from windrel.core.arrays import Array
 from windrel.core.companions import check_overlap, on_steps_of, say_matched
-from windrel.core.errors import InputError, Question, about, collected_warnings, warn
+from windrel.core.errors import (
+    InputError,
+    Question,
+    about,
+    collected_warnings,
+    counted,
+    listing,
+    warn,
+)
 from windrel.core.false_power import without_false_power
 from windrel.core.false_readings import false_readings
 from windrel.core.messages import validated
@@ -29,6 +37,7 @@ from windrel.sources.files.parts import Part, parts_of
 from windrel.sources.files.paths import Paths, expand
 from windrel.sources.files.plausibility import check_is_wind
 from windrel.sources.files.selection import OtherSeries
+from windrel.sources.files.table import NoWindError
 
 
 def read_series(
@@ -132,18 +141,25 @@ def _parts(
     tables_of: Callable[[Path, ReadOptions], list[Member]],
 ) -> list[Part]:
     parts: list[Part] = []
-    of_other_turbines = []
+    passed_over: dict[Path, NoWindError] = {}
     for file in files:
-        with about(file.name):
-            found = tables_of(file, options)
         try:
+            with about(file.name):
+                found = tables_of(file, options)
             parts += parts_of(file, found, options, wanted) if found else []
-        except OtherSeries as error:
-            of_other_turbines.append(error)
+        except NoWindError as error:
+            passed_over[file] = error
         if sum(len(part.values) for part in parts) > limits.ROWS:
             raise InputError(f"The files have more than {limits.ROWS:,} rows, the limit.")
+    without_wind = [file for file, why in passed_over.items() if not isinstance(why, OtherSeries)]
     if not parts:
-        raise of_other_turbines[0]
+        raise min(passed_over.values(), key=lambda why: not isinstance(why, OtherSeries))
+    if without_wind:
+        warn(
+            f"{counted(len(without_wind), 'file')} of {len(files):,} gave no wind record, and so "
+            f"added nothing: {listing((file.name for file in without_wind), 3)}. "
+            f"The reason for {passed_over[without_wind[0]]}"
+        )
     _check_nothing_lacks(parts, options, wanted)
     return parts
 

@@ -1,1 +1,1 @@
-"""MERRA-2 from NASA's GES DISC, which needs an Earthdata login."""
+"""MERRA-2, from an open copy that needs no account or from NASA's GES DISC, which needs one."""

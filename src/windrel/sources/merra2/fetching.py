@@ -1,145 +1,155 @@
-"""Fill the cache with MERRA-2: from Giovanni, and from OPeNDAP whatever that cannot serve."""
+"""Fill the cache with MERRA-2, by one route after another.
 
-from collections.abc import Iterable, Sequence
+Without credentials the open copy is the only route. With them, Giovanni and the open copy are
+tried in the order of `routes.first_route`, and OPeNDAP brings what both lack.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 
-import numpy as np
-
-from windrel.core.arrays import stretches
 from windrel.core.errors import ServiceError, counted
-from windrel.sources import run_notes
-from windrel.sources.checks import BadData
+from windrel.sources import checks, run_notes
+from windrel.sources.cache import Wanted
 from windrel.sources.download import Download
 from windrel.sources.grid import Cell, clusters
-from windrel.sources.merra2 import giovanni
-from windrel.sources.merra2.cost import fallback_cost
-from windrel.sources.products import DAY, PRODUCTS, Span
+from windrel.sources.http import Client
+from windrel.sources.merra2 import account, from_giovanni, routes
+from windrel.sources.merra2.login import ACCOUNT_IN_BRIEF, LoginError
+from windrel.sources.products import DAY, Span
 
-_MOST_FAILURES_IN_A_ROW = 2  # after which requests of that length are given up
-
-
-def fill(job: Download, cells: Sequence[Cell], neighbours: Iterable[Cell]) -> None:
-    """An OPeNDAP request costs the same for a small box as for a cell, so it brings neighbours."""
-    if left := _from_giovanni(job, cells, neighbours):
-        _from_opendap(job, [box for box in clusters({*left, *neighbours}) if set(box) & set(left)])
+_UNREADABLE = "MERRA-2's open copy could not be read"
 
 
-def _from_giovanni(job: Download, cells: Sequence[Cell], neighbours: Iterable[Cell]) -> list[Cell]:
-    """Returns the cells of which something is still missing."""
-    asker = _Asker(job)
-    # One cell goes first, so that a refusal or an outage is met only once.
-    asker.fill(cells[0])
-    job.in_parallel(asker.fill, cells[1:], "Giovanni: {} of {} further cells")
-    left = [cell for cell in cells if job.cache.missing(cell, job.span)]
-    if left and asker.is_down and not run_notes.read(run_notes.OUTAGE):
-        _announce_outage(job, asker.causes[0], {*left, *neighbours})
-    if left:
-        days = sum(hole.hours // 24 for cell in left for hole in job.cache.missing(cell, job.span))
-        cause = asker.causes[0] if asker.causes else "its replies lack some hours"
-        job.client.say(
-            job.client.redacted(
-                f"Giovanni could not serve {counted(days, 'day')} of {counted(len(left), 'cell')} "
-                f"({cause}). Falling back to OPeNDAP, which takes one request for each day."
-            )
-        )
-    return left
-
-
-def _announce_outage(job: Download, cause: str, cells: set[Cell]) -> None:
-    giovanni.check_token(job.client)
-    run_notes.write(run_notes.OUTAGE, job.client.redacted(cause))
-    cost = run_notes.read(run_notes.FALLBACK_COST)
-    if not cost:
-        cost = fallback_cost(job.cache, [(cell, job.span) for cell in cells])
-    job.client.say(
-        f"Giovanni is out of service. Without it the whole run takes {cost}. `source=power` "
-        "(--source power) is much quicker, and what has arrived is kept if you interrupt the run."
-    )
-
-
-class _Asker:
-    """Asks Giovanni for what a cell lacks: all at once, then by the year, then by the month."""
-
-    def __init__(self, job: Download) -> None:
-        self.job = job
-        outage = run_notes.read(run_notes.OUTAGE)  # which an earlier job has waited out
-        self.causes = [outage] if outage else []
-        self.is_down = bool(outage)
-
-    def fill(self, cell: Cell) -> None:
-        # Under the lock, another run may already have brought what was missing a moment ago.
-        with self.job.cache.lock(f"merra2-{cell.label}"):
-            if self.is_down:
-                return
-            try:
-                self._fill(cell)
-            except BadData as error:  # about this cell, and no shorter request would mend it
-                self.causes.append(str(error).rstrip("."))
-
-    def _fill(self, cell: Cell) -> None:
-        longest = partial(Span.by_years, count=PRODUCTS["merra2"].years_per_request)
-        asked: set[Span] = set()
-        has_answered = False
-        for split in (longest, Span.by_years, Span.by_months):
-            holes = self.job.cache.missing(cell, self.job.span)
-            spans = [span for hole in holes for span in split(hole) if span not in asked]
-            failures_in_a_row = 0
-            for span in spans:
-                asked.add(span)
-                if self._brings(cell, span):
-                    has_answered = True
-                    failures_in_a_row = 0
-                else:
-                    failures_in_a_row += 1
-                if failures_in_a_row == _MOST_FAILURES_IN_A_ROW:
-                    break
-        if asked and not has_answered:
-            self.is_down = True
-
-    def _brings(self, cell: Cell, span: Span) -> bool:
-        """Whether it answers. MERRA-2 has no gaps, so only whole days enter the cache."""
+def fill(job: Download, cells: Sequence[Cell], neighbours: Sequence[Wanted]) -> None:
+    wanted = [Wanted(cell, job.span) for cell in cells]
+    refusal = account.log_in(job.client)
+    has_account = job.client.token is not None
+    first = routes.first_route(job.cache, wanted, has_account)
+    job.announce(cells, routes.cost(first, job.cache, wanted))
+    fetching = _Fetching(job, cells, neighbours)
+    while has_account and not refusal:
         try:
-            columns, facts = giovanni.fetch(self.job.client, cell, span)
-        except BadData:
-            raise
-        except ServiceError as error:
-            self.causes.append(str(error).rstrip("."))
-            return False
-        is_whole = np.isfinite(columns["u"] + columns["v"]).reshape(-1, 24).all(axis=1)
-        for first, count in zip(*stretches(is_whole), strict=True):
-            start = span.start + DAY * int(first)
-            days = Span(start, start + DAY * int(count - 1))
-            hours = slice(24 * first, 24 * (first + count))
-            whole = {name: values[hours] for name, values in columns.items()}
-            self.job.cache.add(cell, days, whole, facts)
-        return True
+            fetching.with_account(first)
+        except LoginError as error:
+            job.client.stop.clear()
+            refusal = account.try_the_password(job.client, str(error))
+        else:
+            return
+    fetching.without_account(refusal)
 
 
-def _from_opendap(job: Download, boxes: Sequence[Sequence[Cell]]) -> None:
-    from windrel.sources.merra2 import opendap
+def require_the_copy(client: Client, refusal: str) -> None:
+    """After a refused login, end the run if the only other route is down too."""
+    from windrel.sources.merra2.open_copy import OpenCopy
 
-    holes = [hole for box in boxes for cell in box for hole in job.cache.missing(cell, job.span)]
-    if not holes:
-        return
-    needed = Span(min(hole.start for hole in holes), max(hole.end for hole in holes))
-    addresses = opendap.granule_addresses(job.client, needed)
-    tasks = [
-        (box, month)
-        for box in boxes
-        for month in needed.by_months()
-        if any(job.cache.missing(cell, month) for cell in box)
-    ]
-    for number, (box, month) in enumerate(tasks, 1):
-        with job.cache.lock(f"opendap-{box[0].label}-{month.start:%Y-%m}"):
-            wanted = [cell for cell in box if cell not in job.refused]
-            lacking = [(c, hole) for c in wanted for hole in job.cache.missing(c, month)]
-            days = sorted({day for _, hole in lacking for day in hole.days()})
-            fetch = partial(opendap.fetch_day, job.client, addresses, box)
-            by_day = dict(zip(days, job.in_parallel(fetch, days), strict=True))
-            for cell, hole in lacking:
-                values = np.hstack([by_day[day][..., box.index(cell)] for day in hole.days()])
-                try:
-                    job.cache.add(cell, hole, *opendap.month_piece(values, hole, addresses))
-                except BadData as error:
-                    job.refused[cell] = f"MERRA-2's data were refused: {error}."
-        job.report("OPeNDAP: {} of {} months of a box", number, len(tasks))
+    if failure := _failure_of(partial(OpenCopy, client)):
+        raise LoginError(f"{refusal} {_UNREADABLE}: {failure}.")
+
+
+class _Fetching:
+    """The routes, for the cells of one job."""
+
+    def __init__(self, job: Download, cells: Sequence[Cell], neighbours: Sequence[Wanted]) -> None:
+        self.job = job
+        self.cells = cells
+        self.neighbours = neighbours
+        self._failure_of_copy: str | None = None
+
+    def left(self) -> list[Cell]:
+        return self.job.lacking(self.cells)
+
+    def with_account(self, first: str) -> None:
+        asker = from_giovanni.Asker(self.job)
+
+        def ask_giovanni() -> str:
+            return _failure_of(partial(asker.fill, self.left()))
+
+        order: list[tuple[str, Callable[[], str]]] = [
+            ("Giovanni", ask_giovanni),
+            ("The open copy", self._ask_the_copy),
+        ]
+        if first == routes.OPEN_COPY:
+            order.reverse()
+        for name, ask in order:
+            failure = ask() if self.left() else ""
+            holes = self.job.cache.holes(Wanted(cell, self.job.span) for cell in self.cells)
+            if not holes:
+                return
+            days = counted(sum(hole.hours // 24 for _, hole in holes), "day")
+            cause = self.job.client.redacted(failure or "it lacks them")
+            self.job.client.say(
+                f"{name} could not serve {days} of {counted(len(self.left()), 'cell')} ({cause})."
+            )
+        self._ask_opendap(asker)
+
+    def without_account(self, refusal: str) -> None:
+        """`refusal` says why the user's credentials were refused, if there are any."""
+        failure = self._ask_the_copy()
+        holes = {cell: self.job.cache.missing(cell, self.job.span) for cell in self.left()}
+        if holes and failure and refusal:
+            raise LoginError(f"{refusal} {_UNREADABLE}: {failure}.")
+        if holes and failure:
+            raise ServiceError(f"{_UNREADABLE}: {failure}. {ACCOUNT_IN_BRIEF}")
+        for *_, last_hole in holes.values():
+            _refuse_if_unpublished(last_hole, self.job.span, refusal or ACCOUNT_IN_BRIEF)
+        for cell, (hole, *later) in holes.items():
+            self.job.refused[cell] = (
+                f"MERRA-2's open copy lacks {hole}{' and later days' if later else ''}. Choose a "
+                f"`period` without those days. {refusal or ACCOUNT_IN_BRIEF}"
+            )
+
+    def _ask_the_copy(self) -> str:
+        """Returns what failed, if anything. A second call asks nothing."""
+        from windrel.sources.merra2 import from_open_copy
+
+        if self._failure_of_copy is None:
+            fill_from_copy = partial(from_open_copy.fill, self.job, self.left(), self.neighbours)
+            self._failure_of_copy = _failure_of(fill_from_copy)
+        return self._failure_of_copy
+
+    def _ask_opendap(self, asker: from_giovanni.Asker) -> None:
+        """A request costs the same for a small box as for a cell, so it brings neighbours too."""
+        from windrel.sources.merra2 import from_opendap
+
+        job = self.job
+        left = set(self.left())
+        cells = left | {cell for cell, span in self.neighbours if span == job.span}
+        message = "Falling back to OPeNDAP, which takes one request for each day."
+        if asker.is_down:
+            cost = run_notes.read(run_notes.FALLBACK_COST)
+            if not cost:
+                cost = routes.opendap_effort(job.cache, [Wanted(cell, job.span) for cell in cells])
+            message += (
+                f" If the other routes stay down, the whole run takes {cost}. What has arrived is "
+                "kept if you interrupt it."
+            )
+        job.client.say(message)
+
+        def try_giovanni_again() -> bool:
+            if not asker.has_recovered(self.cells[0]):
+                return False
+            with suppress(ServiceError):
+                asker.fill(self.cells)
+            return not self.left()
+
+        boxes = [box for box in clusters(cells) if left.intersection(box)]
+        from_opendap.fill(job, boxes, try_giovanni_again)
+
+
+def _failure_of(work: Callable[[], object]) -> str:
+    try:
+        work()
+    except ServiceError as error:
+        return str(error).rstrip(".")
+    return ""
+
+
+def _refuse_if_unpublished(hole: Span, span: Span, advice: str) -> None:
+    if hole.end == span.end and checks.is_recent(hole.start):
+        last_day = hole.start - DAY
+        raise checks.Unpublished(
+            f"`period` ends on {span.end}, but MERRA-2's open copy is published only up to "
+            f"{last_day}. End it there or earlier. {advice}",
+            last_day,
+        )

@@ -1,47 +1,104 @@
 """MERRA-2 from the Giovanni time-series service: one request per cell and component."""
 
+import re
+from collections.abc import Callable
+from datetime import date
 from functools import partial
 
 import numpy as np
 import requests
 
 from windrel.core.arrays import Array
-from windrel.core.errors import InputError
+from windrel.core.errors import InputError, ServiceError
 from windrel.sources import checks
 from windrel.sources.cache import hour_stamps
 from windrel.sources.grid import Cell
 from windrel.sources.http import Client, Garbled
+from windrel.sources.merra2.login import reason_in
+from windrel.sources.merra2.routes import GIOVANNI
 from windrel.sources.products import Span, base_url
 
 _ROW = np.dtype([("time", "datetime64[m]"), ("value", float)])
+_LONGEST_SENTENCE = 1_000  # characters
+
+
+class Declined(ServiceError):
+    """Giovanni has said why it does not serve, so asking again will not help."""
 
 
 def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
     """Hours that the reply lacks, or fills, are NaN."""
-    address = f"{base_url('GIOVANNI')}/timeseries"
-    columns = {}
-    for column, variable in (("u", "U50M"), ("v", "V50M")):
-        query = {
-            "data": f"M2T1NXSLV_5_12_4_{variable}",
-            "location": f"[{cell.lat:g},{cell.lon:g}]",
-            "time": f"{span.start}T00:00:00/{span.end}T23:59:59",
-        }
-        parse = partial(_parse, cell=cell, span=span, variable=variable)
-        values = client.get(
-            address, parse, signed=True, on_500=partial(check_token, client), params=query
-        )
-        columns[column] = values.astype(np.float32)
-    return checks.Piece(columns, {"route": "Giovanni", "address": address})
+    u, v = (_component(client, cell, span, variable) for variable in ("U50M", "V50M"))
+    return checks.Piece({"u": u, "v": v}, {"route": GIOVANNI, "address": _address("timeseries")})
+
+
+def answers(client: Client, cell: Cell, day: date) -> bool:
+    """Whether a single small request succeeds."""
+    try:
+        _component(client, cell, Span(day, day), "U50M", patient=False)
+    except ServiceError:
+        return False
+    return True
 
 
 def check_token(client: Client) -> None:
     """Giovanni may answer a token that it does not accept with 500, as in an outage."""
-    client.check_token(f"{base_url('GIOVANNI')}/quota")
+    client.check_token(_address("quota"))
 
 
-def _parse(reply: requests.Response, cell: Cell, span: Span, variable: str) -> Array:
+def _address(service: str) -> str:
+    return f"{base_url('GIOVANNI')}/{service}"
+
+
+def _component(
+    client: Client, cell: Cell, span: Span, variable: str, patient: bool = True
+) -> Array:
+    query = {
+        "data": f"M2T1NXSLV_5_12_4_{variable}",
+        "location": f"[{cell.lat:g},{cell.lon:g}]",
+        "time": f"{span.start}T00:00:00/{span.end}T23:59:59",
+    }
+    checks_first = {500: partial(check_token, client), 429: partial(_check_quota, client)}
+    values = client.get(
+        _address("timeseries"),
+        partial(_parse, cell=cell, span=span, variable=variable, redacted=client.redacted),
+        signed=True,
+        patient=patient,
+        on_status=checks_first if patient else None,
+        params=query,
+    )
+    return values.astype(np.float32)
+
+
+def _check_quota(client: Client) -> None:
+    """Status 429 may mean that the month's quota is spent, which no pause would mend."""
+    try:
+        used = client.get(
+            _address("quota"),
+            lambda reply: float(reply.json()["quota"]),
+            signed=True,
+            patient=False,
+        )
+    except (ServiceError, KeyError, TypeError, ValueError):
+        return
+    if used >= 1:
+        raise Declined("this account's monthly quota at Giovanni is spent")
+
+
+def _refuse_words(text: str) -> None:
+    """Giovanni may answer with status 200 and one sentence in place of the data."""
+    is_series = re.match(r"\w*(,\S|$)|Timestamp", text)
+    if not is_series and len(text) < _LONGEST_SENTENCE and text.isprintable():
+        raise Declined(f"it answered without data{reason_in(text)}")
+
+
+def _parse(
+    reply: requests.Response, cell: Cell, span: Span, variable: str, redacted: Callable[[str], str]
+) -> Array:
     """Lines of `key,value`, whose number varies, and then the table."""
-    lines = reply.content.decode(errors="replace").strip().splitlines()
+    text = reply.content.decode(errors="replace").strip()
+    _refuse_words(redacted(text))
+    lines = text.splitlines()
     try:
         table = next(at for at, line in enumerate(lines) if line.startswith("Timestamp"))
         about = dict(line.partition(",")[::2] for line in lines[:table])

@@ -20,16 +20,18 @@ from windrel.sources import trust
 
 HOST = "urs.earthdata.nasa.gov"
 _APPS = '"NASA GESDISC DATA ARCHIVE" (with its agreement) and "Hyrax in the Cloud"'
-NO_CREDENTIALS = f"""MERRA-2 needs a free NASA Earthdata login, and no credentials were found.
+NO_CREDENTIALS = f"""NASA's archive needs a free Earthdata login, and no credentials were found.
   1. Register at https://{HOST}.
   2. In your profile, under Applications, approve {_APPS}.
   3. Generate a token there and set EARTHDATA_TOKEN. EARTHDATA_USERNAME with EARTHDATA_PASSWORD,
-     or a netrc entry for {HOST}, work too.
-Or use NASA POWER, which needs no account: `source: power` (--source power)."""
+     or a netrc entry for {HOST}, work too."""
+ACCOUNT_IN_BRIEF = (
+    f"With a free account at https://{HOST}, and its token in EARTHDATA_TOKEN, windrel also asks "
+    "NASA's archive."
+)
 REFUSED = (
     "The Earthdata login was refused. Either the token is wrong or has expired (it lasts 60 "
-    f"days), or the GES DISC agreement is not accepted: at https://{HOST}, approve {_APPS}. "
-    "`source: power` (--source power) needs no account."
+    f"days), or the GES DISC agreement is not accepted: at https://{HOST}, approve {_APPS}."
 )
 
 
@@ -37,24 +39,27 @@ class LoginError(InputError):
     """The credentials are absent or refused."""
 
 
-def strategy() -> str:
-    """Where earthaccess will find credentials. Sends nothing, and never prompts."""
-    given = {
-        key: os.environ.get(f"EARTHDATA_{key}", "").strip()
-        for key in ("TOKEN", "USERNAME", "PASSWORD")
-    }
-    if given["TOKEN"] or (given["USERNAME"] and given["PASSWORD"]):
+def _given(name: str) -> str:
+    return os.environ.get(f"EARTHDATA_{name}", "").strip()
+
+
+def has_credentials() -> bool:
+    """Sends nothing, and never prompts."""
+    return bool(_given("TOKEN") or password_strategy())
+
+
+def password_strategy() -> str | None:
+    """Where earthaccess will find a name and a password, if anywhere."""
+    if _given("USERNAME") and _given("PASSWORD"):
         return "environment"
     path = os.environ.get("NETRC") or Path.home() / ("_netrc" if os.name == "nt" else ".netrc")
     try:
         login, _, password = netrc.netrc(path).hosts.get(HOST, ("", "", ""))
     except (netrc.NetrcParseError, UnicodeError):  # the parser's message may quote a password
-        raise LoginError(f"{path} is not a valid netrc file.\n{NO_CREDENTIALS}") from None
+        raise LoginError(f"{path} is not a valid netrc file.") from None
     except OSError:
-        login = password = ""
-    if not (login and password):
-        raise LoginError(NO_CREDENTIALS)
-    return "netrc"
+        return None
+    return "netrc" if login and password else None
 
 
 def reason_in(reply: str) -> str:
@@ -68,9 +73,24 @@ def reason_in(reply: str) -> str:
     return f', saying "{words}"' if words and not words.startswith("<") else ""
 
 
-def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
-    """`patiently` is given a function that asks the login service, and returns its reply."""
-    chosen = strategy()
+def earthdata_token(
+    patiently: Callable[[Any], Any] = lambda ask: ask(), by_password: bool = False
+) -> str:
+    """The token in EARTHDATA_TOKEN, or else the one that a password gets.
+
+    `patiently` is given a function that asks the login service, and returns its reply.
+    """
+    token = "" if by_password else _given("TOKEN")
+    token = token or _token_for_password(patiently)
+    if not re.fullmatch(r"[!-~]+", token):
+        raise LoginError("EARTHDATA_TOKEN holds spaces or odd characters. Copy the token again.")
+    return token
+
+
+def _token_for_password(patiently: Callable[[Any], Any]) -> str:
+    chosen = password_strategy()
+    if not chosen:
+        raise LoginError(NO_CREDENTIALS)
     import requests
     from earthaccess import Auth
     from earthaccess.exceptions import LoginAttemptFailure, LoginStrategyUnavailable
@@ -85,6 +105,8 @@ def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
             session = super().get_session(*arguments)
             post = session.post
             session.verify = trust.bundle()
+            # Without this, requests sends the netrc password too, and each failure counts twice.
+            session.auth = lambda request: request
 
             def patient_post(*words: Any, **keys: Any) -> Any:
                 replies.append(patiently(lambda: post(*words, **keys)))
@@ -93,10 +115,9 @@ def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
             session.post = patient_post
             return session
 
-    if not os.environ.get("EARTHDATA_TOKEN", "").strip():
-        os.environ.pop("EARTHDATA_TOKEN", None)  # earthaccess would prefer it to a password
+    given_token = os.environ.pop("EARTHDATA_TOKEN", None)  # which earthaccess would prefer
     try:
-        token = str(PatientAuth().login(strategy=chosen).token["access_token"]).strip()
+        return str(PatientAuth().login(strategy=chosen).token["access_token"]).strip()
     except LoginStrategyUnavailable:
         raise LoginError(NO_CREDENTIALS) from None
     except LoginAttemptFailure:
@@ -107,9 +128,9 @@ def earthdata_token(patiently: Callable[[Any], Any] = lambda ask: ask()) -> str:
         ) from None
     except (requests.RequestException, KeyError, TypeError) as error:
         raise ServiceError(f"It gave no token ({type(error).__name__}).") from None
-    if not re.fullmatch(r"[!-~]+", token):
-        raise LoginError("EARTHDATA_TOKEN holds spaces or odd characters. Copy the token again.")
-    return token
+    finally:
+        if given_token is not None:
+            os.environ["EARTHDATA_TOKEN"] = given_token
 
 
 def _reason(replies: list[Any]) -> str:

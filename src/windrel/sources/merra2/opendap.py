@@ -17,6 +17,7 @@ from windrel.sources import checks
 from windrel.sources.files.netcdf import open_netcdf
 from windrel.sources.grid import Cell
 from windrel.sources.http import Client, Garbled
+from windrel.sources.merra2.routes import OPENDAP
 from windrel.sources.products import DAY, Span, base_url
 
 _HOST = "opendap.earthdata.nasa.gov"
@@ -118,5 +119,5 @@ def month_piece(values: Array, span: Span, addresses: dict[date, str]) -> checks
     """One cell's checked piece, from its components over (component, hour)."""
     u, v = (checks.checked_values(part, np.nan, span).astype(np.float32) for part in values)
     granules = [addresses[day] for day in span.days()]
-    facts = {"route": "OPeNDAP", "address": granules[0].rpartition("/")[0], "granules": granules}
+    facts = {"route": OPENDAP, "address": granules[0].rpartition("/")[0], "granules": granules}
     return checks.Piece({"u": u, "v": v}, facts)

@@ -1,1 +1,1 @@
-"""NASA POWER, which needs no account."""
+"""NASA POWER's own hourly speeds, which it derives from MERRA-2."""

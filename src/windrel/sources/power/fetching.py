@@ -1,16 +1,19 @@
 """Fill the cache from POWER, one cell and year at a time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from windrel.core.errors import InputError
+from windrel.sources.cache import Wanted
 from windrel.sources.checks import BadData
 from windrel.sources.download import Download
 from windrel.sources.grid import Cell
 from windrel.sources.power import hourly
-from windrel.sources.products import Span
+from windrel.sources.products import Span, effort
 
 
-def fill(job: Download, cells: Sequence[Cell], neighbours: Iterable[Cell]) -> None:
+def fill(job: Download, cells: Sequence[Cell], neighbours: Sequence[Wanted]) -> None:
+    holes = [hole for cell in cells for hole in job.cache.missing(cell, job.span)]
+    job.announce(cells, effort("power", holes))
     refusals = []
 
     def one_year(task: tuple[Cell, Span]) -> None:

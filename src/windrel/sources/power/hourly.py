@@ -1,4 +1,4 @@
-"""Hourly WS50M from NASA POWER, which needs no account: a year per request."""
+"""Hourly WS50M from NASA POWER: a year per request."""
 
 from functools import partial
 
