@@ -15,6 +15,7 @@ NAMES = (
     "access",
     "claims",
     "coverage",
+    "comparisons",
     "library",
     "download",
     "cluster",

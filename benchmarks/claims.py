@@ -46,6 +46,13 @@ def measured_sites() -> dict[str, pd.Series]:
     return found
 
 
+def source_of(site: str, kind: str) -> str:
+    if kind == "measured":
+        return kind
+    others = {"New York Bight": "ERA5", "Kelmarsh": "ERA5", "North Sea": "modelled"}
+    return others.get(site, "MERRA-2")
+
+
 def measure() -> Iterator[Figure]:
     hourly = {"modelled": modelled_sites(), "measured": measured_sites()}
     trials = [
@@ -56,10 +63,12 @@ def measure() -> Iterator[Figure]:
         study = load_study(shipped_studies()[f"paper-{paper}"])
         settings = [study.setting(key) for key in ("generator", "options", "seed")]
         with collected_warnings():
-            table = claims_table(
-                study.paper, [(*site, kind) for site in records.items()], *settings
-            )
+            sites = [(site, speed, source_of(site, kind)) for site, speed in records.items()]
+            table = claims_table(study.paper, sites, *settings)
         for claim, rows in table.dropna(subset="verdict").groupby("claim", sort=False):
             fails = (rows.verdict == "fails").sum()
             about = f"{len(rows)} {kind}, fails at {fails}, median {rows.value.median():.3g}"
             yield Figure(f"{claim} ({about}): holds at", rows.holds.sum())
+            for remark, same in rows.groupby(rows.statement.str.partition(". ")[2]):
+                if remark and paper != "second-order":
+                    yield Figure(f"    {remark}", len(same))

@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from benchmarks.known_wind import coverage
 from benchmarks.measuring import Figure
 
-YEARS = (10, 2)
+YEARS = (10, 5, 2)
 SERIES = 200
 
 

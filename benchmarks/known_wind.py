@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from windrel import MarkovModel, StateSpace, estimate_generator
-from windrel.analyses.uncertainty.compute import REPLICATES, bootstrap
 from windrel.core.chain import Chain
 from windrel.core.errors import collected_warnings
+from windrel.stats.bootstrap import REPLICATES, bootstrap
 
 SPACE = StateSpace(2, 8, cut_in=4, cut_out=None)
 # Three memories, in hours, with their weights: gusts, weather systems and spells of weeks.

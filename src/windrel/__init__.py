@@ -7,6 +7,7 @@ from windrel.core.errors import InputError, WindrelWarning
 
 if TYPE_CHECKING:
     from windrel.api.access import job_access
+    from windrel.api.comparing import compare_rates
     from windrel.api.downloading import download
     from windrel.api.droughts import find_droughts
     from windrel.api.plotting import plot_indicators
@@ -28,6 +29,7 @@ __all__ = [
     "SemiMarkovModel",
     "StateSpace",
     "WindrelWarning",
+    "compare_rates",
     "correct_wind",
     "count_stops",
     "download",
@@ -45,6 +47,7 @@ __all__ = [
 # Loaded on first use, so that the command line and small jobs start without pandas or numba.
 _HOMES = {
     "Results": "api.results",
+    "compare_rates": "api.comparing",
     "correct_wind": "api.wind",
     "count_stops": "api.wind",
     "download": "api.downloading",

@@ -16,22 +16,24 @@ import pytest
 from support.data import wind
 from support.running import write_study
 from support.steps import InMemory
-from windrel.analyses.uncertainty.compute import bootstrap
 from windrel.models.semi_markov import years
 from windrel.report.summary import print_summary
+from windrel.stats.bootstrap import bootstrap
+from windrel.stats.differences import differences
 from windrel.stats.jobs import synthetic
 
 SEED = int(os.environ.get("TOGETHER_SEED", "0"))
 FEATURES = (
     *("period", "months", "reference", "resample", "hub_height", "hourly"),
     *("power", "log", "farm", "dead", "waves", "no_wind"),
+    *("compare", "sensitivity", "initial"),
 )
 NEEDS = {"log": {"power"}, "dead": {"power"}, "no_wind": {"power"}}
 # Beside the first of these, the others have little or nothing to do.
 HIDES = {"no_wind": set(FEATURES), "hourly": {"log", "dead"}, "resample": {"log", "dead"}}
 START, DAYS = pd.Timestamp("2020-11-01"), 120
 TURBINES = ("T1", "T2", "T3")
-SLOW_STEPS = ("fit_semi_markov", "assess_access")
+SLOW_STEPS = ("fit_semi_markov", "assess_access", "sweep_memory")
 
 
 def tried_pairs(chosen):
@@ -103,7 +105,7 @@ class Case:
 
     def name(self, turbine):
         return (
-            {"T1": "WTG 9", "T2": "WTG 07", "T3": "WTG 1"}[turbine]
+            {"T1": "WTG 9", "T2": "WTG 07", "T3": "WTG 1"}.get(turbine, turbine)
             if self.is_disguised
             else turbine
         )
@@ -156,6 +158,16 @@ class Case:
             study["resample"] = "1h"
         if "hub_height" in self:
             study["turbine"]["hub_height"] = 80
+        if "compare" in self and "farm" in self:
+            study["compare"] = self.name("T1")
+        elif "compare" in self:
+            study["sites"].append(site | {"name": "Late", "period": {"start": "2020-12-10"}})
+            study["compare"] = [["Late", self.name("T1")]]
+        if "sensitivity" in self:
+            study["sensitivity"] = {"cut_in": [3, 4], "resample": ["1h"], "memory": [1]}
+            study["semi_markov"] |= {"trajectories": 2, "horizon": 2}
+        if "initial" in self:
+            study["markov"]["initial"] = {"low": [1, 2]}
         if "waves" in self:
             study["planning"] = {"jobs": [{"name": "Visit", "duration_h": 6, "max_wave": 1.5}]}
         return study
@@ -173,14 +185,14 @@ class Case:
 
 def assert_same(whole, site, quick, its_name):
     """Every number that the `quick` run has of the site is that of the `whole` one."""
-    for name in quick.names - {"notes", "provenance", "models", "access"}:
+    for name in quick.names - {"notes", "provenance", "models", "access", "memories"}:
         if "site" in quick[name] and not name.startswith("fleet"):
             one, other = whole.of(name, [site]), quick.of(name, [its_name])
             if "model" in one:
                 one = one[one.model == "observed"]
             other = other.select_dtypes("number").reset_index(drop=True)
-            if name == "long_run":
-                other = other.drop(columns=["lower", "upper"])
+            if name in ("long_run", "sensitivity", "initial_laws"):  # only `whole` has their bounds
+                other = other.drop(columns=other.filter(regex="lower|upper").columns)
             one = one[other.columns].reset_index(drop=True)
             pd.testing.assert_frame_equal(one, other, rtol=1e-9, check_dtype=False, obj=name)
 
@@ -209,10 +221,19 @@ def check_sums_and_intervals(results):
             stem = lower.removesuffix("lower")
             named = (stem[:-1], *(stem + end for end in ("h", "per_year", "mean_h", "p50_h")))
             estimate = table[
-                next(each for each in (*named, "value", "probability") if each in table)
+                next(
+                    each for each in (*named, "value", "probability", "difference") if each in table
+                )
             ]
             outside = (estimate < table[lower] - 1e-9) | (estimate > table[f"{stem}upper"] + 1e-9)
             assert not outside.any(), table[outside].T
+    if "differences" in results:
+        rows = results["differences"].dropna(subset="p_value")
+        assert ((rows.p_value < 0.05) == (rows.lower * rows.upper > 0)).all()
+        values = results["long_run"].set_index(["site", "indicator"]).value
+        for row in rows.itertuples():
+            expected = values[row.site, row.indicator] - values[row.other, row.indicator]
+            assert row.difference == pytest.approx(expected)
     moves = results["matrices"].groupby(["site", "from_state"]).transition.sum(min_count=1)
     assert np.allclose(moves.dropna(), 1)
     for row in results["turbine_availability"].itertuples() if "downtime" in results else ():
@@ -237,6 +258,7 @@ def test_features_together(tmp_path, features, monkeypatch):
     monkeypatch.setattr(years, "_MOST_STEPS", 0)  # so that a model draws only eight years
     monkeypatch.setattr(synthetic, "_MOST_STEPS", 0)
     monkeypatch.setattr(bootstrap, "__defaults__", (100, None))
+    monkeypatch.setattr(differences, "__defaults__", (20,))
     case = Case(features)
     whole = replace(case, is_quick=False).run(tmp_path / "whole")
     whole.present()
@@ -246,7 +268,8 @@ def test_features_together(tmp_path, features, monkeypatch):
     assert results["notes"].query("level == 'failed'").empty
     check_sums_and_intervals(results)
     if "dead" in case and "log" in case and not features & HIDES.keys():
-        assert results["turbine_availability"].time_based.iloc[-1] == 0
+        dead = "T3" if "farm" in case else "T1"
+        assert results.of("turbine_availability", [dead]).time_based.item() == 0
 
     disguised = replace(case, drops_blank_rows=True, is_disguised=True)
     other = disguised.run(tmp_path / "disguised").tables()
@@ -257,6 +280,7 @@ def test_features_together(tmp_path, features, monkeypatch):
     if "farm" in case:
         study = case.study()
         del study["sites"][0]["each"]
+        study.pop("compare", None)
         study["sites"][0] |= {"name": "T2", "where": {"turbine": "T2"}}
         alone = InMemory(write_study(tmp_path / "whole", "alone", **study), SLOW_STEPS).tables()
         assert_same(results, "T2", alone, "T2")

@@ -25,7 +25,6 @@ from windrel.analyses.markov.compute import say_rounding
 from windrel.analyses.planning.window_skill import window_skill
 from windrel.analyses.planning.windows import window_table
 from windrel.analyses.skill.compute import _score_tables
-from windrel.analyses.uncertainty.compute import bootstrap
 from windrel.core.chain import Chain
 from windrel.core.errors import WindrelWarning, collected_warnings
 from windrel.core.states import StateSpace
@@ -33,6 +32,7 @@ from windrel.models.markov.model import MarkovModel
 from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.sources.curves.catalogue import catalogue_curve
 from windrel.sources.curves.curve import rated_curve
+from windrel.stats.bootstrap import bootstrap
 from windrel.stats.observed import observed_curves
 from windrel.stats.waiting import monthly
 
@@ -120,7 +120,8 @@ def test_mean_times_with_tiny_rates(rate):
 
 def test_the_bootstraps_level_is_95_percent():
     resampled = bootstrap(Chain.of(record("merra2-ne"), WIDE), "holding", 0, 20)
-    assert resampled.interval(np.arange(1.0, 10_000)) == pytest.approx([250, 9_750], abs=15)
+    # Its 18 years give t = 2.11, beyond which the normal law has 1.74%.
+    assert resampled.interval(np.arange(1.0, 10_000)) == pytest.approx([174, 9_826], abs=2)
 
 
 def test_the_skill_intervals_level_is_95_percent():

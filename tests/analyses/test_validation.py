@@ -3,9 +3,11 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 from support import plain
-from support.data import NARROW, WIDE, fitted, in_states, record, unit_space, wind
+from support.data import NARROW, ROOT, WIDE, fitted, in_states, record, unit_space, wind
+from support.running import analysed
 from windrel import SemiMarkovModel
 from windrel.core.autocorrelation import Autocorrelation
 from windrel.core.chain import Chain
@@ -137,3 +139,22 @@ def test_gaps_that_follow_calms_do_not_blame_a_sound_model():
     reliability = validation.observed[list(validation.rows).index(1), 1]
     # Work ends with a chance of 0.2 in each step. The standard error is at most 0.005.
     np.testing.assert_allclose(reliability, 0.8 ** np.arange(11), atol=0.015)
+
+
+def test_the_papers_measure_is_over_its_twelve_curves_and_only_in_its_states(tmp_path):
+    paper = yaml.safe_load((ROOT / "config/studies/paper-indexed.yaml").read_text())
+    results = analysed(
+        tmp_path,
+        record("mast-ranked")[:40_000],
+        states=paper["states"],
+        turbine={"cut_in": 2, "cut_out": None},
+        analyses=["validation"],
+        semi_markov={"models": ["indexed"], "memory": 2, "trajectories": 4, "horizon": 10},
+    )
+    found = results["model_comparison"].dropna(subset="paper_rmse_percent").set_index("indicator")
+    assert found.conditioning.tolist() == ["indexed"] * 3
+    for plot in paper["plots"][1:]:
+        curves = results["validation"].merge(pd.DataFrame(plot["conditions"]))
+        curves = curves[(curves.indicator == plot["indicators"]) & (curves.lead > 0)]
+        expected = 100 * (curves.rmse**2).mean() ** 0.5 / curves.observed.mean()
+        assert found.paper_rmse_percent[plot["indicators"]] == pytest.approx(expected)

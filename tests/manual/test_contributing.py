@@ -12,8 +12,7 @@ from support.data import ROOT, wind, write_wind
 from support.running import jobs, snakemake, table, write_study
 
 
-@pytest.mark.slow
-def test_a_folder_a_rule_and_a_script_add_an_analysis(tmp_path, monkeypatch):
+def cloned(tmp_path, monkeypatch):
     clone = tmp_path / "clone"
     for folder in ("src/windrel", "scripts", "workflow", "config", "envs"):
         shutil.copytree(ROOT / folder, clone / folder)
@@ -22,6 +21,12 @@ def test_a_folder_a_rule_and_a_script_add_an_analysis(tmp_path, monkeypatch):
     monkeypatch.setattr(
         running, "SNAKEMAKE", [*running.SNAKEMAKE, "-s", clone / "workflow/Snakefile"]
     )
+    return clone
+
+
+@pytest.mark.slow
+def test_a_folder_a_rule_and_a_script_add_an_analysis(tmp_path, monkeypatch):
+    clone = cloned(tmp_path, monkeypatch)
     page = (ROOT / "docs/contributing.md").read_text()
     (clone / "src/windrel/analyses/ramps").mkdir()
     for name, text in re.findall(r"(?s)```(?:py|snakemake)\n# (\S+)\n(.*?)```", page):
@@ -46,3 +51,24 @@ def test_a_folder_a_rule_and_a_script_add_an_analysis(tmp_path, monkeypatch):
     assert table(results, "ramps")["count"].sum() == steep.sum() > 0
     assert (results / "figures" / "jumps.png").stat().st_size > 5_000
     assert f"The wind ramps {steep.sum()} times" in (results / "report.html").read_text()
+
+
+@pytest.mark.slow
+def test_one_entry_adds_an_indicator_and_its_panel(tmp_path, monkeypatch):
+    clone = cloned(tmp_path, monkeypatch)
+    file = clone / "src/windrel/core/indicators.py"
+    entries = (
+        '    "down": Indicator("Down", "probability", lambda x: 1 - x["availability"]),\n'
+        '    "net": Indicator("Net", "rate", lambda x: x["rocor"] - x["rocof"]),\n'
+    )
+    file.write_text(
+        file.read_text().replace('    "mean_up_h": Ind', entries + '    "mean_up_h": Ind')
+    )
+    plot = {"name": "new", "kind": "indicators", "initial_state": 2, "indicators": ["down", "net"]}
+    sites = [{"file": write_wind(tmp_path / "a.csv", wind(2_000)).name}]
+    write_study(tmp_path, sites=sites, analyses=["markov"], plots=[plot | {"formats": "svg"}])
+    snakemake(tmp_path, studies="study.yaml")
+    curves = table(tmp_path / "results" / "study", "indicators").dropna(subset="down")
+    np.testing.assert_allclose(curves.down + curves.availability, 1)
+    drawing = (tmp_path / "results/study/figures/new.svg").read_text()
+    assert "Down" in drawing and re.search(">\u22120\\.\\d+<", drawing)  # the axis goes below 0

@@ -76,7 +76,7 @@ class InMemory:
         step = analysis.function("compute", rule)
         given = {key: self.settings._value(key) for key in KEYS[rule] if key != "batch_of_site"}
         inputs = set(signature(step).parameters) - set(given) - {"name", "say"}
-        if analysis.across_sites:
+        if "batch_of_site" in KEYS[rule]:
             given |= {key: self._of_every_site(OF_EVERY_SITE[key]) for key in inputs}
             self._run(analysis, step, EVERY_SITE, given)
             return
@@ -132,25 +132,29 @@ class InMemory:
         """Write the extracts, the figures and the page."""
         from windrel.report.drawing import draw_figures
         from windrel.report.extracts import write_extracts
+        from windrel.report.methods import write_methods
         from windrel.report.page import write_report
 
         plan, folder = self.plan, self.folder
         study = plan.study
+        notes = [note for own in self.notes.values() for note in own.values()]
         for group in plan.extract_groups.values():
             names = [
                 f"{e.name}.{kind}" for e in group.choices for kind in ("parquet", "csv", "tex")
             ]
             paths = [folder / "tables" / name for name in names]
             read = StudyTables(folder / "tables", group.tables)
-            write_extracts(read, paths, group.choices, study.paper, study.first_state)
+            write_extracts(read, notes, paths, group.choices, study.paper, study.first_state)
         for group in plan.figure_groups.values():
             paths = [folder / file for plot in group.choices for file in figure_files(plot)]
             read = StudyTables(folder / "tables", group.tables)
             draw_figures(read, paths, group.choices, study.look())
+        ran = [analysis.name for analysis in plan.analyses]
+        write_methods(self.tables(), folder / "methods.md", ran)
         if study.figures:
             pictures = [folder / picture_file(plot) for plot in plan.plots]
             page = folder / "report.html"
-            write_report(self.tables(), pictures, folder / "settings.yaml", page, plan.plots)
+            write_report(self.tables(), pictures, folder / "settings.yaml", page, plan.plots, ran)
 
     def tables(self):
         return StudyTables(self.folder / "tables", self.plan.study.tables() + self.plan.extracts())

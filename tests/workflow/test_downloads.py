@@ -79,7 +79,8 @@ def test_the_copy_and_giovanni_give_the_same_tables(nasa, copy, tmp_path, monkey
     monkeypatch.setenv("EARTHDATA_TOKEN", TOKEN)
     monkeypatch.setenv("WINDREL_ZARR_URL", "http://127.0.0.1:9")
     snakemake(tmp_path, studies="study.yaml", results="by_giovanni", cache="other")
-    files = list(tmp_path.glob("by_copy/study/tables/*.parquet"))
+    files = tmp_path.glob("by_copy/study/tables/*.parquet")
+    files = [file for file in files if file.stem != "provenance"]  # which names the route
     assert len(files) > 5
     for file in files:
         other = table(tmp_path / "by_giovanni" / "study", file.stem)

@@ -10,10 +10,10 @@ from PIL import Image
 from support.data import ROOT, WIDE, record, wind, write_wind
 from support.running import analysed, snakemake, windrel, write_study
 from windrel import InputError, MarkovModel, open_results
-from windrel.analyses.uncertainty.compute import bootstrap
 from windrel.core.chain import Chain
 from windrel.plotting.palette import LINE_COLOURS, site_look
 from windrel.report.latex import latex_table
+from windrel.stats.bootstrap import bootstrap
 from windrel.study.loading import load_study, study_from
 
 MAST = str(ROOT / "resources/samples/mast.parquet")
@@ -86,7 +86,7 @@ def test_the_extracts_have_intervals_units_and_escaped_text(results):
     np.testing.assert_allclose(sheet[["tmr", "tmr_lower"]], tmr[["value", "lower"]])
     assert "tmr_upper in 1/h" in sheet.units[0]
     latex = (results.folder / "tables/rates.tex").read_text()
-    assert r"W\_nt\&r 100\% & " in latex and f"& {tmr.value.iloc[0]:.3f} &" in latex
+    assert r"W\_nt\&r 100\% & " in latex and f"{tmr.value.iloc[0]:.3f}" in latex
     times = results["times"].query("initial_state == 3")
     assert ((times.mttf_h_lower < times.mttf_h) & (times.mttf_h < times.mttf_h_upper)).all()
 
@@ -108,7 +108,7 @@ def test_the_cheaper_refit_of_many_states_gives_intervals_like_the_full_one(monk
     chain = Chain.of(record("merra2-ne")["2010":"2013"], WIDE)
     fitted = MarkovModel.fit(record("merra2-ne")["2010":"2013"], WIDE).generator
     full = bootstrap(chain, "mle", 0, 100).long_run()
-    monkeypatch.setattr("windrel.analyses.uncertainty.compute._MOST_STATES_FOR_EM", 5)
+    monkeypatch.setattr("windrel.stats.bootstrap._MOST_STATES_FOR_EM", 5)
     with pytest.warns(UserWarning, match="cheaper refit"):
         cheap = bootstrap(chain, "mle", 0, 100, fitted).long_run()
     for name in ("availability", "rocof", "tmr"):

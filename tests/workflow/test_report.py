@@ -246,6 +246,7 @@ def test_a_thousand_sites(done, tmp_path):
     names = [f"Site {number}" for number in range(1_000)]
     (tmp_path / "tables").mkdir()
     tables = ["sites", "provenance", "notes", "account", "stops", "stop_bases", "stop_months"]
+    tables += ["long_term", "generators"]
     for name in tables:
         whole = pq.read_table(done / "tables" / f"{name}.parquet")
         own = whole.filter(pc.field("site") == NAMES[0])
@@ -257,7 +258,7 @@ def test_a_thousand_sites(done, tmp_path):
     settings |= {"sites": [{"name": name} for name in names], "extracts": []}
     write_study(tmp_path, "settings", **settings)
     results = StudyTables(tmp_path / "tables", tables)
-    write_report(results, [], tmp_path / "settings.yaml", tmp_path / "report.html", [])
+    write_report(results, [], tmp_path / "settings.yaml", tmp_path / "report.html", [], [])
     with opened(tmp_path / "report.html") as page:
         found(page, "#comparison input")[998].send_keys(Keys.SPACE, Keys.DOWN)
         assert field(page, "name") == "Site 999" and len(found(page, "canvas")) == 3

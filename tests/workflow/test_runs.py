@@ -111,7 +111,7 @@ def test_a_setting_reruns_only_what_depends_on_it_and_is_named(done, change, exp
         said = snakemake(done, "--dry-run", studies="study.yaml")
     finally:
         write_study(done, **SETTINGS)
-    assert set(jobs(said)) - {"join_tables"} == expected
+    assert set(jobs(said)) - {"join_tables", "write_methods"} == expected
     assert said.count("Changed since") == 1 and f"the last run of study: {named}" in said
 
 
@@ -123,7 +123,7 @@ def test_changed_library_code_reruns_the_work(done, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", f"{tmp_path}{os.pathsep}{os.environ['PYTHONPATH']}")
     with (tmp_path / "windrel/analyses/markov/figures.py").open("a") as file:
         file.write("# changed\n")
-    assert jobs(snakemake(done, "--dry-run", studies="study.yaml")) == {}
+    assert jobs(snakemake(done, "--dry-run", studies="study.yaml")) == {"write_methods": 1}
     with (tmp_path / "windrel/models/semi_markov/sampler.py").open("a") as file:
         file.write("# changed\n")
     assert "validate_by_monte_carlo" in jobs(snakemake(done, "--dry-run", studies="study.yaml"))

@@ -78,7 +78,7 @@ def test_the_graph_is_the_science(tmp_path):
     arrows = {(names[one], names[other]) for one, other in re.findall(r"(\d+) -> (\d+)", dot)}
     chain = ["download_sites", "clean_site", "discretise", "estimate_generators"]
     assert set(pairwise([*chain, "evaluate_indicators", "join_markov"])) <= arrows
-    assert ("clean_site", "estimate_generators") not in arrows and len(arrows) <= 32
+    assert ("clean_site", "estimate_generators") not in arrows and len(arrows) <= 34
     assert not any("settings" in name for name in names.values())
 
 

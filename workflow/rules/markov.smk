@@ -4,7 +4,7 @@
 rule discretise:
     """Sort the speeds into states."""
     input:
-        settings=settings_of("discretise", "space"),
+        settings=settings_of("discretise", "space", "splitting_cuts"),
         record=rules.clean_site.output.record,
     output:
         chain=f"{BATCH}/discretise/chain.zip",

@@ -29,6 +29,7 @@ for study, plan in PLANS.items():
             input:
                 settings=settings_of(f"extract_tables/{name}", "extracts", "paper", "first_state"),
                 tables=[f"{TABLES}/{table}.parquet" for table in group.tables],
+                notes=[f"{STUDY}/{file}" for file in group.notes],
             output:
                 expand(
                     f"{TABLES}/{{name}}.{{kind}}",
@@ -79,10 +80,26 @@ for study, plan in PLANS.items():
                 "../../scripts/draw_figures.py"
 
 
+rule write_methods:
+    """Write one paragraph on what the study ran, for a paper."""
+    input:
+        settings=settings_of("write_methods", "analyses_run"),
+        tables=in_study(lambda plan: plan.tables_of_methods()),
+    output:
+        methods=f"{STUDY}/methods.md",
+    log:
+        f"{LOGS}/write_methods.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/write_methods.py"
+
+
 rule write_report:
     """Write the study's page."""
     input:
-        settings=settings_of("write_report", "plots"),
+        settings=settings_of("write_report", "plots", "analyses_run"),
         study=rules.join_notes.output.study,
         tables=in_study(lambda plan: plan.table_files()),
         figures=in_study(lambda plan: map(picture_file, plan.plots)),
@@ -104,6 +121,7 @@ rule check_results:
         notes=rules.join_notes.output.notes,
         generators=f"{TABLES}/generators.parquet",
         models=in_study(lambda plan: plan.model_files()),
+        methods=in_study(lambda plan: plan.methods_file),
         last=in_study(lambda plan: ["report.html"] if plan.study.figures else plan.table_files()),
     output:
         contents=f"{STUDY}/work/contents.txt",

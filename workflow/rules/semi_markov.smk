@@ -42,10 +42,7 @@ rule validate_by_monte_carlo:
         ENVIRONMENT
     resources:
         mem_mb=memory(900, more=lambda size: 100 * size.steps + 0.15 * size.leads),
-        runtime=minutes(
-            seconds_per_site=5,
-            more=lambda size: size.trajectories * (20 * size.steps + size.leads / 100),
-        ),
+        runtime=minutes(seconds_per_site=5, more=lambda size: size.validation_s),
     script:
         "../../scripts/validate_by_monte_carlo.py"
 

@@ -11,7 +11,6 @@ from typing import Any, Literal, NamedTuple
 
 from windrel.core.fields import Strict
 from windrel.core.names import ModelName
-from windrel.core.states import StateSpace
 from windrel.core.storage import PACKAGE
 from windrel.core.tables import TableSpec
 from windrel.plotting.choices import Plot
@@ -24,14 +23,16 @@ Outputs = dict[str, Any]
 class Drawing(NamedTuple):
     """A kind of figure. The function of its name in the folder's figures.py draws it.
 
-    The caption may hold {site} and {state}. The standard set has the figure if the study's sites
-    are as `standard` says, once for each of the `variants` of its Plot.
+    The caption may hold {site}, {state} and {start}, which is a state or a law in words. The
+    standard set has the figure if the study's sites are as `standard` says, once for each of the
+    `variants` that the study calls for. `width_mm` is its width, unless the Plot sets one.
     """
 
     caption: str | Callable[[Plot], str]
     one_site: bool = False
     standard: Literal["few", "located", "many", "any", "never"] = "few"
-    variants: Callable[[StateSpace], list[dict[str, Any]]] = lambda _: [{}]
+    variants: Callable[[Any], list[dict[str, Any]]] = lambda study: [{}]
+    width_mm: float | None = None
 
 
 @dataclass(frozen=True)
@@ -74,12 +75,14 @@ class Analysis:
     requires: tuple[str, ...] = ()  # other analyses
     in_headline: bool = False  # whether it is charted for many sites too
     in_summary: bool = False  # whether the command prints its findings, if they are few
+    is_comparison: bool = False  # whether the page leads with it, and shows its tables as extracts
     reads_waves: bool = False
     check: Callable[[Any], None] = lambda study: None  # raises ValueError if a study cannot have it
     models: tuple[ModelName, ...] = ()  # to be fitted, whatever the study chooses
     figures: dict[str, Drawing] = field(default_factory=dict)
     extracts: dict[str, str] = field(default_factory=dict)
     shown: dict[str, str] = field(default_factory=dict)
+    method: str = ""  # what methods.md says of it
     shown_columns: dict[str, dict[str, str]] = field(default_factory=dict)  # with their headings
 
     @property

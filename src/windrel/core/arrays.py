@@ -73,3 +73,9 @@ def latched(on: Array, off: Array) -> Array:
 def denser_at_first(length: int, count: int, power: float = 2) -> Array:
     """At most `count` positions along a curve, closest together at its start, where it bends."""
     return np.unique(np.rint(np.linspace(0, 1, count) ** power * (length - 1)).astype(int))
+
+
+def time_grid(horizon_h: float, step_h: float) -> Array:
+    """Hours from 0 in these steps, with the horizon itself as the last."""
+    times = np.arange(int(horizon_h / step_h + 1e-9) + 1) * step_h
+    return np.union1d(times.round(12), [round(horizon_h, 12)])

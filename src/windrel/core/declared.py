@@ -14,6 +14,7 @@ class Declared(NamedTuple):
         height, elevation: In metres: the sensor's above the ground, and the ground's.
         coordinates: The latitude and the longitude, in degrees.
         turbine: The name of the turbine that the data are of.
+        credit, recognised_as: Whom the source credits, and the name of its format.
         modelled: Whether the wind comes from a weather model.
         sampling: "mean" or "spot".
         ten_minute_roughness: That of the finer values, if the speeds are their means.
@@ -29,6 +30,8 @@ class Declared(NamedTuple):
     elevation: float | None = None
     coordinates: Sequence[float] | None = None
     turbine: str | None = None
+    credit: str = ""
+    recognised_as: str = ""
     modelled: bool | None = None
     sampling: str | None = None
     ten_minute_roughness: float | None = None

@@ -115,6 +115,12 @@ def listing(items: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + rest
 
 
+def joined_by_and(items: Iterable[object], conjunction: str = "and") -> str:
+    """`a`, `a and b`, or `a, b and c`."""
+    *others, last = map(str, items)
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
 def sites_in_words(sites: list[str], total: int, is_farm: bool, most: int = 4) -> str:
     """Some of a study's `total` sites by name, or all of them in two words."""
     if len(sites) == total > 1:

@@ -24,6 +24,15 @@ class Indicator(NamedTuple):
     def unit(self) -> str:
         return {"rate": "1/h", "time": "h"}.get(self.kind, "")
 
+    @property
+    def label_with_unit(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    @property
+    def in_words(self) -> str:
+        """The label within a sentence, where only an abbreviation keeps its capitals."""
+        return self.label if self.label.isupper() else self.label.lower()
+
 
 INDICATORS = {
     "availability": Indicator("Availability", "probability"),
@@ -45,8 +54,9 @@ INDICATORS = {
 }
 CURVES = tuple(name for name, each in INDICATORS.items() if each.curve)
 LONG_RUN = tuple(name for name, each in INDICATORS.items() if each.in_long_run)
-PROBABILITIES = tuple(name for name in CURVES if INDICATORS[name].kind == "probability")
+PROBABILITIES = ("availability", "reliability", "maintainability")  # those that a record shows
 RATES = tuple(name for name in CURVES if INDICATORS[name].kind == "rate")
+LEADING = ("availability", "rocof", "tmr")  # what a short answer gives of the long run
 
 if TYPE_CHECKING:
     CurveName = str

@@ -12,6 +12,7 @@ TRAJECTORIES = 100_000
 SIMULATED_STEPS = 4_000_000_000  # held in memory at once, one byte each
 MEMORY = 30  # m of the indexed model
 PREVIOUS_DURATIONS = 200  # previous durations that the second-order model tells apart
+COMBINATIONS = 200  # of a sweep
 TURBINES = 2_000  # in one file
 SITES = 250_000
 STUDY_BYTES = 50_000_000

@@ -26,7 +26,7 @@ _REMEMBERED = Path("work", "written.txt")
 def mark_for(path: Path) -> str:
     """The mark of a file that lies in a study's folder, or in one of its subfolders."""
     place = path.absolute().parts
-    depth = 2 if path.suffix in (".html", ".yaml") else 3
+    depth = 2 if path.suffix in (".html", ".md", ".yaml") else 3
     return f"windrel:{digest(place[-depth:])[:16]}"
 
 

@@ -24,3 +24,14 @@ TEN_MINUTES_H = 0.17  # with room for rounding; a longer step hides a turbine's 
 MAX_SPEED = 50.0
 HOURS_PER_YEAR = 8_766.0
 TURBINE_LABEL = "the turbine's own power"  # the best basis, in words
+MODEL_LABELS = {
+    "markov": "Markov",
+    "first_order": "first-order",
+    "second_order": "second-order",
+    "indexed": "indexed",
+    "seasonal": "seasonal",
+    "speed": "speed",
+    "unweighted": "indexed without fading",
+    "observed": "record",
+}
+COLUMN_MM = 90  # the width of one column of a journal

@@ -14,6 +14,12 @@ LASTEM_STATES: dict[str, Any] = {
 LASTEM = "Lastem"
 LASTEM_DAYS = (date(2006, 10, 25), date(2011, 6, 28))
 LASTEM_COUNTS = (1_135, 55_407, 92_659, 49_347, 18_031, 7_397, 3_698, 1_874)  # their table 1
+# The (state, index, backward time) of the curves in the indexed paper's tables 2 to 4, from 0.
+INDEXED_CURVES = {
+    "availability": ((2, 2, 1), (2, 2, 3), (2, 1, 1), (2, 1, 3)),
+    "reliability": ((2, 1, 1), (2, 1, 2), (2, 3, 1), (2, 3, 3)),
+    "maintainability": ((1, 1, 1), (1, 1, 3), (1, 3, 1), (1, 3, 3)),
+}
 
 
 class Paper(NamedTuple):

@@ -12,6 +12,7 @@ from windrel import __version__
 from windrel.core.marks import mark_for
 from windrel.core.storage import atomic
 from windrel.core.tables import FORMAT_VERSION, TableSpec
+from windrel.core.versions import versions
 
 _TYPES = {
     "float": pa.float64(),
@@ -47,7 +48,7 @@ def described(
 ) -> dict[str, str]:
     """The schema metadata that every result table carries."""
     about = {"format_version": FORMAT_VERSION, "windrel_version": __version__}
-    about |= {"settings": settings, "provenance": provenance} | more
+    about |= {"versions": versions(), "settings": settings, "provenance": provenance} | more
     return {"windrel": json.dumps(about, default=str)}
 
 

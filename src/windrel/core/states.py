@@ -11,6 +11,8 @@ from windrel.core.arrays import Array, latched, tally
 from windrel.core.errors import InputError, whole_number
 
 GAP = -1
+DEFAULT_WIDTH = 2.0  # m/s
+DEFAULT_COUNT = 11
 
 
 class StateSpace:
@@ -50,10 +52,12 @@ class StateSpace:
         closed: str = "lower",
     ) -> None:
         if edges is None:
-            width = 2.0 if width is None else width
+            width = DEFAULT_WIDTH if width is None else width
             if not 0 < width < np.inf:
                 raise InputError(f"width must be above 0 m/s, not {width}.")
-            count = whole_number("count", 11 if count is None else count, 2, limits.STATES)
+            count = whole_number(
+                "count", DEFAULT_COUNT if count is None else count, 2, limits.STATES
+            )
             edges = np.arange(count) * width
         elif width is not None or count is not None:
             raise InputError("Give either `edges`, or `width` and `count`, but not both.")

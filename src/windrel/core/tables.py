@@ -50,4 +50,4 @@ SERIES = TableSpec(
     "own asks for it, and is then kept up to date until you delete it.",
 )
 # An extract could have these names before windrel had tables of them, and it still may.
-LATER_TABLES = ("series", "logged_causes")
+LATER_TABLES = ("series", "logged_causes", "differences", "sensitivity", "memories", "initial_laws")

@@ -1,11 +1,13 @@
 """Numbers as a reader sees them."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from windrel.core.errors import joined_by_and
 from windrel.core.names import HOURS_PER_YEAR
 
 NONE = "\u2013"
@@ -23,7 +25,9 @@ def shown(value: Any, form: str = ".3g") -> str:
         value = 0
     if form.endswith(".1f") and 0 < value < 0.05:  # not nothing
         form = ".1g"
-    return f"{value:,.0f}" if form == ".3g" and abs(value) >= 1_000 else format(value, form)
+    if form.endswith(".3g") and abs(value) >= 99.95:
+        return f"{value:,.0f}"
+    return format(value, form)
 
 
 def step_in_words(step_h: float) -> str:
@@ -54,3 +58,27 @@ def at_height(metres: float) -> str:
 def bracketed_span(lower: float, upper: float, form: str = ",.0f") -> str:
     """` (3 to 5)` to follow a number, or nothing if its range is unknown."""
     return "" if math.isnan(lower) else f" ({span(lower, upper, form)})"
+
+
+def p_in_words(p_value: float) -> str:
+    if p_value < 0.001:
+        return "< 0.001"
+    return shown(p_value, ".3f" if p_value < 0.1 else ".2f")
+
+
+def states_in_words(space: Mapping[str, Any]) -> str:
+    """From a StateSpace's `to_dict`."""
+    edges = np.array(space["edges"])
+    cuts = [space["cut_in"], space["cut_out"]]
+    working = speeds_in_words(cuts[0], cuts[1] or np.inf)
+    regular = edges[~np.isin(edges, cuts) | (edges == 0)]
+    width = np.diff(regular).min(initial=np.inf)
+    grid = np.arange(0, regular[-1] + 1e-9, width).round(9)
+    further = np.setdiff1d(edges, grid)
+    if len(regular) < 3 or not np.isin(grid, edges).all() or not np.isin(further, cuts).all():
+        listed = joined_by_and(f"{edge:g}" for edge in edges)
+        return f"{len(edges)} states with lower edges at {listed} m/s, working at {working}"
+    words = f"{len(edges)} states of width {width:g} m/s"
+    if further.size:
+        words += f" (split at {joined_by_and(f'{edge:g}' for edge in further)} m/s)"
+    return f"{words}, working at {working}"

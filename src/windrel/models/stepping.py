@@ -16,7 +16,8 @@ from windrel.core.states import GAP
 
 _CHANGES = (
     "Give a log of changes to `MarkovModel.from_events`, which uses its exact times, or give "
-    "`step` to read it at that step."
+    "`step` to read it at that step. Neither suits inspections at unequal times: they miss what "
+    "happened in between, so both would give rates that are too low."
 )
 _FEWEST_NEIGHBOURS = 0.25  # of the rows must follow the row before by one step
 _MOST_OFF_GRID = 0.05

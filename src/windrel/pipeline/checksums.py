@@ -10,9 +10,9 @@ from typing import Any
 
 from windrel.core.errors import InputError
 from windrel.core.storage import PACKAGE, bundled, content_hash, digest
+from windrel.core.versions import NUMERICAL_LIBRARIES
 
-NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "pyarrow", "xarray")
-_PRESENTING_RULES = ("draw_figures", "extract_tables", "write_report")
+_PRESENTING_RULES = ("draw_figures", "extract_tables", "write_methods", "write_report")
 # The modules of an analysis that only show its tables.
 _PRESENTING_MODULES = "charts extracts figures findings headlines matrix_figure opening"
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from windrel.analyses.sensitivity.sweep import swept_states
 from windrel.core.errors import InputError, counted
 from windrel.core.storage import digest
 from windrel.pipeline.batches import earlier_readings
@@ -25,6 +26,8 @@ from windrel.study.loading import absolute
 
 # A cluster job plans the study again. This variable tells it what the run began with.
 STARTED_WITH = "WINDREL_STARTED_WITH"
+# These follow from other settings, so the tables' metadata leave them out.
+_DERIVED = ("pairs", "swept_states", "splitting_cuts", "has_intervals")
 
 
 class JobSettings:
@@ -130,6 +133,10 @@ class JobSettings:
             "cuts": lambda: plan.curve.cuts if plan.curve else (),
             "plots": lambda: plan.figure_groups[part].choices if part else plan.plots,
             "extracts": lambda: plan.extract_groups[part].choices,
+            "analyses_run": lambda: [analysis.name for analysis in plan.analyses],
+            "pairs": plan.study.pairs,
+            "swept_states": lambda: swept_states(plan.study),
+            "memories": lambda: plan.study.setting("sensitivity.memory"),
             "look": plan.study.look,
             "batch_of_site": lambda: self._batch_of_site,
             "made_with": lambda: self._made_with,
@@ -158,7 +165,7 @@ class JobSettings:
             made |= plan.study.model_dump(mode="json", include={"source", "allow_geos_it"})
             made["span"] = [str(day) for day in plan.span]
         keys = {key for step in plan.steps() for key in self._keys[step]}
-        for key in sorted(keys - {"entries", "batch_of_site"}):
+        for key in sorted(keys - {"entries", "batch_of_site", *_DERIVED}):
             made[key] = plain(self._value(key))
         made.setdefault("shear", made.pop("hub_shear"))
         options: dict[str, Any] = made.pop("options", {})

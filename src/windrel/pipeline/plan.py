@@ -6,7 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from windrel.core.errors import about
+from windrel.core.errors import about, warn
+from windrel.core.marks import has_any_mark
 from windrel.core.storage import published_model
 from windrel.pipeline.batches import make_batches, recorded_batches
 from windrel.pipeline.entries import Entry
@@ -31,7 +32,20 @@ from windrel.study.period import Period
 from windrel.study.sites import Reference, SiteSpec
 
 _BY_BATCH = ("download_sites", "clean_site")
-_OTHER_JOBS = "split_farms ask_neighbours join_notes publish_models write_report check_results"
+_OTHER_JOBS = (
+    *("split_farms", "ask_neighbours", "join_notes", "publish_models"),
+    *("write_methods", "write_report", "check_results"),
+)
+_READ_FOR_METHODS = ("sites", "provenance", "long_term", "generators", "models")
+
+
+def _methods_file(folder: Path) -> list[str]:
+    """Empty if the user has a file of that name, which earlier releases allowed."""
+    path = folder / "methods.md"
+    if path.is_file() and not has_any_mark(path):
+        warn(f"{path} is your own file, so windrel's paragraph on the methods is only on the page.")
+        return []
+    return [path.name]
 
 
 class Plan:
@@ -60,6 +74,7 @@ class Plan:
         published = [Extract(name="published", kind="published")] if study.paper else []
         self.extract_groups = groups_of([*study.extracts, *published], self.joins)
         self.batches = make_batches(study, recorded_batches(self.folder / "work"))
+        self.methods_file = _methods_file(self.folder)
 
     def entry(self, site: SiteSpec) -> Entry:
         period = self.study.period.with_keys_of(site.period)
@@ -196,7 +211,7 @@ class Plan:
         jobs += [f"join_tables/{join.name}" for join in self.joins]
         jobs += [f"draw_figures/{name}" for name in self.figure_groups]
         jobs += [f"extract_tables/{name}" for name in self.extract_groups]
-        return jobs + _OTHER_JOBS.split()
+        return [*jobs, *_OTHER_JOBS]
 
     def joined_notes(self) -> list[str]:
         return [join.notes for join in self.joins]
@@ -207,6 +222,10 @@ class Plan:
     def table_files(self) -> list[str]:
         return [f"tables/{name}.parquet" for name in self.study.tables() + self.extracts()]
 
+    def tables_of_methods(self) -> list[str]:
+        made = self.study.tables()
+        return [f"tables/{name}.parquet" for name in _READ_FOR_METHODS if name in made]
+
     def model_files(self) -> list[str]:
         if "fit_semi_markov" not in self.steps():
             return []
@@ -215,7 +234,7 @@ class Plan:
 
     def products(self) -> list[str]:
         """Every file that the study delivers, within its folder."""
-        files = ["settings.yaml", *self.table_files(), *self.model_files()]
+        files = ["settings.yaml", *self.methods_file, *self.table_files(), *self.model_files()]
         files += [f"tables/{name}.{kind}" for name in self.extracts() for kind in ("csv", "tex")]
         files += [file for plot in self.plots for file in figure_files(plot)]
         if self.study.figures:

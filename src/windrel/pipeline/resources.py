@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from windrel.analyses.sensitivity.sweep import combinations
 from windrel.pipeline.plan import Plan
 from windrel.sources.origins import CellOrigin, FileOrigin
 
@@ -65,6 +66,23 @@ class Size:
         """Those of all models, in thousands."""
         study = self.plan.study
         return len(study.fitted) * int(study.setting("trajectories")) / 1e3
+
+    @property
+    def validation_s(self) -> float:
+        """The seconds that one site's validation takes."""
+        return self.trajectories * (20 * self.steps + self.leads / 100)
+
+    @property
+    def pairs(self) -> int:
+        return len(self.plan.study.pairs())
+
+    @property
+    def combinations(self) -> int:
+        return combinations(self.plan.study.setting("sensitivity"))
+
+    @property
+    def memories(self) -> int:
+        return len(self.plan.study.setting("sensitivity.memory"))
 
     @property
     def points(self) -> float:

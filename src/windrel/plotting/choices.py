@@ -58,8 +58,12 @@ class Plot(_Choice):
     initial_speed: Annotated[Number, Field(ge=0)] | None = Field(
         None, description="For `indicators`: start from the state that holds this speed, in m/s."
     )
+    initial: str | None = Field(
+        None, description="For `indicators`: start from this law of `markov.initial`."
+    )
     width_mm: Annotated[Number, Field(ge=50, le=1_000)] | None = Field(
-        None, description="The figure's width; by default at most 190."
+        None,
+        description="The figure's width; by default at most 190, or 90 for a comparison or a law.",
     )
     formats: Annotated[list[Format], OneOrMany, Distinct] = Field(
         ["png", "pdf"], min_length=1, description="The kinds of file to write."
@@ -76,8 +80,8 @@ class Plot(_Choice):
 
     @model_validator(mode="after")
     def _one_start(self) -> Self:
-        if self.initial_speed is not None and self.initial_state:
-            raise ValueError("give `initial_speed` or `initial_state`, but not both")
+        if sum([self.initial_speed is not None, bool(self.initial_state), bool(self.initial)]) > 1:
+            raise ValueError("give only one of `initial_speed`, `initial_state` and `initial`")
         return self
 
     def in_states(self, space: StateSpace) -> Self:

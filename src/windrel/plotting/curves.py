@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from windrel.core.indicators import PROBABILITIES
+from windrel.core.indicators import INDICATORS
 from windrel.plotting import style
 
 _FIRST_RR = 0.5  # RR starts at 0 or at infinity, so its axis fits what comes after this time
+_ROUNDING = 1e-12
 _CLOCK_STEPS = [1, 1.2, 2, 2.4, 3, 6, 10]  # so that ticks fall on 6, 12 or 24 hours
 
 
@@ -42,7 +43,7 @@ def _set_scale(panel: Axes, name: str) -> None:
         panel.set(yscale="log", ylim=(later.min(initial=1) / 1.3, later.max(initial=1) * 1.3))
         panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=30))
         style.plain_log(panel.yaxis)
-    elif name in PROBABILITIES:
+    elif INDICATORS[name].kind == "probability":
         panel.set_ylim(-0.02, 1.02)
-    else:
+    elif panel.dataLim.ymin >= -_ROUNDING:  # a difference of two rates may be negative
         panel.set_ylim(bottom=0)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from windrel.core.indicators import INDICATORS
+from windrel.core.names import MODEL_LABELS
 
 # Okabe and Ito's colours for colour-blind readers, without the yellow that is faint on white.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -17,18 +17,7 @@ LINE_COLOURS = (
     "#4a1238",
     "#d9c2f0",
 )
-LABELS = {name: (each.label, each.unit) for name, each in INDICATORS.items()}
 TURBINE_LABELS = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
-MODEL_LABELS = {
-    "markov": "Markov",
-    "first_order": "first-order",
-    "second_order": "second-order",
-    "indexed": "indexed",
-    "seasonal": "seasonal",
-    "speed": "speed",
-    "unweighted": "indexed without fading",
-    "observed": "record",
-}
 
 
 def site_look(number: int) -> tuple[str, int]:

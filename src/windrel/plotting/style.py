@@ -15,10 +15,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from windrel.core.indicators import INDICATORS
+from windrel.core.names import MODEL_LABELS
 from windrel.core.study_tables import StudyTables
 from windrel.core.wording import speeds_in_words
 from windrel.plotting.choices import Plot
-from windrel.plotting.palette import LABELS, LINE_COLOURS, MODEL_LABELS, site_look
+from windrel.plotting.palette import LINE_COLOURS, site_look
 
 MM = 1 / 25.4  # inches
 WIDTH = 190 * MM  # a journal's page
@@ -133,8 +135,7 @@ def wrapped(text: str, width: int = 30) -> str:
 
 
 def axis_label(indicator: str) -> str:
-    name, unit = LABELS[indicator]
-    return f"{name} ({unit})" if unit else name
+    return INDICATORS[indicator].label_with_unit
 
 
 class NotebookFigure(Figure):

@@ -21,6 +21,7 @@ from PIL.PngImagePlugin import PngInfo
 
 from windrel.analyses.registry import FIGURES
 from windrel.core.marks import unsealed_mark, write_sealed
+from windrel.core.names import COLUMN_MM
 from windrel.core.study_tables import StudyTables
 from windrel.plotting import style
 from windrel.plotting.choices import Look, Plot
@@ -44,7 +45,10 @@ def house_style(own: Mapping[str, Any] | None = None) -> Iterator[None]:
 
 def draw(request: Request) -> Figure:
     plot = request.plot
-    width = plot.width_mm * style.MM if plot.width_mm else style.figure_width()
+    width_mm = plot.width_mm or FIGURES[plot.kind].figures[plot.kind].width_mm
+    if plot.initial and not width_mm:
+        width_mm = COLUMN_MM
+    width = width_mm * style.MM if width_mm else style.figure_width()
     with mpl.rc_context({"figure.figsize": (width, width)}):
         try:
             figure: Figure = FIGURES[plot.kind].function("figures", plot.kind)(request)
@@ -52,7 +56,7 @@ def draw(request: Request) -> Figure:
             figure = style.NotebookFigure((style.figure_width(True), 0.8), layout="constrained")
             text = "The data give nothing to draw here; the warnings say why."
             figure.text(0.5, 0.3, text, ha="center", color="#555555", wrap=True)
-    if plot.width_mm:
+    if width_mm:
         figure.set_figwidth(width)
     letter_panels(figure)
     _set_heading(figure, plot.title, request.results.stand_in_for)

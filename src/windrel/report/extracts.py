@@ -2,6 +2,7 @@
 
 import hashlib
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -13,7 +14,8 @@ from windrel.core.storage import atomic
 from windrel.core.study_tables import StudyTables
 from windrel.core.tables import PUBLISHED
 from windrel.plotting.choices import Extract
-from windrel.report.columns import STATE_COLUMNS, as_in_figures, units_in_words
+from windrel.report.captions import caption_of
+from windrel.report.columns import STATE_COLUMNS, for_readers, units_in_words
 from windrel.report.latex import latex_table
 from windrel.report.published import published_table
 
@@ -22,6 +24,7 @@ _DIGITS = "%.8g"
 
 def write_extracts(
     results: StudyTables,
+    notes: list[dict[str, Any]],
     paths: list[Path],
     extracts: list[Extract],
     paper: str | None,
@@ -45,7 +48,7 @@ def write_extracts(
         if results.stand_in_for:
             caption += f" Stand-in data: not {results.stand_in_for}."
         path = files[f"{name}.tex"]
-        text = latex_table(as_in_figures(frame, first_state), name, caption, unsealed_mark(path))
+        text = latex_table(for_readers(frame, first_state), name, caption, unsealed_mark(path))
         write_sealed(path, text.encode())
 
     for extract in extracts:
@@ -61,7 +64,7 @@ def write_extracts(
                 **{f"{each}_in_figures": frame[each] + first_state for each in states}
             )
         table = pa.Table.from_pandas(frame, preserve_index=False)
-        write(extract.name, table, extract.caption or analysis.extracts[extract.kind])
+        write(extract.name, table, caption_of(extract, results, notes))
 
 
 def as_csv(frame: pd.DataFrame) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from windrel.core.study_tables import StudyTables
-from windrel.core.wording import shown
+from windrel.core.wording import bracketed_span, shown
+from windrel.report.columns import heading_with_unit
 
 _MOST_ROWS = 20_000
 
@@ -52,6 +53,23 @@ class Grid:
             frame = frame.drop(columns="site")
         rows = [[cell(value) for value in row.values()] for row in frame.to_dict("records")]
         return cls(title, [str(name).replace("_", " ") for name in frame.columns], rows, owners)
+
+    @classmethod
+    def of_extract(cls, title: str, frame: pd.DataFrame, sites: Sequence[str] = ()) -> "Grid":
+        """With its headings in words, and with each interval in the cell of its value."""
+        bounded = [name for name in frame if f"{name}_lower" in frame]
+        bounds = [f"{name}_{side}" for name in bounded for side in ("lower", "upper")]
+        values = frame.drop(columns=bounds)
+        grid = cls.of(title, values, "#.3g", sites)
+        names = [name for name in values if not (sites and name == "site")]
+        grid.headings = [heading_with_unit(name) for name in names]
+        for name in bounded:
+            at = names.index(name)
+            spans = zip(frame[f"{name}_lower"], frame[f"{name}_upper"], strict=True)
+            for row, (lower, upper) in zip(grid.rows, spans, strict=False):
+                text, number = row[at]
+                row[at] = (text + bracketed_span(lower, upper, "#.3g"), number)
+        return grid
 
 
 def quality(results: StudyTables, most: int) -> Grid:

@@ -3,6 +3,7 @@
 import json
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import pyarrow.parquet as pq
 
@@ -37,11 +38,16 @@ def closing_notes(table: Path) -> list[str]:
     return lines
 
 
+def notes_in(files: list[Path]) -> list[dict[str, Any]]:
+    """From the files in which the joins keep the notes of their steps."""
+    by_step = (notes for file in files for notes in json.loads(file.read_bytes()).values())
+    return list(chain.from_iterable(by_step))
+
+
 def grave_notes(files: list[Path]) -> list[str]:
     """The grave notes in these files, for a run that did not finish its study."""
     sites_by_message: dict[str, list[str]] = {}
-    steps = (notes for file in files for notes in json.loads(file.read_bytes()).values())
-    for note in chain.from_iterable(steps):
+    for note in notes_in(files):
         if note["grave"]:
             sites_by_message.setdefault(note["message"], []).append(note["site"])
     lines = [f"Note, {listing(sites, 4)}: {text}" for text, sites in sites_by_message.items()]

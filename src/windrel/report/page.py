@@ -15,10 +15,11 @@ from windrel.core.names import FEW_SITES
 from windrel.core.study_tables import StudyTables
 from windrel.plotting.choices import Plot
 from windrel.plotting.palette import COLOURS
-from windrel.report.columns import as_in_figures, heading_with_unit
+from windrel.report.columns import for_readers
 from windrel.report.first_screen import answers, comparison
 from windrel.report.grids import Grid, quality
 from windrel.report.headlines import has_wind, headlines, openings
+from windrel.report.methods import methods_paragraph
 from windrel.report.paper import paper_page
 from windrel.report.sections import figures_of, sections
 
@@ -27,7 +28,12 @@ _MOST_NOTES = 300
 
 
 def write_report(
-    results: StudyTables, pictures: list[Path], settings_file: Path, path: Path, plots: list[Plot]
+    results: StudyTables,
+    pictures: list[Path],
+    settings_file: Path,
+    path: Path,
+    plots: list[Plot],
+    analyses_run: list[str],
 ) -> None:
     """`pictures` are the PNG files of the `plots`."""
     settings_text = settings_file.read_text("utf-8")
@@ -81,6 +87,7 @@ def write_report(
         provenance={
             site: json.dumps(each, indent=1, ensure_ascii=False) for site, each in facts.items()
         },
+        methods=methods_paragraph(results, analyses_run),
         citations=results.about("sites")["provenance"]["citations"],
         library={path.name: path.read_text("utf-8") for path in (_HERE / "uplot").iterdir()},
     )
@@ -88,8 +95,8 @@ def write_report(
 
 
 def _extract(results: StudyTables, name: str, first_state: int) -> Grid:
-    table = as_in_figures(results[name], first_state).rename(columns=heading_with_unit)
-    return Grid.of(f"{name}. {results.about(name)['caption']}", table)
+    table = for_readers(results[name], first_state)
+    return Grid.of_extract(f"{name}. {results.about(name)['caption']}", table)
 
 
 def _with_code(message: str) -> Markup:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from windrel.core.errors import counted
-from windrel.plotting.palette import MODEL_LABELS
+from windrel.core.names import MODEL_LABELS
 
 _WORDS = {
     "weibull_scale": "Weibull scale (m/s)",
@@ -22,7 +22,7 @@ _WORDS = {
     "value": "Long-run {INDICATOR} (1/h)",
     "observed": "The record's {indicator}",
     "rmse": "{model} model's error in {indicator}",
-    "rmse_percent": "{model} model's error in {indicator} (%)",
+    "paper_rmse_percent": "{model} model's error in {indicator} (%)",
 }
 _MINUTES_PER_STEP = 10  # of the Lastem record
 

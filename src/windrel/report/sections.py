@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,11 @@ from PIL import Image
 
 from windrel.analyses.declaration import Analysis
 from windrel.analyses.registry import ANALYSES, FIGURES
+from windrel.core.names import MODEL_LABELS
 from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart
-from windrel.plotting.choices import Plot
-from windrel.plotting.palette import MODEL_LABELS
+from windrel.plotting.choices import Extract, Plot
+from windrel.report.columns import SWEPT_COLUMNS, for_readers, with_constants_in_caption
 from windrel.report.grids import Grid
 from windrel.report.headlines import findings_of, has_run, has_wind
 
@@ -72,11 +74,25 @@ def _findings(analysis: Analysis, results: StudyTables) -> dict[int | None, list
 
 def _grids(analysis: Analysis, results: StudyTables) -> list[Grid]:
     sites = () if analysis.across_sites else results.sites
-    return [
-        Grid.of(title, _plain(results[name], analysis.shown_columns.get(name)), ".3g", sites)
-        for name, title in analysis.shown.items()
-        if name in results and len(results[name])
-    ]
+    grids = []
+    for name, title in analysis.shown.items():
+        if name not in results or results[name].empty:
+            continue
+        if analysis.is_comparison:
+            grids.append(_grid_of_extract(analysis, name, results, sites))
+        else:
+            table = _plain(results[name], analysis.shown_columns.get(name))
+            grids.append(Grid.of(title, table, ".3g", sites))
+    return grids
+
+
+def _grid_of_extract(
+    analysis: Analysis, kind: str, results: StudyTables, sites: Sequence[str]
+) -> Grid:
+    table = analysis.function("extracts", kind)(results, Extract(name=kind, kind=kind))
+    swept = [name for name in SWEPT_COLUMNS if name in table]
+    table, title = with_constants_in_caption(for_readers(table, 0), analysis.shown[kind], swept)
+    return Grid.of_extract(title, table, sites)
 
 
 def caption(plot: Plot, first_site: str, first_state: int) -> str:
@@ -86,7 +102,9 @@ def caption(plot: Plot, first_site: str, first_state: int) -> str:
     if callable(standard):
         return standard(plot)
     site = plot.sites[0] if plot.sites else first_site
-    return standard.format(site=site, state=plot.initial_state + first_state)
+    state = plot.initial_state + first_state
+    start = f"the law \u201c{plot.initial}\u201d" if plot.initial else f"state {state}"
+    return standard.format(site=site, state=state, start=start)
 
 
 def figures_of(

@@ -43,6 +43,7 @@ class Facts(NamedTuple):
         sensor_height, height: In metres: that of the measurement, and that of the site's `wind`.
         elevation: That of the ground, in metres, if the source gives it.
         kind, kind_from: "measured" or "modelled", and how that is known.
+        reanalysis: "MERRA-2" or "ERA5", if modelled wind is known to come from one of them.
         sampling: "mean", or "spot" if each value is one short reading.
         surface: "land" or "sea".
         kind_is_open, surface_is_open: Whether these were assumed, and may be wrong.
@@ -62,6 +63,7 @@ class Facts(NamedTuple):
     kind: str = "measured"
     kind_from: str = "an assumption"
     kind_is_open: bool = True
+    reanalysis: str | None = None
     sampling: str = "mean"
     surface: str = "land"
     surface_is_open: bool = True

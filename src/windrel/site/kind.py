@@ -1,5 +1,6 @@
 """How a record came about: measured or modelled, means or spot readings, on land or at sea."""
 
+import re
 from datetime import timedelta
 
 import pandas as pd
@@ -18,6 +19,7 @@ _SMOOTH = 1.25
 _ROUGH = 1.62
 _AS_ROUGH_AS_SPOT = 2.25
 _HIDING = 1.0  # a rounding unit of this many mean changes hides how rough the wind is
+_REANALYSES = {"MERRA-2": "MERRA-2|NASA POWER|Giovanni", "ERA5": "ERA5|Copernicus"}
 
 
 def with_kind(facts: Facts, speed: pd.Series, declared: Declared) -> Facts:
@@ -40,6 +42,7 @@ def with_kind(facts: Facts, speed: pd.Series, declared: Declared) -> Facts:
         kind=kind,
         kind_from=kind_from,
         kind_is_open=kind_is_open,
+        reanalysis=_reanalysis(declared) if kind == "modelled" else None,
         sampling=sampling,
         surface=surface or "land",
         surface_is_open=surface is None,
@@ -58,6 +61,11 @@ def _kind_by_texture(speed: pd.Series, before_averaging: float | None) -> tuple[
     is_smooth = found < _SMOOTH and (finest is None or finest < _SMOOTH)
     is_open = _rounding_hides_texture(hourly) or not (is_smooth or found >= _ROUGH)
     return "modelled" if is_smooth else "measured", "its spectrum", is_open
+
+
+def _reanalysis(declared: Declared) -> str | None:
+    said = f"{declared.credit} {declared.recognised_as}"
+    return next((name for name, words in _REANALYSES.items() if re.search(words, said)), None)
 
 
 def _rounding_hides_texture(speed: pd.Series) -> bool:

@@ -8,7 +8,7 @@ from windrel.core.arrays import Array, ratio, tally
 from windrel.core.months import FEWEST_HOURS, month_weights
 from windrel.core.names import CAUSES, HOURS_PER_YEAR, LEAST_HOURS
 from windrel.core.series import step_hours
-from windrel.stats.resampling import block_weights, blocks
+from windrel.stats.resampling import blocks, resamples
 from windrel.stats.status import is_judged, is_wind_stop, wind_stops
 
 _REPLICATES = 400
@@ -26,12 +26,11 @@ class Tally:
         values = status.to_numpy()
         step_h = step_hours(status)
         judged = is_judged(values)
-        block, month = blocks(status.index, judged.sum() * step_h)
-        hours = np.bincount(block[judged], minlength=len(month)) * step_h
-        stops, stopped = _sums(values, block, len(month), step_h)
-        has_data = hours > 0
-        self.month = month[has_data]
-        self.hours = hours[has_data]
+        self._blocks = blocks(status.index, judged)
+        stops, stopped = _sums(values, self._blocks.of_step, len(self._blocks.month), step_h)
+        has_data = self._blocks.steps > 0
+        self.month = self._blocks.month[has_data]
+        self.hours = self._blocks.steps[has_data] * step_h
         self.stops = stops[has_data]
         self.stopped = stopped[has_data]
 
@@ -93,12 +92,12 @@ class Tally:
 
     def _log_width(self, sums: Array, estimate: Array, factor: float, seed: int) -> Array:
         """The range's half-width in logarithms; NaN for a record too short to resample."""
-        resamples = block_weights(self.month, _REPLICATES, seed)
-        if resamples is None:
+        drawn = resamples(self._blocks, _REPLICATES, seed)
+        if drawn is None:
             return estimate * np.nan
-        weights, degrees = resamples
+        weights = drawn.weights[:, self._blocks.steps > 0]
         spread = np.nan_to_num(ratio(self._in_a_mean_hour(sums, weights).std(axis=0), estimate))
-        by_bootstrap = spread * stdtrit(degrees, 0.975)
+        by_bootstrap = spread * stdtrit(drawn.degrees, 0.975)
         by_poisson = 1.96 / np.sqrt(self.stops.sum(axis=0).clip(1))
         return np.asarray(np.hypot(np.maximum(by_bootstrap, by_poisson), np.log(factor)))
 

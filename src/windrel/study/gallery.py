@@ -26,7 +26,7 @@ def _plots_of_kind(kind: str, drawing: Drawing, study: Study) -> list[Plot]:
     if drawing.one_site:
         sites = [site.name for site in study.sites]
         return [Plot(name=f"{name}-{slug(site)}", kind=kind, sites=[site]) for site in sites]
-    variants = drawing.variants(study.space)
+    variants = drawing.variants(study)
     return [Plot(**{"name": name, "kind": kind} | variant) for variant in variants]
 
 

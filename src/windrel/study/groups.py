@@ -28,10 +28,11 @@ class Join(NamedTuple):
 
 
 class Group(NamedTuple):
-    """The figures or the extracts that one job makes, and the `tables` that it reads."""
+    """The figures or extracts that one job makes, the `tables` that it reads, and their notes."""
 
     choices: Sequence[Plot | Extract]
     tables: list[str]
+    notes: list[str]
 
 
 def joins_of(analyses: list[Analysis]) -> list[Join]:
@@ -66,12 +67,15 @@ def groups_of(choices: Sequence[Plot | Extract], joins: list[Join]) -> dict[str,
             share = members[number::jobs]
             read = {table for choice in share for table in _read_by(choice)}
             label = f"{name}_{number + 1}" if jobs > 1 else name
-            groups[label] = Group(share, [table for table in made if table in read])
+            notes = [join.notes for join in joins if read.intersection(join.tables)]
+            groups[label] = Group(share, [table for table in made if table in read], notes)
     return groups
 
 
 def _read_by(choice: Plot | Extract) -> list[str]:
     if choice.kind == "published":
         return ["sites", "states", *_READ_BY_PUBLISHED]
+    if isinstance(choice, Plot) and choice.initial:
+        return ["sites", "states", "generators", "initial_laws"]
     analysis = (FIGURES if isinstance(choice, Plot) else EXTRACTS)[choice.kind]
     return ["sites", "states", *analysis.reads.get(choice.kind, analysis.tables)]

@@ -1,6 +1,7 @@
 """Every setting of a study, with its default and description."""
 
 from collections import Counter
+from operator import attrgetter
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, create_model, field_validator, model_validator
@@ -19,14 +20,15 @@ from windrel.core.fields import (
     key_of,
     one_of,
 )
-from windrel.core.indicators import LONG_RUN
+from windrel.core.indicators import CURVES, LONG_RUN, PROBABILITIES
 from windrel.core.names import MAX_SPEED
-from windrel.core.states import StateSpace
+from windrel.core.states import DEFAULT_COUNT, DEFAULT_WIDTH, StateSpace
 from windrel.core.tables import LATER_TABLES
 from windrel.models.semi_markov.options import Options
 from windrel.plotting.choices import Extract, Look, Plot, check_style_key
 from windrel.sources.files.options import TimeStep
 from windrel.sources.products import PRODUCTS
+from windrel.study.pairs import Comparisons, pairs_of
 from windrel.study.period import Period
 from windrel.study.sites import SiteSpec
 from windrel.study.turbine import Turbine
@@ -34,6 +36,8 @@ from windrel.study.turbine import Turbine
 Paper = Literal["mobility", "variability", "second_order", "indexed", "mobility_cells"]
 _CHOSEN = [each for each in ANALYSES if each.runs != "needed"][1:]  # the record is no choice
 _SECTIONS = {key: section for each in ANALYSES for key, section in each.sections.items()}
+_INDICATORS_OF_KIND = dict.fromkeys(("long_run", "differences", "sensitivity"), LONG_RUN)
+_INDICATORS_OF_KIND["memories"] = PROBABILITIES
 
 if TYPE_CHECKING:
     AnySource = str
@@ -68,6 +72,14 @@ class States(Strict):
         "lower", description="The edge that belongs to a state; upper gives (lower, upper]."
     )
 
+    @property
+    def own_edges(self) -> list[float]:
+        """The lower edges before cut-in and cut-out are added."""
+        if self.edges:
+            return self.edges
+        width = self.width or DEFAULT_WIDTH
+        return [round(number * width, 9) for number in range(self.count or DEFAULT_COUNT)]
+
 
 class _Common(Strict):
     """A study file. Its stem is the study's name, and relative paths start at its folder."""
@@ -97,9 +109,15 @@ class _Common(Strict):
     analyses: Annotated[list[AnalysisName], OneOrMany, Distinct] = Field(
         [each.name for each in _CHOSEN if each.runs == "default" or each.name == "markov"],
         description="What to compute. `markov` always runs. Listing `validation` also runs "
-        "`diagnostics`, and listing `planning` also runs `skill` and `energy`. Four need no "
+        "`diagnostics`, and listing `planning` also runs `skill` and `energy`. Some need no "
         "listing: `access` runs if the study has jobs, `downtime` if a site has power, `droughts` "
-        "if there is power or a power curve, and `fleet` if a site has `each`.",
+        "if there is power or a power curve, `fleet` if a site has `each`, and a comparison if "
+        "its key is set.",
+    )
+    compare: Comparisons = Field(
+        None,
+        description="Pairs of sites to test for a difference, such as [[Late, Early]]; or one "
+        "name, to set every other site against that one.",
     )
     figures: bool = Field(True, description="Whether to draw the figures and write the report.")
     seed: int = Field(0, ge=0, description="The same seed gives the same results.")
@@ -168,6 +186,7 @@ class _Common(Strict):
                 )
         for each in self.running():
             each.check(self)
+        self.pairs()
         chosen: list[Plot | Extract] = [*(self.plots or []), *self.extracts]
         for choice in chosen:
             self.check_choice(choice)
@@ -187,24 +206,44 @@ class _Common(Strict):
         return self
 
     def check_choice(self, choice: Plot | Extract) -> None:
-        names = {site.name for site in self.sites}
-        size = len(self.space)
         home = (FIGURES if isinstance(choice, Plot) else EXTRACTS)[choice.kind]
         if home not in self.running():
-            need = home.name
-            if home.needs_key:
+            need = f"`analyses` needs {home.name}"
+            if home.needs_key and home.runs == "always":
+                need = f"the study needs {home.needs_key_in_words}"
+            elif home.needs_key:
                 need += f", and the study a {home.needs_key_in_words}"
-            raise ValueError(f"{choice.name} is of kind {choice.kind}, so `analyses` needs {need}")
+            raise ValueError(f"{choice.name} is of kind {choice.kind}, so {need}")
         if choice.model and choice.model not in self.setting("models"):
             raise ValueError(
                 f"{choice.name} shows {choice.model}, so `semi_markov.models` needs it"
             )
-        if choice.kind == "long_run" and not set(choice.indicators or ()) <= set(LONG_RUN):
-            raise ValueError(f"{choice.name}: a long-run value exists only of {listing(LONG_RUN)}")
-        if isinstance(choice, Plot) and choice.initial_state >= size:
-            raise ValueError(f"{choice.name}: `initial_state` must be from 0 to {size - 1}")
-        if isinstance(choice, Plot) and not names >= set(choice.sites or ()):
-            raise ValueError(f"{choice.name}: `sites` must be among {listing(sorted(names))}")
+        offered = _INDICATORS_OF_KIND.get(choice.kind, CURVES)
+        if not set(choice.indicators or ()) <= set(offered):
+            raise ValueError(f"{choice.name}: the kind {choice.kind} has only {listing(offered)}")
+        if isinstance(choice, Plot):
+            self._check_plot(choice)
+
+    def _check_plot(self, plot: Plot) -> None:
+        names = {site.name for site in self.sites}
+        laws = self.setting("initial")
+        if plot.initial_state >= len(self.space):
+            raise ValueError(
+                f"{plot.name}: `initial_state` must be from 0 to {len(self.space) - 1}"
+            )
+        if not names >= set(plot.sites or ()):
+            raise ValueError(f"{plot.name}: `sites` must be among {listing(sorted(names))}")
+        if plot.initial and plot.kind != "indicators":
+            raise ValueError(f"{plot.name}: only the kind indicators takes `initial`")
+        if plot.initial and plot.initial not in laws:
+            known = (
+                f"It has {listing(laws)}" if laws else f"Add it, as in {{{plot.initial}: [1, 1]}}"
+            )
+            raise ValueError(f"{plot.name}: `markov.initial` has no law {plot.initial!r}. {known}")
+
+    def pairs(self) -> list[tuple[str, str]]:
+        """Each site with the one that it is compared with."""
+        return pairs_of(self.compare, [site.name for site in self.sites]) if self.compare else []
 
     @property
     def space(self) -> StateSpace:
@@ -229,6 +268,17 @@ class _Common(Strict):
         return options._replace(least_memory=1) if self.paper == "indexed" else options
 
     @property
+    def splitting_cuts(self) -> list[float]:
+        """The cut-in and the cut-out, if they lie inside a state below the open top one."""
+        edges = self.states.own_edges
+        cuts = (self.space.cut_in, self.space.cut_out)
+        return [cut for cut in cuts if cut and cut not in edges and cut < edges[-1]]
+
+    @property
+    def has_intervals(self) -> bool:
+        return any(analysis.name == "uncertainty" for analysis in self.running())
+
+    @property
     def power(self) -> bool:
         return any(site.power for site in self.sites)
 
@@ -242,7 +292,12 @@ class _Common(Strict):
         return Look(self.first_state, self.style, self.plots is not None, tuple(compared))
 
     def setting(self, name: str) -> Any:
-        """The value of a key, at the top of the study or in one of its sections."""
+        """The value of a key, at the top of the study or in one of its sections.
+
+        A key that several sections have is that of the first, unless its section is named too.
+        """
+        if "." in name:
+            return attrgetter(name)(self)
         holders = (self, self.turbine, *(getattr(self, key) for key in _SECTIONS))
         return next(getattr(holder, name) for holder in holders if hasattr(holder, name))
 

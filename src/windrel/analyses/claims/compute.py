@@ -28,21 +28,23 @@ def judge_claims(
     if paper not in CLAIMS:
         return {}
 
-    def kind(name: str) -> str:
+    def source(name: str) -> str:
         facts = sites[name].facts
-        return "modelled" if facts.correction else facts.kind
+        if facts.correction:
+            return "corrected references"
+        return facts.reanalysis or facts.kind
 
-    each = ((name, record, kind(name)) for name, record in records.items())
+    each = ((name, record, source(name)) for name, record in records.items())
     return {"claims": claims_table(paper, each, generator, options, seed)}
 
 
 def claims_table(
     paper: str, records: Records, generator: str, options: Options, seed: int
 ) -> pd.DataFrame:
-    """The `claims` table, from each site's name, speeds and kind. The states are the paper's."""
+    """The `claims` table, from each site's name, speeds and source. The states are the paper's."""
     estimates: dict[str, dict[str, Estimate]] = {}
-    rates = []
-    for site, speed, kind in records:
+    rates = {}
+    for site, speed, source in records:
         site_seed = int(digest(seed, site)[:15], 16)
         estimates[site] = {}
         if paper in ("second_order", "indexed"):
@@ -52,8 +54,8 @@ def claims_table(
             estimates[site] = judge(speed, memory.suiting_states(site, speed), options, site_seed)
         else:
             with suppress(NoModelError):  # the site's own notes say why it has no model
-                rates.append(rate_claims(speed, kind, generator, site_seed))
-                estimates[site] = rates[-1].estimates
+                rates[site] = rate_claims(speed, source, generator, site_seed)
+                estimates[site] = rates[site].estimates
     rows = []
     for name, claim in CLAIMS[paper].items():
         by_site = {site: found.get(name, Estimate()) for site, found in estimates.items()}
@@ -61,18 +63,18 @@ def claims_table(
             by_site = {EVERY_SITE: like_laws_differ(rates)}
         for site, estimate in by_site.items():
             verdict = claim.verdict(estimate)
-            holds = None if verdict is None else verdict == "holds"
             rows.append(
-                (name, site, *estimate, holds, verdict, claim.statement, claim.section, claim.kind)
+                {
+                    "claim": name,
+                    "site": site,
+                    "value": estimate.value,
+                    "lower": estimate.lower,
+                    "upper": estimate.upper,
+                    "holds": None if verdict is None else verdict == "holds",
+                    "verdict": verdict,
+                    "statement": f"{claim.statement} {estimate.remark}".strip(),
+                    "section": claim.section,
+                    "kind": claim.kind,
+                }
             )
-    columns = [
-        "claim",
-        "site",
-        *Estimate._fields,
-        "holds",
-        "verdict",
-        "statement",
-        "section",
-        "kind",
-    ]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows)

@@ -1,6 +1,6 @@
 """The claims of the two papers on the Markov model's rates."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from datetime import timedelta
 from itertools import combinations
 from typing import NamedTuple, cast
@@ -8,14 +8,14 @@ from typing import NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from windrel.analyses.claims.noise import block_numbers, estimate, resampled_sums
+from windrel.analyses.claims.noise import blocks_of, estimate, sums_of_record
 from windrel.analyses.claims.statements import Estimate
-from windrel.core.arrays import Array, ratio, tally
+from windrel.core.arrays import Array, ratio
 from windrel.core.errors import NoModelError, collected_warnings
 from windrel.core.indicators import RATES
 from windrel.core.papers import HOURLY_STATES
 from windrel.core.series import at_most_every, step_hours
-from windrel.core.states import GAP, StateSpace
+from windrel.core.states import StateSpace, count_transitions
 from windrel.models.markov.generator import fit_generator, generator_within
 from windrel.models.markov.model import MarkovModel, curve_arrays
 from windrel.stats.describe import statistics
@@ -35,14 +35,17 @@ class Rates(NamedTuple):
     estimates: dict[str, Estimate]
     tmr: Array  # the long-run value, and those of the resamples
     weibull: Array  # scale and shape
-    kind: str  # measured or modelled
+    source: str  # such as "measured" or "MERRA-2"
+    tail: float  # of the resamples, on each side of a 95% range
 
 
-def rate_claims(speed: pd.Series, kind: str, generator: str, seed: int) -> Rates:
+def rate_claims(speed: pd.Series, source: str, generator: str, seed: int) -> Rates:
     """Fit the model to the record and to its resamples, and measure the claims on each."""
     space = StateSpace(**HOURLY_STATES)
     speed = at_most_every(speed, timedelta(hours=1))  # as the papers' records are
-    counts = resampled_sums(_counts_by_block(speed, space), _REPLICATES, seed)
+    record = blocks_of(speed)
+    by_block = count_transitions(space.encode(speed), len(space), record.of_step, len(record.unit))
+    counts, tail = sums_of_record(record, by_block, _REPLICATES, seed)
     step_h = step_hours(speed)
     with collected_warnings():  # `estimate_generators` has warned of rare states
         method, _ = fit_generator(counts[0], step_h, generator)
@@ -50,22 +53,28 @@ def rate_claims(speed: pd.Series, kind: str, generator: str, seed: int) -> Rates
     tmr = table.reindex(columns=["tmr"]).tmr.to_numpy()
     law = statistics(speed)
     return Rates(
-        {name: estimate(values.to_numpy()) for name, values in table.items()},
+        {name: estimate(values.to_numpy(), tail) for name, values in table.items()},
         tmr,
         np.array([law["weibull_scale"], law["weibull_shape"]]),
-        kind,
+        source,
+        tail,
     )
 
 
-def like_laws_differ(sites: Iterable[Rates]) -> Estimate:
-    """The ratio of TMR, larger over smaller, of the like pair that differs most surely."""
+def like_laws_differ(sites: Mapping[str, Rates]) -> Estimate:
+    """The ratio of TMR, larger over smaller, of the like pair that differs most surely.
+
+    Both come from one source, since two weather models differ in how smooth their wind is.
+    """
     found = []
-    for one, other in combinations(sites, 2):
+    for (name, one), (other_name, other) in combinations(sites.items(), 2):
         is_like = (np.abs(np.log(other.weibull / one.weibull)) <= np.log(_LIKE_LAWS)).all()
-        if is_like and one.kind == other.kind:
+        if is_like and one.source == other.source:
             count = min(len(one.tmr), len(other.tmr))
             ratios = one.tmr[:count] / other.tmr[:count]
-            found.append(estimate(ratios if ratios[0] >= 1 else 1 / ratios))
+            pair = estimate(ratios if ratios[0] >= 1 else 1 / ratios, min(one.tail, other.tail))
+            remark = f"The pair is {name} and {other_name}, which are both {one.source}."
+            found.append(pair._replace(remark=remark))
     return max(found, key=lambda each: np.nan_to_num(each.lower), default=Estimate())
 
 
@@ -74,14 +83,6 @@ def hours_to_balance(hours: Array, rocof: Array, rocor: Array) -> float:
     if np.isnan(rocor).all():
         return np.nan
     return _last_time(hours, ~(np.abs(ratio(rocof, rocor) - 1) <= _CLOSE))
-
-
-def _counts_by_block(speed: pd.Series, space: StateSpace) -> Array:
-    states = space.encode(speed)
-    block = block_numbers(speed)
-    valid = (states[:-1] != GAP) & (states[1:] != GAP)
-    shape = (block[-1] + 1, len(space), len(space))
-    return tally(shape, block[:-1][valid], states[:-1][valid], states[1:][valid])
 
 
 def _measures(counts: Array, step_h: float, method: str, space: StateSpace) -> dict[str, float]:

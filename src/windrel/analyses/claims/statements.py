@@ -8,11 +8,15 @@ from typing import Literal, NamedTuple
 
 
 class Estimate(NamedTuple):
-    """A value and its 95% range from sampling noise. NaN if the record cannot tell."""
+    """A value and its 95% range from sampling noise. NaN if the record cannot tell.
+
+    The `remark` is a sentence on how the value came about.
+    """
 
     value: float = math.nan
     lower: float = math.nan
     upper: float = math.nan
+    remark: str = ""
 
 
 class Claim(NamedTuple):
@@ -28,7 +32,7 @@ class Claim(NamedTuple):
     kind: Literal["finding", "slip"] = "finding"
 
     def verdict(self, estimate: Estimate) -> str | None:
-        _, lower, upper = estimate
+        lower, upper = estimate.lower, estimate.upper
         if math.isnan(lower) or math.isnan(upper):
             return None
         if self.between is None:
@@ -61,8 +65,8 @@ CLAIMS = {
         "like_laws_differ": Claim(
             "3.3, 3.6",
             "Sites with like Weibull laws can differ markedly in mobility.",
-            "The greatest ratio of long-run TMR between two records of one kind, whose scales are "
-            "within 15% and shapes within 40%, as are the paper's own pair's; above 1.25.",
+            "The greatest ratio of long-run TMR between two records from one source, whose scales "
+            "are within 15% and shapes within 40%, as are the paper's own pair's; above 1.25.",
             (1.25, math.inf),
         ),
         "settles_in_a_day": Claim(
@@ -206,6 +210,14 @@ CLAIMS = {
         "indexed_beats_all": Claim(
             "4, table 5",
             "The indexed model follows the record more closely than the other three.",
+            "The share by which its error is below its best rival's, on the twelve curves that the "
+            "paper draws; above 0.05. The error is the mean of table 5's three percentages. The "
+            "range is over resamples of the trajectories, so it leaves out the record's own noise.",
+            _CLOSER,
+        ),
+        "indexed_beats_all_pooled": Claim(
+            "4, table 5",
+            f"{_OURS} it is also closer over all the conditions that are frequent in the record.",
             _FIT,
             _CLOSER,
         ),

@@ -44,4 +44,6 @@ ANALYSIS = Analysis(
             one_site=True,
         ),
     },
+    method="The Markov property was checked against the record's sojourn times and multi-step "
+    "transitions.",
 )

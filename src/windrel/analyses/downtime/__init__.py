@@ -93,4 +93,6 @@ ANALYSIS = Analysis(
         "outages": "The longest outages.",
         "outage_chances": "The chance of running without an outage, and of being back.",
     },
+    method="Outages and their lost energy were found from each turbine's power against its own "
+    "measured power curve.",
 )

@@ -7,7 +7,7 @@ from scipy.special import gammaincinv, stdtrit
 from windrel.analyses.downtime.losses import DERATED, years_with_data
 from windrel.core.arrays import Array, ratio
 from windrel.core.series import step_hours
-from windrel.stats.resampling import blocks, times_drawn
+from windrel.stats.resampling import Blocks, blocks, resamples, times_drawn
 from windrel.stats.status import OUTAGE, UNKNOWN, spells
 
 _REPLICATES = 1_000
@@ -20,21 +20,20 @@ def availability(
 ) -> pd.DataFrame:
     """The one row of `turbine_availability`, from the `valued_steps`.
 
-    The ranges come from resamples of whole weeks or months, with each outage kept in the one where
-    it starts. They are symmetric in the logarithm, since a few long outages dominate. That of the
+    The ranges come from resamples of whole weeks, months or years, with each outage kept where it
+    starts. They are symmetric in the logarithm, since a few long outages dominate. That of the
     time between outages is at least that of a Poisson count.
     """
-    sums = _sums_by_block(steps)
-    weights = np.ones((1, len(sums)))
-    if len(sums) >= _FEWEST_BLOCKS and sums.outages.sum() >= _FEWEST_OUTAGES:
-        drawn = times_drawn(len(sums), len(sums), _REPLICATES, np.random.default_rng(seed))
-        weights = np.vstack([weights, drawn])
+    record_blocks = blocks(steps.index, steps.status.to_numpy() != UNKNOWN)
+    sums = _sums_by_block(steps, record_blocks.of_step)
+    resampled, degrees = _resampled(record_blocks, sums, seed)
+    weights = np.vstack([np.ones(len(sums)), resampled])
     totals = pd.DataFrame(weights @ sums.to_numpy(), columns=sums.columns)
     record = totals.iloc[0]
     is_unvalued = record.down_h > 0 and steps.lost[steps.status == OUTAGE].isna().all()
 
     def with_range(values: Array) -> Array:
-        return _with_range(values, degrees=min(len(sums), int(record.outages)) - 1)
+        return _with_range(values, min(degrees, int(record.outages) - 1))
 
     time, time_upper, time_lower = 1 - with_range(ratio(totals.down_h, totals.down_h + totals.up_h))
     lost = totals.lost.clip(0) * (np.nan if is_unvalued else 1)
@@ -69,11 +68,21 @@ def availability(
     return pd.DataFrame([row])
 
 
-def _sums_by_block(steps: pd.DataFrame) -> pd.DataFrame:
+def _resampled(record: Blocks, sums: pd.DataFrame, seed: int) -> tuple[Array, int]:
+    """How often each row of `sums` counts in each resample, and the degrees of freedom."""
+    if len(sums) < _FEWEST_BLOCKS or sums.outages.sum() < _FEWEST_OUTAGES:
+        return np.empty((0, len(sums))), 0
+    if record.cut.whole_years and (years := resamples(record, _REPLICATES, seed)):
+        return years.weights[:, sums.index], years.degrees
+    rng = np.random.default_rng(seed)
+    return times_drawn(len(sums), len(sums), _REPLICATES, rng), len(sums) - 1
+
+
+def _sums_by_block(steps: pd.DataFrame, block_of_step: Array) -> pd.DataFrame:
     status = steps.status.to_numpy()
     step_h = step_hours(steps)
     has_data = status != UNKNOWN
-    block, _ = blocks(steps.index, has_data.sum() * step_h)
+    block = block_of_step.copy()
     starts, ends = spells(status, OUTAGE, step_h)
     for start, end in zip(starts, ends, strict=True):
         block[start:end] = block[start]

@@ -52,4 +52,5 @@ ANALYSIS = Analysis(
             "The energy of the coming hours from each state, by the Markov model and in the record."
         ),
     },
+    method="Energy was computed by applying the power curve to the speeds.",
 )

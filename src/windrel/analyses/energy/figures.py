@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from windrel.core.names import MODEL_LABELS
 from windrel.plotting import style
-from windrel.plotting.palette import COLOURS, MODEL_LABELS
+from windrel.plotting.palette import COLOURS
 from windrel.plotting.style import Request, grid, model_look
 
 _TOP_SPEED = 40  # m/s

@@ -2,15 +2,23 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from windrel.analyses.declaration import Analysis, Drawing
 from windrel.core import limits
-from windrel.core.fields import AnyCase, Positive, Strict
+from windrel.core.fields import AnyCase, Number, Numbers, Positive, Strict
 from windrel.core.indicators import CURVES
 from windrel.core.names import Method
-from windrel.core.states import StateSpace
+from windrel.core.storage import slug
 from windrel.core.tables import TableSpec
+
+_Weights = Annotated[list[Annotated[Number, Field(ge=0)]], Numbers]
+
+
+def _named_laws(given: Any) -> Any:
+    if not isinstance(given, dict | None):
+        raise ValueError("give each law a name and its weights, such as {calm: [1, 1]}")
+    return given or {}
 
 
 class Markov(Strict):
@@ -19,6 +27,11 @@ class Markov(Strict):
     generator: Annotated[Method, AnyCase] = Field("mle", description="How Q is estimated.")
     horizon_h: Positive = Field(72, description="The indicators run to this many hours.")
     step_h: Positive = Field(0.1, description="The hours between two points of a curve.")
+    initial: Annotated[dict[str, _Weights], BeforeValidator(_named_laws)] = Field(
+        {},
+        description="Named laws to start from, such as {calm: [1, 1]}: weights over the states "
+        "from 0, which are scaled to a sum of 1.",
+    )
 
     @model_validator(mode="after")
     def _bounded(self) -> Self:
@@ -57,11 +70,13 @@ _MATRICES = {
 }
 
 
-def _telling_states(space: StateSpace) -> list[dict[str, Any]]:
-    """A calm, a start just above cut-in, a fair wind, and the top state."""
-    working = [state for state, works in enumerate(space.working) if works]
-    states = sorted({0, working[0], working[len(working) // 2], len(space) - 1})
-    return [{"name": f"indicators-from-{state}", "initial_state": state} for state in states]
+def _telling_starts(study: Any) -> list[dict[str, Any]]:
+    """A calm, a start just above cut-in, a fair wind, the top state, and the study's own laws."""
+    working = [state for state, works in enumerate(study.space.working) if works]
+    states = sorted({0, working[0], working[len(working) // 2], len(study.space) - 1})
+    starts = [{"name": f"indicators-from-{state}", "initial_state": state} for state in states]
+    laws = study.markov.initial
+    return starts + [{"name": f"indicators-from-{slug(law)}", "initial": law} for law in laws]
 
 
 ANALYSIS = Analysis(
@@ -97,7 +112,11 @@ ANALYSIS = Analysis(
             "in that state that no gap follows so soon.",
         ),
     },
-    reads={"matrices": ("matrices", "generators"), "frequencies": ("states",)},
+    reads={
+        "matrices": ("matrices", "generators"),
+        "frequencies": ("states",),
+        "generators": ("generators",),
+    },
     figures={
         "matrices": Drawing(
             lambda plot: (
@@ -106,10 +125,10 @@ ANALYSIS = Analysis(
             variants=lambda _: [{"name": f"matrix-{each}", "matrix": each} for each in _MATRICES],
         ),
         "indicators": Drawing(
-            "The indicators over time, starting from state {state}. Lines are the Markov model, "
+            "The indicators over time, starting from {start}. Lines are the Markov model, "
             "and any dots are counted in the record. Any bands are bootstrap ranges, which leave "
             "out the model's own error.",
-            variants=_telling_states,
+            variants=_telling_starts,
         ),
         "surfaces": Drawing(
             "The four rates at {site}, over time and the initial state, which stands at its "
@@ -128,7 +147,11 @@ ANALYSIS = Analysis(
             standard="many",
         ),
     },
-    extracts={"frequencies": "The states, in m/s, and the number of steps in each."},
+    extracts={
+        "frequencies": "The states, in m/s, and the number of steps in each.",
+        "generators": "The four ways to estimate the generator Q: the largest entry of exp(Q dt) "
+        "- P, and the long-run rates.",
+    },
     shown={
         "generators": "The four ways to estimate the generator, and their long-run rates per hour."
     },

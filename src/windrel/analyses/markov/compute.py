@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windrel.analyses.declaration import Outputs
-from windrel.core.arrays import Array, by_rows
+from windrel.core.arrays import Array, by_rows, time_grid
 from windrel.core.chain import Chain
 from windrel.core.errors import (
     NoGeneratorError,
@@ -33,16 +33,12 @@ _COARSE = 0.2  # m/s between the values that a record can take
 _COMPARED = ("method", "log_likelihood", "max_error", "rocof", "tmr", "used", "note")
 
 
-def time_grid(horizon_h: float, step_h: float) -> Array:
-    times = np.arange(int(horizon_h / step_h + 1e-9) + 1) * step_h
-    return np.union1d(times.round(12), [round(horizon_h, 12)])
-
-
-def discretise(record: pd.Series, space: StateSpace) -> Outputs:
+def discretise(record: pd.Series, space: StateSpace, splitting_cuts: list[float]) -> Outputs:
     """Sort the speeds into states, and count the steps in each and the entries into it."""
     chain = Chain.of(record, space)
     say_rounding(record, space)
     _say_crowded_top(chain)
+    _say_split_states(space, splitting_cuts)
     states = {
         "state": np.arange(len(space)),
         "lower": space.lower,
@@ -66,6 +62,17 @@ def _say_crowded_top(chain: Chain) -> None:
             f"The one state of {speeds_in_words(space.lower[top], space.upper[top])} holds "
             f"{share:.0%} of the record, and the models see no move within it. Raise "
             "`states.count`, or add `edges`."
+        )
+
+
+def _say_split_states(space: StateSpace, cuts: list[float]) -> None:
+    for cut in cuts:
+        state = int(np.searchsorted(space.lower, cut))
+        warn(
+            f"The {'cut-in' if cut == space.cut_in else 'cut-out'} of {cut:g} m/s is no edge of "
+            f"the states, so that of {speeds_in_words(space.lower[state - 1], space.upper[state])} "
+            "was split there. The states above it are renumbered, and TMR is higher, since it "
+            "counts the moves across the new edge. Compare TMR only between equal states."
         )
 
 

@@ -1,4 +1,4 @@
-"""The table of states, such as the papers print."""
+"""Short tables of the states and of the generators, such as the papers print."""
 
 import pandas as pd
 
@@ -8,3 +8,7 @@ from windrel.plotting.choices import Extract
 
 def frequencies(results: StudyTables, _: Extract) -> pd.DataFrame:
     return results["states"][["site", "state", "lower", "upper", "working", "count"]]
+
+
+def generators(results: StudyTables, _: Extract) -> pd.DataFrame:
+    return results["generators"][["site", "method", "log_likelihood", "max_error", "rocof", "tmr"]]

@@ -12,7 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from windrel.analyses.markov.matrix_figure import draw_matrix
 from windrel.core.arrays import Array, denser_at_first
 from windrel.core.errors import listing
-from windrel.core.indicators import CURVES, PROBABILITIES, RATES
+from windrel.core.indicators import CURVES, LEADING, PROBABILITIES, RATES
+from windrel.core.wording import speeds_in_words
 from windrel.plotting import style
 from windrel.plotting.curves import indicator_panels, label_and_scale
 from windrel.plotting.maps import value_maps
@@ -39,7 +40,6 @@ _DOTS: dict[str, Any] = {
     "clip_on": False,
     "in_layout": False,
 }
-_MAPPED = ("availability", "rocof", "tmr")
 
 
 def _named(request: Request, site: str) -> str:
@@ -98,41 +98,63 @@ def matrices(request: Request) -> Figure:
 def indicators(request: Request) -> Figure:
     """A panel for each indicator, with a line for each site."""
     plot = request.plot
-    table = request.table("indicators")
-    table = table[table.initial_state == plot.initial_state]
+    table, start, title = _from_a_law(request) if plot.initial else _from_a_state(request)
     if plot.hours:
         table = table[table.time_h <= plot.hours]
-    states = request.table("states")
-    start = states[states.state == plot.initial_state].set_index("site")
-    trivial = "maintainability" if start.working.iloc[0] else "reliability"
-    names = plot.indicators or [name for name in CURVES if name != trivial]
+    trivial = set()
+    if start.working.nunique() == 1:
+        trivial.add("maintainability" if start.working.iloc[0] else "reliability")
+    names = plot.indicators or [name for name in CURVES if name not in trivial]
     figure, panels = indicator_panels(names)
 
     keys = []
     for site in request.sites:
         curves = table[table.site == site]
+        own_start = start[start.site == site]
         if curves.availability.isna().all():
-            reason = "no estimate" if start["count"][site] else "never observed"
+            reason = "no estimate" if own_start["count"].all() else "never observed"
             label = wrapped(f"{site} ({reason})", 40)
             keys.append(key(label, linestyle="none", marker="x", color="grey"))
             continue
         label = _named(request, site)
-        if start.rare[site]:
+        if own_start.rare.any():
             label += " (rarely entered)"
         keys.append(key(wrapped(label, 40), **request.line(site)))
         for name, panel in panels.items():
             _draw_curve(panel, request, site, curves, name)
 
     label_and_scale(panels, "Time (h)", table.time_h.max())
-    figure.suptitle(f"Starting from {request.state_label(plot.initial_state)}")
+    figure.suptitle(f"Starting from {title}")
     if any(_has_dots(request, name) for name in names):
         keys.append(key("counted in the record", color="grey", **_DOTS))
     legend_below(figure, extra=keys)
     return figure
 
 
+def _from_a_state(request: Request) -> tuple[pd.DataFrame, pd.DataFrame, str]:
+    """The curves, the rows of `states` that they start from, and that start in words."""
+    state = request.plot.initial_state
+    table = request.table("indicators")
+    states = request.table("states")
+    words = request.state_label(state)
+    return table[table.initial_state == state], states[states.state == state], words
+
+
+def _from_a_law(request: Request) -> tuple[pd.DataFrame, pd.DataFrame, str]:
+    """The same as `_from_a_state`."""
+    law = request.plot.initial
+    weights = request.results.about("initial_laws")["settings"]["initial"][law]
+    table = request.table("initial_laws")
+    states = request.table("states")
+    start = states[states.state.isin(np.flatnonzero(weights))]
+    speeds = speeds_in_words(start.lower.min(), start.upper.max())
+    return table[table.initial == law], start, f"the law \u201c{law}\u201d ({speeds})"
+
+
 def _has_dots(request: Request, name: str) -> bool:
-    return name in PROBABILITIES and len(request.sites) <= _MOST_SITES_WITH_DOTS
+    """The record's own curves are counted from single states."""
+    is_counted = name in PROBABILITIES and not request.plot.initial
+    return is_counted and len(request.sites) <= _MOST_SITES_WITH_DOTS
 
 
 def _draw_curve(panel: Axes, request: Request, site: str, curves: pd.DataFrame, name: str) -> None:
@@ -198,4 +220,4 @@ def long_run(request: Request) -> Figure:
 
 def long_run_maps(request: Request) -> Figure:
     values = request.table("long_run").pivot(index="site", columns="indicator", values="observed")
-    return value_maps(request, values[list(_MAPPED)].rename(columns=axis_label))
+    return value_maps(request, values[list(LEADING)].rename(columns=axis_label))

@@ -56,4 +56,6 @@ ANALYSIS = Analysis(
         "skill_pooled": "Pooled skill, with its bootstrap range.",
         "speed_skill": "The error in m/s of forecasts of the speed itself.",
     },
+    method="Forecasts were scored by the Brier score on the last quarter of the record, with "
+    "models fitted to the first three.",
 )

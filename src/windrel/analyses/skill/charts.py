@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from windrel.core.names import MODEL_LABELS
 from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart
-from windrel.plotting.palette import MODEL_LABELS
 
 
 def charts(results: StudyTables) -> Iterator[Chart]:

@@ -41,4 +41,6 @@ ANALYSIS = Analysis(
         )
     },
     shown={"stop_bases": "What each count of stops rests on."},
+    method="A turbine's stops were counted on its power where that is known, and else on 10-minute "
+    "wind, which was restored from coarser values where needed.",
 )

@@ -21,6 +21,7 @@ ANALYSIS = Analysis(
     on_demand=True,
     steps=("bootstrap_intervals",),
     tables=_TABLES,
+    reads={"long_run": ("long_run", "generators"), "mean_times": ("mean_times", "generators")},
     extracts={
         "long_run": "The Markov model's long-run indicators, with their 95% intervals.",
         "mean_times": "Mean hours to failure (MTTF) and to repair (MTTR) from each state, with "

@@ -21,8 +21,10 @@ ANALYSIS = Analysis(
         ),
         "model_comparison": TableSpec(
             "site:text model:text conditioning:text indicator:text",
-            "rmse rmse_percent",
-            "Over leads from 1 and conditions with 100 or more origins, weighted by origins.",
+            "rmse rmse_percent paper_rmse_percent",
+            "Over leads from 1 and conditions with 100 or more origins, weighted by origins. "
+            "`paper_rmse_percent` is over the twelve curves that the indexed paper draws, "
+            "unweighted. It is null unless the states are that paper's.",
         ),
         "state_distribution": TableSpec(
             "site:text model:text state:int",
@@ -35,6 +37,7 @@ ANALYSIS = Analysis(
             "Of the state number; lags in steps.",
         ),
     },
+    reads={"models": ("model_comparison", "models")},
     figures={
         "validation": Drawing(
             "Curves of the record at {site} (solid) and of simulated trajectories (dashed).",

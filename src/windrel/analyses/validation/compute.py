@@ -7,11 +7,10 @@ import pandas as pd
 from windrel.analyses.declaration import Outputs
 from windrel.core.chain import Chain
 from windrel.core.names import ModelName
-from windrel.core.storage import seed_for
 from windrel.models.saving import ModelFiles
 from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain
 from windrel.models.semi_markov.options import Options
-from windrel.models.validation.comparison import Validation
+from windrel.models.validation.comparison import Validation, seed_of_validation
 
 
 def validate_by_monte_carlo(
@@ -34,6 +33,6 @@ def validate_by_monte_carlo(
         def progress(done: int, kind: str = kind) -> None:
             say(f"{name}: {done:,} of {trajectories:,} trajectories of the {kind} model.")
 
-        own_seed = seed_for(seed, name, "validation", kind)
+        own_seed = seed_of_validation(seed, name, kind)
         parts.append(validation.tables(model, trajectories, own_seed, progress))
     return {table: pd.concat([part[table] for part in parts]) for table in parts[0]}

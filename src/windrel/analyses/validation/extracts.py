@@ -6,6 +6,7 @@ from windrel.core.indicators import PROBABILITIES
 from windrel.core.names import CONDITION_KEYS
 from windrel.core.study_tables import StudyTables
 from windrel.plotting.choices import Condition, Extract
+from windrel.plotting.errors_by_model import errors_by_model
 
 _ENOUGH_ORIGINS = 1_000  # more would not make a curve clearer
 
@@ -60,6 +61,4 @@ def rmse(results: StudyTables, spec: Extract) -> pd.DataFrame:
 def models(results: StudyTables, spec: Extract) -> pd.DataFrame:
     table = results["model_comparison"]
     table = table[table.conditioning == (spec.conditioning or "entry")]
-    wide = table.pivot(index=["site", "indicator"], columns="model", values="rmse_percent")
-    order = pd.MultiIndex.from_product([table.site.unique(), PROBABILITIES], names=wide.index.names)
-    return wide.reindex(order)[table.model.unique()].rename_axis(columns=None).reset_index()
+    return errors_by_model(table, ["site", "indicator"])

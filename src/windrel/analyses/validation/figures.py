@@ -9,10 +9,9 @@ from matplotlib.ticker import MaxNLocator
 from windrel.analyses.validation.extracts import frequent_conditions, under
 from windrel.core.errors import counted
 from windrel.core.indicators import PROBABILITIES
-from windrel.core.names import CONDITIONINGS
+from windrel.core.names import CONDITIONINGS, MODEL_LABELS
 from windrel.plotting import style
 from windrel.plotting.choices import Condition
-from windrel.plotting.palette import MODEL_LABELS
 from windrel.plotting.style import (
     OBSERVED,
     Request,

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from windrel.core.names import MODEL_LABELS
 from windrel.core.study_tables import StudyTables
-from windrel.plotting.palette import MODEL_LABELS
 
 
 def findings(results: StudyTables, site: str) -> Iterator[str]:

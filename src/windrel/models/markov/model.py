@@ -1,7 +1,6 @@
 """The continuous-time Markov model of the mobility and variability papers."""
 
 from collections.abc import Hashable, Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -379,9 +378,18 @@ class MarkovModel:
         return alpha
 
 
-def curve_arrays(model: MarkovModel, times: Array) -> dict[str, Array]:
-    """`model.indicators` as bare arrays, for jobs that need not load xarray."""
-    return all_curves(model._linear_curves(times))
+def curve_arrays(model: MarkovModel, times: Array, laws: Array | None = None) -> dict[str, Array]:
+    """`model.indicators` as bare arrays, for jobs that need not load xarray.
+
+    They start from each state, or from each row of `laws`. A law that gives weight to a state
+    with no estimate gets NaN.
+    """
+    linear = model._linear_curves(times)
+    if laws is not None:
+        is_unknown = np.delete(laws, model._estimated, axis=1).any(axis=1, keepdims=True)
+        known = np.where(is_unknown, np.nan, laws[:, model._estimated])
+        linear = {name: known @ curves[model._estimated] for name, curves in linear.items()}
+    return all_curves(linear)
 
 
 def mean_time_arrays(model: MarkovModel) -> dict[str, Array]:
@@ -409,15 +417,23 @@ def _hours(given: ArrayLike, name: str = "time_h") -> Array:
 
 
 def check_shares(model: MarkovModel, chain: StateSequence, method: str) -> None:
-    """Warn if a generator, having lost negative rates, misses the time spent in the states."""
-    own = MarkovModel(estimate_generator(chain.counts, chain.step_h, "holding"), model.working)
-    with suppress(NoModelError):
-        theirs, ours = (np.nan_to_num(each.stationary()) for each in (model, own))
-        misplaced = np.abs(theirs - ours).sum() / 2
-        if abs((theirs - ours) @ model.working) > 0.01 or misplaced > 0.03:
-            warn_gravely(
-                f"The `{method}` generator misses the record's shares of time: it puts "
-                f"{misplaced:.1%} in the wrong states, and gives an availability of "
-                f"{theirs @ model.working:.3f} for {ours @ model.working:.3f}. Prefer "
-                f"`{'holding' if method == 'mle' else 'mle'}`."
-            )
+    if problem := missed_shares(model, chain, method):
+        warn_gravely(problem)
+
+
+def missed_shares(model: MarkovModel, chain: StateSequence, method: str) -> str | None:
+    """In words, if a generator that has lost negative rates misses the time spent in the states."""
+    counted = MarkovModel(estimate_generator(chain.counts, chain.step_h, "holding"), model.working)
+    try:
+        in_model = np.nan_to_num(model.stationary())
+        in_record = np.nan_to_num(counted.stationary())
+    except NoModelError:
+        return None
+    misplaced = np.abs(in_model - in_record).sum() / 2
+    if abs((in_model - in_record) @ model.working) <= 0.01 and misplaced <= 0.03:
+        return None
+    return (
+        f"The `{method}` generator misses the record's shares of time: it puts {misplaced:.1%} in "
+        f"the wrong states, and gives an availability of {in_model @ model.working:.3f} for "
+        f"{in_record @ model.working:.3f}. Prefer `{'holding' if method == 'mle' else 'mle'}`."
+    )

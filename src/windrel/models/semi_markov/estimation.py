@@ -125,7 +125,17 @@ def _log_likelihood(kernel: Kernel, sojourns: Sojourns, law: Array) -> float:
 
 
 def choose_index(states: Array, size: int, options: Options) -> tuple[int, float]:
-    """The m and the forgetting with the best held-out likelihood, over four consecutive folds.
+    """The m and the forgetting with the best held-out likelihood."""
+    if options.memory != "auto" and options.forgetting != "auto":
+        return int(options.memory), float(options.forgetting)
+    scores = held_out_likelihoods(states, size, options)
+    return max(scores, key=scores.__getitem__)
+
+
+def held_out_likelihoods(
+    states: Array, size: int, options: Options
+) -> dict[tuple[int, float], float]:
+    """The log-likelihood over four consecutive folds, for each m and forgetting on offer.
 
     Raw hazards would give an unseen outcome no chance at all, so for this comparison each is
     shrunk toward its first-order value.
@@ -133,24 +143,18 @@ def choose_index(states: Array, size: int, options: Options) -> tuple[int, float
     memories = [memory for memory in MEMORIES if memory >= options.least_memory]
     if options.memory != "auto":
         memories = [int(options.memory)]
-    choices = list(
-        product(
-            FORGETTINGS if options.forgetting == "auto" else [float(options.forgetting)], memories
-        )
-    )
-    if len(choices) == 1:
-        return choices[0][::-1]
+    forgettings = FORGETTINGS if options.forgetting == "auto" else [float(options.forgetting)]
     sojourns = Sojourns.of(states)
     run, backward, following = scored_steps(sojourns)
     fold = np.arange(len(run)) * _FOLDS // max(len(run), 1)
     where = (sojourns.state[run], np.minimum(backward, _LONGEST_SCORED), following)
-    scores = []
-    for forgetting, memory in choices:
+    scores = {}
+    for forgetting, memory in product(forgettings, memories):
         shape = (_FOLDS, size + 1, size, _LONGEST_SCORED + 1, size)
         held_out = tally(shape, fold, sojourns.index(memory, forgetting)[run] + 1, *where)
         training = held_out.sum(axis=0) - held_out
         parent = by_rows(training.sum(axis=1, keepdims=True) + 0.01)
         shrunk = by_rows(training + _PSEUDO_COUNTS * parent)
         shrunk[:, :1] = parent
-        scores.append((held_out * np.log(shrunk)).sum())
-    return choices[int(np.argmax(scores))][::-1]
+        scores[memory, forgetting] = float((held_out * np.log(shrunk)).sum())
+    return scores

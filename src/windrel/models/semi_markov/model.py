@@ -78,6 +78,7 @@ class SemiMarkovModel(Questions):
         self.model = process.law.model
         self.memory = process.memory
         self.forgetting = process.forgetting
+        self._given_memory: int | None = None
         self.aic = self.bic = None
         if log_likelihood is not None and n_parameters is not None and n_observations:
             self.aic = 2 * n_parameters - 2 * log_likelihood
@@ -183,7 +184,13 @@ class SemiMarkovModel(Questions):
         return cls(_kind("first_order")(kernel, up, np.ones(kernel.size, bool), float(step_h), 0))
 
     def validate(
-        self, speed: Any, horizon: int = 10, trajectories: int = 500, seed: int = 0
+        self,
+        speed: Any,
+        horizon: int = 10,
+        trajectories: int = 500,
+        seed: int = 0,
+        *,
+        memory: int | Literal["auto"] | None = None,
     ) -> pd.DataFrame:
         """Set the curves of a record against those of simulated trajectories, as the papers do.
 
@@ -193,6 +200,8 @@ class SemiMarkovModel(Questions):
             horizon: The last lead, in steps.
             trajectories: Their number. Each is as long as the record, and has its gaps.
             seed: The same seed gives the same table.
+            memory: The m of the `indexed` conditioning; by default the one given to `fit`. Models
+                are compared fairly only at one m. "auto" picks it as the indexed model does.
 
         Returns:
             The `validation` table, without `site`: for each condition, `indicator` and `lead`, the
@@ -201,7 +210,7 @@ class SemiMarkovModel(Questions):
         """
         from windrel.models.validation.given import validation_table
 
-        return validation_table(self, speed, horizon, trajectories, seed)
+        return validation_table(self, speed, horizon, trajectories, seed, memory)
 
     def save(self, path: str | Path) -> None:
         """Write the model as versioned JSON."""
@@ -213,6 +222,8 @@ class SemiMarkovModel(Questions):
             "law": _fields(process.pop("law")),
             "process": process,
         }
+        if self._given_memory is not None:
+            content["given_memory"] = self._given_memory
         saving.save(path, _FORMAT, content)
 
     @classmethod
@@ -224,7 +235,9 @@ class SemiMarkovModel(Questions):
             process = kind(kind.law_type(**saved["law"]), **saved["process"])
             process.check()
             space = saved["space"] and StateSpace(**saved["space"])
-            return cls(process, space, *map(saved.get, _FACTS))
+            model = cls(process, space, *map(saved.get, _FACTS))
+            model._given_memory = saved.get("given_memory")
+            return model
 
         return saving.load(path, _FORMAT, build)
 
@@ -242,9 +255,17 @@ def _fitted(
     fit = kind.fit(chain, model, options)
     process = kind(fit.law, chain.working, estimated, chain.step_h, int(chain.time.argmax()))
     observations = len(scored_steps(Sojourns.of(chain.states))[0])
-    return SemiMarkovModel(
+    fitted = SemiMarkovModel(
         process, space, fit.log_likelihood, fit.fallback_share, fit.n_parameters, observations
     )
+    if options.memory != "auto":
+        fitted._given_memory = int(options.memory)
+    elif model == "indexed" and fitted.memory == 0:
+        warn(
+            "`memory: auto` picked m = 0, so the index is just the previous state, and the indexed "
+            "model remembers nothing earlier. Set `memory` to 1 or more for a longer memory."
+        )
+    return fitted
 
 
 def _coming_back(chain: StateSequence) -> Array:

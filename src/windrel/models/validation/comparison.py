@@ -7,10 +7,12 @@ import pandas as pd
 
 from windrel.core.arrays import Array, ratio
 from windrel.core.autocorrelation import LAGS, Autocorrelation
-from windrel.core.chain import StateSequence
+from windrel.core.chain import Chain, StateSequence
 from windrel.core.errors import warn
 from windrel.core.names import CONDITION_KEYS, CONDITIONINGS
-from windrel.core.states import GAP
+from windrel.core.papers import INDEXED_CURVES, LASTEM_STATES
+from windrel.core.states import GAP, StateSpace
+from windrel.core.storage import seed_for
 from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.semi_markov.origins import Origins
 from windrel.models.semi_markov.process import Process
@@ -19,6 +21,11 @@ from windrel.models.validation.scoring import Scorer
 
 FEWEST_ORIGINS = 100  # of a condition that counts in the comparison of models
 CORRELATED_TRAJECTORIES = 20  # the autocorrelation is dear, and this many settle its mean
+
+
+def seed_of_validation(seed: int, site: str, model: str) -> int:
+    """Every step draws the same trajectories of a site's model, so that their errors agree."""
+    return seed_for(seed, site, "validation", model)
 
 
 class Validation:
@@ -30,6 +37,7 @@ class Validation:
 
     def __init__(self, chain: StateSequence, horizon: int, memory: int) -> None:
         self.states = chain.states
+        self.has_papers_states = _has_papers_states(chain)
         self.valid = self.states != GAP
         self.record = pd.Series(self.states, chain.times).where(self.valid)
         self.scorer = Scorer(self.states, chain.working, horizon, memory)
@@ -81,7 +89,7 @@ class Validation:
         shares = np.where(process.estimated, time / time.sum(), np.nan)
         tables = {
             "validation": table,
-            "model_comparison": compare(table),
+            "model_comparison": compare(table, self.has_papers_states),
             "state_distribution": pd.DataFrame(
                 {"state": range(len(time)), "observed": self.distribution, "simulated": shares}
             ),
@@ -109,6 +117,28 @@ class Validation:
             squares = (curves - self.observed[is_chosen])[..., 1:] ** 2
             errors.append(ratio(np.nansum(weight * squares), (weight * ~np.isnan(squares)).sum()))
         return np.sqrt(errors)
+
+    def errors_on_papers_curves(self, model: SemiMarkovModel, weights: Array, seed: int) -> Array:
+        """`paper_rmse_percent` over (row of `weights`, indicator).
+
+        Each row says how often each of the trajectories counts. An indicator whose four curves
+        have too few origins between them gets NaN.
+        """
+        table = self._table(self.observed, self.observed, self.observed)
+        is_drawn = _is_on_papers_curves(table) & table.observed.notna().to_numpy()
+        paths = like_record(model, self.record, weights.shape[1], seed)
+        curves = (self.scorer.curves(self.scorer(path), self.rows)[1] for path in paths)
+        drawn = table[is_drawn]
+        squares = np.array([each.ravel()[is_drawn] - drawn.observed for each in curves]) ** 2
+        mean_squares = ratio(weights @ np.nan_to_num(squares), weights @ ~np.isnan(squares))
+        percents = []
+        for indicator in INDEXED_CURVES:
+            is_own = (drawn.indicator == indicator).to_numpy()
+            rmse = pd.DataFrame(mean_squares[:, is_own]).mean(axis=1) ** 0.5
+            origins = drawn.n_observed[is_own & (drawn.lead == 1)].sum()
+            level = drawn.observed[is_own].mean() if origins >= FEWEST_ORIGINS else np.nan
+            percents.append(100 * ratio(rmse, level))
+        return np.column_stack(percents)
 
     def _table(self, simulated: Array, exact: Array, rmse: Array) -> pd.DataFrame:
         condition, kind, lead = np.indices(self.observed.shape).reshape(3, -1)
@@ -160,13 +190,22 @@ def _origins_of(conditions: pd.DataFrame, depth: int) -> Origins:
     )
 
 
-def compare(validation: pd.DataFrame) -> pd.DataFrame:
+def compare(validation: pd.DataFrame, has_papers_states: bool = False) -> pd.DataFrame:
     """Root mean of rmse squared over leads from 1 and frequent conditions, weighted by origins.
 
-    `rmse_percent` divides it by the likewise weighted mean of `observed`.
+    `rmse_percent` divides it by the likewise weighted mean of `observed`. `paper_rmse_percent` is
+    the same over the curves that the indexed paper draws, unweighted and however rare.
     """
-    counted = (validation.lead > 0) & (validation.n_observed >= FEWEST_ORIGINS)
-    weight = validation.n_observed * (counted & validation.rmse.notna())
+    is_frequent = (validation.lead > 0) & (validation.n_observed >= FEWEST_ORIGINS)
+    table = _mean_errors(validation, validation.n_observed * is_frequent)
+    if not has_papers_states:
+        return table.assign(paper_rmse_percent=np.nan)
+    on_papers_curves = _mean_errors(validation, _is_on_papers_curves(validation))
+    return table.assign(paper_rmse_percent=on_papers_curves.rmse_percent)
+
+
+def _mean_errors(validation: pd.DataFrame, weight: Array) -> pd.DataFrame:
+    weight = np.where(validation.rmse.notna(), weight, 0)
     terms = validation[["conditioning", "indicator"]].assign(weight=weight)
     terms["square"] = weight * validation.rmse**2
     terms["level"] = weight * validation.observed
@@ -174,3 +213,16 @@ def compare(validation: pd.DataFrame) -> pd.DataFrame:
     rmse = ratio(sums.square, sums.weight) ** 0.5
     percent = 100 * ratio(rmse, ratio(sums.level, sums.weight))
     return sums[["conditioning", "indicator"]].assign(rmse=rmse, rmse_percent=percent)
+
+
+def _is_on_papers_curves(validation: pd.DataFrame) -> Array:
+    drawn = [(name, *each) for name, conditions in INDEXED_CURVES.items() for each in conditions]
+    keys = pd.MultiIndex.from_frame(validation[["indicator", "state", "index", "backward"]])
+    return np.asarray(keys.isin(drawn) & (validation.lead > 0))
+
+
+def _has_papers_states(chain: StateSequence) -> bool:
+    papers = StateSpace(**LASTEM_STATES)
+    if not isinstance(chain, Chain) or not np.array_equal(chain.working, papers.working):
+        return False
+    return np.array_equal(chain.space.lower, papers.lower)

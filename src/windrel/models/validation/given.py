@@ -23,7 +23,7 @@ _KEYS = ["model", "conditioning", *CONDITION_KEYS, "indicator", "lead"]
 
 
 def validation_table(
-    model: SemiMarkovModel, given: Any, horizon: int, trajectories: int, seed: int
+    model: SemiMarkovModel, given: Any, horizon: int, trajectories: int, seed: int, memory: Any
 ) -> pd.DataFrame:
     horizon = whole_number("horizon", horizon, 1, limits.HORIZON_STEPS)
     trajectories = whole_number("trajectories", trajectories, 1, limits.TRAJECTORIES)
@@ -36,10 +36,12 @@ def validation_table(
     if not (chain.entries > 0).any():
         raise InputError("The record never changes its state, so there is nothing to compare.")
     process = process_of(model)
-    memory = model.memory
-    if memory is None:  # the conditioning on an index needs one, as the indexed model picks it
+    if memory is None:
+        memory = model._given_memory if model.memory is None else model.memory
+    if memory in (None, "auto"):
         states = only_estimated(chain.states, process.estimated)
         memory, _ = choose_index(states, len(model.working), Options())
+    memory = whole_number('memory, unless it is "auto",', memory, 0, limits.MEMORY)
     validation = Validation(chain, horizon, memory)
     if reachable(process.links())[np.ix_(process.estimated, process.estimated)].all():
         table = validation.tables(model, trajectories, seed)["validation"]
