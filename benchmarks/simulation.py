@@ -14,6 +14,7 @@ from windrel import SemiMarkovModel
 from windrel.core.arrays import by_rows
 from windrel.core.chain import Chain
 from windrel.core.names import MODELS
+from windrel.models.semi_markov_model import process_of
 from windrel.models.validation.comparison import Validation
 
 STEPS, TRAJECTORIES, BATCH, MEMORY = 230_000, 500, 20, 7
@@ -25,7 +26,7 @@ def validate(model: SemiMarkovModel) -> None:
     """Against the mast's values, repeated to the length of the papers' record."""
     values = np.resize(sample("mast").dropna(), STEPS)
     record = pd.Series(values, pd.date_range("2016", periods=STEPS, freq="10min"))
-    Validation(Chain.of(record, NARROW), 10, MEMORY).tables(model, TRAJECTORIES, 0)
+    Validation(Chain.of(record, NARROW), 10, MEMORY).tables(process_of(model), TRAJECTORIES, 0)
 
 
 def peak_megabytes() -> float:

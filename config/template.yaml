@@ -35,4 +35,5 @@ turbine:
 #   limits: [10, 12]
 #   durations_h: [6, 12, 24, 48]
 #   jobs: [{name: Lift, duration_h: 8, max_wind: 12, hours: [7, 19]}] # `max_wave` needs a file
+# sensitivity: {width: [1, 2, 4], generator: [mle, log]} # and `compare` tests pairs of sites
 # seed: 0

@@ -7,4 +7,6 @@ from windrel.pipeline.fetching import download_sites
 
 with running(snakemake) as job:
     settings = job.settings(download_sites)
-    download_sites(Path(snakemake.output.receipt), snakemake.params.neighbours, job.say, **settings)
+    download_sites(
+        Path(snakemake.output.receipt), snakemake.params.study_cells, job.say, **settings
+    )

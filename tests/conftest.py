@@ -45,6 +45,14 @@ def copy(nasa, tmp_path_factory, monkeypatch):
     return nasa.copy
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """See support/guard/one_process.py."""
+    marks = {mark.name for mark in item.iter_markers()}
+    has_own_processes = marks & {"slow", "manual", "separate_jobs"}
+    os.environ["TESTS_RUN_JOBS_IN_ONE_PROCESS"] = "" if has_own_processes else "1"
+
+
 def pytest_collection_modifyitems(items):
     """The long tests go first, so that the short ones can even out the workers at the end."""
     items.sort(key=lambda item: item.path.parent.name != "workflow")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from windrel.core.states import StateSpace
     from windrel.models.markov.generator import estimate_generator
     from windrel.models.markov.model import MarkovModel
-    from windrel.models.semi_markov.model import SemiMarkovModel
+    from windrel.models.semi_markov_model import SemiMarkovModel
     from windrel.sources.files.reader import read_series
 
 __version__ = "0.1.0"
@@ -59,7 +59,7 @@ _HOMES = {
     "restore_wind": "api.wind",
     "run": "api.running",
     "MarkovModel": "models.markov.model",
-    "SemiMarkovModel": "models.semi_markov.model",
+    "SemiMarkovModel": "models.semi_markov_model",
     "StateSpace": "core.states",
     "estimate_generator": "models.markov.generator",
     "read_series": "sources.files.reader",

@@ -29,7 +29,7 @@ from windrel.core.chain import Chain
 from windrel.core.errors import WindrelWarning, collected_warnings
 from windrel.core.states import StateSpace
 from windrel.models.markov.model import MarkovModel
-from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov_model import SemiMarkovModel
 from windrel.sources.curves.catalogue import catalogue_curve
 from windrel.sources.curves.curve import rated_curve
 from windrel.stats.bootstrap import bootstrap

@@ -14,7 +14,7 @@ from windrel.analyses.stops.thresholds import learnt_space
 from windrel.core.errors import InputError
 from windrel.core.states import StateSpace
 from windrel.models.restoring import from_means, from_modelled, from_spot_readings
-from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov_model import SemiMarkovModel
 from windrel.report.headlines import headlines
 from windrel.site.long_term import corrected
 from windrel.site.power import status_from_power

@@ -12,6 +12,7 @@ from windrel import SemiMarkovModel
 from windrel.core.autocorrelation import Autocorrelation
 from windrel.core.chain import Chain
 from windrel.core.names import MODELS
+from windrel.models.semi_markov_model import process_of
 from windrel.models.validation.comparison import Validation, compare
 from windrel.models.validation.scoring import Scorer
 
@@ -49,7 +50,9 @@ def test_the_autocorrelation_skips_pairs_with_a_gap():
 def test_simulated_and_rmse_by_their_definitions():
     speed = wind(1_200)
     model = SemiMarkovModel.fit(speed, WIDE)
-    table = Validation(Chain.of(speed, WIDE), 4, 1).tables(model, 6, seed=9)["validation"]
+    table = Validation(Chain.of(speed, WIDE), 4, 1).tables(process_of(model), 6, seed=9)[
+        "validation"
+    ]
     rows = table.query("conditioning == 'entry' and state == 2 and indicator == 'availability'")
 
     def curve(states):
@@ -89,7 +92,7 @@ def test_results_are_near_the_trial_and_meet_the_exact_curves(site, number):
     space, horizon, memory, figures = TRIAL[site]
     name = MODELS[number]
     tables = Validation(Chain.of(record(site), space), horizon, memory).tables(
-        fitted(site, name, memory, space), 100, 0
+        process_of(fitted(site, name, memory, space)), 100, 0
     )
     errors = (
         tables["model_comparison"]
@@ -120,10 +123,10 @@ def test_memory_does_not_grow_with_the_trajectories():
         SemiMarkovModel.fit(speed, WIDE),
         [],
     )
-    validation.tables(model, 1, 0)
+    validation.tables(process_of(model), 1, 0)
     for trajectories in (70, 400):
         tracemalloc.start()
-        validation.tables(model, trajectories, 0)
+        validation.tables(process_of(model), trajectories, 0)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]

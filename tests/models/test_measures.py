@@ -14,7 +14,7 @@ from windrel.core.names import MODELS
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import StateSpace
 from windrel.models.markov.model import MarkovModel
-from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov_model import SemiMarkovModel
 from windrel.sources.curves.curve import rated_curve
 
 TIMES = np.array([0, 0.5, 3, 40])

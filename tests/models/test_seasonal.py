@@ -8,8 +8,8 @@ from support.data import WIDE, fitted, in_states, unit_space, wind
 from windrel import InputError, SemiMarkovModel
 from windrel.core.sojourns import Sojourns
 from windrel.models.semi_markov import seasonal
-from windrel.models.semi_markov.model import process_of
 from windrel.models.semi_markov.seasonal_terms import calendar_cells
+from windrel.models.semi_markov_model import process_of
 
 
 def chance_of_rise(times):

@@ -14,7 +14,7 @@ from support.data import ROOT
 from windrel.analyses.registry import TABLES
 from windrel.core.errors import collected_warnings
 from windrel.core.marks import write_marked_yaml
-from windrel.core.names import EVERY_SITE
+from windrel.core.names import ALL_SITES
 from windrel.core.parquet import as_table, described, schema_of, write_table
 from windrel.core.storage import published_model
 from windrel.core.study_tables import StudyTables
@@ -43,7 +43,7 @@ class InMemory:
             self.plan = plan = Plan(path, load_config(config))
         self.folder = plan.folder
         self.settings = JobSettings(plan, KEYS, plan.folder)
-        self.made = {site.name: {} for site in plan.study.sites} | {EVERY_SITE: {}}
+        self.made = {site.name: {} for site in plan.study.sites} | {ALL_SITES: {}}
         self.notes = {name: {} for name in self.made}
         self.schemas = {}
         for analysis in plan.analyses:
@@ -65,7 +65,7 @@ class InMemory:
             given |= {"refused": {}, "split_rows": split.get(batch)}
             for name in entries:
                 self._run(analysis, reading.clean_site, name, given)
-        for farm in plan.neighbours():
+        for farm in plan.turbines_of_farms():
             for name, neighbours in neighbours_of(self._of_every_site("site"), farm):
                 self.made[name]["neighbours"] = neighbours
 
@@ -78,7 +78,7 @@ class InMemory:
         inputs = set(signature(step).parameters) - set(given) - {"name", "say"}
         if "batch_of_site" in KEYS[rule]:
             given |= {key: self._of_every_site(OF_EVERY_SITE[key]) for key in inputs}
-            self._run(analysis, step, EVERY_SITE, given)
+            self._run(analysis, step, ALL_SITES, given)
             return
         for name in list(self.made)[:-1]:
             found = {key: self._input(name, key) for key in inputs}

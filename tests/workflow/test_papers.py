@@ -134,7 +134,7 @@ def test_the_report_leads_with_the_claims_and_the_figures_and_fits_a_phone(resul
 
         sections = [each.get_attribute("id") for each in found("section")[:3]]
         assert sections == ["claims", "figures", "verdicts"]
-        assert "differ markedly in mobility. It holds." in found("#claims summary")[0].text
+        assert "mobility. It fails. The pair is Node" in found("#claims summary")[0].text
         assert (
             page.title.startswith("Instantaneous Failure")
             and "Not counted" not in page.page_source.partition("<script")[0]
@@ -148,9 +148,8 @@ def test_the_report_leads_with_the_claims_and_the_figures_and_fits_a_phone(resul
         )
         for each in found("#verdicts .scroll, #comparison .scroll"):
             assert each.get_property("scrollHeight") == each.get_property("clientHeight")
-        assert [each.text[:5] for each in found(".gallery figcaption")] == [
-            f"fig{n:02}" for n in range(1, 11)
-        ]
+        labels = [each.text.partition(".")[0] for each in found(".gallery figcaption")]
+        assert labels == [f"Figure {n}" for n in range(1, 11)]
         for falling in (False, True):
             found("#comparison th")[2].click()
             stops = [

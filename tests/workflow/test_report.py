@@ -246,7 +246,7 @@ def test_a_thousand_sites(done, tmp_path):
     names = [f"Site {number}" for number in range(1_000)]
     (tmp_path / "tables").mkdir()
     tables = ["sites", "provenance", "notes", "account", "stops", "stop_bases", "stop_months"]
-    tables += ["long_term", "generators"]
+    tables += ["long_term", "generators", "long_run"]
     for name in tables:
         whole = pq.read_table(done / "tables" / f"{name}.parquet")
         own = whole.filter(pc.field("site") == NAMES[0])

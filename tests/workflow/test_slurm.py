@@ -16,7 +16,10 @@ from support.nasa import TOKEN
 from support.running import SNAKEMAKE, WINDREL, quick_snakemake, table, windrel, write_study
 
 SHARED = os.environ.get("WINDREL_TEST_SLURM")
-pytestmark = pytest.mark.skipif(not SHARED, reason="needs the SLURM that .ci/slurm starts")
+pytestmark = [
+    pytest.mark.skipif(not SHARED, reason="needs the SLURM that .ci/slurm starts"),
+    pytest.mark.separate_jobs,
+]
 QUICK = {"slurm-init-seconds-before-status-checks": 2, "seconds-between-status-checks": 1}
 # Snakemake ignores SIGTERM while it waits for SLURM.
 LIMIT = ["timeout", "--signal=KILL", "1200"]

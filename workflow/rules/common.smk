@@ -7,7 +7,7 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 
 from windrel.core.errors import InputError, ServiceError, collected_warnings
-from windrel.core.names import ALL_SITES
+from windrel.core.names import STUDY_FOLDER
 from windrel.pipeline import resources as needs
 from windrel.study.gallery import figure_files, picture_file
 from windrel.pipeline.job_settings import JobSettings
@@ -39,8 +39,8 @@ PLANS = RUN.plans
 LABELS = RUN.rule_labels()
 THIS_RUN = ExitStack()
 STUDY = f"{RUN.results}/{{study}}"
-BATCH = f"{STUDY}/work/{{batch}}"  # a batch is one site, or up to 250 of a large study
-WHOLE = f"{STUDY}/work/{ALL_SITES}"
+BATCH = f"{STUDY}/work/{{batch}}"  # A batch is the sites that share a job: one, or up to 250.
+WHOLE = f"{STUDY}/work/{STUDY_FOLDER}"
 TABLES = f"{STUDY}/tables"
 LOGS = f"{STUDY}/logs"
 ENVIRONMENT = "../../envs/environment.yaml"
@@ -49,7 +49,7 @@ ENVIRONMENT = "../../envs/environment.yaml"
 HEADLINE_FIRST = 2
 LONGEST_CHAIN = 1
 
-# The C library would hand each large array back to the system, and soon ask for it again.
+# Without these, the C library hands each large array back to the system and soon asks for it again.
 os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
 os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**28))
 mend_srun()
@@ -78,7 +78,7 @@ def settings_path(study, job):
 
 
 def settings_of(job, *keys):
-    """The input that holds these settings of the study. `job` begins with the script's name."""
+    """The input file that holds these settings. `job` begins with the name of the rule's script."""
     SETTING_KEYS[job.partition("/")[0]] = keys
     return lambda wildcards: settings_path(wildcards.study, job.format(**wildcards))
 
@@ -98,12 +98,12 @@ def filled_in(output, **wildcards):
 
 
 def folder_of(study):
-    """The study's folder, after the `prefix` of a workflow that uses this one as a module."""
+    """The study's folder. A workflow that uses this one as a module may put a `prefix` first."""
     return Path(filled_in(rules.check_results.output.contents, study=study)[0]).parents[1]
 
 
 def as_input(file):
-    """The path from the working folder, which stays the same in a copy of the project."""
+    """A user's file by its relative path, which stays the same if the project is copied."""
     path = Path(file)
     has_prefix = not str(rules.download_sites.output.receipt).startswith(RUN.results)
     # Snakemake would put a module's prefix before a relative path.
@@ -128,13 +128,13 @@ def rows_of_farm(wildcards):
 
 def neighbours_in_farm(wildcards):
     plan = PLANS[wildcards.study]
-    if wildcards.batch not in plan.turbines or not plan.neighbours():
+    if wildcards.batch not in plan.turbines or not plan.turbines_of_farms():
         return []
     return filled_in(rules.ask_neighbours.output.neighbours, study=wildcards.study)[0]
 
 
 def measured_curves(wildcards):
-    """A study with a turbine's power needs no power curve."""
+    """The turbines' measured power curves, which serve a study that gives no curve."""
     if "account_for_downtime" not in PLANS[wildcards.study].steps():
         return []
     return filled_in(rules.account_for_downtime.output.measured_curve, **wildcards)[0]
@@ -158,7 +158,7 @@ def cells_of_study(wildcards, output):
 
 
 def in_every_batch(pattern, study):
-    """The files of one output. A step across the sites has just one."""
+    """An output's file in each batch. The output of a step across the sites is one file."""
     return list(dict.fromkeys(filled_in(pattern, study=study, batch=list(PLANS[study].batches))))
 
 
@@ -188,7 +188,7 @@ def parts_of(join):
 
 
 def work_of_study(wildcards, output):
-    """What the study's jobs keep under work/. As above, the parameter is not tracked."""
+    """The files that the study's jobs keep under work/. With `output`, this is not tracked."""
     plan = PLANS[wildcards.study]
     steps = ["download_sites", "ask_neighbours", *plan.steps()]
     patterns = [pattern for step in steps for pattern in getattr(rules, step).output]
@@ -206,7 +206,7 @@ def finished(studies):
     def files(wildcards):
         for study in studies:
             names = [*PLANS[study].products(), "work/contents.txt"]
-            if is_series(folder_of(study) / SERIES_FILE):  # once asked for, it is kept up to date
+            if is_series(folder_of(study) / SERIES_FILE):  # Once asked for, it is kept up to date.
                 names.append(SERIES_FILE)
             yield from (f"{RUN.results}/{study}/{name}" for name in names)
 
@@ -254,7 +254,7 @@ def size_of(wildcards):
 
 
 def memory(megabytes, more=None):
-    """In MB. `more` adds what grows with the job's Size. Each retry gets as much again."""
+    """A job's memory in MB. `more` adds what grows with its Size. A retry gets as much again."""
 
     def mem_mb(wildcards, attempt):
         growth = more(size_of(wildcards)) if more else 0
@@ -264,7 +264,7 @@ def memory(megabytes, more=None):
 
 
 def minutes(seconds_per_site, more=None):
-    """From the measured seconds, to which `more` adds. Each retry gets as much again."""
+    """A job's time limit, from its measured seconds. `more` and retries are as for `memory`."""
 
     def runtime(wildcards, attempt):
         size = size_of(wildcards)

@@ -13,7 +13,7 @@ rule download_sites:
     conda:
         ENVIRONMENT
     params:
-        neighbours=cells_of_study,
+        study_cells=cells_of_study,
     script:
         "../../scripts/download_sites.py"
 

@@ -18,6 +18,8 @@ from windrel.plotting.choices import Plot
 # What a step returns: its tables and whatever it hands on, by the names of its rule's outputs.
 # A table is a DataFrame or a mapping of columns, without `site`.
 Outputs = dict[str, Any]
+# The columns that the page shows of a table. Each has a heading, or a heading and a number format.
+Headings = dict[str, str | tuple[str, str]]
 
 
 class Drawing(NamedTuple):
@@ -75,7 +77,7 @@ class Analysis:
     requires: tuple[str, ...] = ()  # other analyses
     in_headline: bool = False  # whether it is charted for many sites too
     in_summary: bool = False  # whether the command prints its findings, if they are few
-    is_comparison: bool = False  # whether the page leads with it, and shows its tables as extracts
+    leads: bool = False  # whether the page opens on it, since the study has asked for it by a key
     reads_waves: bool = False
     check: Callable[[Any], None] = lambda study: None  # raises ValueError if a study cannot have it
     models: tuple[ModelName, ...] = ()  # to be fitted, whatever the study chooses
@@ -83,7 +85,7 @@ class Analysis:
     extracts: dict[str, str] = field(default_factory=dict)
     shown: dict[str, str] = field(default_factory=dict)
     method: str = ""  # what methods.md says of it
-    shown_columns: dict[str, dict[str, str]] = field(default_factory=dict)  # with their headings
+    shown_columns: dict[str, Headings] = field(default_factory=dict)
 
     @property
     def needs_key_in_words(self) -> str:

@@ -12,7 +12,7 @@ from windrel.core.marks import is_windrel_archive
 from windrel.core.messages import validated
 from windrel.core.storage import slug
 from windrel.core.study_tables import StudyTables
-from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov_model import SemiMarkovModel
 from windrel.pipeline import earlier_releases
 from windrel.pipeline.batches import recorded_batches
 from windrel.pipeline.work_files import SAVED_MODELS, Archive

@@ -1,10 +1,12 @@
 """`windrel init`: write a commented study file, or a cluster's profile."""
 
-import re
 import shlex
 from argparse import Namespace
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
+
+import yaml
 
 from windrel.core.errors import InputError
 from windrel.core.papers import PAPERS
@@ -17,9 +19,8 @@ sites: # put your own here; `windrel inspect FILE` says whether a file needs fur
   # - {name: Summer, file: wind.csv, period: {months: [6, 7, 8]}}
   # - {name: A point to download, lat: 53.885, lon: 1.791}
 """
-_HOURLY = "resample: 1h # as the paper's records are\n"
-_OWN_EXTRACTS = "  - {name: rates, kind: long_run}\n  - {name: times, kind: mean_times}\n"
-_AIRCON = "{rated_speed: 10, rated_power_kw: 10} # about the paper's turbine"
+_OWN_EXTRACTS = [{"name": "rates", "kind": "long_run"}, {"name": "times", "kind": "mean_times"}]
+_ABOUT_THE_AIRCON = {"rated_speed": 10, "rated_power_kw": 10}
 
 
 def execute(arguments: Namespace) -> None:
@@ -50,18 +51,26 @@ def _write_profile(folder: Path) -> None:
 
 
 def _papers_study(paper: str) -> str:
-    """The shipped study, with its comments, less all that belongs to the paper's own sites."""
-    text = bundled("config", "studies", f"paper-{paper}.yaml").read_text("utf-8")
-    about = PAPERS[paper.replace("-", "_")]
-    is_hourly = paper in ("mobility", "variability")
-    changes = {
-        r"\A(#.*\n)+": f"# {about.authors},\n# {about.title}\n",
-        r"^sites:.*\n( .*\n)*": _OWN_SITES,
-        r"^period:.*\n": _HOURLY,
-        r"(?<=kind: map), caption: [^}]*": "",
-        r"(?<=name: fig09, kind: surfaces).*\n.*\n": "} # of the first site\n",
-        r"(?<=power_curve: )\.\..*": _AIRCON,
-    }
-    for pattern, replacement in changes.items():
-        text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
-    return text + _OWN_EXTRACTS if is_hourly else text
+    """The shipped study, less all that belongs to the paper's own sites."""
+    study = yaml.safe_load(bundled("config", "studies", f"paper-{paper}.yaml").read_bytes())
+    del study["sites"]
+    if study.pop("period", None):  # The two papers on MERRA-2 have one, and are of hourly wind.
+        study["resample"] = "1h"
+        study["extracts"] += _OWN_EXTRACTS
+    if "power_curve" in study["turbine"]:
+        study["turbine"]["power_curve"] = _ABOUT_THE_AIRCON
+    plots = study.pop("plots")
+    second_surfaces = [plot for plot in plots if plot["kind"] == "surfaces"][1:]
+    study["plots"] = [_for_own_sites(plot) for plot in plots if plot not in second_surfaces]
+    study["extracts"] = study.pop("extracts")
+
+    about = PAPERS[study["paper"]]
+    heading = f"# {about.authors},\n# {about.title}\n# In this file, states count from 0.\n"
+    settings = yaml.safe_dump(study, sort_keys=False, default_flow_style=None, width=100)
+    return heading + _OWN_SITES + settings
+
+
+def _for_own_sites(plot: dict[str, Any]) -> dict[str, Any]:
+    """A figure's choice of sites, and a map's caption, name the paper's own sites."""
+    of_the_paper = ("sites", "caption") if plot["kind"] == "map" else ("sites",)
+    return {key: value for key, value in plot.items() if key not in of_the_paper}

@@ -17,7 +17,7 @@ from windrel.core.errors import InputError, listing, whole_number
 from windrel.core.marks import has_any_mark
 from windrel.core.storage import slug
 from windrel.core.wording import shown, span
-from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov_model import SemiMarkovModel
 from windrel.models.speed.model import SpeedModel
 from windrel.pipeline.earlier_releases import wrote_without_mark
 from windrel.plotting.palette import forecaster, outlook_labels

@@ -22,7 +22,8 @@ class StateSequence:
         return count_transitions(self.states, len(self.working))
 
     @cached_property
-    def time(self) -> Array:
+    def occupancy(self) -> Array:
+        """The number of steps in each state."""
         return occupancy(self.states, len(self.working))
 
     @property

@@ -12,8 +12,8 @@ MODELS: tuple[ModelName, ...] = get_args(ModelName)
 CONDITIONINGS: tuple[Conditioning, ...] = get_args(Conditioning)
 CONDITION_KEYS = ("state", "previous_state", "previous_duration", "index", "backward")
 
-ALL_SITES = "study"  # in place of a batch, for the jobs that see every site
-EVERY_SITE = "all sites"  # in place of a site, in those jobs' notes
+STUDY_FOLDER = "study"  # The jobs that see every site keep their work here, in place of a batch.
+ALL_SITES = "all sites"  # Their notes and rows have this in place of a site's name.
 FEW_SITES = 24  # up to here each site has its own curve in the figures
 MIN_COUNT = 20  # completed sojourns that a context needs for a law of its own
 # Previous sojourns of this many steps or more share one context. Caps of 6 and 8 forecast worse.

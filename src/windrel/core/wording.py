@@ -12,6 +12,7 @@ from windrel.core.names import HOURS_PER_YEAR
 
 NONE = "\u2013"
 _ROUNDING = 1e-9  # what is left of 1 less a share of 1
+_LEAST_SHARES = {".0%": 0.01, ".1%": 0.001}
 
 
 def shown(value: Any, form: str = ".3g") -> str:
@@ -25,9 +26,17 @@ def shown(value: Any, form: str = ".3g") -> str:
         value = 0
     if form.endswith(".1f") and 0 < value < 0.05:  # not nothing
         form = ".1g"
+    if form in _LEAST_SHARES and _ROUNDING < value < _LEAST_SHARES[form] / 2:
+        return f"under {_LEAST_SHARES[form]:{form}}"
     if form.endswith(".3g") and abs(value) >= 99.95:
         return f"{value:,.0f}"
     return format(value, form)
+
+
+def amount(value: float, unit: str, form: str = ",.0f") -> str:
+    """`1 hour`, or `2,000 hours`."""
+    number = shown(value, form)
+    return f"{number} {unit}" if number == "1" else f"{number} {unit}s"
 
 
 def step_in_words(step_h: float) -> str:
@@ -40,7 +49,7 @@ def years_in_words(years: float) -> str:
     days = years * HOURS_PER_YEAR / 24
     if years >= 0.95:
         return f"{years:.1f} years"
-    return f"{days:,.0f} days" if days >= 2 else f"{24 * days:.0f} hours"
+    return f"{days:,.0f} days" if days >= 2 else amount(24 * days, "hour")
 
 
 def span(lower: float, upper: float, form: str = ",.0f") -> str:

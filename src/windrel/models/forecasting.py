@@ -13,11 +13,12 @@ from windrel.core.arrays import Array
 from windrel.core.errors import NoModelError, listing, warn
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import StateSpace
-from windrel.models.semi_markov.model import SemiMarkovModel, only_estimated, process_of
 from windrel.models.semi_markov.origins import origins_in
+from windrel.models.semi_markov_model import SemiMarkovModel, process_of
 from windrel.models.speed.events import EVENTS, LEADS, events
 from windrel.models.speed.model import SpeedModel
 from windrel.models.speed.recalibration import chances_from
+from windrel.models.support import only_estimated
 
 Model = SpeedModel | SemiMarkovModel
 

@@ -5,7 +5,7 @@ import numpy as np
 from windrel.core.arrays import Array
 from windrel.core.chain import Chain
 from windrel.core.errors import NoModelError, listing, warn
-from windrel.core.states import StateSpace
+from windrel.core.states import GAP, StateSpace
 
 
 def reachable(links: Array) -> Array:
@@ -33,7 +33,7 @@ def communicating_set(counts: Array) -> Array:
 
 def estimable_states(chain: Chain) -> Array:
     """The states to fit on. Warns about the rest, and refuses a record that never switches."""
-    seen = chain.time > 0
+    seen = chain.occupancy > 0
     space = chain.space
     if not seen.any():
         raise NoModelError("The record has no valid speed, so no model was fitted.")
@@ -65,3 +65,8 @@ def _why_no_switch(seen: Array, space: StateSpace) -> str:
     return (
         f"The wind never crosses {cut_in}" + (cut_out and f" or {cut_out}") + " in both directions"
     )
+
+
+def only_estimated(states: Array, estimated: Array) -> Array:
+    """Turn the states that have no estimate into gaps."""
+    return np.where(np.append(estimated, False)[states], states, np.int8(GAP))

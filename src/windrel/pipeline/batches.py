@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _LIGHT_ANALYSES = {"record", "markov", "droughts", "claims"}
 _LIGHT_FILE_BYTES = 20e6
-_LIGHT_BATCH = (10, 250)  # sites, at least and at most
+_LIGHT_BATCH = (10, 250)  # The least and the most sites in a batch of quick ones.
 _HEAVY_BATCH = 10
 
 
@@ -29,7 +29,7 @@ def earlier_readings(work: Path) -> list[dict[str, Any]]:
     """The settings files of `clean_site`, as they now lie in the folder."""
     readings = []
     for path in work.glob("settings/clean_site/*/*.json"):
-        with suppress(OSError, ValueError):  # a run may be replacing it just now
+        with suppress(OSError, ValueError):  # A run may be replacing the file just now.
             readings.append(read_content(path))
     return readings
 
@@ -37,12 +37,13 @@ def earlier_readings(work: Path) -> list[dict[str, Any]]:
 def recorded_batches(work: Path) -> dict[str, list[str]]:
     """The sites of each batch that has been read."""
     planned = [list(reading["settings"]["entries"]) for reading in earlier_readings(work)]
-    batches = [sites for sites in planned if (work / batch_name(sites)).is_dir()]  # no dry run's
+    # A dry run writes settings too, so a batch counts only if it has a folder.
+    batches = [sites for sites in planned if (work / batch_name(sites)).is_dir()]
     return {batch_name(sites): sites for sites in batches + earlier_releases.batches(work)}
 
 
 def _is_light(study: Study) -> bool:
-    """Whether a site costs about a tenth of a second, where a job takes one or two to start."""
+    """Whether a site takes about a tenth of a second, which is far less than a job's start."""
     files = {Path(file) for site in study.sites for file in site.file or ()}
     is_large = any(file.is_file() and file.stat().st_size > _LIGHT_FILE_BYTES for file in files)
     return not is_large and {analysis.name for analysis in study.running()} <= _LIGHT_ANALYSES
@@ -52,7 +53,7 @@ def _batch_size(sites: int, light: bool) -> int:
     if light:
         least, most = _LIGHT_BATCH
         return min(max(math.ceil(sites / 2), least), most)
-    # The number of jobs and the length of each then grow alike.
+    # With the square root, the number of jobs and the length of each grow alike.
     return min(math.isqrt(sites), _HEAVY_BATCH)
 
 

@@ -18,7 +18,7 @@ _PRESENTING_MODULES = "charts extracts figures findings headlines matrix_figure 
 
 
 def code_checksum(rule: str) -> str:
-    """Of the rule's script, the whole package and the libraries' versions.
+    """The checksum of the rule's script, of the whole package and of the libraries' versions.
 
     A job that computes does not depend on the code that presents, and a download on no code.
     """
@@ -69,7 +69,7 @@ def describe_data(path: str, earlier: dict[str, Any]) -> dict[str, Any]:
     try:
         with Path(path).open("rb") as file:
             return {"sha256": hashlib.file_digest(file, "sha256").hexdigest(), "seen": seen}
-    except OSError:  # the reader will say so for this site, and the other sites go on
+    except OSError:  # The reader will report this for its site, and the other sites go on.
         return {"sha256": None}
 
 

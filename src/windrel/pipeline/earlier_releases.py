@@ -54,7 +54,7 @@ def wrote_without_mark(path: Path, folder: Path) -> bool:
 
 
 def is_unmarked_table(path: Path) -> bool:
-    """Such a table has no mark of its place, but a standard table's name and its columns."""
+    """Whether an earlier release wrote this table, which then has a standard name and columns."""
     if path.suffix != ".parquet" or path.stem not in TABLES:
         return False
     import pyarrow.parquet as pq
@@ -78,7 +78,7 @@ def batches(work: Path) -> list[list[str]]:
 
 
 def work_files(batch: Path) -> list[Path]:
-    """What their jobs wrote in a batch's folder."""
+    """The files that an earlier release's jobs wrote in a batch's folder."""
     found = [batch / "batch.json"]
     for folder in batch.glob("*/"):
         if folder.name in _PRESENT_STEPS or _JOBS.fullmatch(folder.name):
@@ -88,7 +88,7 @@ def work_files(batch: Path) -> list[Path]:
 
 
 def add_missing_tables(tables: StudyTables) -> None:
-    """The headline asks for `account`, which came after the first counts of stops."""
+    """Give old results an empty `account`, which the headline reads and the first releases lack."""
     import pandas as pd
 
     if "account" not in tables:
@@ -96,7 +96,10 @@ def add_missing_tables(tables: StudyTables) -> None:
 
 
 def site_and_record(batch: Path, name: str) -> tuple[Site, pd.Series] | None:
-    """The record stays as it was stored, since the saved models were fitted to it."""
+    """A site and its record, from an earlier release's work.
+
+    The record stays as it was stored, since the saved models were fitted to it.
+    """
     import pandas as pd
 
     from windrel.core.series import Reading, step_starts
@@ -112,11 +115,12 @@ def site_and_record(batch: Path, name: str) -> tuple[Site, pd.Series] | None:
     nature = own.get("nature", {})
     stated = Stated(**{key: nature.get(key) for key in ("kind", "sampling", "surface")})
     measured = _series(batch, "measured", name)
-    with collected_warnings():  # the study's notes hold them
+    with collected_warnings():  # The study's notes already hold these warnings.
         site = cleaned(Reading.of(record if measured is None else measured, own), stated)
     facts = site.facts._replace(height=own.get("hub_height") or own["height"])
     starts = step_starts(record.index, measured is None and bool(own.get("stamps_end_step")))
-    if measured is not None:  # which 78e6d09 stored on the reference's clock, with no lag
+    # Release 78e6d09 stored the measurement on the reference's clock, with no lag.
+    if measured is not None:
         offset_s = (record.index[0] - starts[0]).total_seconds()
         correction = Correction(provenance.get("lag_h", 0), provenance["clock"], offset_s)
         facts = facts._replace(correction=correction)
@@ -131,7 +135,10 @@ def as_the_outlook_saw_it(site: Site, record: pd.Series) -> Site:
 
 
 def _series(batch: Path, file: str, site: str) -> pd.Series | None:
-    """Each site is a row group, whose first stamp and step are in the metadata."""
+    """One site's series.
+
+    Each site is a row group, whose first stamp and step are in the metadata.
+    """
     import pyarrow.parquet as pq
 
     from windrel.core.series import on_steps
@@ -149,11 +156,12 @@ def saved_models(batch: Path, site: str, outlook: pd.DataFrame) -> dict[str, Any
     """The site's models by their present names. `outlook` is its rows of that table."""
     archives = list(batch.glob("*/saved_models.zip"))
     files: list[Any] = [file for path in archives for file in zipfile.Path(path).iterdir()]
-    if not archives:  # before 7c816c4 each model was a file of its own
+    if not archives:  # Before 7c816c4, each model was a file of its own.
         files = [*batch.parents[1].glob(f"models/{slug(site)}/*.json"), *batch.glob("*/*.json")]
     own = [file for file in files if file.name.startswith(f"{slug(site)}.")]
     models = {file.name.split(".")[1]: file for file in own}
-    if not archives:  # and the outlook used the record's own, at first always the seasonal one
+    # Back then the outlook used one of the record's models, at first always the seasonal one.
+    if not archives:
         best = next(iter(outlook.get("model", ())), "seasonal")
         if best != "speed" and best in models:
             models.setdefault("outlook", models[best])

@@ -8,15 +8,19 @@ from windrel.sources.origins import Origin
 
 @dataclass(frozen=True)
 class Entry:
-    """`curve_hub_height` is the height that the power curve's file gives, where that applies."""
+    """All that is needed to read one site.
+
+    `curve_hub_height` is the hub height that the power curve's file gives, if it applies to this
+    site.
+    """
 
     origin: Origin
     stated: Stated
     reference: Origin | None = None
-    months: tuple[int, ...] = ()  # that are analysed; with none, all are
+    months: tuple[int, ...] = ()  # The months to analyse. With none, all are analysed.
     has_curve: bool = False
     curve_hub_height: float | None = None
-    remarks: tuple[str, ...] = ()  # from planning, for the site's notes
+    remarks: tuple[str, ...] = ()  # Warnings from the planning, which join the site's notes.
 
     def origins(self) -> list[Origin]:
         return [self.origin, self.reference] if self.reference else [self.origin]

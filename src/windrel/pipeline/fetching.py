@@ -21,7 +21,11 @@ _MOST_SAID = 5
 
 
 def next_attempt(origins: list[CellOrigin], receipt: Path) -> int:
-    """The receipt's own number while the cache is as it says, and else one more."""
+    """The number of the download's attempt, which is a setting of its job.
+
+    It stays the same while the cache holds what the receipt says. Otherwise it goes up by one, and
+    Snakemake runs the download again.
+    """
     if not receipt.is_file():
         return 1
     earlier = json.loads(receipt.read_bytes())
@@ -44,12 +48,12 @@ def announcement(study: str, origins: list[CellOrigin], route: str) -> str:
 
 
 def download_sites(
-    receipt: Path, neighbours: list[Wanted], say: Say, downloads: list[CellOrigin], attempt: int
+    receipt: Path, study_cells: list[Wanted], say: Say, downloads: list[CellOrigin], attempt: int
 ) -> None:
-    refused = fill_cache(downloads, neighbours, say)
+    refused = fill_cache(downloads, study_cells, say)
     for label, cause in list(refused.items())[:_MOST_SAID]:
         say(f"{label}: {cause}")
-    wanted = set(neighbours)
+    wanted = set(study_cells)
     if len(wanted) > len(downloads):
         cache = downloads[0].cache
         done = sum(not cache.missing(cell, span) for cell, span in wanted)
@@ -58,13 +62,16 @@ def download_sites(
     write_text(receipt, json.dumps({"attempt": attempt, "cache": cached, "refused": refused}))
 
 
-def fill_cache(downloads: list[CellOrigin], neighbours: list[Wanted], say: Say) -> dict[str, str]:
-    """Returns why any cell was refused. `neighbours` may share a request with these."""
+def fill_cache(downloads: list[CellOrigin], study_cells: list[Wanted], say: Say) -> dict[str, str]:
+    """Download what is missing, and return why any cell was refused.
+
+    `study_cells` are all the study's cells, since one request may bring several.
+    """
     refused: dict[str, str] = {}
     for _, group in groupby(downloads, lambda origin: (origin.cache, origin.span)):
         origins = list(group)
         cells = [origin.cell for origin in origins]
-        causes = _download_published(origins[0], cells, neighbours, say)
+        causes = _download_published(origins[0], cells, study_cells, say)
         refused |= {cell.label: causes[cell] for cell in cells if cell in causes}
     return refused
 
@@ -78,9 +85,12 @@ def refused_cells(receipts: list[str]) -> dict[str, str]:
 
 
 def _download_published(
-    first: CellOrigin, cells: list[Cell], neighbours: list[Wanted], say: Say
+    first: CellOrigin, cells: list[Cell], study_cells: list[Wanted], say: Say
 ) -> dict[Cell, str]:
-    """Download these cells like the first. An open end moves back to what is published."""
+    """Download the cells, from the source and for the span of `first`.
+
+    If the study set no end, the span ends on the last day that is published.
+    """
     # Imported here, because planning and reading need this module but not `requests`.
     from windrel.sources.checks import Unpublished
     from windrel.sources.download import download
@@ -88,7 +98,7 @@ def _download_published(
     span = first.span
     while True:
         try:
-            return download(first.cache, cells, span, say, neighbours)
+            return download(first.cache, cells, span, say, study_cells)
         except Unpublished as error:
             if not (first.open_end and span.start <= error.last_day < span.end):
                 raise

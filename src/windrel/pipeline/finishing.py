@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from windrel.core.errors import InputError, listing
-from windrel.core.names import EVERY_SITE
+from windrel.core.names import ALL_SITES
 from windrel.core.parquet import rows_of
 from windrel.core.storage import write_text
 from windrel.pipeline.leftovers import leftovers, remove
@@ -15,7 +15,7 @@ _MOST_LISTED = 10
 def check_results(
     contents: Path, work: list[str], log: Say, products: list[str], job_names: list[str]
 ) -> None:
-    """If all is well, `contents` lists the study's `products` and the `work` behind them."""
+    """Fail if the study has, and else list its `products` and its `work` in `contents`."""
     folder = contents.parents[1]
     outdated = leftovers(folder, {folder / file for file in products + work}, job_names)
     remove(outdated, folder)
@@ -51,6 +51,6 @@ def _raise_if_failed(folder: Path) -> None:
 
 
 def _named(sites: list[str]) -> str:
-    if sites == [EVERY_SITE]:
+    if sites == [ALL_SITES]:
         return "The sites"
     return f"Site{'s' * (len(sites) > 1)} {listing(map(repr, sites), 4)}"

@@ -14,7 +14,8 @@ from windrel.core.errors import InputError, ServiceError, collected_warnings
 from windrel.pipeline.logs import BAD_INPUT, DISK_FULL, FAILURE, PROGRESS, marked, says_disk_is_full
 from windrel.pipeline.settings_files import mark_as_run, read_settings
 
-# Importing pandas makes many objects and no garbage, and searching them takes a sixth of its time.
+# Importing pandas makes many objects and no garbage. Collecting less often saves a sixth of its
+# time.
 gc.set_threshold(100_000)
 
 
@@ -29,7 +30,7 @@ class Job:
         return read_settings(self.input["settings"], function)
 
     def log(self, message: str) -> None:
-        with suppress(OSError):  # on a full disk the message must still reach the terminal
+        with suppress(OSError):  # On a full disk, the message must still reach the terminal.
             self.log_file.write(f"{message}\n".encode())
 
     def say(self, message: str, mark: str = PROGRESS) -> None:
@@ -40,8 +41,9 @@ class Job:
 
 @contextmanager
 def running(snakemake: Any) -> Iterator[Job]:
-    """An expected error ends the job with its message."""
-    atexit.register(gc.freeze)  # or Python ends by searching all its imports for garbage
+    """Run a job with its log. An expected error ends the job with its message alone."""
+    # Otherwise Python would end by searching all its imports for garbage.
+    atexit.register(gc.freeze)
     job = Job(snakemake)
     started = time.monotonic()
     try:

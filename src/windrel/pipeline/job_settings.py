@@ -31,7 +31,9 @@ _DERIVED = ("pairs", "swept_states", "splitting_cuts", "has_intervals")
 
 
 class JobSettings:
-    """For one study in its `folder`. `keys` holds the names of the settings that each rule takes.
+    """The settings of one study's jobs.
+
+    `keys` holds the names of the settings that each rule takes.
 
     A job is named as its script is. If there are several, a slash and the batch or the group
     follow, as in `clean_site/mast-1a2b3c`.
@@ -123,7 +125,7 @@ class JobSettings:
         worked_out = {
             "entries": lambda: plan.entries[part],
             "turbines": lambda: list(plan.turbines.values()),
-            "farms": plan.neighbours,
+            "farms": plan.turbines_of_farms,
             "downloads": lambda: plan.downloads(part),
             "attempt": lambda: next_attempt(plan.downloads(part), receipt),
             "hub_shear": lambda: (

@@ -24,7 +24,7 @@ def join_tables(
 
     Rows follow the study's order of sites, however these were batched.
     """
-    if parts["table_of_sites"]:  # an earlier join has gathered the provenance
+    if parts["table_of_sites"]:  # An earlier join has gathered the provenance.
         provenance = about_table(parts["table_of_sites"])["provenance"]
     else:
         facts = _in_order(parts["provenance"], batch_of_site)
@@ -39,7 +39,7 @@ def join_tables(
 
 
 def _gather_notes(files: list[Path], output: str) -> None:
-    """As JSON by step, since Arrow would load pandas to make a table of them."""
+    """Write the notes as JSON, by step. For a Parquet table, Arrow would have to load pandas."""
     by_step: dict[str, list[Any]] = {}
     for file in files:
         by_step.setdefault(Path(file).parent.name, []).extend(rows_of([file]))
@@ -49,7 +49,7 @@ def _gather_notes(files: list[Path], output: str) -> None:
 def join_notes(
     parts: list[str], table_of_sites: Path, output: str, steps: list[str], sites: list[str]
 ) -> None:
-    """The notes by site and step, each once: several steps may come upon the same thing."""
+    """Write the table `notes`. A message that several steps give for a site stands once."""
     by_step = {
         step: own for part in parts for step, own in json.loads(Path(part).read_bytes()).items()
     }
@@ -64,7 +64,7 @@ def join_notes(
 
 
 def _in_order(files: list[Path], batch_of_site: dict[str, int]) -> Iterator[pa.Table]:
-    if len(files) == 1:  # the only batch, or a table of all the sites together
+    if len(files) == 1:  # There is one batch, or the table is of all the sites together.
         yield from row_groups(files)
         return
     sizes = Counter(batch_of_site.values())
@@ -72,7 +72,7 @@ def _in_order(files: list[Path], batch_of_site: dict[str, int]) -> Iterator[pa.T
         names = list(run)
         if len(names) == sizes[batch]:
             yield from row_groups([files[batch]])
-        else:  # a site that was added later stands among this batch's
+        else:  # A site of another batch stands between this batch's sites.
             yield pq.read_table(files[batch], filters=[("site", "in", names)])
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from windrel.analyses.registry import ANALYSES, TABLES
 from windrel.core.marks import has_own_mark, has_sheet, is_windrel_archive
-from windrel.core.names import ALL_SITES, MODELS
+from windrel.core.names import MODELS, STUDY_FOLDER
 from windrel.pipeline import earlier_releases
 from windrel.pipeline.batches import recorded_batches
 from windrel.pipeline.settings_files import HASH_DIGITS, LAST_RUN, was_last_run
@@ -25,7 +25,7 @@ _HALF_WRITTEN = re.compile(r"\.[0-9a-f]{32}\.part")
 
 
 def leftovers(root: Path, wanted: set[Path], jobs: list[str]) -> list[Path]:
-    """What windrel wrote in a study's folder, but for the `wanted` files and the jobs' settings."""
+    """The files that windrel wrote in a study's folder, and that the study no longer makes."""
     shown = [*root.glob("tables/*"), *root.glob("figures/*"), *root.glob("work/pictures/*")]
     shown.append(root / "report.html")
     found = [path for path in shown if path not in wanted and _is_ours(path)]
@@ -49,7 +49,7 @@ def remove(files: Iterable[Path], root: Path) -> None:
     """Remove these files, and the folders below `root` that this leaves empty."""
     for file in files:
         file.unlink(missing_ok=True)
-        with suppress(OSError):  # the folder holds something else
+        with suppress(OSError):  # A folder that holds something else stays.
             for folder in file.relative_to(root).parents[:-1]:
                 (root / folder).rmdir()
 
@@ -62,11 +62,11 @@ def _saved_models(root: Path) -> list[Path]:
 
 def _work_files(work: Path) -> list[Path]:
     found = []
-    for batch in (*recorded_batches(work), ALL_SITES):
+    for batch in (*recorded_batches(work), STUDY_FOLDER):
         for step in _STEPS:
             found += [path for path in (work / batch / step).glob("*") if _is_work(path)]
         found += earlier_releases.work_files(work / batch)
-    return found + list(work.glob(f"{ALL_SITES}/join_*/notes.json"))
+    return found + list(work.glob(f"{STUDY_FOLDER}/join_*/notes.json"))
 
 
 def _old_settings(folder: Path, jobs: set[str]) -> list[Path]:

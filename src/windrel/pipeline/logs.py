@@ -9,7 +9,7 @@ from collections.abc import Callable
 PROGRESS = "windrel: "
 BAD_INPUT = "windrel error: "
 FAILURE = "windrel failure: "
-NOTE = "windrel on "  # the study's name and a grave note follow
+NOTE = "windrel on "  # The study's name and a grave note follow this mark.
 # `windrel run` sets these variables for the Snakemake that it starts.
 WATCHED = "WINDREL_WATCHED"
 LOCKED_BY_CALLER = "WINDREL_LOCKED"
@@ -21,7 +21,7 @@ Say = Callable[[str], None]
 
 
 def says_disk_is_full(text: str) -> bool:
-    """Python, Arrow and the shell all quote the system's own words."""
+    """Whether an error says so. Python, Arrow and the shell all quote the system's own words."""
     words = (os.strerror(errno.ENOSPC), os.strerror(errno.EDQUOT), DISK_FULL)
     return any(each in text for each in words)
 

@@ -40,7 +40,7 @@ _READ_FOR_METHODS = ("sites", "provenance", "long_term", "generators", "models")
 
 
 def _methods_file(folder: Path) -> list[str]:
-    """Empty if the user has a file of that name, which earlier releases allowed."""
+    """The name of methods.md, unless the user has a file of that name, which was once allowed."""
     path = folder / "methods.md"
     if path.is_file() and not has_any_mark(path):
         warn(f"{path} is your own file, so windrel's paragraph on the methods is only on the page.")
@@ -129,7 +129,7 @@ class Plan:
                 farms.setdefault(farm_of(site), []).append(site)
         return farms
 
-    def neighbours(self) -> list[list[str]]:
+    def turbines_of_farms(self) -> list[list[str]]:
         """The names of each farm's turbines, where there are several."""
         return [[site.name for site in farm] for farm in self.farms.values() if len(farm) > 1]
 
@@ -153,7 +153,7 @@ class Plan:
 
     @cached_property
     def entries(self) -> dict[str, dict[str, Entry]]:
-        """By batch and site."""
+        """What is needed to read each site, by batch and by site."""
         return {
             batch: {site.name: self.entry(site) for site in sites}
             for batch, sites in self.batches.items()
@@ -189,7 +189,7 @@ class Plan:
         return list(dict.fromkeys(file for origin in origins for file in origin.files))
 
     def split_rows(self) -> dict[str, str]:
-        """The file that holds each batch's rows of those, within the study's folder."""
+        """For each batch, the archive of its turbines' rows, within the study's folder."""
         return {batch: f"work/{batch}/split_farms/rows.zip" for batch in self.turbines}
 
     @cached_property
@@ -197,7 +197,7 @@ class Plan:
         return [origin.wanted for batch in self.batches for origin in self.downloads(batch)]
 
     def wanted_downloads(self) -> list[CellOrigin]:
-        """Those that the cache does not hold yet."""
+        """The downloads that the cache does not hold yet."""
         origins = (origin for batch in self.batches for origin in self.downloads(batch))
         return [origin for origin in origins if origin.version() is None]
 
@@ -250,5 +250,5 @@ class Plan:
         if self.span and not any(site.file for site in self.study.sites):
             resolved["period"] |= {key: str(day) for key, day in self.span._asdict().items()}
             if not self.study.period.end and (self.span.end.month, self.span.end.day) != (12, 31):
-                del resolved["period"]["end"]  # it is wherever the published data end
+                del resolved["period"]["end"]  # The record ends wherever the published data do.
         return resolved

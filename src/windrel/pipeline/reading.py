@@ -27,7 +27,7 @@ def clean_site(
     hub_height: float | None,
     hub_shear: float | None,
 ) -> Outputs:
-    """`refused` says, for a cell of the grid, why its download was not accepted."""
+    """Read and clean one site. `refused` says why the download of a cell was not accepted."""
 
     entry = entries[name]
     for remark in entry.remarks:

@@ -15,12 +15,13 @@ from windrel.analyses.sensitivity.sweep import combinations
 from windrel.pipeline.plan import Plan
 from windrel.sources.origins import CellOrigin, FileOrigin
 
-_USUAL_STEPS = 100_000  # until the record has been read, as in a dry run
-_PACKING = 8  # text takes about so many times the room of a packed file
+# A record's length is taken as this until it has been read, as in a dry run.
+_USUAL_STEPS = 100_000
+_PACKING = 8  # Text takes about this many times the room of a packed file.
 _PACKED = (".gz", ".zip", ".parquet", ".nc", ".nc4", ".xlsx")
-_TEXT_PER_HOUR = 30  # bytes, to count a download as a file
+_TEXT_PER_HOUR = 30  # An hour of a download counts as this many bytes of text.
 _SLOWER_NODE = 3
-_LEAST_MINUTES = 5  # Python starts slowly from a shared file system
+_LEAST_MINUTES = 5  # Python starts slowly from a shared file system.
 
 
 def rounded_megabytes(megabytes: float) -> int:
@@ -33,7 +34,7 @@ def safe_minutes(measured_seconds: float) -> int:
 
 @dataclass
 class Size:
-    """Of one batch, or with None of the whole study."""
+    """The size of one batch's job, or of a job on the whole study if `batch` is None."""
 
     plan: Plan
     batch: str | None
@@ -44,12 +45,12 @@ class Size:
 
     @property
     def steps(self) -> float:
-        """Those of the longest record, in millions."""
+        """The steps of the longest record, in millions."""
         return (self._longest("clean_site/site.zip", "clean_site/record.zip") or _USUAL_STEPS) / 1e6
 
     @property
     def fine_steps(self) -> float:
-        """Those of the longest 10-minute wind, in millions."""
+        """The steps of the longest 10-minute wind, in millions."""
         return self._longest("restore_ten_minute/ten_minute.zip") / 1e6 or 6 * self.steps
 
     @property
@@ -63,7 +64,7 @@ class Size:
 
     @property
     def trajectories(self) -> float:
-        """Those of all models, in thousands."""
+        """The trajectories of all models together, in thousands."""
         study = self.plan.study
         return len(study.fitted) * int(study.setting("trajectories")) / 1e3
 
@@ -92,7 +93,7 @@ class Size:
 
     @property
     def text_mb(self) -> float:
-        """The most that one site reads, as if it were text. For the study, its farms' files."""
+        """The megabytes of text that the largest site reads, or that the study's farms have."""
         if self.batch is None:
             return _as_text(self.plan.farm_files())
         entries = self.plan.entries[self.batch].values()
@@ -102,7 +103,7 @@ class Size:
         if isinstance(origin, CellOrigin):
             return origin.span.hours * _TEXT_PER_HOUR / 1e6
         megabytes = _as_text(origin.files)
-        if origin.each:  # the job gets one turbine's rows
+        if origin.each:  # The job reads only one turbine's rows.
             megabytes /= max(1, sum(site.file == origin.files for site in self.plan.study.sites))
         if origin.log:
             megabytes += _as_text(origin.log.files)
@@ -123,6 +124,6 @@ class Size:
 def _as_text(files: Iterable[str]) -> float:
     megabytes = 0.0
     for path in map(Path, files):
-        with suppress(OSError):  # the job reports a file that is missing
+        with suppress(OSError):  # The job itself reports a file that is missing.
             megabytes += path.stat().st_size / 1e6 * (_PACKING if path.suffix in _PACKED else 1)
     return megabytes

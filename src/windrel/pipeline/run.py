@@ -46,7 +46,7 @@ class Run:
         return labels
 
     def joins(self) -> dict[str, tuple[Join, list[str]]]:
-        """By a name for its rule, each different join and the studies that have it."""
+        """Each different join and the studies that have it, by the name of its rule."""
         studies: dict[Join, list[str]] = {}
         for name, plan in self.plans.items():
             for join in plan.joins:

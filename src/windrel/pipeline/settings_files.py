@@ -16,8 +16,10 @@ from typing import Any, NamedTuple, get_type_hints
 from windrel.core.storage import digest, write_text
 
 HASH_DIGITS = 12
-LAST_RUN = "last_run.txt"  # beside a job's settings files, with the name of one of them
-_PROJECT = "\0project"  # no path or name of a user holds a NUL
+# This file lies beside a job's settings files, and names the one that the job last ran with.
+LAST_RUN = "last_run.txt"
+# This stands for the project's folder. No path or name of a user's holds a NUL.
+_PROJECT = "\0project"
 
 
 class SettingsFile(NamedTuple):
@@ -42,11 +44,14 @@ def was_last_run(path: Path) -> bool:
 def settings_file(
     settings: dict[str, Any], code: str, data: dict[str, Any], project: Path
 ) -> SettingsFile:
-    """`data` describes each of the user's files that the job reads. Only its checksum counts."""
+    """A job's settings file, which is named after all that the job depends on.
+
+    `data` describes each of the user's files that the job reads, of which only the checksum counts.
+    """
     text = json.dumps({"settings": plain(settings), "code": code, "data": data}, default=str)
     content = json.loads(text.replace(_opening(project), _opening(_PROJECT)))
     checksums = {path: about["sha256"] for path, about in content["data"].items()}
-    in_order = json.dumps(content["settings"])  # the order of the sites counts too
+    in_order = json.dumps(content["settings"])  # The order of the sites counts too.
     name = digest(in_order, code, checksums)[:HASH_DIGITS]
     return SettingsFile(f"{name}.json", content, project)
 
@@ -92,6 +97,6 @@ def plain(value: Any) -> Any:
 def _typed(value: Any, kind: Any) -> Any:
     from pydantic import TypeAdapter
 
-    if hasattr(kind, "to_dict"):  # which gives the arguments that rebuild it
+    if hasattr(kind, "to_dict"):  # `to_dict` gave the arguments that rebuild the object.
         return kind(**value)
     return TypeAdapter(kind).validate_python(value)

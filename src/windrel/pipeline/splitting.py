@@ -17,7 +17,7 @@ _SPANS = "spans.json"
 
 
 def split_farms(paths: list[str], turbines: list[list[FileOrigin]]) -> None:
-    """The two lists have an entry for each batch: where its rows go, and whose they are."""
+    """Write each batch's `turbines` to its own archive, which is at the same place in `paths`."""
     with ExitStack() as stack:
         wanted: dict[tuple[str, str], dict[str, zipfile.ZipFile]] = {}
         options = {}
@@ -38,7 +38,7 @@ def split_farms(paths: list[str], turbines: list[list[FileOrigin]]) -> None:
 
 
 def span_of_farm(path: str, origin: FileOrigin) -> list[int]:
-    """The first and the last stamp of any of its turbines, in microseconds."""
+    """The first and the last stamp of the farm that this turbine is in, in microseconds."""
     with zipfile.ZipFile(path) as archive:
         return list(json.loads(archive.read(_SPANS)).get(origin.farm, []))
 

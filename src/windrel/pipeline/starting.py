@@ -20,11 +20,12 @@ from windrel.sources.merra2 import routes
 from windrel.sources.origins import CellOrigin
 from windrel.study.loading import absolute
 
-_SLURM_CONF = os.getenv("SLURM_CONF")  # the plugin forgets it if the run is itself a SLURM job
+# The SLURM plugin forgets this variable if the run is itself a SLURM job, so it is read first.
+_SLURM_CONF = os.getenv("SLURM_CONF")
 
 
 def start(studies: list[JobSettings], run: ExitStack, say: Say) -> None:
-    """What the `run` holds is given back when it is closed."""
+    """Prepare for the first job. All that is set up here is undone when `run` is closed."""
     locks = run.enter_context(closing(Locks()))
     for study in studies:
         plan = study.plan
@@ -54,12 +55,15 @@ def _prepare_downloads(plans: list[Plan], run: ExitStack, say: Say) -> None:
     ]
     route = _choose_route(of_merra2, run, say) if of_merra2 else ""
     for name, origins in lacking.items():
-        if len(origins) > 1:  # a single job says what it takes
+        if len(origins) > 1:  # A study with one download job leaves the announcement to that job.
             say(announcement(name, origins, route))
 
 
 def _choose_route(origins: list[CellOrigin], run: ExitStack, say: Say) -> str:
-    """Any login is made here, once for all jobs, since a few failed logins lock the account."""
+    """Log in, and choose the first route to MERRA-2.
+
+    The login is made once for all jobs, since a few failed logins lock the account.
+    """
     from windrel.sources.http import Client
     from windrel.sources.merra2.account import log_in
     from windrel.sources.merra2.fetching import require_the_copy
@@ -89,7 +93,7 @@ def _mend_slurm_commands(run: ExitStack) -> None:
 
 
 def mend_srun() -> None:
-    """On a node. Our `sbatch` has restored the path, so our `srun` has to be put on it again."""
+    """Put our `srun` on a node's path again, since our `sbatch` has restored the user's path."""
     folder = str(bundled("workflow", "slurm"))
     if os.getenv("WINDREL_SLURM_CONF") and not os.environ["PATH"].startswith(folder):
         os.environ["PATH"] = f"{folder}{os.pathsep}{os.environ['PATH']}"

@@ -24,7 +24,7 @@ from windrel.core.errors import (
     collected_warnings,
     listing,
 )
-from windrel.core.names import EVERY_SITE
+from windrel.core.names import ALL_SITES
 from windrel.core.parquet import TableWriter, as_table, schema_of
 from windrel.core.storage import atomic
 from windrel.core.tables import NOTES, NOTES_STEP
@@ -32,11 +32,13 @@ from windrel.pipeline.logs import NOTE, Say, marked, now_and_then
 from windrel.pipeline.work_files import SAVED_MODELS, ArchiveWriter, EveryBatch, opened
 
 Step = Callable[..., Outputs]
-_MOST_SAID = 6  # of a job's grave notes, in the terminal; its log has them all
+_MOST_SAID = 6  # The terminal shows this many of a job's grave notes. Its log has them all.
 
 
 def for_each_site(step: Step, analysis: Analysis, job: Job) -> None:
-    """A site that an earlier step has left without an input is passed over, for its note says why.
+    """Run a step on each site of a batch.
+
+    A site that lacks an input is passed over, since an earlier step's note says why.
 
     The step gets None instead if its argument's type allows that.
     """
@@ -63,7 +65,7 @@ def across_sites(step: Step, analysis: Analysis, job: Job) -> None:
         for key, paths in job.input.items()
         if key != "settings"
     }
-    run_on_sites(step, [EVERY_SITE], lambda _: files | settings, analysis, job)
+    run_on_sites(step, [ALL_SITES], lambda _: files | settings, analysis, job)
 
 
 def run_on_sites(

@@ -150,7 +150,8 @@ class EveryBatch(Mapping[str, Any]):
     """One file of each batch, with the sites in the study's order."""
 
     def __init__(self, paths: list[str], batch_of_site: dict[str, int]) -> None:
-        self._opened = lru_cache(2)(opened)  # so that memory does not grow with the batches
+        # Only two files stay open, so that memory does not grow with the batches.
+        self._opened = lru_cache(2)(opened)
         present = {site for path in paths for site in self._opened(path)}
         self._paths = {site: paths[n] for site, n in batch_of_site.items() if site in present}
 

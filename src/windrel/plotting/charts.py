@@ -9,7 +9,7 @@ class Chart(NamedTuple):
     """`rows` has the column `x` and one for each line, whose name is its label.
 
     It may have `site`, and `choice`: the reader sees the rows of one value of each. A line whose
-    label ends in ", counted" is dotted, in the colour of the line that it checks. Charts with the
+    label has ", counted" is dotted, in the colour of the line that it checks. Charts with the
     same `choose` label share a menu, which `opens_on` the choice that the text describes, or else
     on the first. A chart that `leads` stands on the first screen, and one of `bars` has bars for
     its first column and lines for any others.
@@ -31,6 +31,6 @@ class Chart(NamedTuple):
         return cls(rows=table[columns].rename(columns={x: "x"} | lines), **fields)
 
 
-def with_counted(lines: dict[str, str], column: str) -> dict[str, str]:
+def with_counted(lines: dict[str, str], column: str, words: str = "counted") -> dict[str, str]:
     """The lines, and the record's own count of each. `column` names those, as "observed_{}"."""
-    return lines | {column.format(name): f"{label}, counted" for name, label in lines.items()}
+    return lines | {column.format(name): f"{label}, {words}" for name, label in lines.items()}

@@ -12,6 +12,7 @@ from windrel.core.states import StateSpace
 
 FileName = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,120}$")]
 Format = Annotated[Literal["png", "pdf", "svg", "eps"], AnyCase]
+_NEED_MARKUP = ("text.usetex", "axes.formatter.use_mathtext")
 
 
 class Condition(Strict):
@@ -117,6 +118,11 @@ def check_style_key(key: str, value: Any) -> None:
         hint = f"; the nearest is `{close[0]}`" if close else ""
         raise ValueError(f"`{key}` is none of matplotlib's rcParams{hint}")
     try:
-        known[key](value)
+        checked = known[key](value)
     except (ValueError, TypeError, RuntimeError) as error:
         raise ValueError(f"`{key}` cannot be {value!r}: {error}") from None
+    if key in _NEED_MARKUP and checked:
+        raise ValueError(
+            f"`{key}` cannot be used, since windrel's labels are plain text and no TeX. For the "
+            "look of LaTeX, set `font.family` to serif or to STIXGeneral"
+        )

@@ -8,14 +8,14 @@ from windrel.core.names import MODEL_LABELS
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 # For sites, models and conditions. These differ in lightness too, and so stay apart in grey.
 LINE_COLOURS = (
-    "#084c96",
+    "#06468c",
     "#e69f00",
-    "#d1562f",
+    "#d55a30",
     "#000000",
     "#3f9fd0",
-    "#1f7460",
+    "#1f7a64",
     "#4a1238",
-    "#d9c2f0",
+    "#7b3fa0",
 )
 TURBINE_LABELS = {"producing": "Producing", "no_stop": "No stop yet", "restart": "Restarted"}
 

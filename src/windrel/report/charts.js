@@ -35,7 +35,7 @@ function options(chart, x, lines, width) {
   const monthly = chart.x_label === "Month";
   const bars = chart.kind === "bars";
   const name = (value) => (monthly ? MONTHS[value - 1] : String(+value.toFixed(2)));
-  const subject = (label) => label.replace(/, counted$/, "");
+  const subject = (label) => label.replace(/, counted.*/, "");
   const subjects = [...new Set(lines.map(({ label }) => subject(label)))];
   const margin = bars ? 0.6 * (x[1] - x[0] || 1) : 0;
   const grid = { stroke: "#e9e9e9", width: 1 };
@@ -94,13 +94,18 @@ function csvCell(value) {
 function download(figure) {
   const { chart, choice, x, lines } = shown(figure);
   const fixed = [["Site", chart.rows.all ? "" : DATA.answers[site].name], [chart.choose, choice]].filter(([, text]) => text);
+  const nameParts = [chart.title, ...fixed.map(([, text]) => text)];
+  if (DATA.standIn) {
+    fixed.push(["Data", `Stand-in data: not ${DATA.standIn}.`]);
+    nameParts.push("stand-in");
+  }
   const rows = [
     [...fixed.map(([heading]) => heading), chart.x_label, ...lines.map(({ label }) => label)],
     ...x.map((value, at) => [...fixed.map(([, text]) => text), value, ...lines.map(({ values }) => values[at])]),
   ];
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob(["\ufeff", ...rows.map((row) => row.map(csvCell).join(",") + "\r\n")], { type: "text/csv" }));
-  link.download = chart.title.toLowerCase().replace(/\W+/g, "-") + ".csv";
+  link.download = nameParts.map((part) => part.slice(0, 60)).join(" ").toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "") + ".csv";
   link.click();
 }
 

@@ -34,11 +34,13 @@ _MOST_INTERVALS = 6  # between the ticks of an axis
 
 @contextmanager
 def house_style(own: Mapping[str, Any] | None = None) -> Iterator[None]:
-    """With a study's `own` rcParams on top."""
+    """On top of matplotlib's defaults, whatever a matplotlibrc says, and below a study's `own`."""
     installed = set(font_manager.get_font_names())
     fonts = ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]
     settings: dict[Any, Any] = style.RC | {"font.family": fonts} | dict(own or {})
-    with mpl.rc_context(settings), warnings.catch_warnings():
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams.update(settings)
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 

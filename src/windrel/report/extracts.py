@@ -17,7 +17,7 @@ from windrel.plotting.choices import Extract
 from windrel.report.captions import caption_of
 from windrel.report.columns import STATE_COLUMNS, for_readers, units_in_words
 from windrel.report.latex import latex_table
-from windrel.report.published import published_table
+from windrel.report.published import as_printed, published_table
 
 _DIGITS = "%.8g"
 
@@ -36,7 +36,8 @@ def write_extracts(
 
     def write(name: str, table: pa.Table, caption: str) -> None:
         frame = table.to_pandas()
-        sheet = as_csv(frame).encode("utf-8-sig")  # the mark tells a spreadsheet the encoding
+        stand_in = results.stand_in_for and f"Stand-in data: not {results.stand_in_for}."
+        sheet = as_csv(frame, stand_in).encode("utf-8-sig")  # whose mark spreadsheets need
         metadata = described(about["settings"], about["provenance"], caption=caption)
         metadata["windrel_csv"] = hashlib.sha256(sheet).hexdigest()  # see core/marks.py
         write_table(files[f"{name}.parquet"], table.schema, [table], metadata)
@@ -44,9 +45,10 @@ def write_extracts(
             scratch.write_bytes(sheet)
         remember(files[f"{name}.csv"], results.folder.parent)
         if name == "published":
+            frame["published"] = as_printed(frame, str(paper))
             frame = frame[["site", "what", "published", "computed", "verdict"]]
-        if results.stand_in_for:
-            caption += f" Stand-in data: not {results.stand_in_for}."
+        if stand_in:
+            caption += f" {stand_in}"
         path = files[f"{name}.tex"]
         text = latex_table(for_readers(frame, first_state), name, caption, unsealed_mark(path))
         write_sealed(path, text.encode())
@@ -67,13 +69,15 @@ def write_extracts(
         write(extract.name, table, caption_of(extract, results, notes))
 
 
-def as_csv(frame: pd.DataFrame) -> str:
-    """With the units in a last column, and with text guarded against being read as a formula."""
+def as_csv(frame: pd.DataFrame, stand_in: str | None = None) -> str:
+    """The last columns give the units and mark stand-in data. No text can be read as a formula."""
     guarded = frame.copy()
     for column in frame.select_dtypes(exclude=["number", "bool"]):
         guarded[column] = frame[column].map(_guarded)
     if units := units_in_words(frame):
         guarded["units"] = units
+    if stand_in:
+        guarded["data"] = stand_in
     return str(guarded.to_csv(index=False, float_format=_DIGITS, lineterminator="\n"))
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from windrel.analyses.downtime.opening import worst_first
 from windrel.analyses.record.findings import unit_caveat
 from windrel.analyses.registry import ANALYSES
 from windrel.core.errors import counted
@@ -14,7 +15,14 @@ from windrel.report.grids import Grid
 from windrel.report.headlines import HEADLINES, findings_of
 
 
-def comparison(table: pd.DataFrame) -> Grid:
+def first_site_shown(results: StudyTables, table: pd.DataFrame) -> int:
+    """The number of the turbine that lost the most, or else of the most productive site."""
+    if "downtime" in results and len(results["downtime"]):
+        return results.sites.index(worst_first(results).index[0])
+    return int(table.producing.fillna(-1).to_numpy(float).argmax()) if len(table) else 0
+
+
+def comparison(table: pd.DataFrame, has_power: bool) -> Grid:
     """The headlines of every site, the most productive first."""
     columns = {key: form for key, (_, form) in HEADLINES.items() if table[key].notna().any()}
     ranked = table.reset_index(names="site")
@@ -29,7 +37,8 @@ def comparison(table: pd.DataFrame) -> Grid:
         cells.append((shown(site["basis"], ""), None))
         rows.append(cells)
     headings = ["Site", *(HEADLINES[key][0] for key in columns), "Counted on"]
-    return Grid("", headings, rows, list(ranked.index))
+    title = "What the wind alone allows, without outages and curtailment." if has_power else ""
+    return Grid(title, headings, rows, list(ranked.index))
 
 
 def answers(

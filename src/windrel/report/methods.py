@@ -13,9 +13,10 @@ from windrel.core.errors import counted, joined_by_and, listing
 from windrel.core.marks import unsealed_mark, write_sealed
 from windrel.core.names import HOURS_PER_YEAR, MODEL_LABELS
 from windrel.core.study_tables import StudyTables
-from windrel.core.wording import states_in_words, step_in_words
+from windrel.core.wording import states_in_words
 from windrel.report.captions import memory_in_words
 from windrel.report.headlines import has_wind
+from windrel.report.records import sites_by_record
 from windrel.stats.bootstrap import REPLICATES
 from windrel.stats.resampling import YEARS_TO_DRAW_WHOLE
 
@@ -73,9 +74,9 @@ def _data(results: StudyTables, settings: dict[str, Any], credits: list[str]) ->
     if sites.empty:
         yield "No record could be read."
         return
-    records = sites.groupby(sites.apply(_record_in_words, axis="columns"), sort=False).site
+    records = sites_by_record(sites)
     if len(records) <= _MOST_NAMED:
-        each = [f"{listing(names, _MOST_NAMED)} ({words})" for words, names in records]
+        each = [f"{listing(names, _MOST_NAMED)} ({words})" for words, names in records.items()]
         yield f"The data are the {'record' if len(sites) == 1 else 'records'} of {'; '.join(each)}."
     else:
         span = f"{sites.start.min():%Y-%m-%d} to {sites.end.max():%Y-%m-%d}"
@@ -94,18 +95,6 @@ def _data(results: StudyTables, settings: dict[str, Any], credits: list[str]) ->
             f"At {listing(corrected, _MOST_NAMED)}, the record is a long-term reference, corrected "
             "to the measured distribution by quantile mapping."
         )
-
-
-def _record_in_words(site: pd.Series) -> str:
-    words = [f"{step_in_words(site.step_minutes / 60)} values"]
-    if site.source != "file":
-        words[0] += f" of {site.source}"
-    if pd.notna(site.height):
-        words[0] += f" at {site.height:g} m"
-    words.append(f"{site.start:%Y-%m-%d} to {site.end:%Y-%m-%d}")
-    if pd.notna(site.season):
-        words.append(f"{site.season} only")
-    return ", ".join(words)
 
 
 def _markov_model(results: StudyTables, settings: dict[str, Any]) -> Iterator[str]:

@@ -33,7 +33,7 @@ let address = new URL(location.href);
 function showChoices() {
   const link = address.searchParams;
   const number = DATA.answers.findIndex(({ name }) => name === link.get("site"));
-  site = number < 0 ? (document.querySelector("input[name=site]")?.value ?? "0") : String(number);
+  site = String(number < 0 ? DATA.first : number);
   for (const each of document.querySelectorAll("[data-site]")) each.hidden = each.dataset.site !== site;
   for (const each of document.querySelectorAll("[data-field]")) {
     const text = DATA.answers[site][each.dataset.field];

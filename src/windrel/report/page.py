@@ -5,10 +5,12 @@ import re
 from pathlib import Path
 
 import jinja2
+import pandas as pd
 import yaml
 from markupsafe import Markup, escape
 
 from windrel import __version__
+from windrel.analyses.record.findings import unit_caveat
 from windrel.core.errors import sites_in_words
 from windrel.core.marks import unsealed_mark, write_sealed
 from windrel.core.names import FEW_SITES
@@ -16,15 +18,16 @@ from windrel.core.study_tables import StudyTables
 from windrel.plotting.choices import Plot
 from windrel.plotting.palette import COLOURS
 from windrel.report.columns import for_readers
-from windrel.report.first_screen import answers, comparison
+from windrel.report.first_screen import answers, comparison, first_site_shown
 from windrel.report.grids import Grid, quality
-from windrel.report.headlines import has_wind, headlines, openings
+from windrel.report.headlines import has_wind, headlines
 from windrel.report.methods import methods_paragraph
 from windrel.report.paper import paper_page
-from windrel.report.sections import figures_of, sections
+from windrel.report.sections import figures_of, label_of, sections
 
 _HERE = Path(__file__).parent
 _MOST_NOTES = 300
+_LISTED_STATES = re.compile(r"(\bstates\b[^.:]*: )(\d+(?:, \d+)*)(?=\.( |$)| and \d)")
 
 
 def write_report(
@@ -41,9 +44,14 @@ def write_report(
     total = len(settings["sites"])
     few = total <= FEW_SITES
     notes = results["notes"].sort_values("grave", ascending=False, kind="stable")
-    grouped = notes.groupby(["level", "message"], sort=False, as_index=False).site.agg(
-        lambda sites: sites_in_words(list(sites), total, "downtime" in results, most=FEW_SITES)
-    )[["site", "level", "message"]]
+    notes = _with_states_numbered(notes, settings["first_state"])
+    grouped = (
+        notes.groupby(["level", "message"], sort=False, as_index=False)
+        .site.agg(
+            lambda sites: sites_in_words(list(sites), total, "downtime" in results, most=FEW_SITES)
+        )[["site", "level", "message"]]
+        .rename(columns=str.capitalize)
+    )
     table = headlines(results)
     if not few:
         brief = settings | {"sites": f"{total:,}; see settings.yaml"}
@@ -70,11 +78,13 @@ def write_report(
         failed=notes[notes.level == "failed"].to_dict("records"),
         paper=paper_page(results, settings["paper"]) if settings["paper"] else None,
         own_figures=figures if chosen else [],
-        openings=[Grid.of(title, rows, ",.1f", rounded=False) for title, rows in openings(results)],
+        first=first_site_shown(results, table),
+        few=few,
+        caveats={text for own in results["provenance"].facts for text in unit_caveat(own)},
         answers=answers(results, table, settings["turbine"], few),
         has_seasons="stops" in results,
         has_wind=has_wind(results),
-        comparison=comparison(table),
+        comparison=comparison(table, has_power="downtime" in results),
         sections=parts,
         charts=[chart for part in parts for chart in part.charts],
         extracts={
@@ -94,9 +104,18 @@ def write_report(
     write_sealed(path, page.encode())
 
 
+def _with_states_numbered(notes: pd.DataFrame, first_state: int) -> pd.DataFrame:
+    """A note lists states from 0 after a colon. On the page they have the figures' numbers."""
+
+    def renumbered(found: re.Match[str]) -> str:
+        return found[1] + ", ".join(str(int(state) + first_state) for state in found[2].split(","))
+
+    return notes.assign(message=[_LISTED_STATES.sub(renumbered, text) for text in notes.message])
+
+
 def _extract(results: StudyTables, name: str, first_state: int) -> Grid:
     table = for_readers(results[name], first_state)
-    return Grid.of_extract(f"{name}. {results.about(name)['caption']}", table)
+    return Grid.of_extract(f"{label_of(name)}. {results.about(name)['caption']}", table)
 
 
 def _with_code(message: str) -> Markup:

@@ -5,22 +5,26 @@ from typing import Any
 import pandas as pd
 
 from windrel.analyses.claims.statements import CLAIMS
-from windrel.core.errors import counted
+from windrel.core.errors import counted, joined_by_and, listing
 from windrel.core.papers import PAPERS
 from windrel.core.study_tables import StudyTables
 from windrel.core.wording import bracketed_span, shown
 from windrel.report.grids import Grid
+from windrel.report.published import as_printed
+from windrel.report.records import sites_by_record
+
+_MOST_RECORDS = 100
+_VERDICTS = {"holds": "holds", "fails": "fails", "unclear": "is unclear"}
 
 
 def paper_page(results: StudyTables, paper: str) -> dict[str, Any]:
     published = results["published"]
-    stand_ins = results["sites"].dropna(subset="stand_in_for")
     return {
         "about": PAPERS[paper],
-        "remarks": stand_ins.note.dropna().unique().tolist(),
+        "records": sites_by_record(results["sites"][:_MOST_RECORDS], with_notes=True),
         "claims": _claims(results["claims"], paper),
         "verdicts": published.verdict.value_counts().to_dict(),
-        "printed": _printed(published),
+        "printed": _printed(published.assign(published=as_printed(published, paper))),
     }
 
 
@@ -46,6 +50,7 @@ def _claims(table: pd.DataFrame, paper: str) -> list[dict[str, Any]]:
                 "section": claim.section,
                 "is_slip": claim.kind == "slip",
                 "outcome": _outcome(rows.verdict),
+                "remark": f"{_remarks(rows, claim.statement)} {claim.caveat}".strip(),
                 "sites": Grid(claim.measure, headings, cells, [None] * len(cells)),
             }
         )
@@ -57,16 +62,28 @@ def _with_range(value: float, lower: float, upper: float) -> str:
 
 
 def _outcome(verdicts: pd.Series) -> str:
-    judged = verdicts.dropna()
-    if judged.empty:
+    """Every site is counted."""
+    if verdicts.isna().all():
         return "These records cannot tell."
     if len(verdicts) == 1:
-        return {"holds": "It holds.", "fails": "It fails."}.get(judged.iloc[0], "It is unclear.")
-    counts = judged.value_counts()
-    text = f"It holds at {counts.get('holds', 0)} of {counted(len(judged), 'site')}"
-    if "fails" in counts:
-        text += f", and fails at {counts['fails']}"
-    return f"{text}."
+        return f"It {_VERDICTS[verdicts.iloc[0]]}."
+    counts = verdicts.value_counts()
+    parts = [f"holds at {counts.get('holds', 0)} of {counted(len(verdicts), 'site')}"]
+    parts += [
+        f"{_VERDICTS[each]} at {counts[each]}" for each in ("fails", "unclear") if each in counts
+    ]
+    if verdicts.isna().any():
+        parts.append(f"cannot be measured at {verdicts.isna().sum()}")
+    return f"It {joined_by_and(parts)}."
+
+
+def _remarks(rows: pd.DataFrame, statement: str) -> str:
+    """What the table adds to the claim's own statement, such as the model that won."""
+    remarks = rows.statement.str.removeprefix(statement).str.strip()
+    if remarks.nunique() == 1:
+        return str(remarks.iloc[0])
+    by_remark = rows.site.groupby(remarks, sort=False)
+    return " ".join(f"{listing(sites, 3)}: {remark}" for remark, sites in by_remark if remark)
 
 
 def _printed(rows: pd.DataFrame) -> Grid:
@@ -87,4 +104,4 @@ def _printed(rows: pd.DataFrame) -> Grid:
         table["By holding"] = rows.by_holding.astype(object).where(rows.by_holding.notna(), "")
     if (rows.verdict != "not comparable").any():
         table["Verdict"] = rows.verdict
-    return Grid.of("", table)
+    return Grid.of("", table, "#.4g")

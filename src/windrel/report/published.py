@@ -1,6 +1,7 @@
 """The papers' printed numbers beside ours. They are used for this comparison and nothing else."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ _FROM_THE_GENERATOR = ("indicators", "long_run")
 def published_table(results: StudyTables, paper: str) -> pd.DataFrame:
     """Each `quantity` is a column of a result table, then the keys of its row as key=value."""
     source = "mobility" if paper == CELLS else paper
-    printed = pd.read_csv(bundled("resources", "published", f"{source}.csv"))
+    printed = pd.read_csv(_file_of(paper), float_precision="round_trip")
     sites = results["sites"].set_index("site")
     stand_ins = {real: name for name, real in sites.stand_in_for.dropna().items()}
     if paper == CELLS:
@@ -59,6 +60,21 @@ def published_table(results: StudyTables, paper: str) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def as_printed(table: pd.DataFrame, paper: str) -> pd.Series:
+    """The column `published` as the paper writes it: with all its digits, or as a bound."""
+    printed = pd.read_csv(_file_of(paper), dtype=str)
+    texts = printed.published.mask(printed.tolerance == "or more", "above " + printed.published)
+    keys = zip(printed.quantity, printed.published.map(float), strict=True)
+    text_of = dict(zip(keys, texts, strict=True))
+    return pd.Series(
+        [text_of[row.quantity, row.published] for row in table.itertuples()], table.index
+    )
+
+
+def _file_of(paper: str) -> Path:
+    return bundled("resources", "published", f"{'mobility' if paper == CELLS else paper}.csv")
 
 
 def _verdict(computed: float, printed: dict[Any, Any]) -> str:

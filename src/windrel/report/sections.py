@@ -2,17 +2,18 @@
 
 import base64
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from PIL import Image
 
 from windrel.analyses.declaration import Analysis
+from windrel.analyses.markov.headlines import rates_in_words
 from windrel.analyses.registry import ANALYSES, FIGURES
-from windrel.core.names import MODEL_LABELS
+from windrel.core.names import FEW_SITES
 from windrel.core.study_tables import StudyTables
 from windrel.plotting.charts import Chart
 from windrel.plotting.choices import Extract, Plot
@@ -21,18 +22,30 @@ from windrel.report.grids import Grid
 from windrel.report.headlines import findings_of, has_run, has_wind
 
 _ROOM_FOR_FIGURES = 3_000_000  # bytes
+_RATES = "The Markov model's long-run values. Any ranges are 95% confidence intervals."
 _WIDEST = 1_500  # pixels
 
 
 @dataclass
 class Section:
-    """`findings` are by the site's number, which is None for those on all sites."""
+    """The page opens on the sections that `lead`, and each section on its `openings`.
+
+    `findings` are by the site's number, which is None for those on all sites.
+    """
 
     analysis: Analysis
+    leads: bool
+    openings: list[Grid] = field(default_factory=list)
     findings: dict[int | None, list[str]] = field(default_factory=dict)
     charts: list[dict[str, Any]] = field(default_factory=list)
     figures: list[dict[str, Any]] = field(default_factory=list)
     grids: list[Grid] = field(default_factory=list)
+
+    @property
+    def is_folded(self) -> bool:
+        """Whether its figures and tables wait behind a click. Those of a comparison do not."""
+        is_comparison = self.analysis.leads and bool(self.analysis.extracts)
+        return bool(self.charts or self.findings) and not is_comparison
 
 
 def sections(results: StudyTables, figures: list[dict[str, Any]], few: bool) -> list[Section]:
@@ -42,7 +55,9 @@ def sections(results: StudyTables, figures: list[dict[str, Any]], few: bool) -> 
     for analysis in (*others, record):
         if not has_run(analysis, results) or not (analysis.reads_waves or has_wind(results)):
             continue
-        section = Section(analysis)
+        # A study that counts no stops is one of the Markov model.
+        leads = analysis.leads or (analysis.name == "markov" and "stops" not in results)
+        section = Section(analysis, leads, _openings(analysis, results))
         section.figures = [figure for figure in figures if figure["kind"] in analysis.figures]
         is_detailed = few or analysis.across_sites
         if is_detailed or (analysis.in_headline and analysis is not record):
@@ -50,9 +65,23 @@ def sections(results: StudyTables, figures: list[dict[str, Any]], few: bool) -> 
         if is_detailed and analysis is not record:  # the record's are on the first screen
             section.findings = _findings(analysis, results)
             section.grids = _grids(analysis, results)
-        if section.findings or section.charts or section.figures or section.grids:
+        if (
+            section.openings
+            or section.findings
+            or section.charts
+            or section.figures
+            or section.grids
+        ):
             found.append(section)
-    return found
+    return sorted(found, key=lambda section: section.analysis.name == "markov" and section.leads)
+
+
+def _openings(analysis: Analysis, results: StudyTables) -> list[Grid]:
+    if analysis.name == "markov":
+        rates = rates_in_words(results, FEW_SITES).rename_axis("Site").reset_index()
+        return [Grid.of(_RATES, rates)] if len(rates) else []
+    opening = analysis.function("opening", "opening")
+    return [Grid.of_opening(title, rows) for title, rows in opening(results)] if opening else []
 
 
 def _charts(analysis: Analysis, results: StudyTables) -> list[dict[str, Any]]:
@@ -78,11 +107,12 @@ def _grids(analysis: Analysis, results: StudyTables) -> list[Grid]:
     for name, title in analysis.shown.items():
         if name not in results or results[name].empty:
             continue
-        if analysis.is_comparison:
+        if name in analysis.shown_columns:
+            grids.append(Grid.of_columns(title, results[name], analysis.shown_columns[name], sites))
+        elif name in analysis.extracts:
             grids.append(_grid_of_extract(analysis, name, results, sites))
         else:
-            table = _plain(results[name], analysis.shown_columns.get(name))
-            grids.append(Grid.of(title, table, ".3g", sites))
+            grids.append(Grid.of(title, results[name], ".3g", sites))
     return grids
 
 
@@ -93,6 +123,14 @@ def _grid_of_extract(
     swept = [name for name in SWEPT_COLUMNS if name in table]
     table, title = with_constants_in_caption(for_readers(table, 0), analysis.shown[kind], swept)
     return Grid.of_extract(title, table, sites)
+
+
+def label_of(name: str) -> str:
+    """fig05 is Figure 5, and table01 is Table 1. Any other name stands for itself."""
+    found = re.fullmatch(r"(?i)(fig|figure|table)[-_]?0*(\d+[a-z]?)", name)
+    if not found:
+        return name
+    return f"{'Table' if found[1].lower() == 'table' else 'Figure'} {found[2]}"
 
 
 def caption(plot: Plot, first_site: str, first_state: int) -> str:
@@ -117,6 +155,7 @@ def figures_of(
         found.append(
             {
                 "name": plot.name,
+                "label": label_of(plot.name),
                 "kind": plot.kind,
                 "site": own[0] if len(own) == 1 else None,
                 "image": base64.b64encode(_for_screen(path, crowded)).decode(),
@@ -139,12 +178,6 @@ def _for_screen(path: Path, crowded: bool) -> bytes:
         image = image.quantize(method=Image.Quantize.FASTOCTREE)
     image.save(packed, "png")
     return packed.getvalue()
-
-
-def _plain(table: pd.DataFrame, headings: dict[str, str] | None) -> pd.DataFrame:
-    if headings:
-        table = table[["site", *headings]].rename(columns=headings)
-    return table.drop(columns="file", errors="ignore").replace({"model": MODEL_LABELS})
 
 
 def _packed(chart: Chart, results: StudyTables) -> dict[str, Any] | None:

@@ -58,8 +58,9 @@ def print_summary(
         _print_rates(folder.name, results, _most_rows(study))
     elif among_others and not with_headlines:
         print(f"\n{folder.name}:")
-    for title, rows in openings(results):
-        grid = Grid.of(title, rows[:_MOST_TURBINES], ",.1f", rounded=False)
+    # The findings of a single site say all that its opening tables do.
+    for title, rows in openings(results) if len(results.sites) > 1 else ():
+        grid = Grid.of_opening(title, rows[:_MOST_TURBINES])
         part = f" (the first {_MOST_TURBINES} of {len(rows)})" if len(rows) > _MOST_TURBINES else ""
         print(f"\n{title}{part}")
         print_table(grid.headings, [[text for text, _ in row] for row in grid.rows])

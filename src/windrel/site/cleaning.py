@@ -20,7 +20,9 @@ _OF_THE_KIND = ("kind", "kind_from", "kind_is_open", "sampling", "surface", "sur
 
 
 def cleaned(reading: Reading, stated: Stated) -> Site:
-    """On its true step, with false readings as gaps, and stamped at the start of each step.
+    """The reading as a site: on its true step, with false readings as gaps.
+
+    Each stamp becomes the start of its step.
 
     The reader has already dropped impossible speeds and stray stamps, since it needs a grid.
     """
@@ -56,7 +58,7 @@ def cleaned(reading: Reading, stated: Stated) -> Site:
 
 
 def cleaned_reference(reading: Reading) -> Site:
-    """As `cleaned`, with notes that name the reference. Its kind plays no part."""
+    """A reference as a cleaned site. Its notes say that they are of the reference."""
     with collected_warnings() as remarks:
         reference = cleaned(reading, Stated(kind="modelled"))
     for remark in remarks:
@@ -78,7 +80,7 @@ def scaled_to_hub(site: Site, hub_height: float, shear: float) -> Site:
 
 
 def quality_of(speed: pd.Series, n_discarded: int) -> dict[str, Any]:
-    with collected_warnings():  # the reader has given them
+    with collected_warnings():  # The reader has already given these warnings.
         return quality(speed, n_discarded)
 
 

@@ -36,7 +36,7 @@ def own_series(site: Site) -> pd.Series:
 
 
 class Basis(NamedTuple):
-    """What a count of stops rests on: in a word, in a few words and in full.
+    """What a count of stops rests on, as a `name`, as a short `label` and as a sentence.
 
     The true count may be `error_factor` times higher or lower.
     """

@@ -7,7 +7,7 @@ from windrel.core.arrays import Array
 from windrel.core.errors import warn
 
 _FEWEST_MONTHS = 48
-_LEAST_SIDE = 12  # months before and after a step
+_LEAST_SIDE = 12  # A step needs this many months before it and after it.
 # A drift must be this large and this many standard errors. Among the long records of
 # docs/benchmarks.md, whole or in pieces, the weather alone does not reach both.
 _LEAST_CHANGE = 0.08
@@ -53,7 +53,10 @@ def without_drift(reference: pd.Series) -> pd.Series:
 
 
 def _shapes(at: Array, months: Array, steps: Array) -> Array:
-    """Columns that rise from 0 to 1 over `months`: a straight line, and then each step."""
+    """The shapes that a drift may have: a straight line, and each step.
+
+    Each is a column that rises from 0 to 1.
+    """
     line = (at - months[0]) / (months[-1] - months[0])
     return np.column_stack([line, at[:, None] >= steps])
 

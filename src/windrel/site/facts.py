@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-RATED_QUANTILE = 0.999  # of a turbine's power, which is taken for its capacity
+RATED_QUANTILE = 0.999  # This quantile of a turbine's power is taken for its capacity.
 
 
 class Stated(NamedTuple):
@@ -26,7 +26,7 @@ class Stated(NamedTuple):
 
 
 class Correction(NamedTuple):
-    """Of a reference that stands in for the site's wind. The site's clock is `lag_h` ahead."""
+    """How a corrected reference relates to the site, whose clock is `lag_h` ahead of it."""
 
     lag_h: float
     clock: str

@@ -18,12 +18,15 @@ from windrel.site.facts import Facts
 _SMOOTH = 1.25
 _ROUGH = 1.62
 _AS_ROUGH_AS_SPOT = 2.25
-_HIDING = 1.0  # a rounding unit of this many mean changes hides how rough the wind is
+_HIDING = 1.0  # Rounding hides how rough the wind is once its unit is this many mean changes.
 _REANALYSES = {"MERRA-2": "MERRA-2|NASA POWER|Giovanni", "ERA5": "ERA5|Copernicus"}
 
 
 def with_kind(facts: Facts, speed: pd.Series, declared: Declared) -> Facts:
-    """What the study states wins, then what the source says, and then the record's own texture."""
+    """The facts with the wind's kind, sampling and surface.
+
+    What the study states wins, then what the source says, and then the record's own texture.
+    """
     kind = facts.stated.kind
     kind_is_open = False
     if kind:
@@ -50,7 +53,7 @@ def with_kind(facts: Facts, speed: pd.Series, declared: Declared) -> Facts:
 
 
 def _kind_by_texture(speed: pd.Series, before_averaging: float | None) -> tuple[str, str, bool]:
-    """The kind, how it is known, and whether it is open. The finest step tells most."""
+    """Whether the wind is measured or modelled, how that is known, and whether it is in doubt."""
     finest = before_averaging or ten_minute_roughness(speed)
     if finest is not None and finest >= _ROUGH:
         return "measured", "its spectrum", False

@@ -17,15 +17,21 @@ from windrel.stats.spans import clipped, in_steps, joined, share_covered
 
 GOOD_WIND = 1.5  # m/s above the speed at which the turbine starts
 SURELY_NO_CALM = 4  # m/s above cut-in
-_LEAST_POWER = 0.01  # of capacity; a standing turbine's meter may show less
-_STRONG = 0.5  # of cut-out
-_WIDEST_SHIFT_H = 14  # the furthest time zone
-_MOST_AMISS_IF_PRESUMED = 0.2  # of its outages; in a farm of two, half are the other turbine's
+# Less than this share of capacity is no production, since a standing turbine's meter may show it.
+_LEAST_POWER = 0.01
+_STRONG = 0.5  # A stop for the weather is a storm from this share of cut-out.
+_WIDEST_SHIFT_H = 14  # No time zone is further from UTC.
+# A log that names no turbine counts for all, unless a turbine makes power at the start of more than
+# this share of its outages. In a farm of two, the other turbine's log would give a half.
+_MOST_AMISS_IF_PRESUMED = 0.2
 _NOT_FOR_WIND = ("curtailed", *OUTAGES)
 
 
 def entries_of_column(codes: pd.Series) -> pd.DataFrame:
-    """A status at every step, given as positions in `LOGGED`, as the entries of a log."""
+    """Turn a column with a status at every step into the entries of a log.
+
+    The codes are positions in `LOGGED`.
+    """
     codes = codes.tz_localize(None)
     first, lengths = runs(codes.fillna(-1).to_numpy(int))
     start = codes.index[first]
@@ -53,7 +59,7 @@ def checked_log(
     whole step in which the turbine makes power, whichever comes first. Last, the entries are
     clipped to the chosen `months`.
     """
-    if log.cause.isna().all():  # the notes on its reading say why
+    if log.cause.isna().all():  # The reader's notes say why no entry has a cause.
         return None, LogCheck(used=False)
     steps = pd.DataFrame({"wind": wind, "power": power})
     steps["makes_power"] = making_power(power, idle_level)
@@ -83,10 +89,12 @@ def checked_log(
     if _is_of_another_turbine(written, steps):
         return None, figures._replace(used=False)
     cut = clipped(written[is_cut].assign(start=written.restart[is_cut]), steps.index, is_asked)
-    _say_what_changed(shift_h, len(entries) - len(written), cut)
+    kept = clipped(believed, steps.index, is_asked)
+    cut_h = (figures.logged_h or 0) - _hours_logged(kept, steps).sum() if len(cut) else 0
+    _say_what_changed(shift_h, len(entries) - len(written), len(cut), cut_h)
     _say_if_it_outlasts_the_data(believed, entries.end + shift, steps)
     held_back = cut[cut.cause == "curtailed"].assign(cause="held_back")
-    believed = pd.concat([clipped(believed, steps.index, is_asked), held_back], ignore_index=True)
+    believed = pd.concat([kept, held_back], ignore_index=True)
     return believed[["start", "end", "name", "cause"]].astype({"cause": "str"}), figures
 
 
@@ -99,7 +107,7 @@ def _end_of_record(steps: pd.DataFrame) -> pd.Timestamp:
 
 
 def _best_shift(stops: pd.DataFrame, steps: pd.DataFrame) -> float:
-    """The hours to add, so that most stops begin and end where the power does in good wind."""
+    """The hours to add to the log, so that its stops begin and end where the power's do."""
     runs_now = (steps.power.notna() & ~steps.is_idle).to_numpy()
     ran_before = np.append(runs_now[0], runs_now[:-1])
     may_be_windy = (steps.is_windy | steps.wind.isna()).to_numpy()
@@ -116,7 +124,7 @@ def _best_shift(stops: pd.DataFrame, steps: pd.DataFrame) -> float:
     reach = int(_WIDEST_SHIFT_H / step_hours(steps))
     shifts = sorted(range(-reach, reach + 1), key=abs)
     scores = [hits(first_whole + n, drops) + hits(after_last_whole + n, returns) for n in shifts]
-    # Any shift meets a few by chance, and the log's own clock has the benefit of the doubt.
+    # Any shift matches a few stops by chance, so the log's own clock has the benefit of the doubt.
     if max(scores) < max(2 * scores[0], 3 * np.median(scores), len(spans) / 10, 2):
         return 0.0
     return shifts[int(np.argmax(scores))] * step_hours(steps)
@@ -130,14 +138,18 @@ def _within_record(entries: pd.DataFrame, steps: pd.DataFrame) -> pd.DataFrame:
 
 
 def _first_whole_step(entries: pd.DataFrame, steps: pd.DataFrame) -> Array:
-    """A log may round its times, so a last step of running down is passed over."""
+    """The first whole step of each entry.
+
+    A log may round its times, so one step in which the turbine is still running down is passed
+    over.
+    """
     first = np.ceil(in_steps(entries.start, steps.index)).astype(int)
     makes_power = np.append(steps.makes_power, [False, False])
     return np.asarray(first + (makes_power[first] & ~makes_power[first + 1])).clip(max=len(steps))
 
 
 def _restarts(entries: pd.DataFrame, steps: pd.DataFrame) -> pd.DatetimeIndex:
-    """The start of the first whole step after each start in which the turbine makes power."""
+    """When the turbine makes power again after each entry's start, as the start of that step."""
     first = _first_whole_step(entries, steps)
     restart = first + np.append(steps_until(steps.makes_power.to_numpy()), 0)[first]
     times = steps.index.tz_localize(None).append(pd.DatetimeIndex([_end_of_record(steps)]))
@@ -147,7 +159,10 @@ def _restarts(entries: pd.DataFrame, steps: pd.DataFrame) -> pd.DatetimeIndex:
 def _with_kinds_of_weather(
     entries: pd.DataFrame, steps: pd.DataFrame, space: StateSpace
 ) -> pd.Series:
-    """A stop for the weather is one event: a calm, a storm, or else an outage, as for ice."""
+    """The entries' causes, with each stop for "weather" as a calm, a storm or an outage.
+
+    It is an outage if the wind was neither low nor high, as with ice.
+    """
     first = np.floor(in_steps(entries.start, steps.index)).astype(int)
     after_last = np.ceil(in_steps(entries.end, steps.index)).astype(int)
 
@@ -163,10 +178,15 @@ def _with_kinds_of_weather(
     return entries.cause.astype("str").mask(entries.cause == "weather", kind)
 
 
+def _hours_logged(entries: pd.DataFrame, steps: pd.DataFrame) -> Array:
+    """The hours of each step that lie in an outage or a curtailment."""
+    covered = share_covered(entries[entries.cause.isin(_NOT_FOR_WIND)], steps.index)
+    return covered * step_hours(steps)
+
+
 def _figures(written: pd.DataFrame, steps: pd.DataFrame, shift_h: float) -> LogCheck:
-    logged = share_covered(written[written.cause.isin(_NOT_FOR_WIND)], steps.index)
     has_no_entry = share_covered(written[written.cause.isin(STOPS)], steps.index) == 0
-    hours = logged * step_hours(steps)
+    hours = _hours_logged(written, steps)
     return LogCheck(
         used=True,
         shift_h=shift_h,
@@ -179,7 +199,7 @@ def _figures(written: pd.DataFrame, steps: pd.DataFrame, shift_h: float) -> LogC
 
 
 def _is_of_another_turbine(written: pd.DataFrame, steps: pd.DataFrame) -> bool:
-    """Whether most of its outages in good wind begin while the turbine makes power."""
+    """Whether most of the log's outages in good wind begin while the turbine makes power."""
     outages = written[written.cause.isin(OUTAGES)]
     outages = outages[outages.end - outages.start > 2 * _step(steps)]
     # Each restart closes one stop, however many alarms it raised.
@@ -220,7 +240,7 @@ def _say_if_it_outlasts_the_data(
         )
 
 
-def _say_what_changed(shift_h: float, outside: int, cut: pd.DataFrame) -> None:
+def _say_what_changed(shift_h: float, outside: int, cut_stops: int, cut_h: float) -> None:
     if shift_h:
         warn(
             f"The log's clock is {-shift_h:+.3g} h off the power's, so the log was moved to match. "
@@ -228,10 +248,8 @@ def _say_what_changed(shift_h: float, outside: int, cut: pd.DataFrame) -> None:
         )
     if outside:
         warn(f"Left out: {counted(outside, 'row')} of the log outside the record.")
-    if len(cut):
-        spans = joined(cut)
-        hours = (spans.end - spans.start).sum() / pd.Timedelta(hours=1)
+    if cut_h >= 0.05:
         warn(
-            f"A logged stop ends when the turbine makes power again. That cuts {hours:,.1f} hours "
-            f"from {counted(len(cut), 'stop')}."
+            f"A logged stop ends when the turbine makes power again. That cuts {cut_h:,.1f} hours "
+            f"from {counted(cut_stops, 'stop')}."
         )

@@ -19,11 +19,13 @@ from windrel.site.facts import Correction
 
 LEAST_OVERLAP_H = 90 * 24
 LEAST_CORRELATION = 0.7
-_LEAST_OF_A_SEASON_H = 21 * 24  # most of one month, if only one is chosen
+_LEAST_OF_A_SEASON_H = 21 * 24  # A season needs this much overlap, which is most of a month.
 _HOUR = 3_600 * SECOND
-_WIDEST_LAG = 15 * _HOUR  # past every time zone
+_WIDEST_LAG = 15 * _HOUR  # The search for the lag goes past every time zone.
 _FINEST_LAG = 600 * SECOND
-_LEAST_LENGTH = 0.95  # of the measurement's; one `period` cuts two clocks a little differently
+# A reference may be this much shorter than the measurement, since one `period` cuts two clocks a
+# little differently.
+_LEAST_LENGTH = 0.95
 
 
 class Corrected(NamedTuple):
@@ -34,7 +36,7 @@ class Corrected(NamedTuple):
 
 
 def corrected(measured: pd.Series, reference: pd.Series, months: Sequence[int] = ()) -> Corrected:
-    """Measure, correlate and predict, by matching quantiles.
+    """Correct the reference to the measurement (measure, correlate, predict) by matching quantiles.
 
     The lag is that at which the two correlate best. On their overlap, each quantile of the
     reference is then mapped to that of the measurement's means over the same steps. Unlike a
@@ -119,7 +121,7 @@ def with_reference(
 def _of_the_reference_alone(
     site: Site, record: pd.Series, reference: Site, months: Sequence[int]
 ) -> Site:
-    """For a site that was not measured in the chosen months."""
+    """What `with_reference` gives for a site that was not measured in the chosen months."""
     assert site.facts.correction
     warn_gravely(
         f"The site's own data have under a week of {season_in_words(months)}, so all figures come "
@@ -138,7 +140,7 @@ def _of_the_reference_alone(
 
 
 def stamp_offset_s(long: Corrected, reference: Site) -> float:
-    """That of the reference, unless it was averaged to a coarser step."""
+    """The reference's stamp offset, unless the reference was averaged to a coarser step."""
     return reference.facts.stamp_offset_s if _step(long.speed) == _step(reference.wind) else 0
 
 
@@ -194,7 +196,7 @@ class _Pairing:
         self.reference = reference[near]
 
     def at(self, lag: int) -> pd.Series:
-        """NaN wherever either record has no value."""
+        """The measured means on the reference's stamps, with NaN where either record has none."""
         position: Array = (self.starts + lag + (self.width - 1) // 2) // self.width
         inside = (position >= 0) & (position < len(self.means))
         means = pd.Series(self.means.take(position, mode="clip"), self.reference.index)

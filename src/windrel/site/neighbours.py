@@ -10,22 +10,26 @@ from windrel.site.concepts import Neighbours, Site
 from windrel.site.log import making_power
 from windrel.site.status import wind_at_turbine
 
-_LEAST_CORRELATION = 0.8  # turbines of one farm have over 0.9
+_LEAST_CORRELATION = 0.8  # The turbines of one farm correlate by over 0.9.
 _FEWEST_STEPS = 144
 # A standing turbine that reads under this share of its neighbours' good wind may be iced.
 _DEAD = 0.4
 _GOOD_WIND = 5  # m/s
-_MOST_OF_A_DEAD_TURBINE = 0.005  # of the farm's highest power; the meter's noise is less
+# A turbine is dead if it never makes this share of the farm's highest power. A meter's noise is
+# less.
+_MOST_OF_A_DEAD_TURBINE = 0.005
 
 
 def neighbours_of(sites: Mapping[str, Site], farm: list[str]) -> Iterator[tuple[str, Neighbours]]:
-    """For each turbine that needs them, the wind at its steps without a sound reading, and a curve.
+    """What its neighbours lend to each turbine that needs it.
+
+    That is the wind at the steps without a sound reading, and a power curve.
 
     That wind is the mean of the neighbours that run, or if none does, of those that stand. It is
     scaled by the ratio of the two means while the turbine runs too. The sites are read singly.
     """
     totals = pd.DataFrame()
-    highest = {}  # each turbine's power, in the unit of the farm's file
+    highest = {}  # Each turbine's highest power, in the unit of the farm's file.
     for name in farm:
         site = sites.get(name)
         if site is not None and site.wind is not None and site.power is not None:
@@ -46,7 +50,7 @@ def neighbours_of(sites: Mapping[str, Site], farm: list[str]) -> Iterator[tuple[
 
 
 def _median_curve(sites: Iterable[Site]) -> pd.DataFrame:
-    """The median power in each 0.5 m/s, on which outages have little hold. NaN if not in kW."""
+    """The median power in each 0.5 m/s, which outages hardly move. It is NaN unless in kW."""
     curves = []
     for site in sites:
         assert site.power is not None
@@ -58,7 +62,7 @@ def _median_curve(sites: Iterable[Site]) -> pd.DataFrame:
 
 
 def _amounts(site: Site) -> pd.DataFrame:
-    """Whether the turbine runs or stands with a reading of the wind, and that wind."""
+    """The turbine's wind, and where it runs or stands with a reading of that wind."""
     assert site.power is not None
     wind = wind_at_turbine(site)
     runs = making_power(at_most_every(site.power, STEP)) & wind.notna()

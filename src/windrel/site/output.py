@@ -12,7 +12,10 @@ from windrel.sources.curves.density import in_air_of
 
 
 def up_to_cut_out(curve: Curve, space: StateSpace) -> Curve:
-    """Catalogues often end a curve once it is flat. Its last power then holds up to cut-out."""
+    """The curve, with its last power held up to cut-out.
+
+    Catalogues often end a curve once it is flat.
+    """
     if not space.cut_out or not curve.power_kw[-1] or curve.speed[-1] >= space.cut_out:
         return curve
     warn(
@@ -50,16 +53,18 @@ def best_curve(
     """The study's curve in the site's air, or else the turbine's own measured curve."""
     if given:
         return curve_at(site, given)
-    if measured is None or measured.power_kw.isna().any():  # as when its unit is unknown
+    # A measured curve has no power if its unit is unknown.
+    if measured is None or measured.power_kw.isna().any():
         return None
-    with collected_warnings():  # a measured curve always ends at the strongest wind seen
+    # A measured curve always ends at the strongest wind seen, which needs no warning.
+    with collected_warnings():
         curve = curve_of(measured.speed.to_numpy(), measured.power_kw.to_numpy())
         return up_to_cut_out(curve, space)
 
 
 def output_kw(curve: Curve, space: StateSpace, speed: pd.Series) -> pd.Series:
     """The power at each step under the turbine's rule, with NaN in the gaps."""
-    with collected_warnings():  # the energy's own notes say so
+    with collected_warnings():  # The energy analysis gives these warnings itself.
         curve = up_to_cut_out(curve, space)
     made, _, _ = power_kw(curve, space, speed.to_numpy(), space.working[space.encode(speed)])
     return pd.Series(made, speed.index).where(speed.notna())

@@ -24,22 +24,23 @@ from windrel.stats.status import (
     is_wind_stop,
 )
 
-_LONGEST_STEP_H = 0.26  # 15 minutes
-_CALM = 0.6  # of cut-in: no turbine produces in less wind
-_CALMEST_SHARE = 0.03  # of the steps
-_LIGHT_SHARE = 0.15  # of the steps: about those at which a turbine may stand
+_LONGEST_STEP_H = 0.26  # Power shows stops only at a step of 15 minutes or less.
+_CALM = 0.6  # No turbine produces below this share of cut-in.
+_CALMEST_SHARE = 0.03  # This share of the steps is taken for the calmest.
+_LIGHT_SHARE = 0.15  # A turbine may stand for want of wind in about this share of the steps.
 _FEWEST_CALMS = 10
-_MOST_IDLE = 0.03  # of the highest power; above that a turbine is surely producing
-_MARGIN = 1.5  # m/s above the speed at which it starts; standing in more wind is an outage
-_STORM_SHARE = 0.8  # of cut-out: gusts stop a turbine well before the mean speed gets there
-_STORM_LULL = 0.6  # of that speed: the least wind during a stop for a storm
+_MOST_IDLE = 0.03  # Above this share of its highest power, a turbine is surely producing.
+_MARGIN = 1.5  # A turbine that stands in this many m/s above its starting speed has an outage.
+# Gusts stop a turbine from this share of cut-out, well before the mean speed gets there.
+_STORM_SHARE = 0.8
+_STORM_LULL = 0.6  # During a stop for a storm, the wind stays above this share of that speed.
 _LEAST_CORRELATION = 0.3
-_WIDEST_SHIFT_H = 14  # the furthest time zone
+_WIDEST_SHIFT_H = 14  # No time zone is further from UTC.
 _LONG_STANDSTILL_H = 72
-_FEWEST_STOPS = 20  # to judge their number
+_FEWEST_STOPS = 20  # With fewer stops, their number is not judged.
 # A real turbine makes 0.6 to 1.0 times the stops of a plain threshold that stops it for as long.
 _PLAUSIBLE_STOPS = (0.2, 1.5)
-_MOST_OUTAGES = 0.3  # of all runs of idle power
+_MOST_OUTAGES = 0.3  # Outages may make up this share of all runs of idle power.
 
 
 def shows_stops(power: pd.Series) -> bool:
@@ -122,7 +123,7 @@ def status_from_power(
 
 
 def status_without_production(power: pd.Series, log: pd.DataFrame | None) -> pd.Series:
-    """A turbine that never runs is out at each step with a reading or with a logged stop."""
+    """The status of a turbine that never runs: out, wherever it has a reading or a logged stop."""
     status = np.where(bridged(power).notna(), OUTAGE, UNKNOWN)
     if log is not None:
         logged = _logged_status(log, power.index)
@@ -131,7 +132,7 @@ def status_without_production(power: pd.Series, log: pd.DataFrame | None) -> pd.
 
 
 def _logged_status(log: pd.DataFrame, steps: pd.DatetimeIndex) -> Array:
-    """The gravest stop that covers half of each step or more, or UNKNOWN."""
+    """For each step, the gravest logged stop that covers half of it or more, or else UNKNOWN."""
     status = np.full(len(steps), UNKNOWN)
     stops = {LOW_WIND: ["low_wind"], STORM: ["storm"], CURTAILED: ["curtailed"], OUTAGE: OUTAGES}
     for code, causes in stops.items():
@@ -183,7 +184,7 @@ def on_the_winds_clock(speed: pd.Series, power: pd.Series) -> pd.Series:
 
 
 def _long_standstills(power: pd.Series) -> Array:
-    """Weeks of waiting for a part say nothing of whether the power follows the wind."""
+    """The steps of long standstills, which say nothing of whether the power follows the wind."""
     stands = ~(power > _MOST_IDLE * power.max()).to_numpy()
     return run_lengths(stands) * step_hours(power) > _LONG_STANDSTILL_H
 
@@ -196,7 +197,7 @@ def _centred_ranks(values: pd.Series) -> Array:
 def _with_blanks_as_idle(
     speed: pd.Series, power: pd.Series, idle_power: float, space: StateSpace
 ) -> pd.Series:
-    """Some exports blank the negative power of a standing turbine."""
+    """The power with blanks in light wind as idle, since some exports blank a negative power."""
     blank = power.isna() & speed.notna()
     windy = speed > speed.median()
     light = speed <= speed.quantile(_LIGHT_SHARE)
@@ -215,7 +216,10 @@ def _with_blanks_as_idle(
 
 
 def _idle_steps(power: pd.Series, idle_power: float) -> pd.Series:
-    """1 where it stands, 0 where it produces. A short gap goes on as the step before it."""
+    """1 where the turbine stands, and 0 where it produces.
+
+    A short gap goes on as the step before.
+    """
     idle = (power <= idle_power).astype(float).where(power.notna())
     return idle.mask(short_gaps(power), idle.ffill())
 
@@ -245,7 +249,7 @@ def _causes(
     is_storm = (at_start >= storm) & (runs.min() >= _STORM_LULL * storm)
     status = np.where(valid, PRODUCING, UNKNOWN).astype(np.int8)
     status[idle] = np.repeat(np.select([is_calm, is_storm], [LOW_WIND, STORM], OUTAGE), lengths)
-    # An outage goes on while its anemometer is out. That the wind stopped it cannot be told then.
+    # An outage goes on while the anemometer is out. A stop for the wind cannot be told then.
     status[is_wind_stop(status) & ~has_wind] = UNKNOWN
     return status
 

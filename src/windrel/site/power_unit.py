@@ -10,8 +10,8 @@ from windrel.core.series import step_hours
 from windrel.site.facts import RATED_QUANTILE, Facts
 from windrel.sources.files.units import TO_KW
 
-_LEAST_KW = 25  # a lower capacity could be in kW, in MW or a share
-_MOST_KW = 30_000  # and a higher one is in W
+_LEAST_KW = 25  # A capacity below this could be in kW, in MW or a share.
+_MOST_KW = 30_000  # A capacity above this is in W.
 _HIGHEST_SHARE = 1.5
 _ENERGY = re.compile(r"(?i)energ|production|yield|ertrag")
 
@@ -21,7 +21,7 @@ def with_power_unit(facts: Facts, power: pd.Series, declared: Declared) -> Facts
     capacity = float(power.quantile(RATED_QUANTILE))
     if unit in ("share", "percent"):
         return facts._replace(power_unit="share", power_scale=_to_share(unit, capacity, facts))
-    if unit.endswith("h"):  # the energy made in each of the source's steps
+    if unit.endswith("h"):  # The values are the energy made in each of the source's steps.
         hours = declared.power_step_h or step_hours(power)
         return facts._replace(power_scale=TO_KW[unit.removesuffix("h")] / hours)
     if unit:
@@ -34,7 +34,8 @@ def with_power_unit(facts: Facts, power: pd.Series, declared: Declared) -> Facts
 
 def _to_share(unit: str, capacity: float, facts: Facts) -> float:
     if unit == "share" and capacity > _HIGHEST_SHARE and not facts.stated.power_unit:
-        unit = "percent"  # a heading such as "capacity factor" is used for both
+        # A heading such as "capacity factor" is used for shares and for percentages.
+        unit = "percent"
     scale = 0.01 if unit == "percent" else 1
     if capacity * scale > _HIGHEST_SHARE:
         raise InputError(

@@ -67,7 +67,11 @@ def status_of(
 
 
 def _never_runs(site: Site, power: pd.Series, neighbours: Neighbours) -> bool:
-    """A column of zeros may be the wrong one, so its neighbours or its log have to bear it out."""
+    """Whether the turbine is dead.
+
+    A column of zeros may just be the wrong column, so its neighbours or its log have to bear that
+    out.
+    """
     if not shows_stops(power):
         return False
     if neighbours.curve is not None and power.count():
@@ -101,7 +105,7 @@ def _of_dead_turbine(
 
 
 def _is_logged_out(log: pd.DataFrame | None, speed: pd.Series) -> Array | bool:
-    """A low reading may be a calm of this turbine's own, unless the log knows better."""
+    """The steps that lie in a logged outage. Elsewhere, a low reading may be a real calm."""
     return log is not None and share_covered(log[log.cause.isin(OUTAGES)], speed.index) > 0
 
 

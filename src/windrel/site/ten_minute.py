@@ -25,7 +25,8 @@ _FACTOR_OF_MEASURED = {"mean": 1.15, "spot": 1.25}
 _FACTOR_OF_MODELLED = {"land": 1.6, "sea": 1.8}
 _FACTOR_OF_LONG_TERM = 1.3
 FACTOR_IF_UNSURE = 2.0
-_SHORT_H = 4 * 8_766  # one draw of a shorter record has a few percent of chance in its count
+# In a record shorter than this, one draw's count of stops is a few percent off by chance.
+_SHORT_H = 4 * 8_766
 _DRAWS = 5
 
 
@@ -39,7 +40,7 @@ def ten_minute_wind(site: Site, record: pd.Series, space: StateSpace, seed: int)
 
 
 def record_restorer(site: Site, record: pd.Series, space: StateSpace, seed: int) -> Restorer | None:
-    """The way in which speeds like the record's become 10-minute wind, if they can."""
+    """A function that turns speeds like the record's into 10-minute wind, or None if none can."""
     facts = site.facts
     if not can_restore(record):
         return None
@@ -119,7 +120,7 @@ def _over_the_long_term(
 def _long_term_restorer(
     ten_minute: pd.Series, long_record: pd.Series, lag: pd.Timedelta, space: StateSpace, seed: int
 ) -> Restorer:
-    """The way to give speeds like the `long_record` the fluctuations of the site's own wind."""
+    """A function that gives speeds like the `long_record` the site's own fluctuations."""
     on_its_clock = ten_minute.set_axis(_moved(ten_minute.index, -lag, long_record.index.tz))
     return restorer_like(long_record, on_its_clock, space, generator_for(ten_minute, seed))
 
@@ -158,7 +159,7 @@ def _typical_draw(
 
 
 def _of_modelled(facts: Facts) -> tuple[str, float]:
-    """The method in words, and its error factor."""
+    """How modelled wind is restored, in words, and the error factor of its count of stops."""
     text = "The turbine's rule on modelled wind, with the missing fluctuations drawn at random."
     if facts.surface_is_open:
         text += (

@@ -9,8 +9,10 @@ from windrel.core.series import step_hours
 from windrel.stats.status import LOW_WIND, OUTAGE, PRODUCING
 
 _LONGEST_NIGHT_H = 16
-_FEWEST_DAYS = 20  # of a calendar month, to judge it
-_LEAST_DIFFERENCE = 1.4  # m/s; with no timetable, months of six real turbines differ by up to 1.0
+_FEWEST_DAYS = 20  # A calendar month is judged only with this many days.
+# The starting speed must differ by this many m/s. With no timetable, months of six real turbines
+# differ by up to 1.0.
+_LEAST_DIFFERENCE = 1.4
 
 
 def warn_of_a_timetable(speed: pd.Series, status: Array) -> None:
@@ -24,7 +26,7 @@ def warn_of_a_timetable(speed: pd.Series, status: Array) -> None:
         if len(month) * step_hours(speed) < 24 * _FEWEST_DAYS:
             continue
         by_hour = month.groupby(month.index.hour).apply(_starting_speed).reindex(range(24))
-        # Medians of five hours, round the clock, so that an odd hour does not count.
+        # The median of five hours, round the clock, keeps one odd hour from counting.
         two_days = pd.concat([by_hour, by_hour]).rolling(5, 4, center=True).median()
         by_hour = two_days.iloc[12:36].dropna().sort_values()
         if len(by_hour) >= 12 and by_hour.iloc[-1] - by_hour.iloc[0] > _LEAST_DIFFERENCE:
@@ -41,6 +43,6 @@ def _starting_speed(steps: pd.DataFrame) -> float:
     """The speed that best parts the idle steps from the producing ones."""
     ordered = steps.sort_values("speed")
     surplus_of_idle = np.cumsum(np.where(ordered.idle, 1, -1))
-    if surplus_of_idle.max() < 5:  # the wind was seldom light at this hour
+    if surplus_of_idle.max() < 5:  # The wind was seldom light at this hour.
         return np.nan
     return float(ordered.speed.iloc[surplus_of_idle.argmax()])

@@ -15,9 +15,9 @@ from windrel.core.states import GAP
 from windrel.site.facts import Facts
 from windrel.stats.status import PRODUCING, UNKNOWN
 
-LEAST_COVERED = 0.9  # of the capacity must have data, for a step to count
-_LAG_ERROR_H = 1.5  # offsets found from references that differ by less are one clock's
-STOPPED = 1  # in what `stopped_on` gives, beside 0 for producing and GAP
+LEAST_COVERED = 0.9  # A step counts if this share of the capacity has data.
+_LAG_ERROR_H = 1.5  # Two offsets that references show are of one clock if they differ by less.
+STOPPED = 1  # `stopped_on` gives this, beside 0 for producing and GAP.
 
 
 class Grid(NamedTuple):
@@ -28,7 +28,7 @@ class Grid(NamedTuple):
 
 
 def place_in_time(facts: Facts, values: pd.Series) -> dict[str, Any]:
-    """When a series on the site's own clock runs.
+    """The span, the step and the clock of a site's series.
 
     `hours_ahead` is that clock's lead over UTC, as a reference shows it.
     """
@@ -73,7 +73,10 @@ def fleet_mean(grid: Grid, shares: pd.Series, values_of: Callable[[str], Array])
 
 
 def common_grid(sites: pd.DataFrame) -> Grid:
-    """From each site's `place_in_time`, by name. The step is the coarsest site's."""
+    """The fleet's steps, which are those of the coarsest site.
+
+    `sites` has each site's `place_in_time`, by name.
+    """
     ahead = _clock_offsets(sites)
     step = as_timedelta(sites.step_minutes.max() / 60)
     shift = as_timedelta(ahead.to_numpy(float))
@@ -87,7 +90,7 @@ def common_grid(sites: pd.DataFrame) -> Grid:
 
 
 def _clock_offsets(sites: pd.DataFrame) -> pd.Series:
-    """The hours ahead of UTC: as each clock is stated, or else as a reference shows them."""
+    """Each site's hours ahead of UTC, as its clock is stated or as its reference shows them."""
     stated = [ahead_of_utc(row.clock, row.lon) for row in sites.itertuples()]
     ahead = pd.Series(stated, sites.index, float)
     shown = sites.hours_ahead[ahead.isna()].dropna()

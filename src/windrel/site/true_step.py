@@ -17,7 +17,7 @@ _ALL_BUT_STRAYS = 0.98
 def on_true_step(
     speed: pd.Series, others: dict[str, pd.Series]
 ) -> tuple[pd.Series, dict[str, pd.Series]]:
-    """The speeds on the step at which they are really new, and the other columns' means on it."""
+    """The speeds and the other columns on the step at which the speeds are really new."""
     if speed.iloc[:10_000].nunique() < FEWEST_VALUES:
         return speed, others
     changes = np.abs(np.diff(speed.to_numpy(), prepend=np.nan))
@@ -39,7 +39,11 @@ def on_true_step(
 
 
 def _period_and_phase(is_new: Array, step_minutes: float) -> tuple[int, int] | None:
-    """The longest period in steps such that new values come at one place in it, and most times."""
+    """The period and the phase of the new values.
+
+    The period is the longest, in steps, at which nearly all new values come at one place, and most
+    such places have one.
+    """
     positions = np.flatnonzero(is_new)
     if len(positions) < _FEWEST_EVENTS or len(positions) > 0.51 * len(is_new):
         return None

@@ -18,7 +18,7 @@ from windrel.site.concepts import Site, own_series
 
 
 def over_farms_span(reading: Reading, first: int, last: int) -> Reading:
-    """With blank steps out to the farm's `first` and `last` stamps, in microseconds."""
+    """The reading, with blank steps out to the farm's `first` and `last` stamps in microseconds."""
     stamps = microseconds(reading.speed.index)
     step = int(stamps[1] - stamps[0])
     before = max((stamps[0] - first) // step, 0)
@@ -41,7 +41,7 @@ def over_farms_span(reading: Reading, first: int, last: int) -> Reading:
 
 
 def in_months(site: Site, record: pd.Series, months: Sequence[int]) -> tuple[Site, pd.Series]:
-    """Without the values of the other months, so that no jump is counted across them."""
+    """Blank the other months in the site and its record, so that no jump is counted across them."""
     if not months:
         return site, record
 

@@ -14,11 +14,13 @@ from windrel.site.facts import Facts
 from windrel.sources.curves.density import standard_density
 from windrel.stats.gaps import short_gaps
 
-_FEWEST_GAPS = 20  # to see a pattern in them
-_MOST_BRIDGED = 0.03  # of the steps; more hide enough short stops to matter
-_MOST_IN_LONG_GAPS = 0.3  # of the span
+_FEWEST_GAPS = 20  # Fewer gaps show no pattern.
+# If more than this share of the steps is bridged, that hides enough short stops to matter.
+_MOST_BRIDGED = 0.03
+_MOST_IN_LONG_GAPS = 0.3  # Long gaps may take this share of the span without a warning.
 _HIGH_GROUND = 500  # m
-_COARSE = 0.4  # m/s; whole knots are coarser, and whole km/h finer
+# Speeds rounded to this many m/s are coarse. Whole knots are coarser, and whole km/h finer.
+_COARSE = 0.4
 
 
 def warn_of_gaps(speed: pd.Series, months: Sequence[int] = ()) -> None:
@@ -47,7 +49,10 @@ def warn_of_gaps(speed: pd.Series, months: Sequence[int] = ()) -> None:
 
 
 def _begin_in_light_wind(speed: pd.Series, is_gap: Array) -> bool:
-    """By chance, a tenth of the gaps would begin in the lightest tenth of all speeds."""
+    """Whether gaps tend to begin in light wind.
+
+    By chance, a tenth of them would begin in the lightest tenth of all speeds.
+    """
     before_gap = speed[~is_gap & np.roll(is_gap, -1)].dropna()
     return len(before_gap) >= _FEWEST_GAPS and bool((before_gap < speed.quantile(0.1)).mean() > 0.5)
 

@@ -83,7 +83,7 @@ class Cache:
     def add_days(
         self, cell: Cell, span: Span, keep: Array, columns: dict[str, Array], facts: dict[str, Any]
     ) -> None:
-        """Like `add`, but only the days for which `keep` is true."""
+        """Store the days for which `keep` is true, as `add` does."""
         for first, count in zip(*stretches(keep), strict=True):
             start = span.start + DAY * int(first)
             hours = slice(24 * first, 24 * (first + count))

@@ -13,7 +13,7 @@ from windrel.sources.grid import Cell
 from windrel.sources.http import Garbled
 from windrel.sources.products import DAY, RECENT_DAYS, Span
 
-ZERO_RUN = 4  # hours; real components are never exactly 0 for so long
+ZERO_RUN = 4  # Real components are never exactly 0 for this many hours.
 
 
 class Piece(NamedTuple):
@@ -51,7 +51,7 @@ def is_recent(day: date) -> bool:
 
 
 def refuse_if_unpublished(last_day: date, span: Span) -> None:
-    """Data that stop early, close to today, are not an error of the service."""
+    """Data that stop early and close to today are not yet published, and are no fault."""
     if last_day < span.end and is_recent(last_day):
         raise Unpublished(
             f"`period` ends on {span.end}, but the data are published only up to {last_day}. "

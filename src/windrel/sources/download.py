@@ -21,18 +21,18 @@ def download(
     cells: Iterable[Cell],
     span: Span,
     say: Callable[[str], None],
-    neighbours: Sequence[Wanted] = (),
+    study_cells: Sequence[Wanted] = (),
 ) -> dict[Cell, str]:
     """Fetch whatever the cache lacks. Returns the cells whose data were refused, with the cause.
 
-    `neighbours` are what the study's other sites need. A source may bring them along at no cost.
+    `study_cells` are what the study's other sites need. A source may bring them along at no cost.
     """
     job = Download(Client(cache, say), span)
     lacking = job.lacking(dict.fromkeys(cells))
     if not lacking:
         return {}
     try:
-        import_module(f"windrel.sources.{cache.source}.fetching").fill(job, lacking, neighbours)
+        import_module(f"windrel.sources.{cache.source}.fetching").fill(job, lacking, study_cells)
     except ServiceError as error:
         raise ServiceError(
             job.client.redacted(f"The download stopped: {error} ")
@@ -68,7 +68,10 @@ class Download:
     def in_parallel(
         self, work: Callable[[Item], Result], items: Sequence[Item], progress: str = ""
     ) -> list[Result]:
-        """The first failure, or an interrupt, stops the rest."""
+        """Do the work on each item in threads.
+
+        The first failure, or an interrupt, stops the rest.
+        """
         failures: list[Exception] = []
 
         def guarded(item: Item) -> Result:

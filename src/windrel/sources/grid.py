@@ -8,7 +8,8 @@ ROWS = 361
 COLUMNS = 576
 LAT_STEP = 0.5
 LON_STEP = 0.625
-_BOX_SIDE = 24  # cells; a box this large is a few times the size of an empty reply
+# A box of this many cells along each side gives only a few times the bytes of an empty reply.
+_BOX_SIDE = 24
 
 
 class Cell(NamedTuple):
@@ -17,7 +18,7 @@ class Cell(NamedTuple):
 
     @classmethod
     def nearest(cls, lat: float, lon: float) -> "Cell":
-        """Ties go north and east. Longitudes wrap, so 0 to 360 and the dateline work."""
+        """The nearest cell. Ties go north and east, and longitudes wrap round the date line."""
         column = math.floor((lon + 180) / LON_STEP + 0.5) % COLUMNS
         return cls(math.floor((lat + 90) / LAT_STEP + 0.5), column)
 

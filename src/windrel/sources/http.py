@@ -31,7 +31,8 @@ from windrel.sources.pacing import LONGEST_WAIT_S, Pacer
 
 SLOTS = 4
 ATTEMPTS = 5
-# After each status 429, in seconds. A limit is usually counted by the minute, so these outlast it.
+# These are the seconds to wait after each status 429. A limit is usually counted by the minute, so
+# together they outlast it.
 _RATE_LIMIT_WAITS = (4, 8, 16, 32, 64, 64, 64)
 _LARGEST_REPLY = 200_000_000
 Parsed = TypeVar("Parsed")
@@ -68,7 +69,10 @@ def _seconds(name: str, default: float) -> float:
 
 
 class Client:
-    """At most SLOTS requests run at once, among all processes that share the cache."""
+    """An HTTP client with retries.
+
+    At most SLOTS requests run at once among all that share the cache.
+    """
 
     def __init__(self, cache: Cache, say: Callable[[str], None], token: str | None = None) -> None:
         self.cache = cache
@@ -117,13 +121,16 @@ class Client:
             raise ServiceError(f"{host} did not answer.") from None
 
     def check_token(self, url: str) -> None:
-        """Ask once at an address that says plainly if the token is refused. Nothing else counts."""
+        """Raise if the service says plainly that the token is refused.
+
+        Any other failure is ignored.
+        """
         if self._has_checked_token.acquire(blocking=False):
             with suppress(requests.RequestException, ServiceError):
                 self._accepted(self._fetch(url, True, 0, {}), urlsplit(url).netloc, signed=True)
 
     def log_in(self, by_password: bool = False) -> str:
-        """Get the Earthdata token, with the same patience."""
+        """Get the Earthdata token, with the same retries as any request."""
         try:
             self.token = earthdata_token(
                 lambda ask: self._patiently(HOST, ask, lambda got: got), by_password
@@ -204,7 +211,8 @@ class Client:
         self, url: str, signed: bool, gap_s: float, arguments: dict[str, Any]
     ) -> requests.Response:
         def sign(request: requests.PreparedRequest) -> requests.PreparedRequest:
-            # Passed as `auth` even when unsigned, since requests would otherwise consult netrc.
+            # The token goes in `auth` even when there is none, since requests would otherwise
+            # consult netrc.
             if signed:
                 request.headers["Authorization"] = f"Bearer {self.token}"
             return request

@@ -31,10 +31,10 @@ class FileOrigin:
     files: list[str]
     options: ReadOptions
     period: tuple[date | None, date | None]
-    columns: dict[str, str]  # the names of further columns to read, by their meaning
+    columns: dict[str, str]  # The names of further columns to read, by their meaning.
     log: StatusLog | None = None
     causes: dict[str, list[str]] = field(default_factory=dict)
-    each: str | None = None  # the column by which this turbine's rows are split from a farm's
+    each: str | None = None  # The column by which this turbine's rows are split from its farm's.
     needs_wind: bool = True
 
     @property
@@ -51,7 +51,7 @@ class FileOrigin:
         return digest(self.files, self.each, where, self.period)
 
     def read(self, max_speed: float, split_rows: str | None = None) -> Reading:
-        """`split_rows` is the archive in which a farm's rows were set apart."""
+        """Read the files. For a farm's turbine, `split_rows` is the archive that holds its rows."""
         from windrel.sources.files.farms import tables_of_turbine
         from windrel.sources.files.formats import members
         from windrel.sources.files.other_columns import Wanted
@@ -71,7 +71,7 @@ class FileOrigin:
         return reading
 
     def entries_of_log(self, reading: Reading) -> pd.DataFrame:
-        """Of this turbine, on the clock of its `reading`."""
+        """The log's entries for this turbine, on the clock of its `reading`."""
         from windrel.sources.files.logs.entries import read_log
         from windrel.sources.files.logs.periods import DataClock
 
@@ -79,7 +79,8 @@ class FileOrigin:
         declared = reading.declared
         first, last = reading.speed.index[[0, -1]].tz_localize(None)
         clock = DataClock(
-            # In whole months, so that a farm's turbines mostly share one reading of their log.
+            # The span is in whole months, so that a farm's turbines mostly share one reading of
+            # their log.
             first.to_period("M").start_time,
             last.to_period("M").end_time,
             self.options.timezone,
@@ -96,7 +97,7 @@ class FileOrigin:
         return read_log(log, self.causes, options, clock)
 
 
-@lru_cache(1)  # the turbines of a farm share their files
+@lru_cache(1)  # The turbines of a farm share their files, so those are hashed once.
 def _checksum(files: tuple[Path, ...], _changed: tuple[int, ...]) -> str:
     return content_hash(files)
 
@@ -107,7 +108,7 @@ class CellOrigin:
     cell: Cell
     span: Span
     resample: str | None
-    open_end: bool = False  # nobody set the end, so it is where the published data end
+    open_end: bool = False  # If nobody set the end, the record ends where the published data do.
 
     @property
     def wanted(self) -> Wanted:

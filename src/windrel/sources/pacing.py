@@ -11,7 +11,10 @@ LONGEST_WAIT_S = 900
 
 
 class Pacer:
-    """A small file in the cache holds the time before which nobody may ask the host."""
+    """Spaces out the requests to a host.
+
+    A small file in the cache holds the time before which nobody may ask.
+    """
 
     def __init__(self, cache: Cache, host: str, pause: Callable[[float], None]) -> None:
         self._name = "turn-" + re.sub(r"\W", "-", host)
@@ -36,7 +39,7 @@ class Pacer:
     def _wait(self) -> float:
         with suppress(FileNotFoundError, ValueError):
             wait = float((self._cache.root / "locks" / self._name).read_text()) - time.time()
-            if wait <= LONGEST_WAIT_S:  # a longer one means that the clock has been set back
+            if wait <= LONGEST_WAIT_S:  # A longer wait means that the clock has been set back.
                 return wait
         return 0
 

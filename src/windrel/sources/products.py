@@ -8,7 +8,7 @@ from typing import NamedTuple
 from windrel.core.errors import InputError, counted
 
 DAY = timedelta(days=1)
-RECENT_DAYS = 100  # data that end less than this long ago may simply not be published yet
+RECENT_DAYS = 100  # Data that end within this many days of today may simply not be published yet.
 _HOSTS = {
     "GIOVANNI": "https://api.giovanni.earthdata.nasa.gov",
     "CMR": "https://cmr.earthdata.nasa.gov",
@@ -52,11 +52,12 @@ class Product(NamedTuple):
     label: str
     citation: str
     first_day: date
-    last_day: Callable[[date], date]  # that may have been published, given today's date
-    settled_days: int  # after which data no longer change
+    # From today's date, the last day that may have been published.
+    last_day: Callable[[date], date]
+    settled_days: int  # After this many days, the data no longer change.
     years_per_request: int
-    requests_per_span: int  # one for each variable
-    seconds_per_request: float  # roughly, for the whole download
+    requests_per_span: int  # A span takes one request for each variable.
+    seconds_per_request: float  # A rough guess, with several requests running at once.
     height: float = 50.0
 
 
@@ -66,11 +67,12 @@ PRODUCTS = {
         "Global Modeling and Assimilation Office (2015). MERRA-2 tavg1_2d_slv_Nx (M2T1NXSLV), "
         "version 5.12.4. Greenbelt, MD: GES DISC. doi:10.5067/VJAFPLI1CSIV.",
         date(1980, 1, 1),
-        lambda today: (today - 14 * DAY).replace(day=1) - DAY,  # a month at a time
+        # MERRA-2 is published a month at a time.
+        lambda today: (today - 14 * DAY).replace(day=1) - DAY,
         settled_days=25,
-        years_per_request=22,  # Giovanni allows 200,000 steps, or 22.8 years
+        years_per_request=22,  # Giovanni allows 200,000 steps, or 22.8 years.
         requests_per_span=2,
-        seconds_per_request=3,  # NASA gives 6 s for ten years, and several run at once
+        seconds_per_request=3,  # NASA gives 6 s for ten years, and several requests run at once.
     ),
     "power": Product(
         "NASA POWER",
@@ -81,7 +83,7 @@ PRODUCTS = {
         settled_days=120,
         years_per_request=1,
         requests_per_span=1,
-        seconds_per_request=1,  # the pace that keeps within its rate limit
+        seconds_per_request=1,  # This pace keeps within POWER's rate limit.
     ),
 }
 
@@ -132,7 +134,7 @@ def download_span(source: str, start: date | None, end: date | None, today: date
 
 
 def reference_span(source: str, start: date | None, end: date | None, today: date) -> Span:
-    """Twenty years up to the last settled month, which a recent measurement may overlap."""
+    """The period of a reference: twenty years, up to the last settled month."""
     end = end or (today - PRODUCTS[source].settled_days * DAY).replace(day=1) - DAY
     start = start or max(date(max(end.year - 20, 1), 1, 1), PRODUCTS[source].first_day)
     return download_span(source, start, end, today)

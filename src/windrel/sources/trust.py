@@ -24,7 +24,10 @@ def bundle() -> str | bool:
 
 
 def refuse_if_lasting(problem: object, host: str) -> None:
-    """`problem` is an error of requests, or the status of a reply."""
+    """Raise Untrusted if no retry can help.
+
+    `problem` is an error of requests, or a reply's status.
+    """
     text = str(problem)
     if problem == 407 or "Tunnel connection failed: 407" in text:
         raise Untrusted(

@@ -105,7 +105,7 @@ def refitted(
 
     With many states, the generator that `mle` has `fitted` is rescaled to each resample instead.
     """
-    if method != "mle" or fitted is None or (chain.time > 0).sum() <= _MOST_STATES_FOR_EM:
+    if method != "mle" or fitted is None or (chain.occupancy > 0).sum() <= _MOST_STATES_FOR_EM:
         fitted = None
     else:
         warn(

@@ -11,10 +11,11 @@ from windrel.core.chain import Chain
 from windrel.core.errors import InputError, NoModelError, collected_warnings
 from windrel.core.states import GAP, StateSpace
 from windrel.models.forecasting import Chances, Model, event_forecasts
-from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, only_estimated, process_of
 from windrel.models.semi_markov.options import Options
+from windrel.models.semi_markov_model import SemiMarkovModel, fit_chain, process_of
 from windrel.models.speed.events import LEADS, events_after
 from windrel.models.speed.model import SpeedModel
+from windrel.models.support import only_estimated
 
 _MOST_ORIGINS = 60_000  # an origin is a moment from which a forecast starts
 _FEWEST_ORIGINS = 100

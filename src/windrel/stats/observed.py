@@ -45,7 +45,7 @@ def observed_curves(chain: Chain, horizon_h: float) -> dict[str, Array]:
         return _states_before(states, positions, earliest, size, leads)
 
     # One more step of lead shifts the origins of each spell back by one: only its ends change.
-    time = chain.time[:, None]
+    time = chain.occupancy[:, None]
     origins = time - just_before(stretch_starts + stretch_lengths, stretch_starts)
     unchanged = time - just_before(ends, starts)
     up = working[states[starts]]

@@ -1,6 +1,7 @@
 """Refuse every connection and name look-up that would leave this machine."""
 
 import ipaddress
+import os
 import sys
 
 
@@ -23,3 +24,8 @@ def guard(event, arguments):
 
 
 sys.addaudithook(guard)
+
+if os.getenv("TESTS_RUN_JOBS_IN_ONE_PROCESS") and sys.orig_argv[1:3] == ["-m", "snakemake"]:
+    import one_process
+
+    one_process.install()

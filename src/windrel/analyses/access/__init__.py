@@ -40,6 +40,7 @@ ANALYSIS = Analysis(
     needs_key="jobs",
     reads_waves=True,
     in_summary=True,
+    leads=True,
     check=_check,
     question="When can a job be done?",
     steps=("assess_access",),
@@ -53,5 +54,21 @@ ANALYSIS = Analysis(
             one_site=True,
         )
     },
-    shown={"access": "Each job's chance to start, its wait and its time to finish, in hours."},
+    shown={
+        "access": "Each job by month. The chance is that at a time when its working hours allow a "
+        "start. tables/access.parquet has more columns."
+    },
+    shown_columns={
+        "access": {
+            "job": "Job",
+            "month": "Month",
+            "probability_in_hours": ("Chance to start", ".0%"),
+            "wait_mean_h": ("Mean wait (h)", ",.0f"),
+            "finish_p50_h": ("Done half the time (h)", ",.0f"),
+            "finish_p90_h": ("Done nine times in ten (h)", ",.0f"),
+            "too_windy": ("Too windy", ".0%"),
+            "too_rough": ("Waves too high", ".0%"),
+            "lost_mwh": ("Energy lost (MWh)", ",.0f"),
+        },
+    },
 )

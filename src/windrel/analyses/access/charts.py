@@ -8,7 +8,8 @@ from windrel.plotting.charts import Chart
 
 def charts(results: StudyTables) -> Iterator[Chart]:
     table = results["access"].query("month > 0").rename(columns={"job": "choice"})
-    chance = {"probability_in_hours": "Within working hours", "probability": "At any hour"}
+    table["percent"] = 100 * table.probability_in_hours
+    chance = {"percent": "Chance (%)"}
     wait = {"wait_mean_h": "Mean", "wait_p50_h": "Half within", "wait_p90_h": "Nine in ten within"}
     yield Chart.of(
         table,
@@ -16,7 +17,7 @@ def charts(results: StudyTables) -> Iterator[Chart]:
         chance,
         title="The chance that the weather allows a start",
         x_label="Month",
-        y_label="Chance",
+        y_label="% of the possible starts",
         choose="Job",
     )
     yield Chart.of(

@@ -1,6 +1,7 @@
 """The figure of the jobs' access."""
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from windrel.plotting.palette import COLOURS
 from windrel.plotting.style import Request, band, grid, legend_below, wrapped
@@ -33,6 +34,8 @@ def access(request: Request) -> Figure:
         closed.plot(rows.month, rows.too_windy, "^-", color=COLOURS[1], label="too windy")
         closed.plot(rows.month, rows.too_rough, "D-", color=COLOURS[0], label="waves too high")
         closed.set(ylabel="Share of time closed", ylim=(0, 1.02))
+        for panel in (chance, closed):
+            panel.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     for panel in axes[-3:]:
         panel.set(xlabel="Month", xticks=range(1, 13))
     legend_below(figure)

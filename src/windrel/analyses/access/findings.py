@@ -7,16 +7,16 @@ import pandas as pd
 
 from windrel.core.errors import counted
 from windrel.core.study_tables import StudyTables
-from windrel.core.wording import at_height
+from windrel.core.wording import at_height, shown
 
 _FEW_YEARS = 10
 
 
 def findings(results: StudyTables, site: str) -> Iterator[str]:
-    table = results.of("access", [site]).dropna(subset="probability")
+    table = results.of("access", [site]).dropna(subset="probability_in_hours")
     for job, rows in table.groupby("job", sort=False):
-        best = rows.iloc[rows.probability.argmax()]
-        worst = rows.iloc[rows.probability.argmin()]
+        best = rows.iloc[rows.probability_in_hours.argmax()]
+        worst = rows.iloc[rows.probability_in_hours.argmin()]
         sentences = [f"{job}: {_chances(best, worst)}"]
         if pd.notna(worst.finish_p90_h):
             sentences.append(
@@ -34,12 +34,12 @@ def _chances(best: pd.Series, worst: pd.Series) -> str:
     has_hours = best.probability_in_hours > 1.01 * best.probability
     times = "its possible starting times" if has_hours else "the time"
     text = (
-        f"the weather allows a start {best.probability_in_hours:.0%} of {times} in "
+        f"the weather allows a start {shown(best.probability_in_hours, '.0%')} of {times} in "
         f"{month_name[best.month]}"
     )
     if worst.month == best.month:
         return f"{text}."
-    return f"{text}, and {worst.probability_in_hours:.0%} in {month_name[worst.month]}."
+    return f"{text}, and {shown(worst.probability_in_hours, '.0%')} in {month_name[worst.month]}."
 
 
 def _rests_on(row: pd.Series) -> str:

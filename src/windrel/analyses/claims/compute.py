@@ -9,7 +9,7 @@ from windrel.analyses.claims.rates import like_laws_differ, rate_claims
 from windrel.analyses.claims.statements import CLAIMS, Estimate
 from windrel.analyses.declaration import Outputs
 from windrel.core.errors import NoModelError
-from windrel.core.names import EVERY_SITE
+from windrel.core.names import ALL_SITES
 from windrel.core.storage import digest
 from windrel.models.semi_markov.options import Options
 from windrel.site.concepts import Site
@@ -60,7 +60,7 @@ def claims_table(
     for name, claim in CLAIMS[paper].items():
         by_site = {site: found.get(name, Estimate()) for site, found in estimates.items()}
         if name == "like_laws_differ":  # the paper says that such pairs exist
-            by_site = {EVERY_SITE: like_laws_differ(rates)}
+            by_site = {ALL_SITES: like_laws_differ(rates)}
         for site, estimate in by_site.items():
             verdict = claim.verdict(estimate)
             rows.append(

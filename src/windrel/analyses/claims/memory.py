@@ -19,8 +19,8 @@ from windrel.core.papers import LASTEM_COUNTS, LASTEM_STATES
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, StateSpace
 from windrel.models.semi_markov.estimation import choose_index
-from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain
 from windrel.models.semi_markov.options import Options
+from windrel.models.semi_markov_model import SemiMarkovModel, fit_chain, process_of
 from windrel.models.validation.comparison import Validation
 from windrel.stats.held_out import held_out, training_fits
 from windrel.stats.resampling import Blocks, times_drawn
@@ -161,7 +161,7 @@ def _fits(
 def _closer_fit(models: list[SemiMarkovModel], validation: Validation, seed: int) -> Estimate:
     """1 - the first model's error over that of its best rival, over the frequent conditions."""
     errors = [
-        validation.errors(model, models[0].model, _TRAJECTORIES, seed + number)
+        validation.errors(process_of(model), models[0].model, _TRAJECTORIES, seed + number)
         for number, model in enumerate(models)
     ]
     own, *rivals = errors
@@ -178,7 +178,9 @@ def _closer_on_papers_curves(
     weights = np.vstack([np.ones(_TRAJECTORIES), drawn])
     errors = np.array(
         [
-            validation.errors_on_papers_curves(model, weights, seed + number).mean(axis=1)
+            validation.errors_on_papers_curves(process_of(model), weights, seed + number).mean(
+                axis=1
+            )
             for number, model in enumerate(models)
         ]
     )

@@ -18,7 +18,7 @@ ANALYSIS = Analysis(
     question="Do the sites differ?",
     across_sites=True,
     in_summary=True,
-    is_comparison=True,
+    leads=True,
     steps=("compare_sites",),
     tables={
         "differences": TableSpec(

@@ -11,8 +11,9 @@ from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP, count_transitions
 from windrel.core.storage import seed_for
 from windrel.models.indicators import observed_long_run
-from windrel.models.semi_markov.model import fit_chain, only_estimated, process_of
 from windrel.models.semi_markov.options import Options
+from windrel.models.semi_markov_model import fit_chain, process_of
+from windrel.models.support import only_estimated
 
 LAGS = (2, 3, 6, 12, 24, 48)  # steps
 _SIMULATIONS = 39  # a true chain then exceeds them all once in 40 times, on each of two measures

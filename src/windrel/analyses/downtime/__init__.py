@@ -80,18 +80,49 @@ ANALYSIS = Analysis(
     tables=_TABLES,
     requires=("status",),
     in_summary=True,
+    leads=True,
     figures={
         "downtime": Drawing(
             "Left: each turbine's time without production, by cause. Right: the energy that it "
-            "lost in a year, by its own measured power curve.",
+            "lost, by its own measured power curve.",
             standard="any",
         )
     },
     shown={
-        "downtime": "The time and the energy, by cause.",
+        "downtime": "The time without production, by cause.",
         "logged_causes": "The time and the energy over the whole record, by the log's names.",
         "outages": "The longest outages.",
         "outage_chances": "The chance of running without an outage, and of being back.",
+    },
+    shown_columns={
+        "downtime": {
+            "cause": "Cause",
+            "share": ("Time without production", ".1%"),
+            "per_year": ("Times a year", ",.0f"),
+            "mean_h": ("Mean length (h)", ",.1f"),
+        },
+        "logged_causes": {
+            "name": "Logged as",
+            "cause": "Kind",
+            "n": "Times",
+            "hours": ("Hours", ",.1f"),
+            "lost_mwh": ("Lost (MWh)", ",.1f"),
+        },
+        "outages": {
+            "start": "From",
+            "end": "To",
+            "hours": ("Hours", ",.1f"),
+            "lost_mwh": ("Lost (MWh)", ",.1f"),
+            "name": "Logged as",
+        },
+        "outage_chances": {
+            "event": "Event",
+            "hours": "Hours",
+            "observed": ("Counted", ".0%"),
+            "semi_markov": ("Semi-Markov model", ".0%"),
+            "markov": ("Markov model", ".0%"),
+            "n": "Cases",
+        },
     },
     method="Outages and their lost energy were found from each turbine's power against its own "
     "measured power curve.",

@@ -15,7 +15,7 @@ from windrel.core.series import step_hours
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import GAP
 from windrel.models.markov.model import MarkovModel
-from windrel.models.semi_markov.model import SemiMarkovModel
+from windrel.models.semi_markov_model import SemiMarkovModel
 from windrel.stats.status import OUTAGE, PRODUCING, UNKNOWN
 
 _RUNNING_H = (24, 168)

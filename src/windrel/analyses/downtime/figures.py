@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from windrel.analyses.downtime import CAUSES
+from windrel.analyses.downtime.findings import is_yearly, losses
 from windrel.plotting.palette import COLOURS
 from windrel.plotting.style import UNKNOWN, Request, grid, legend_below, wrapped
 
@@ -15,13 +16,15 @@ _COLOURS = dict(
 
 
 def downtime(request: Request) -> Figure:
-    table = request.table("downtime")
+    table = losses(request.results)
+    table = table[table.site.isin(request.table("downtime").site)]
     lost = table.pivot(index="site", columns="cause", values="lost_mwh").fillna(0)
     worst = lost.sum(axis=1).nlargest(_MOST_TURBINES).index
     shares = 100 * table.pivot(index="site", columns="cause", values="share")
     figure, (time, energy) = grid(2, 2, 0.8 + 0.25 * len(worst), sharey=True)
+    period = "a year" if is_yearly(request.results) else "over the record"
     _draw_stacked(time, shares.loc[worst], "% of the time")
-    _draw_stacked(energy, lost.loc[worst], "MWh lost a year")
+    _draw_stacked(energy, lost.loc[worst], f"MWh lost {period}")
     time.set_yticks(range(len(worst)), [wrapped(site, 22) for site in worst])
     time.set_ylim(len(worst) - 0.5, -0.5)
     if len(lost) > len(worst):

@@ -52,5 +52,24 @@ ANALYSIS = Analysis(
             "The energy of the coming hours from each state, by the Markov model and in the record."
         ),
     },
+    shown_columns={
+        "energy": {
+            "model": "From",
+            "annual_mwh": "Energy (MWh)",
+            "capacity_factor": ("Capacity factor", ".1%"),
+            "p50_mwh": "P50 (MWh)",
+            "p90_mwh": "P90 (MWh)",
+            "lost_mwh": "Lost above cut-out (MWh)",
+            "n_years": "Years",
+        },
+        "energy_ahead": {
+            "initial_state": "From state",
+            "horizon_h": "Hours",
+            "mean_mwh": "The model's mean (MWh)",
+            "std_mwh": "Its std. dev.",
+            "observed_mean_mwh": "The record's mean (MWh)",
+            "observed_std_mwh": "The record's std. dev.",
+        },
+    },
     method="Energy was computed by applying the power curve to the speeds.",
 )

@@ -24,8 +24,8 @@ from windrel.core.states import GAP, StateSpace, occupancy
 from windrel.core.storage import seed_for
 from windrel.models.markov.model import MarkovModel, reward_arrays
 from windrel.models.saving import ModelFiles
-from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.semi_markov.years import SyntheticYears
+from windrel.models.semi_markov_model import SemiMarkovModel, process_of
 from windrel.site.concepts import Site
 from windrel.site.output import best_curve, power_kw, up_to_cut_out
 from windrel.sources.curves.curve import Curve
@@ -126,7 +126,7 @@ def energy_tables(
             annual[model.model] = annual["observed"][:0]
             means[model.model] = np.full(3, np.nan)
             continue
-        years = SyntheticYears(model, speed, seed)
+        years = SyntheticYears(process_of(model), speed, seed)
         yearly = _synthetic_means(years, states, kw, len(space), seed, months)
         if not process_of(model).knows_seasons:  # it has the record's mix of months, not a year's
             yearly *= np.nan_to_num(ratio(means["observed"], kw.mean(axis=1)))[:, None]

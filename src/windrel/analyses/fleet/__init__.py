@@ -79,4 +79,20 @@ ANALYSIS = Analysis(
         )
     },
     shown={"fleet": "Joint stops.", "fleet_lulls": "The longest joint stops."},
+    shown_columns={
+        "fleet": {
+            "stopped_share": ("Stopped, at least", ".0%"),
+            "hours_per_year": ("Hours a year", ",.0f"),
+            "independent_hours_per_year": "If independent",
+            "events_per_year": ("Spells a year", ",.0f"),
+            "mean_h": "Mean spell (h)",
+            "longest_h": ("Longest (h)", ",.0f"),
+        },
+        "fleet_lulls": {
+            "stopped_share": ("Stopped, at least", ".0%"),
+            "start": "From",
+            "end": "To",
+            "hours": ("Hours", ",.0f"),
+        },
+    },
 )

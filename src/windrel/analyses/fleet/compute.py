@@ -14,7 +14,7 @@ from windrel.analyses.fleet.states import state_tables
 from windrel.core.arrays import Array, ratio, stretches
 from windrel.core.errors import NoModelError, fail_in_part, warn
 from windrel.core.months import missing_months
-from windrel.core.names import EVERY_SITE, HOURS_PER_YEAR
+from windrel.core.names import ALL_SITES, HOURS_PER_YEAR
 from windrel.core.series import step_hours
 from windrel.core.states import GAP
 from windrel.core.storage import seed_for
@@ -72,7 +72,7 @@ def pool_fleet(
         return tables
     if lacking := missing_months(share, shared_months(places.months)):
         warn(f"Seasons are missing: the sites share under a week of data in {lacking}.")
-    own_seed = seed_for(seed, EVERY_SITE, "fleet")
+    own_seed = seed_for(seed, ALL_SITES, "fleet")
     each_site = ((name, stopped(name)) for name in places.index)
     independent = if_independent(share, shares, each_site, own_seed)
     joint, tables["fleet_lulls"] = _joint_stops(share, own_seed)

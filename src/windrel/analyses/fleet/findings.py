@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from windrel.core.study_tables import StudyTables
-from windrel.core.wording import bracketed_span, shown, step_in_words, years_in_words
+from windrel.core.wording import amount, bracketed_span, shown, step_in_words, years_in_words
 
 _BASES = {
     "turbine": "the turbines' own power",
@@ -25,13 +25,13 @@ def findings(results: StudyTables, _: str) -> Iterator[str]:
             who = "Both sites are" if row.n_sites == 2 else f"All {row.n_sites:,} sites are"
         within = bracketed_span(row.hours_lower, row.hours_upper)
         chance = (
-            f"{shown(row.independent_hours_per_year)} hours"
+            amount(row.independent_hours_per_year, "hour", ".3g")
             if row.independent_hours_per_year >= 0.01
             else "almost none"
         )
         yield (
-            f"{who} stopped for {row.hours_per_year:,.0f} hours a year{within}, in "
-            f"{row.events_per_year:,.0f} spells; independent sites would give {chance}."
+            f"{who} stopped for {amount(row.hours_per_year, 'hour')} a year{within}, in "
+            f"{amount(row.events_per_year, 'spell')}; independent sites would give {chance}."
         )
     for row in results["fleet_lulls"].query("stopped_share == 0.5 and rank == 1").itertuples():
         yield (
@@ -39,11 +39,13 @@ def findings(results: StudyTables, _: str) -> Iterator[str]:
             "hours."
         )
     outages = results["fleet_outages"].set_index("extent")
-    if outages.share.notna().any():
-        whole = outages.loc["whole_farm"]
+    whole = outages.loc["whole_farm"] if outages.share.notna().any() else None
+    if whole is not None and not whole.per_year:
+        yield "No outage struck the whole farm."
+    elif whole is not None:
         yield (
             f"Outages strike the whole farm {shown(whole.per_year, '.2g')} times a year, which is "
-            f"{whole.share:.0%} of the time in outages. Single turbines have "
+            f"{shown(whole.share, '.0%')} of the time in outages. Single turbines have "
             f"{outages.per_year['turbine']:,.0f} a year between them."
         )
     for row in results["fleet"][:1].itertuples():

@@ -29,7 +29,7 @@ def state_tables(producing: pd.Series, method: str, horizon_h: float) -> dict[st
         "lower": _PRODUCING.lower,
         "upper": _PRODUCING.upper.clip(max=1),
         "working": working,
-        "count": chain.time,
+        "count": chain.occupancy,
         "observed_mttf_h": _mean_hours_until(chain, ~working),
         "observed_mttr_h": _mean_hours_until(chain, working),
     }

@@ -82,7 +82,7 @@ def _telling_starts(study: Any) -> list[dict[str, Any]]:
 ANALYSIS = Analysis(
     __name__,
     "markov",
-    "The coming hours",
+    "The Markov model",
     runs="always",
     sections={"markov": Markov},
     question="How soon does it stop or restart, and how restless is the wind?",
@@ -154,5 +154,16 @@ ANALYSIS = Analysis(
     },
     shown={
         "generators": "The four ways to estimate the generator, and their long-run rates per hour."
+    },
+    shown_columns={
+        "generators": {
+            "method": "Method",
+            "used": "Used",
+            "log_likelihood": "Log-likelihood",
+            "max_error": "Largest error",
+            "rocof": ("ROCOF (1/h)", "#.3g"),
+            "tmr": ("TMR (1/h)", "#.3g"),
+            "note": "Note",
+        },
     },
 )

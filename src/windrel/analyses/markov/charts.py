@@ -17,8 +17,8 @@ _CHANCES = {
     "maintainability": "Restarted",
 }
 _RATES = {
-    "rocof": "Into a stopped class (ROCOF)",
-    "rocor": "Out of one (ROCOR)",
+    "rocof": "Stops (ROCOF)",
+    "rocor": "Restarts (ROCOR)",
     "roi": "Other changes (ROI)",
     "tmr": "All changes (TMR)",
 }
@@ -44,10 +44,13 @@ def charts(results: StudyTables) -> Iterator[Chart]:
     )
     stopped = ~table.working.astype(bool)
     table.loc[stopped, ["reliability", "reliability_counted"]] = np.nan
+    table.loc[table.availability.isna(), [f"{name}_counted" for name in _CHANCES]] = np.nan
     table.loc[~stopped, ["maintainability", "maintainability_counted"]] = np.nan
     pooled = results["long_run"].pivot(index="site", columns="indicator", values="observed")
-    for key in _RATES:  # the record has only the long-run rate, which is drawn at the end
-        table[f"{key}_counted"] = table.site.map(pooled[key]).where(table.time_h == shown_times[-1])
+    # The record has only the long-run rates, which are drawn where a curve ends.
+    is_end_of_curve = (table.time_h == shown_times[-1]) & table.tmr.notna()
+    for key in _RATES:
+        table[f"{key}_counted"] = table.site.map(pooled[key]).where(is_end_of_curve)
     yield Chart.of(
         table,
         "time_h",
@@ -60,7 +63,7 @@ def charts(results: StudyTables) -> Iterator[Chart]:
     yield Chart.of(
         table,
         "time_h",
-        with_counted(_RATES, "{}_counted"),
+        with_counted(_RATES, "{}_counted", "counted in the long run"),
         title=f"The papers' rates: changes of the class of speed in {model_name}",
         x_label="Hours ahead",
         y_label="Per hour",

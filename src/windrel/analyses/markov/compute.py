@@ -44,7 +44,7 @@ def discretise(record: pd.Series, space: StateSpace, splitting_cuts: list[float]
         "lower": space.lower,
         "upper": space.upper,
         "working": space.working,
-        "count": chain.time,
+        "count": chain.occupancy,
         "entries": chain.entries,
         "rare": _is_rare(chain),
     }
@@ -56,7 +56,7 @@ def _say_crowded_top(chain: Chain) -> None:
     space = chain.space
     top = np.flatnonzero(space.working)[-1]
     widths = space.upper - space.lower
-    share = chain.time[top] / chain.time.sum()
+    share = chain.occupancy[top] / chain.occupancy.sum()
     if share > _CROWDED and widths[top] > 1.5 * np.median(widths[:-1]):
         warn_gravely(
             f"The one state of {speeds_in_words(space.lower[top], space.upper[top])} holds "
@@ -77,7 +77,7 @@ def _say_split_states(space: StateSpace, cuts: list[float]) -> None:
 
 
 def _is_rare(chain: Chain) -> Array:
-    return np.asarray((chain.time > 0) & (chain.entries < RARE_ENTRIES))
+    return np.asarray((chain.occupancy > 0) & (chain.entries < RARE_ENTRIES))
 
 
 def estimate_generators(chain: Chain, generator: str) -> Outputs:
@@ -143,7 +143,7 @@ def evaluate_indicators(
     size = len(chain.space)
     times = time_grid(horizon_h, step_h)
     generator = matrices.generator.to_numpy()
-    observed = observed_long_run(chain.counts, chain.time, chain.working, chain.step_h)
+    observed = observed_long_run(chain.counts, chain.occupancy, chain.working, chain.step_h)
     long_run = {
         "indicator": LONG_RUN,
         "observed": list(map(float, observed.values())),
@@ -178,7 +178,8 @@ def say_rounding(speed: pd.Series, space: StateSpace) -> None:
     values = speed.dropna().to_numpy()
     low = space.cut_in
     high = space.cut_out or np.inf
-    counted = space.working[space.encode(values[:, None])].mean()  # as a column, with no waiting
+    # `encode` applies the restart speeds only to a flat array, and this count must ignore them.
+    counted = space.working[space.encode(values[:, None])].mean()
     # Each value stands for speeds that are spread evenly over one unit around it.
     within_range = np.clip(values + unit / 2, low, high) - np.clip(values - unit / 2, low, high)
     spread = within_range.mean() / unit

@@ -1,4 +1,4 @@
-"""How restless the wind is, in plain words."""
+"""The model's long-run rates beside the record's own, in plain words."""
 
 from collections.abc import Iterator
 
@@ -15,11 +15,17 @@ def findings(results: StudyTables, site: str) -> Iterator[str]:
     if rows.empty:
         return
     step = step_in_words(results.step_h[site])
-    moves = rows.balanced["tmr"] * 24
-    yield (
-        f"The wind moves from one class of speed to another {shown(moves, '.1f')} times a day, on "
-        f"the record's {step} values."
+    counted, modelled = (
+        f"{shown(each['tmr'], '#.3g')} per hour (TMR), of which {shown(each['rocof'], '#.3g')} are "
+        "stops (ROCOF)"
+        for each in (rows.observed, rows.value)
     )
+    yield f"In the record's {step} values, the changes of state are {counted}."
+    if rows.value["tmr"] > (1 + _ALIKE) * rows.observed["tmr"]:
+        yield (
+            f"In the model they are {modelled}. It lies above the count because it runs in "
+            "continuous time, and so adds the changes that it infers between two values."
+        )
     if "stops" not in results:
         return
     best = results.of("stop_bases", [site]).query("best").merge(results.of("stops", [site]))
@@ -29,14 +35,9 @@ def findings(results: StudyTables, site: str) -> Iterator[str]:
     crossings = rows.balanced["rocof"] * HOURS_PER_YEAR
     is_same = results.step_h[site] <= TEN_MINUTES_H and best.basis.item() != "turbine"
     is_same = is_same and abs(best.per_year.item() - crossings) <= _ALIKE * crossings
-    which = "These are also the turbine's stops on the first screen."
+    which = "These are also the turbine's stops above."
     if not is_same:
         which = (
-            "They are not the turbine's stops on the first screen, which draw on its power or on "
-            "10-minute wind."
+            "They are not the turbine's stops above, which draw on its power or on 10-minute wind."
         )
-    yield (
-        f"Those values leave the working range {crossings:,.0f} times a year, and lie within it "
-        f"{rows.balanced['availability']:.1%} of the time. The papers' rates below are "
-        f"those of the {step} model, which describes these crossings. {which}"
-    )
+    yield f"A stop here is a move of the {step} values out of the working range. {which}"

@@ -19,7 +19,7 @@ ANALYSIS = Analysis(
     models=("indexed",),
     question="Does the best model depend on the memory m?",
     in_summary=True,
-    is_comparison=True,
+    leads=True,
     steps=("sweep_memory",),
     tables={
         "memories": TableSpec(

@@ -10,9 +10,9 @@ from windrel.core.errors import collected_warnings
 from windrel.core.names import ModelName
 from windrel.models.saving import ModelFiles
 from windrel.models.semi_markov.estimation import held_out_likelihoods
-from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain, only_estimated
 from windrel.models.semi_markov.options import Options
-from windrel.models.support import communicating_set
+from windrel.models.semi_markov_model import SemiMarkovModel, fit_chain, process_of
+from windrel.models.support import communicating_set, only_estimated
 from windrel.models.validation.comparison import Validation, seed_of_validation
 
 _COLUMNS = ["model", "indicator", "rmse_percent", "paper_rmse_percent"]
@@ -46,7 +46,9 @@ def sweep_memory(
         validation = Validation(chain, horizon, memory)
         for kind, model in fitted.items():
             own_seed = seed_of_validation(seed, name, kind)
-            errors = validation.tables(model, trajectories, own_seed)["model_comparison"]
+            errors = validation.tables(process_of(model), trajectories, own_seed)[
+                "model_comparison"
+            ]
             tables.append(errors[errors.conditioning == "indexed"][_COLUMNS].assign(memory=memory))
     table = pd.concat(tables, ignore_index=True)
     table["held_out_log_likelihood"] = table.memory.map(likelihoods).where(table.model == "indexed")

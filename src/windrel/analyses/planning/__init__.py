@@ -135,10 +135,18 @@ ANALYSIS = Analysis(
             "month": "Month",
             "limit": "Wind below (m/s)",
             "duration_h": "For (h)",
-            "best_probability": "Chance to start at once",
-            "best_wait_mean_h": "Mean wait (h)",
-            "best_wait_p90_h": "Nine waits in ten (h)",
+            "best_probability": ("Chance to start at once", ".0%"),
+            "best_wait_mean_h": ("Mean wait (h)", ",.0f"),
+            "best_wait_p90_h": ("Nine waits in ten (h)", ",.0f"),
             "probability_from": "From",
-        }
+        },
+        "window_skill": {
+            "quantity": "Quantity",
+            "training_years": "Years to learn from",
+            "n_months": "Months tested",
+            "model_error": "The model's error",
+            "count_error": "Counting's error",
+            "winner": "Winner",
+        },
     },
 )

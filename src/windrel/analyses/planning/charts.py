@@ -13,7 +13,8 @@ from windrel.plotting.palette import TURBINE_LABELS, window_label
 def charts(results: StudyTables) -> Iterator[Chart]:
     windows = results["windows"].query("month > 0")
     windows = windows.assign(choice=list(map(window_label, windows.limit, windows.duration_h)))
-    chance = {"best_probability": "Chance"}
+    windows["percent"] = 100 * windows.best_probability
+    chance = {"percent": "Chance (%)"}
     wait = {"best_wait_mean_h": "Mean", "best_wait_p90_h": "Nine in ten within"}
     yield Chart.of(
         windows,
@@ -21,7 +22,7 @@ def charts(results: StudyTables) -> Iterator[Chart]:
         chance,
         title="The chance that a window starts at once",
         x_label="Month",
-        y_label="Chance",
+        y_label="% of the time",
         choose="Window",
         opens_on=window_label(*described_window(results)),
     )

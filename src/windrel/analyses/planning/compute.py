@@ -19,8 +19,8 @@ from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.core.storage import seed_for
 from windrel.models.saving import ModelFiles
-from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain
 from windrel.models.semi_markov.options import Options
+from windrel.models.semi_markov_model import SemiMarkovModel, fit_chain
 from windrel.models.speed.model import SpeedModel
 from windrel.site.concepts import Site, Status, TenMinute
 from windrel.site.output import curve_at, up_to_cut_out

@@ -29,7 +29,8 @@ def findings(results: StudyTables, site: str) -> Iterator[str]:
 
     def chance(row: pd.Series) -> str:
         within = bracketed_span(row.probability_lower, row.probability_upper, ".0%")
-        return f"{row.best_probability:.0%} of the time in {calendar.month_name[row.month]}{within}"
+        month = calendar.month_name[row.month]
+        return f"{shown(row.best_probability, '.0%')} of the time in {month}{within}"
 
     chances = chance(best)
     if worst.month != best.month:

@@ -12,8 +12,8 @@ from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.models.restoring import Restorer
-from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.semi_markov.years import like_record
+from windrel.models.semi_markov_model import SemiMarkovModel, process_of
 from windrel.stats.status import is_judged, under_rule, wind_stops
 
 EDGES_H = np.array([0, 1, 3, 6, 12, 24, 48, 96, np.inf])  # a class is (lower, upper]
@@ -84,7 +84,7 @@ def _synthetic_status(
     rng = np.random.default_rng(seed)
     count = int(np.clip(_SIMULATED_H // (len(record) * step_hours(record)), 1, _MOST_PATHS))
     valid = record.notna().to_numpy()
-    for path in like_record(model, record, count, seed):
+    for path in like_record(process_of(model), record, count, seed):
         values = np.full(len(record), np.nan)
         values[valid] = sampler(path, rng)
         speed = pd.Series(values, record.index)

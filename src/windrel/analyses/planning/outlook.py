@@ -12,7 +12,7 @@ from windrel.core.arrays import Array, ratio, steps_until
 from windrel.core.series import as_timedelta, step_hours
 from windrel.core.states import GAP, StateSpace
 from windrel.models.forecasting import MOST_STEPS, Paths, forecast
-from windrel.models.semi_markov.model import SemiMarkovModel, process_of
+from windrel.models.semi_markov_model import SemiMarkovModel, process_of
 from windrel.models.speed.model import SpeedModel
 from windrel.site.output import power_kw
 from windrel.sources.curves.curve import Curve

@@ -8,8 +8,8 @@ import pandas as pd
 from windrel.core.arrays import Array
 from windrel.core.autocorrelation import Autocorrelation
 from windrel.core.states import StateSpace
-from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.semi_markov.years import calendar_from, like_record
+from windrel.models.semi_markov_model import SemiMarkovModel, process_of
 from windrel.models.simulation.compiled import compiled
 from windrel.stats.status import UNKNOWN, status_of_states
 
@@ -129,7 +129,7 @@ def fidelity_table(
         }
         return pd.concat(parts, names=["aspect", "position"])
 
-    paths = like_record(model, record, _COMPARED_PATHS, seed)
+    paths = like_record(process_of(model), record, _COMPARED_PATHS, seed)
     simulated = sum(aspects(sampler(path, rng)) for path in paths) / _COMPARED_PATHS
     return pd.DataFrame(
         {"observed": aspects(valid.to_numpy()), "simulated": simulated}

@@ -76,4 +76,16 @@ ANALYSIS = Analysis(
     shown={
         "models": "The fitted models, and the share of sojourns that fall back to a simpler one."
     },
+    shown_columns={
+        "models": {
+            "model": "Model",
+            "memory": "Memory m",
+            "forgetting": "Forgetting",
+            "fallback_share": ("Sojourns that fall back", ".1%"),
+            "log_likelihood": "Log-likelihood",
+            "n_parameters": "Parameters",
+            "aic": "AIC",
+            "bic": "BIC",
+        },
+    },
 )

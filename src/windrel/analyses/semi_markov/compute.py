@@ -4,8 +4,8 @@ from windrel.analyses.declaration import Outputs
 from windrel.core.chain import Chain
 from windrel.core.names import ModelName
 from windrel.core.storage import published_model
-from windrel.models.semi_markov.model import fit_chain
 from windrel.models.semi_markov.options import Options
+from windrel.models.semi_markov_model import fit_chain
 
 _FACTS = (
     "model",

@@ -21,7 +21,7 @@ ANALYSIS = Analysis(
     question="Does the answer depend on the settings?",
     across_sites=True,
     in_summary=True,
-    is_comparison=True,
+    leads=True,
     steps=("sweep_settings",),
     tables={
         "sensitivity": TableSpec(

@@ -111,7 +111,7 @@ class _Fit:
 
 
 def _long_run(chain: Chain, fit: _Fit) -> dict[str, Any]:
-    observed = observed_long_run(chain.counts, chain.time, chain.working, chain.step_h)
+    observed = observed_long_run(chain.counts, chain.occupancy, chain.working, chain.step_h)
     columns: dict[str, Any] = {"observed": list(map(float, observed.values()))}
     try:
         with collected_warnings():  # remarks on rare states would come again with every width

@@ -53,8 +53,25 @@ ANALYSIS = Analysis(
         ),
     },
     shown={
-        "skill_pooled": "Pooled skill, with its bootstrap range.",
+        "skill_pooled": "Pooled skill, with its 95% confidence interval.",
         "speed_skill": "The error in m/s of forecasts of the speed itself.",
+    },
+    shown_columns={
+        "skill_pooled": {
+            "model": "Model",
+            "skill": ("Skill", ".1%"),
+            "lower": ("From", ".1%"),
+            "upper": ("To", ".1%"),
+            "best": "Best",
+            "beaten": "Surely beaten",
+        },
+        "speed_skill": {
+            "lead": "Steps ahead",
+            "crps": "CRPS (m/s)",
+            "persistence_crps": "Of persistence",
+            "climatology_crps": "Of the climate",
+            "in_band": ("Within the 80% band", ".0%"),
+        },
     },
     method="Forecasts were scored by the Brier score on the last quarter of the record, with "
     "models fitted to the first three.",

@@ -14,8 +14,8 @@ from windrel.core.names import ModelName
 from windrel.core.series import step_hours
 from windrel.core.states import StateSpace
 from windrel.core.storage import seed_for
-from windrel.models.semi_markov.model import SemiMarkovModel
 from windrel.models.semi_markov.options import Options
+from windrel.models.semi_markov_model import SemiMarkovModel
 from windrel.models.speed.events import EVENTS, LEADS
 from windrel.models.speed.model import SpeedModel
 from windrel.site.concepts import Site

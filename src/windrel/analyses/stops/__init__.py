@@ -41,6 +41,16 @@ ANALYSIS = Analysis(
         )
     },
     shown={"stop_bases": "What each count of stops rests on."},
+    shown_columns={
+        "stop_bases": {
+            "label": "Basis",
+            "best": "Best",
+            "rests_on": "Rests on",
+            "cut_in": "Cut-in (m/s)",
+            "restart_above": "Restarts from (m/s)",
+            "cut_out": "Cut-out (m/s)",
+        },
+    },
     method="A turbine's stops were counted on its power where that is known, and else on 10-minute "
     "wind, which was restored from coarser values where needed.",
 )

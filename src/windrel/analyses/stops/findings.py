@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from windrel.core.study_tables import StudyTables
-from windrel.core.wording import shown
+from windrel.core.wording import amount, shown
 
 
 def best_stops(results: StudyTables) -> pd.DataFrame:
@@ -29,8 +29,8 @@ def findings(results: StudyTables, site: str) -> Iterator[str]:
     if pd.notna(row.mean_h):
         length = f", for {shown(row.mean_h, ',.1f')} h on average"
     yield (
-        f"The wind stops the turbine {row.per_year:,.0f} times a year{within}{length}, which is "
-        f"{row.share:.1%} of the time. Basis: {row.label}."
+        f"The wind stops the turbine {amount(row.per_year, 'time')} a year{within}{length}, which "
+        f"is {shown(row.share, '.1%')} of the time. Basis: {row.label}."
     )
     own = stops[stops.basis == row.basis].set_index(["cause", "min_duration_h"]).per_year
     if row.per_year:

@@ -7,6 +7,7 @@ import pandas as pd
 from windrel.analyses.stops.findings import best_stops
 from windrel.analyses.stops.trust import trust
 from windrel.core.study_tables import StudyTables
+from windrel.core.wording import shown
 
 _LONG_STOP_H = 6
 
@@ -39,7 +40,8 @@ def _season(months: pd.DataFrame) -> dict[str, str]:
         return {"season": "Unknown", "seasons": "The record has too few months or stops."}
     share = months.set_index("month").share
     best_month = month_name[share.idxmin()]
-    text = f"{share.max():.0%} of the time, against {share.min():.0%} in {best_month}"
+    most, least = shown(share.max(), ".0%"), shown(share.min(), ".0%")
+    text = f"{most} of the time, against {least} in {best_month}"
     if len(share) < 12:
         text += f"; the record has {len(share)} of the 12 months"
     return {"season": month_name[share.idxmax()], "seasons": text}

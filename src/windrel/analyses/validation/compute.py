@@ -8,8 +8,8 @@ from windrel.analyses.declaration import Outputs
 from windrel.core.chain import Chain
 from windrel.core.names import ModelName
 from windrel.models.saving import ModelFiles
-from windrel.models.semi_markov.model import SemiMarkovModel, fit_chain
 from windrel.models.semi_markov.options import Options
+from windrel.models.semi_markov_model import SemiMarkovModel, fit_chain, process_of
 from windrel.models.validation.comparison import Validation, seed_of_validation
 
 
@@ -34,5 +34,5 @@ def validate_by_monte_carlo(
             say(f"{name}: {done:,} of {trajectories:,} trajectories of the {kind} model.")
 
         own_seed = seed_of_validation(seed, name, kind)
-        parts.append(validation.tables(model, trajectories, own_seed, progress))
+        parts.append(validation.tables(process_of(model), trajectories, own_seed, progress))
     return {table: pd.concat([part[table] for part in parts]) for table in parts[0]}

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from scipy.special import expit
 
 from windrel.core.arrays import Array
@@ -29,7 +28,7 @@ from windrel.models.simulation.streams import (
     next_uniform,
     start_stream,
 )
-from windrel.models.simulation.vectors import DOT_LANES, dot, slots
+from windrel.models.simulation.vectors import DOT_LANES, dot, slots, trailing_zeros
 
 # The logistic function is read from a table, at logits 1/64 apart: exp() would double the time.
 _RESOLUTION = 64
@@ -168,6 +167,11 @@ def _draw_paths(
     lanes: Array,
     streams: Array,
 ) -> None:
+    """Fill `out`, over (path, step), with `repeats` paths from each origin.
+
+    Path n draws from the stream `first_stream` + n of the `key`. Its first `skip` steps are
+    dropped. `cells` has each step's place in the calendar. `lanes` and `streams` are scratch space.
+    """
     for first in range(0, len(out), _LANES):
         used = min(_LANES, len(out) - first)
         for number in range(used):

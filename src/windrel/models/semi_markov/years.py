@@ -7,8 +7,7 @@ import pandas as pd
 
 from windrel.core.arrays import Array
 from windrel.core.names import HOURS_PER_YEAR
-from windrel.models.semi_markov.model import SemiMarkovModel, process_of
-from windrel.models.semi_markov.process import BURN_IN
+from windrel.models.semi_markov.process import BURN_IN, Process
 
 _YEARS = 256
 _MOST_STEPS = 8_000_000
@@ -32,20 +31,20 @@ class SyntheticYears:
 
     def __init__(
         self,
-        model: SemiMarkovModel,
+        process: Process,
         record: pd.Series,
         seed: int,
         spare_h: float = 0,
         most: int = _YEARS,
     ) -> None:
-        self.process = process_of(model)
+        self.process = process
         self.seed = seed
-        self.year = max(round(HOURS_PER_YEAR / model.step_h), 1)
+        self.year = max(round(HOURS_PER_YEAR / process.step_h), 1)
         years = int(np.clip(_MOST_STEPS // self.year, 8, most))
         self.count = years // _YEARS_IN_A_PATH
         self.counted = _YEARS_IN_A_PATH * self.year
-        steps = self.counted + int(spare_h / model.step_h)
-        self.times = calendar_from(new_year(record), steps, model.step_h)
+        steps = self.counted + int(spare_h / process.step_h)
+        self.times = calendar_from(new_year(record), steps, process.step_h)
 
     def __iter__(self) -> Iterator[Array]:
         steps = len(self.times)
@@ -53,11 +52,8 @@ class SyntheticYears:
         return self.process.each_trajectory(self.count, steps, self.seed, calendar)
 
 
-def like_record(
-    model: SemiMarkovModel, record: pd.Series, count: int, seed: int
-) -> Iterator[Array]:
+def like_record(process: Process, record: pd.Series, count: int, seed: int) -> Iterator[Array]:
     """Paths over the record's valid steps, with its calendar."""
-    process = process_of(model)
     valid = record.notna().to_numpy()
     calendar = process.calendar(record.index[0], len(valid), BURN_IN)
     if calendar is not None:

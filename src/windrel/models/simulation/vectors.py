@@ -1,4 +1,4 @@
-"""Four vector instructions for compiled code.
+"""Vector instructions for compiled code.
 
 numba unrolls short loops of fixed length into scalar code, which is several times slower than
 these. LLVM lowers them to whatever the processor has. Arrays must be contiguous, positions are
@@ -14,6 +14,10 @@ from numba.extending import intrinsic
 FILL_LANES = 64
 ADD_LANES = 16
 DOT_LANES = 8
+_SLOTS_ARGUMENTS = (
+    *("target", "by_sojourn", "sojourn_row", "by_calendar", "calendar_row"),
+    *("slopes", "fade", "last_slot"),
+)
 
 
 class Lanes:
@@ -81,34 +85,58 @@ def _dot(_: Any, target: Any, matrix: Any, start: Any, weights: Any) -> Any:
 
 
 def _slots(
-    _: Any, target: Any, one: Any, i: Any, two: Any, j: Any, slope: Any, fade: Any, top: Any
+    _: Any,
+    target: Any,
+    by_sojourn: Any,
+    sojourn_row: Any,
+    by_calendar: Any,
+    calendar_row: Any,
+    slopes: Any,
+    fade: Any,
+    last_slot: Any,
 ) -> Any:
-    """target[:4] = one[i : i + 4] + two[j : j + 4] + slope[:4] + fade x slope[4:], as int32 cut
-    off at 0 and `top`."""
+    """Add up the seasonal model's four logits, as positions in its table of the logistic function.
+
+    Args:
+        target: Gets the four positions, as int32 from 0 to `last_slot`.
+        by_sojourn, by_calendar: Two flat tables of float32. Four terms are read from each, at
+            `sojourn_row` and at `calendar_row`.
+        slopes: Eight float32: four lasting terms, and then four that are multiplied by `fade`.
+    """
 
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        value = dict(zip(_SLOTS_ARGUMENTS, arguments, strict=True))
         lanes = Lanes(context, builder, 4)
-        lasting, fading = (
-            lanes.load(slope, arguments[5], context.get_constant(types.intp, at)) for at in (0, 4)
+        first, fifth = (context.get_constant(types.intp, position) for position in (0, 4))
+        lasting = lanes.load(slopes, value["slopes"], first)
+        fading = lanes.load(slopes, value["slopes"], fifth)
+        tabled = builder.fadd(
+            lanes.load(by_sojourn, value["by_sojourn"], value["sojourn_row"]),
+            lanes.load(by_calendar, value["by_calendar"], value["calendar_row"]),
         )
-        tabled = builder.fadd(lanes.load(one, *arguments[1:3]), lanes.load(two, *arguments[3:5]))
-        total = builder.fadd(
-            tabled, builder.fadd(lasting, builder.fmul(fading, lanes.repeated(arguments[6])))
-        )
-        for side, bound in (
-            (">", ir.Constant(total.type, None)),
-            ("<", lanes.repeated(arguments[7])),
-        ):
+        faded = builder.fmul(fading, lanes.repeated(value["fade"]))
+        total = builder.fadd(tabled, builder.fadd(lasting, faded))
+        bounds = {">": ir.Constant(total.type, None), "<": lanes.repeated(value["last_slot"])}
+        for side, bound in bounds.items():
             total = builder.select(builder.fcmp_ordered(side, total, bound), total, bound)
-        pointer = lanes.pointer(target, arguments[0], context.get_constant(types.intp, 0))
-        builder.store(builder.fptosi(total, ir.VectorType(ir.IntType(32), 4)), pointer, align=1)
+        positions = builder.fptosi(total, ir.VectorType(ir.IntType(32), 4))
+        builder.store(positions, lanes.pointer(target, value["target"], first), align=1)
 
-    return types.void(
-        target, one, types.intp, two, types.intp, slope, types.float32, types.float32
-    ), build
+    tables = (by_sojourn, types.intp, by_calendar, types.intp)
+    return types.void(target, *tables, slopes, types.float32, types.float32), build
+
+
+def _trailing_zeros(_: Any, bits: Any) -> Any:
+    """The position of the lowest bit that is set, in a uint64 that is not 0."""
+
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 0))
+
+    return types.uint64(types.uint64), build
 
 
 fill: Any = intrinsic(_fill)
 add_bytes: Any = intrinsic(_add_bytes)
 dot: Any = intrinsic(_dot)
 slots: Any = intrinsic(_slots)
+trailing_zeros: Any = intrinsic(_trailing_zeros)

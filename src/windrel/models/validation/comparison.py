@@ -13,7 +13,6 @@ from windrel.core.names import CONDITION_KEYS, CONDITIONINGS
 from windrel.core.papers import INDEXED_CURVES, LASTEM_STATES
 from windrel.core.states import GAP, StateSpace
 from windrel.core.storage import seed_for
-from windrel.models.semi_markov.model import SemiMarkovModel, process_of
 from windrel.models.semi_markov.origins import Origins
 from windrel.models.semi_markov.process import Process
 from windrel.models.semi_markov.years import like_record
@@ -55,7 +54,7 @@ class Validation:
 
     def tables(
         self,
-        model: SemiMarkovModel,
+        process: Process,
         trajectories: int,
         seed: int,
         progress: Callable[[int], None] = lambda done: None,
@@ -65,13 +64,12 @@ class Validation:
         `simulated` is the mean over the trajectories in which a condition occurs, and `rmse` the
         root mean square of observed minus each of them (second-order paper (11), indexed (41)).
         """
-        process = process_of(model)
         total = np.zeros(self.observed.shape)
         squares = np.zeros(self.observed.shape)
         occurs = np.zeros(self.observed.shape)
-        time = np.zeros(len(model.working))
+        time = np.zeros(len(process.working))
         correlations = []
-        for number, path in enumerate(like_record(model, self.record, trajectories, seed)):
+        for number, path in enumerate(like_record(process, self.record, trajectories, seed)):
             score = self.scorer(path)
             _, curves = self.scorer.curves(score, self.rows)
             is_known = ~np.isnan(curves)
@@ -98,27 +96,27 @@ class Validation:
                 | {"simulated": np.mean(correlations, axis=0)}
             ),
         }
-        return {name: frame.assign(model=model.model) for name, frame in tables.items()}
+        return {name: frame.assign(model=process.law.model) for name, frame in tables.items()}
 
-    def exact_table(self, model: SemiMarkovModel) -> pd.DataFrame:
+    def exact_table(self, process: Process) -> pd.DataFrame:
         """`validation` with nothing simulated."""
         unknown = np.full(self.observed.shape, np.nan)
-        table = self._table(unknown, self._exact(process_of(model)), unknown)
-        return table.assign(model=model.model)
+        table = self._table(unknown, self._exact(process), unknown)
+        return table.assign(model=process.law.model)
 
-    def errors(self, model: SemiMarkovModel, conditioning: str, count: int, seed: int) -> Array:
+    def errors(self, process: Process, conditioning: str, count: int, seed: int) -> Array:
         """Each trajectory's root mean square error, over both curves of the frequent conditions."""
         is_chosen = (self.scorer.conditions.conditioning.iloc[self.rows] == conditioning).to_numpy()
         is_chosen = is_chosen & (self.origins >= FEWEST_ORIGINS)
         weight = self.origins[is_chosen, None, None]
         errors = []
-        for path in like_record(model, self.record, count, seed):
+        for path in like_record(process, self.record, count, seed):
             _, curves = self.scorer.curves(self.scorer(path), self.rows[is_chosen])
             squares = (curves - self.observed[is_chosen])[..., 1:] ** 2
             errors.append(ratio(np.nansum(weight * squares), (weight * ~np.isnan(squares)).sum()))
         return np.sqrt(errors)
 
-    def errors_on_papers_curves(self, model: SemiMarkovModel, weights: Array, seed: int) -> Array:
+    def errors_on_papers_curves(self, process: Process, weights: Array, seed: int) -> Array:
         """`paper_rmse_percent` over (row of `weights`, indicator).
 
         Each row says how often each of the trajectories counts. An indicator whose four curves
@@ -126,7 +124,7 @@ class Validation:
         """
         table = self._table(self.observed, self.observed, self.observed)
         is_drawn = _is_on_papers_curves(table) & table.observed.notna().to_numpy()
-        paths = like_record(model, self.record, weights.shape[1], seed)
+        paths = like_record(process, self.record, weights.shape[1], seed)
         curves = (self.scorer.curves(self.scorer(path), self.rows)[1] for path in paths)
         drawn = table[is_drawn]
         squares = np.array([each.ravel()[is_drawn] - drawn.observed for each in curves]) ** 2

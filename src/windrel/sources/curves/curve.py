@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from windrel.core.errors import InputError, counted, warn
 
 STANDARD_DENSITY = 1.225  # kg/m3, at sea level and 15 degrees Celsius
-BETZ_LIMIT = 0.6  # no rotor takes a larger share of the wind's power
-_ROUNDING = 0.01  # of the rated power
+BETZ_LIMIT = 0.6  # No rotor takes a larger share of the wind's power.
+_ROUNDING = 0.01  # A power may be off by this share of the rated power, through rounding.
 _NO_CUT_OUT = 100.0  # m/s
-_LEAST_CUT_OUT = 15  # m/s; a curve that drops to 0 in less wind is merely cut short
+_LEAST_CUT_OUT = 15  # A curve that drops to 0 below this many m/s is merely cut short.
 # What a turbine does at each kind of cut, as the pairs of a study's keys.
 _PAIRS = (
     {"low-cut-out": "cut_in", "low-cut-in": "restart_above"},
@@ -65,7 +65,8 @@ def curve_of(speed: ArrayLike, power_kw: ArrayLike) -> Curve:
     is_step = (power[twice] == 0) != (power[twice + 1] == 0)
     if len(set(speeds)) < 2 or not is_step.all() or speeds[0] < 0 or not power.any():
         raise InputError("It needs two or more different speeds from 0 up, each with one power.")
-    for first in twice:  # the zero goes to the side on which the curve ends
+    # Of two points at one speed, the zero goes to the side on which the curve ends.
+    for first in twice:
         is_cut_out = power[:first].any()
         running = power[first : first + 2].max()
         power[first : first + 2] = (running, 0) if is_cut_out else (0, running)
@@ -102,7 +103,7 @@ def stated_rule(curve: Curve) -> list[dict[str, float | None]]:
 
 
 def _drop_to_zero(curve: Curve) -> float | None:
-    """The last speed with power, or the first without if the table is fine enough to show it."""
+    """The cut-out: the last speed with power, or the next one if the table is fine enough."""
     last = int(np.flatnonzero(curve.power_kw)[-1])
     if last + 1 == len(curve.speed) or curve.speed[last] < _LEAST_CUT_OUT:
         return None

@@ -7,11 +7,11 @@ import numpy as np
 from windrel.core.errors import warn
 from windrel.sources.curves.curve import STANDARD_DENSITY, Curve, Cut, curve_of
 
-_LEAST_W_PER_M2 = 20  # of swept area; real turbines have 150 to 600
+_LEAST_W_PER_M2 = 20  # Real turbines have 150 to 600 W for each square metre that they sweep.
 
 
 def iec_curve(content: Any) -> Curve:
-    """The default operating mode, at the air density nearest to the standard one."""
+    """The curve of the default operating mode, at the air density nearest to the standard one."""
     modes = content["power_curves"]["operating_modes"]
     label = content["power_curves"].get("default_operating_mode_label")
     mode = next((each for each in modes if each.get("label") == label), modes[0])
@@ -33,7 +33,8 @@ def _slice(mode: Any) -> tuple[Any, Any, float]:
     position = {}
     for parameter in mode["parameters"]:
         name = parameter["label"]
-        axis = parameter.get("axis", parameter.get("dimension"))  # as two versions call it
+        # Two versions of the schema name the axis differently.
+        axis = parameter.get("axis", parameter.get("dimension"))
         if axis is None:
             if name == "air-density" and isinstance(parameter.get("value"), int | float):
                 density = float(parameter["value"])
@@ -55,12 +56,12 @@ def _slice(mode: Any) -> tuple[Any, Any, float]:
 
 
 def _middle(value: Any) -> Any:
-    """A value may be a bucket."""
+    """A value, or the middle of a bucket from `min` to `max`."""
     return (value["min"] + value["max"]) / 2 if isinstance(value, dict) else value
 
 
 def _in_kw(power: Any, turbine: Any) -> tuple[Any, float]:
-    """The schema has W in some places and kW in others, so the rated power settles the unit."""
+    """The power in kW. The schema mixes W and kW, so the rated power settles the unit."""
     rated = float(turbine.get("rated_power") or power.max())
     rated_kw = rated / 1_000
     area = np.pi * turbine.get("rotor_diameter", 0) ** 2 / 4

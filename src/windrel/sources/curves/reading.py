@@ -33,7 +33,7 @@ def _xml(text: str) -> Any:
 
 
 class _TolerantLoader(yaml.SafeLoader):
-    """windIO pulls other files in with `!include`. They hold nothing that is needed here."""
+    """A YAML loader that skips windIO's `!include`, whose files hold nothing needed here."""
 
 
 _TolerantLoader.add_constructor("!include", lambda loader, node: None)
@@ -44,7 +44,10 @@ def _yaml(text: str) -> Any:
 
 
 class Format(NamedTuple):
-    """`signature` is searched for in the text. `needs` is told to the owner of a broken file."""
+    """A format of power curves.
+
+    Its `signature` is searched for in the text, and a broken file's owner is told what it `needs`.
+    """
 
     name: str
     signature: str
@@ -79,7 +82,7 @@ FORMATS = (
 
 
 def format_of(path: Path) -> Format | None:
-    """None for a table."""
+    """The file's format, or None for a plain table."""
     if is_workbook(path):
         return None
     text = read_text(path)

@@ -17,7 +17,7 @@ _POWER = re.compile(r"power(?!_?coef)|output|^p($|[_(\[])|(?<![a-z])[km]w(?![a-z
 
 
 def sheet_curve(path: Path, rated_kw: float | None) -> Curve:
-    """`rated_kw` is for a curve that gives only shares of the rated power."""
+    """The curve in a table. `rated_kw` is for one that gives only shares of the rated power."""
     rows = read_sheet(path, lambda key: bool(_SPEED.search(key) or _POWER.search(key)))
     keys = list(dict.fromkeys(key for _, row in rows for key in row))
     speeds = [key for key in keys if _SPEED.search(key)]
@@ -29,7 +29,8 @@ def sheet_curve(path: Path, rated_kw: float | None) -> Curve:
         )
     headings = {key: key for key in (*speeds, *powers)}
     _, first_row = rows[0]
-    if not any(re.match(r"[-+.,]?\d", first_row.get(key, "")) for key in headings):  # of units
+    # The first row holds the units.
+    if not any(re.match(r"[-+.,]?\d", first_row.get(key, "")) for key in headings):
         headings = {key: f"{key} {first_row.get(key, '').lower()}" for key in headings}
         rows = rows[1:]
     points = [[_number(row, key, line) for key in headings] for line, row in rows]
@@ -62,7 +63,10 @@ def _kw_per_unit(power: Array, heading: str, rated_kw: float | None) -> float:
 
 
 def _refuse_thousands_points(cells: list[str], power: Array) -> None:
-    """Read as a decimal, the 2.400 that follows 950 would be a collapse of the power."""
+    """Refuse a point that groups thousands.
+
+    Read as a decimal, the 2.400 that follows 950 would be a collapse of the power.
+    """
     collapsed = power[power < np.maximum.accumulate(power) / 50]
     for text in cells:
         if re.fullmatch(r"[1-9]\d?\.\d{3}", text) and float(text) in collapsed:

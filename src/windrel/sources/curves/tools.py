@@ -21,12 +21,12 @@ _WASP_CUTS = {
     "HighSpeedCutOut": "high-cut-out",
     "HighSpeedCutIn": "high-cut-in",
 }
-_LEAST_EFFICIENCY = 0.85  # of a drive train
+_LEAST_EFFICIENCY = 0.85  # No drive train is less efficient.
 _WINDIO_CUTS = {"cutin_wind_speed": "low-cut-out", "cutout_wind_speed": "high-cut-out"}
 
 
 def wasp_curve(root: Any) -> Curve:
-    """Of a .wtg file's tables, the first at the air density nearest to the standard one."""
+    """The first curve of a .wtg file at the air density nearest to the standard one."""
 
     def density(table: Any) -> float:
         return float(table.get("AirDensity", STANDARD_DENSITY))
@@ -45,7 +45,7 @@ def wasp_curve(root: Any) -> Curve:
 
 
 def floris_curve(turbine: Any) -> Curve:
-    """Version 4 gives the power in kW, and version 3 its coefficient."""
+    """A FLORIS turbine's curve. Version 4 gives the power in kW, and version 3 its coefficient."""
     table = turbine["power_thrust_table"]
     density = table.get("ref_air_density") or turbine.get("ref_density_cp_ct") or STANDARD_DENSITY
     power = np.array(table["power"], float)
@@ -57,7 +57,7 @@ def floris_curve(turbine: Any) -> Curve:
 
 
 def windio_curve(turbine: Any) -> Curve:
-    """From the power in W, from its coefficient, or from the rated values."""
+    """A windIO turbine's curve, from its power in W, its coefficient or its rated values."""
     performance = turbine["performance"]
     rated_kw = (_number(performance, "rated_power") or np.inf) / 1_000
     if "power_curve" in performance:
@@ -82,7 +82,7 @@ def windio_curve(turbine: Any) -> Curve:
 
 
 def atlite_curve(turbine: Any) -> Curve:
-    """The power is in MW."""
+    """An atlite turbine's curve, whose power is in MW."""
     curve = curve_of(turbine["V"], np.array(turbine["POW"], float) * 1_000)
     return curve._replace(hub_height=_number(turbine, "HUB_HEIGHT"))
 
@@ -101,7 +101,10 @@ def _from_coefficients(speed: Any, coefficients: Any, turbine: Any, density: flo
 
 
 def _rated_by_name(turbine: Any, rotor_kw: Any) -> float:
-    """As in "15MW Offshore Reference Turbine", if the generator's losses can explain the rest."""
+    """The rated power in a name such as "15MW Offshore Reference Turbine".
+
+    It counts only if the generator's losses can explain its gap to the rotor's power.
+    """
     found = re.search(r"(\d+(?:\.\d+)?)[ _-]?([kM])W", str(turbine.get("name", "")))
     rated_kw = float(found[1]) * {"k": 1, "M": 1_000}[found[2]] if found else np.inf
     if not _LEAST_EFFICIENCY * rotor_kw.max() < rated_kw < rotor_kw.max():

@@ -39,7 +39,10 @@ def states_an_offset(variable: xr.DataArray) -> bool:
 
 
 def times(variable: xr.DataArray) -> pd.Series:
-    """In UTC. A model's calendar is laid on the real one, whose spare days are gaps."""
+    """The variable's times in UTC.
+
+    A model's calendar is laid on the real one, and the days that it lacks are gaps.
+    """
     unit = variable.attrs["units"].strip().lower()
     calendar = str(variable.attrs.get("calendar", "standard")).lower()
     if unit.startswith(("month", "year")):
@@ -83,7 +86,7 @@ def times(variable: xr.DataArray) -> pd.Series:
 
 
 def values(variable: xr.DataArray) -> Array:
-    """Unpacked, with NaN for fill values and for whatever lies outside the valid range."""
+    """The unpacked values, with NaN for fill values and for those outside the valid range."""
     raw = variable.to_numpy()
     attrs = variable.attrs
     if raw.dtype.kind not in "iuf":
@@ -93,7 +96,8 @@ def values(variable: xr.DataArray) -> Array:
         for key in ("_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned")
         if key in attrs
     }
-    with warnings.catch_warnings(action="ignore"):  # that there are several fill values
+    # xarray warns if a variable has several fill values.
+    with warnings.catch_warnings(action="ignore"):
         unpacked: Array = (
             xr.decode_cf(xr.Dataset({"x": ("n", raw.ravel(), packing)}))
             .x.to_numpy()
@@ -112,7 +116,7 @@ def values(variable: xr.DataArray) -> Array:
 
 
 def _valid_range(attrs: Mapping[Any, Any]) -> tuple[Any, Any]:
-    """Some writers give the bounds as text."""
+    """The least and the greatest valid value. Some writers give them as text."""
     lowest = attrs.get("valid_min", -np.inf)
     highest = attrs.get("valid_max", np.inf)
     bounds = attrs.get("valid_range", (lowest, highest))
@@ -156,7 +160,7 @@ def is_flagged(dataset: xr.Dataset, variable: xr.DataArray) -> xr.DataArray:
 
 
 def is_height(coordinate: xr.DataArray) -> bool:
-    """Whether it is a height above the ground in metres: no altitude, pressure or model level."""
+    """Whether the coordinate is in metres above the ground, and no altitude or model level."""
     name = str(coordinate.name).lower()
     attrs = coordinate.attrs
     if attrs.get("units", "m" if name.startswith("height") else "") not in _METRES:

@@ -19,7 +19,7 @@ from windrel.sources.files.table import (
 from windrel.sources.files.units import units_in
 
 _SPEED_WORDS = {"ws", "wsp", "wspd", "wdsp", "wnd", "ff", "fh", "fg", "vel", "sknt", "sped", "si"}
-_SPEED_WORDS |= {"ffm", "velmedia"}  # the daily means of Meteo-France and of AEMET
+_SPEED_WORDS |= {"ffm", "velmedia"}  # These are the daily means of Meteo-France and of AEMET.
 _SPEED_STEMS = re.compile(
     "speed|spd|anem|veloci|vitesse|geschwind|snelheid|hastighe|predkosc|sfcwind|风速|風速"
 )
@@ -78,7 +78,7 @@ def names_something_else(text: str) -> bool:
 
 
 def _variable(name: str) -> str:
-    """Giovanni's portal puts the product before it, as in mean_M2T1NXSLV_5_12_4_U50M."""
+    """The name without the prefix of Giovanni's portal, as in mean_M2T1NXSLV_5_12_4_U50M."""
     return re.sub(r"(?i)^(mean_)?M2\w{7}(_\d+){3}_", "", name)
 
 
@@ -95,7 +95,7 @@ def names_a_speed(name: str) -> bool:
 
 
 def _component(name: str) -> tuple[str, str] | None:
-    """'u' or 'v', and what must be equal for two components to belong together."""
+    """The component, 'u' or 'v', and the rest of the name, which the other one must share."""
     rest = [word for word in _bare(name) if word not in _COMPONENT_FILLER]
     for east, north in _EAST_TO_NORTH.items():
         # A cup on a mast's north boom is no component, nor is a bare x or y.
@@ -118,7 +118,7 @@ def height_in(name: str, details: str) -> float | None:
 
 
 def _height_of(at: int, names: list[str], details: list[str]) -> float | None:
-    """In ws_002, or in ws_12 beside ws_13 or kw_12, the number is a turbine's."""
+    """A column's height. In ws_002, or in ws_12 beside ws_13, the number is a turbine's instead."""
     bare = re.fullmatch(r"(?i)([a-z]+_?)(\d{1,3})", names[at])
     if not bare or height_in("", details[at]) or bare[1].lower().rstrip("_") != "ws":
         return height_in(names[at], details[at])
@@ -168,10 +168,12 @@ def _candidates(names: list[str], details: list[str]) -> list[Wind]:
         and not _says_component(names[at], details[at])
     ]
     short = {squashed(names[at]): at for at in speeds}
-    if "fh" in short and "ff" in short:  # KNMI: the hour's mean, and its last ten minutes
+    # KNMI has FH for the hour's mean, and FF for its last ten minutes.
+    if "fh" in short and "ff" in short:
         speeds.remove(short["ff"])
     plain = [squashed(name) for name in names]
-    if not speeds and "f" in plain and "d" in plain:  # DWD's hourly files
+    # DWD's hourly files call the speed F and the direction D.
+    if not speeds and "f" in plain and "d" in plain:
         speeds = [plain.index("f")]
     found = [Wind("speed", [at], _height_of(at, names, details)) for at in sorted(speeds)]
     found += [
@@ -221,7 +223,7 @@ def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> 
         winds = [wind for wind in winds if wind.height == options.height] or winds
     speeds = [wind for wind in winds if wind.role == "speed"]
     heights = {wind.height for wind in speeds}
-    if speeds:  # components at the height of a speed column add no choice
+    if speeds:  # Components at the height of a speed column add no choice.
         winds = speeds + [w for w in winds if w not in speeds and w.height not in (None, *heights)]
     if [wind.role for wind in winds] == ["speed", "components"] and _same_wind(table, *winds):
         return winds[0]._replace(height=winds[0].height or winds[1].height)
@@ -229,7 +231,7 @@ def choose_wind(table: Table, options: ReadOptions, time_columns: list[int]) -> 
 
 
 def _one_named_component(table: Table, options: ReadOptions) -> Wind | None:
-    """`u` and `v` may name the columns of two files."""
+    """The one component that this table has, if `u` and `v` name the columns of two files."""
     found = []
     for role, asked in (("u", options.u), ("v", options.v)):
         for at, name in enumerate(table.names):
@@ -252,7 +254,7 @@ def _named_columns(table: Table, options: ReadOptions) -> list[int]:
 
 
 def _not_empty(table: Table, winds: list[Wind]) -> list[Wind]:
-    """Only a column whose first rows are empty is read whole."""
+    """The winds that have any value. A column is read whole only if its first rows are empty."""
     doubtful = [wind.columns[0] for wind in winds if filled(table.head[wind.columns[0]]).empty]
     if not doubtful:
         return winds
@@ -293,7 +295,7 @@ def _one_of_several(table: Table, winds: list[Wind]) -> Wind:
         return top
     if np.count_nonzero(distinct) == 1:
         return winds[int(np.argmax(distinct))]
-    # Beside one that is marked as the standard 10 m, an unmarked speed is likelier the hub's.
+    # Beside a speed that is marked as the standard 10 m, an unmarked one is likelier the hub's.
     ranked = sorted(winds, key=lambda wind: abs((wind.height or 10.5) - _USUAL_HUB_HEIGHT))
     keys = {"speed": ["speed"], "components": ["u", "v"]}
     answers = (

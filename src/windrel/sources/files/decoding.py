@@ -47,7 +47,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
             raise InputError(f"It is not valid {chosen} text. Save it as UTF-8.") from None
         text, chosen = _detected(data.removeprefix(codecs.BOM_UTF8))
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if text[:4_000].count("\0") > 4:  # a logger that loses power may leave a few
+    if text[:4_000].count("\0") > 4:  # A logger that loses power may leave a few NULs in a text.
         raise InputError("It is not text, xlsx, Parquet or netCDF. Export it as CSV.")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -59,7 +59,7 @@ def _detected(data: bytes) -> tuple[str, str]:
     stray, sound = (
         len(re.findall(kind, escaped[:5_000_000])) for kind in ("[\udc80-\udcff]", "[\x80-\ud7ff]")
     )
-    if sound >= stray:  # UTF-8, with a few bytes pasted in from elsewhere
+    if sound >= stray:  # The text is UTF-8, with a few bytes pasted in from elsewhere.
         mended = re.sub(
             "[\udc80-\udcff]",
             lambda odd: bytes([ord(odd[0]) - 0xDC00]).decode(_WESTERN, "replace"),

@@ -38,7 +38,7 @@ _NOT_PLAIN_TEXT = (
     b"\xfe\xff",
     b"\xd0\xcf",
 )
-_SHARED = ""  # in place of a turbine, for a table that has no column of turbines
+_SHARED = ""  # This stands in place of a turbine, for a table that has no column of turbines.
 
 
 def turbines_in(files: Sequence[Path], column: str, options: ReadOptions) -> list[str]:
@@ -62,7 +62,7 @@ def turbines_in(files: Sequence[Path], column: str, options: ReadOptions) -> lis
                         "values. Name the column that tells the turbines apart."
                     )
     found = {name for name in rows if name.lower() not in BLANKS - {"m", "mm"}} - {column}
-    found = {name for name in found if rows[name] > 1} or found  # a row of totals is no turbine
+    found = {name for name in found if rows[name] > 1} or found  # A row of totals is no turbine.
     if not found:
         raise InputError(lacking[0] if lacking else f"`each` finds no value of {column!r}.")
     return sorted(found, key=_natural_order)
@@ -80,7 +80,7 @@ def split(
         rows = rows.replace_schema_metadata({"windrel": json.dumps(about_table)})
         try:
             turbines = _turbine_of_rows(table, column)
-        except InputError:  # such as a buoy's waves
+        except InputError:  # The table has no column of turbines, as with a buoy's waves.
             for archive in set(archives.values()):
                 _write(archive, f"{_folder(file, _SHARED)}{block}", rows)
             continue
@@ -115,7 +115,8 @@ def _folder(file: Path, turbine: str) -> str:
 
 
 def _write(archive: zipfile.ZipFile, name: str, rows: pa.Table) -> None:
-    archive.writestr(zipfile.ZipInfo(name), _packed(rows))  # undated, so that reruns are equal
+    # The entry has no date, so that a rerun writes the same bytes.
+    archive.writestr(zipfile.ZipInfo(name), _packed(rows))
 
 
 def _packed(rows: pa.Table) -> bytes:
@@ -159,7 +160,7 @@ def _is_large_text(file: Path) -> bool:
     try:
         with _opened(file) as stream:
             start = stream.read(_BLOCK_BYTES + 1)
-    except (OSError, EOFError):  # the ordinary way of reading says what is wrong
+    except (OSError, EOFError):  # The ordinary reader will say what is wrong with the file.
         return False
     return len(start) > _BLOCK_BYTES and not start.startswith(_NOT_PLAIN_TEXT) and b"\n" in start
 

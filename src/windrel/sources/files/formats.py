@@ -21,7 +21,8 @@ from windrel.sources.files.options import ReadOptions
 from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table
 from windrel.sources.files.text import text_table
 
-Member = tuple[str, Callable[[], Table]]  # a sheet or an archived file, and how to open it
+# The name of a sheet or of an archived file, and a function that opens it.
+Member = tuple[str, Callable[[], Table]]
 _DAMAGED = (
     OSError,
     EOFError,
@@ -33,7 +34,7 @@ _DAMAGED = (
     zipfile.BadZipFile,
     zlib.error,
 )
-_KEPT_UNMEASURED = 2**26  # bytes
+_KEPT_UNMEASURED = 2**26  # Up to this many bytes are unpacked without measuring the whole first.
 _TOO_LARGE = f"larger than {limits.FILE_BYTES / 1e9:g} GB, the limit. Split it or drop columns."
 
 
@@ -67,7 +68,10 @@ def _guarded(action: Callable[[], Any]) -> Any:
 
 
 def _load(*packages: str) -> None:
-    """A package that was built for another NumPy raises ValueError, which is no fault of a file."""
+    """Import packages before a file is read.
+
+    One that was built for another NumPy raises ValueError, which must not be blamed on the file.
+    """
     for name in packages:
         try:
             import_module(name)
@@ -122,7 +126,7 @@ def _unzipped(data: bytes, options: ReadOptions, depth: int) -> Iterator[Member]
 
 
 def _gunzipped(data: bytes) -> bytes:
-    """A large one is measured before it is kept, so that refusing it takes no memory."""
+    """The unpacked data. Large data are measured first, so that refusing them takes no memory."""
     with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
         start = stream.read(_KEPT_UNMEASURED)
         if len(start) < min(_KEPT_UNMEASURED, limits.FILE_BYTES):
@@ -182,7 +186,7 @@ def workbook_cells(path: Path) -> list[list[list[str]]]:
 
 
 def _cells(sheet: Any) -> list[list[str]]:
-    sheet.reset_dimensions()  # some programs record a wrong size
+    sheet.reset_dimensions()  # Some programs record a wrong size for a sheet.
     cells = islice(sheet.iter_rows(values_only=True), limits.ROWS)
     return [[_cell_text(cell) for cell in row[: limits.COLUMNS]] for row in cells]
 
@@ -208,10 +212,10 @@ def _sheet_table(sheet: Any) -> Table:
 
 
 def _cell_text(cell: Any) -> str:
-    """Spreadsheets keep times as fractions of a day, so they are rounded to the second."""
+    """A cell as text. Spreadsheets keep times as fractions of a day, so these are rounded."""
     if isinstance(cell, datetime):
         rounded = (cell + timedelta(seconds=0.5)).replace(microsecond=0)
-        if rounded.year < 1901:  # a time of day that reached 24:00
+        if rounded.year < 1901:  # This is a time of day that was rounded up to 24:00.
             return f"{24 + rounded.hour}:{rounded:%M:%S}"
         return rounded.isoformat(" ")
     if isinstance(cell, time):

@@ -4,17 +4,19 @@ import re
 
 from windrel.core.errors import warn
 
-_DEGREES = r"[ \t:=]+(-?\d{1,3}\.\d+)(?![\d °]*[SW]\b)"  # signed, and with no letter for the side
+# The number is signed, and has no letter for south or west after it.
+_DEGREES = r"[ \t:=]+(-?\d{1,3}\.\d+)(?![\d °]*[SW]\b)"
 _NUMBER = r"(-?\d{1,3}(?:\.\d+)?)"
 _COMMA = r"[\"' ]*[,;\t][\"' ]*"
-# Each has the latitude and then the longitude.
+# Each pattern finds the latitude and then the longitude.
 _PLACES = (
     rf"(?ms)^\W?lat{_COMMA}{_NUMBER}\W*$.*^\W?lon{_COMMA}{_NUMBER}\W*$",  # Giovanni
     rf"(?m)^latitude{_COMMA}longitude\b.*\n{_NUMBER}{_COMMA}{_NUMBER}",  # Open-Meteo
     rf'"lat"+: *"*{_NUMBER}"*, *"+lon"+: *"*{_NUMBER}',  # Renewables.ninja
 )
 _BOX = rf"Bounding Box:{_COMMA}" + ", *".join([_NUMBER] * 4)
-# In metres, as in "Elevation: 1520 m", POWER's "Elevation ... = 1520 meters", or Open-Meteo's rows.
+# This finds metres in "Elevation: 1520 m", in POWER's "Elevation ... = 1520 meters", and in Open-
+# Meteo's rows.
 _ELEVATION = re.compile(
     r"(?i)(?:\b(?:elevation|altitude)(?:[^\n]*=|[ \t:,]+|\W+m\W+)|,elevation,utc.*\n.*?,.*?,)"
     r" *(\d{1,4}(?:\.\d+)?)(?![\d.]* *f(?:ee)?t)\b"
@@ -22,7 +24,7 @@ _ELEVATION = re.compile(
 
 
 def coordinates_in(heading: str) -> list[float] | None:
-    """Degrees north and east."""
+    """The latitude and the longitude that the heading gives, in degrees north and east."""
     lat = re.search(rf"(?i)\blatitude{_DEGREES}", heading)
     lon = re.search(rf"(?i)\blongitude{_DEGREES}", heading)
     if lat and lon:
@@ -36,14 +38,14 @@ def coordinates_in(heading: str) -> list[float] | None:
 
 
 def a_place(lat: float, lon: float) -> list[float] | None:
-    """None if these are no coordinates. Loggers that were never told theirs write 0 for both."""
+    """The coordinates, or None if they are none. A logger that knows no place writes 0 for both."""
     if not (abs(lat) <= 90 and -180 <= lon <= 360) or lat == lon == 0:
         return None
     return [lat, lon]
 
 
 def height_of_wind_in(heading: str) -> float | None:
-    """In metres, as Renewables.ninja gives it among its settings."""
+    """The height in metres, as Renewables.ninja gives it among its settings."""
     found = re.search(rf'"height"+: *"*{_NUMBER}', heading)
     return float(found[1]) if found else None
 
@@ -54,7 +56,7 @@ def elevation_in(heading: str) -> float | None:
 
 
 def _centre(west: float, south: float, east: float, north: float) -> list[float] | None:
-    """Giovanni's portal averages over a box, which is a place only if it is about one cell."""
+    """The centre of the box that Giovanni's portal has averaged over, if it is about one cell."""
     if abs(east - west) <= 1 and abs(north - south) <= 1:
         return a_place((south + north) / 2, (west + east) / 2)
     warn(

@@ -7,14 +7,14 @@ from windrel.core.errors import InputError, Question, collected_warnings
 from windrel.core.messages import validated
 from windrel.sources.files.options import ReadOptions, option_hint
 
-_MOST_TRIES = 40  # readings in all, for one message
-_MOST_ANSWERS = 8  # to one question
+_MOST_TRIES = 40  # For one message, a file is read at most this often.
+_MOST_ANSWERS = 8  # At most this many answers to one question are tried.
 
 
 def with_tried_hint(
     question: Question, options: ReadOptions, read: Callable[[ReadOptions], object]
 ) -> InputError:
-    """The question with the first answer that leads on.
+    """The question as an error, which names the first answer that was tried and helps.
 
     That is to a record, at once or after more answers, or to a question that no option answers.
     If none does, the message says what stands in the way.
@@ -54,7 +54,7 @@ def with_tried_hint(
 
 
 def _with_obstacle(question: Question, obstacles: list[InputError]) -> InputError:
-    """Other options may still help, so the message claims only what was tried."""
+    """The question as an error, if no answer helped. It claims only what was tried."""
     final = [error for error in obstacles if not isinstance(error, Question)] or obstacles
     if not final or str(final[0])[:60] == str(question)[:60]:
         return InputError(str(question))

@@ -14,11 +14,13 @@ from windrel.sources.files.parts import COMPANION, Part
 from windrel.sources.files.stamps import date_order
 from windrel.sources.files.table import texts
 
-_LATEST_S = 3e11  # about the year 9999; a stamp beyond it is unreadable
+_LATEST_S = 3e11  # A stamp beyond this, about the year 9999, counts as unreadable.
 _MOST_UNREADABLE = 0.05
-_MOST_LOST = 0.5  # of the rows, even to a `date_format` that the user chose
-_SAME_PLACE = 0.2  # degrees: less than a cell of a reanalysis, and more than a buoy is moved
-_OF_OTHERS = ("power_", "waves_", "status_", "has_waves")  # facts that any part may bring
+_MOST_LOST = 0.5  # Even a `date_format` that the user chose may lose only this share of the rows.
+# Two files are of one place within this many degrees, which is less than a cell of a reanalysis.
+_SAME_PLACE = 0.2
+# Any part may bring the facts whose names start so.
+_OF_OTHERS = ("power_", "waves_", "status_", "has_waves")
 _PATTERNS = (
     "%d%m%Y %H:%M",
     "%d%m%Y%H%M",
@@ -72,7 +74,10 @@ class Joined(NamedTuple):
 
 
 def joined(parts: list[Part], options: ReadOptions) -> Joined:
-    """With no wind among the parts, the speed is all gaps, on the first companion's stamps."""
+    """Join the parts on time.
+
+    If none has wind, the speed is blank on the first companion's stamps.
+    """
     parts = sorted(parts, key=lambda part: part.is_companion)
     _check_alike(parts)
     order = date_order([part.stamps for part in parts], parts[0].date_format)
@@ -123,7 +128,7 @@ def joined(parts: list[Part], options: ReadOptions) -> Joined:
 
 
 def _open_date_order(parts: list[Part], order: str) -> dict[str, str]:
-    """The order of dates that do not start with the year. A log beside them likely has the same."""
+    """The order of day and month in the dates, which a log beside them likely has too."""
     dates = (text for part in parts for text in part.stamps.dates[:1])
     return {} if all(text[:4].isdigit() for text in dates) else {"date_order": order}
 

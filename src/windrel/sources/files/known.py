@@ -12,7 +12,9 @@ from windrel.sources.files import rewriting
 
 
 class Known(NamedTuple):
-    """`signature` is searched for in the start of the text, or in the columns' names.
+    """A well-known format.
+
+    Its `signature` is searched for in the text's start or the headings.
 
     `speed` is a pattern for the speed column's whole name. `time` names the time's columns from the
     largest unit down. `as_table` turns text that is no plain table into one. `spot` is a pattern
@@ -42,7 +44,7 @@ class Known(NamedTuple):
 
 _STANDARD = "local standard time"
 _FIRST_FOUR = ("1", "2", "3", "4")
-# What stations' formats have in common.
+# These settings are shared by several formats.
 _AIRPORT: dict[str, Any] = {"modelled": False, "spot": ".*"}
 _PRECEDING: dict[str, Any] = {"modelled": False, "means": "before"}
 _FOLLOWING: dict[str, Any] = {"modelled": False, "means": "after"}

@@ -20,9 +20,9 @@ Row = list[str]
 @dataclass(frozen=True)
 class Layout:
     first_data_row: int
-    header_row: int  # equal to the first data row if there is no header
+    header_row: int  # With no header, this is the first data row.
     width: int
-    score: float  # data rows, weighted by how cleanly their cells read
+    score: float  # The number of data rows, weighted by how cleanly their cells read.
     data_rows: int
 
 
@@ -56,7 +56,7 @@ def find_layout(rows: list[Row]) -> Layout | None:
     )
     first = next(streaks, matching[0])
     header = _header_row(rows, first, width)
-    if header == first and matching[0] < first:  # stray words came between the first data rows
+    if header == first and matching[0] < first:  # Stray words came between the first data rows.
         header = _header_row(rows, matching[0], width)
     first = next(number for number in matching if number >= header)
     cells = [kind for number in matching for kind in kinds[number] if kind]
@@ -75,7 +75,7 @@ def _shape(kinds: Row) -> tuple[str, int] | tuple[()] | None:
 
 
 def _shape_by_serial_date(row: Row) -> tuple[str, int] | tuple[()] | None:
-    """A log's rows are mostly words, and a spreadsheet may have written their dates as numbers."""
+    """`_shape` for a log, whose rows are mostly words and whose dates may be serial numbers."""
     dates = [at for at, cell in enumerate(row) if re.fullmatch(r"[34]\d{4}([.,]\d+)?", cell)]
     return ("n", dates[0]) if dates and len(row) > 1 else None
 

@@ -22,7 +22,8 @@ _ELEMENT = re.compile(
     r"(element|variable|param(eter)?|tag|signal|sensor|metric|measure(ment)?|quantity|field|channel)(id|name|code)?|name"
 )
 _VALUE = re.compile(r"(data|obs|measured)?(value|val|wert|valor|valeur|valore|reading|result)")
-_ROUTINE = ("FM-15", "FM-12", "SAO", "SY-MT", "FM-13", "AUTO")  # in the order of preference
+# The kinds of routine report, in the order of preference.
+_ROUTINE = ("FM-15", "FM-12", "SAO", "SY-MT", "FM-13", "AUTO")
 
 
 def of_one_kind(table: Table, options: ReadOptions) -> Table:
@@ -37,7 +38,7 @@ def _first(table: Table, pattern: re.Pattern[str] | str) -> int | None:
 
 
 def _wind_element(table: Table, options: ReadOptions) -> Table:
-    """Of a long table of elements and values, the rows of the mean wind speed."""
+    """The rows of the mean wind speed, if the table lists several elements and their values."""
     element = _first(table, _ELEMENT)
     value = _first(table, _VALUE)
     if element is None or value is None or wind_columns(table.names, table.details):
@@ -50,7 +51,7 @@ def _wind_element(table: Table, options: ReadOptions) -> Table:
     ]
     if not speeds:
         if squashed(key) in ("name", "sensor") or (options.speed and options.where):
-            return table  # the names may be those of places, or the user knows better
+            return table  # The names may be those of places, or the user has chosen the rows.
         raise NoWindError(
             f"None of its {key!r} is a mean wind speed: {listing(found)}. If one is, give it with "
             f"`where` and name {table.names[value]!r} with `speed`."
@@ -87,7 +88,7 @@ def _mask(table: Table, options: ReadOptions, size: int) -> Array:
 
 
 def _routine_reports(table: Table) -> Table:
-    """Airports mix their routine reports with special ones and with summaries of the day."""
+    """An airport's routine reports, without the special ones and the summaries of the day."""
     if (at := _first(table, r"reporttype(column\d+)?")) is None:
         return table
     kinds = texts(table.load([at])[0])

@@ -67,7 +67,7 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
     chosen = {str(name).casefold() for name in (options.speed, options.u, options.v)}
     windy = {names[at] for at in wind_columns(labels, details)}
     windy |= {name for name in names if str(name).casefold() in chosen}
-    windy = windy or set(names)  # it may hold waves
+    windy = windy or set(names)  # A file with no wind may hold waves.
 
     def several(name: object) -> list[str]:
         sizes = dataset[name].sizes
@@ -86,7 +86,8 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
     columns = [clock, *(names[at] for at in usable)]
 
     stamps = cf.times(dataset[clock])
-    if cf.states_an_offset(dataset[clock]) and options.timezone:  # or it would be shifted again
+    # The times are in UTC already, and must not be shifted again.
+    if cf.states_an_offset(dataset[clock]) and options.timezone:
         stamps = stamps.dt.tz_localize("UTC")
 
     def load(wanted: Sequence[int], most: int | None = None) -> list[pd.Series]:
@@ -105,7 +106,10 @@ def netcdf_table(data: bytes, options: ReadOptions) -> Table:
 
 
 def _with_hours_of_its_day(dataset: xr.Dataset) -> xr.Dataset:
-    """A MERRA-2 granule that was cut without its `time` still names its day in the attributes."""
+    """Give its hours back to a MERRA-2 granule that was cut without `time`.
+
+    It still names its day in the attributes.
+    """
     day = dataset.attrs.get("RangeBeginningDate")
     hourly = re.search(r"(tavg|inst)1_", str(dataset.attrs.get("Filename")))
     is_one_day = day and day == dataset.attrs.get("RangeEndingDate")
@@ -113,7 +117,7 @@ def _with_hours_of_its_day(dataset: xr.Dataset) -> xr.Dataset:
         return dataset
     if not (hourly and is_one_day):
         return dataset
-    first = "00:30" if hourly[1] == "tavg" else "00:00"  # a mean is stamped in its middle
+    first = "00:30" if hourly[1] == "tavg" else "00:00"  # An hourly mean is stamped in its middle.
     units = f"hours since {day} {first}"
     return dataset.assign_coords(time=("time", np.arange(24), {"units": units}))
 
@@ -149,7 +153,7 @@ def _values(dataset: xr.Dataset, dim: str) -> list[str]:
 
 
 def _at_own_depths(dataset: xr.Dataset, where: dict[str, str]) -> tuple[xr.Dataset, dict[str, str]]:
-    """A buoy keeps its wind and its waves on two levels of `depth`. Take each from its own."""
+    """Take the wind and the waves each from its own level of `depth`, as a buoy keeps them."""
     depth = next((dim for dim in dataset.dims if str(dim).lower() == "depth"), None)
     if depth is None:
         return dataset, where
@@ -203,7 +207,10 @@ def _select(dataset: xr.Dataset, name: str, wanted: str) -> xr.Dataset:
 
 
 def _series(dataset: xr.Dataset, name: Hashable, axis: object) -> pd.Series:
-    """ERA5 splits one series over `expver`, final data first; take whichever has a value."""
+    """A variable's values.
+
+    ERA5 splits them over `expver`, so the first that has a value is taken.
+    """
     variable = dataset[name].transpose(axis, ...)
     values = cf.values(variable)
     if values.dtype.kind == "f":

@@ -20,7 +20,7 @@ _POWER = re.compile(r"(active)?power(avg|mean)?(k|m)?w?|p(avg|mean)|patv|leistun
 _SHARE = r"(capacity|load) ?factor|\b(cf|pu|share)\b"
 _CF_WAVES = re.compile(r"\bsea_surface_wave_significant_height(?! status_flag)\b")
 _TO_METRES = {"ft": 0.3048, "feet": 0.3048, "cm": 0.01}
-_HIGHEST_WAVES = 25  # m; codes such as 99 lie above
+_HIGHEST_WAVES = 25  # Waves above this many metres are codes, such as 99.
 _POWER_CODES = (-999, -999.9, -9_999, -9_999.9, -99_999, -32_767, -32_768)
 
 
@@ -56,7 +56,7 @@ def find_others(table: Table, wanted: Wanted) -> tuple[dict[str, int], dict[str,
 
 
 def power_unit(table: Table, at: int) -> str | None:
-    """Such as "kw", "mwh" or "share", if the column's name or its unit row says so."""
+    """The power's unit, such as "kw", "mwh" or "share", if its name or its unit row gives one."""
     heading = f"{table.names[at]} {table.details[at]}"
     if found := re.search(r"(?i)(?<![a-z])[km]?wh?(?![a-z])", heading):
         return found[0].lower()

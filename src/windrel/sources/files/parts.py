@@ -30,7 +30,8 @@ from windrel.sources.files.stamps import Stamps
 from windrel.sources.files.status import status_codes
 from windrel.sources.files.table import NoWindError, Table, numbers
 
-COMPANION = "companion"  # the role of a table with power, waves or a status, but no wind
+# This is the role of a table that has power, waves or a status, but no wind.
+COMPANION = "companion"
 
 
 @dataclass
@@ -41,12 +42,12 @@ class Part:
     wind: Wind
     stamps: Stamps
     values: Array
-    written: pd.Series  # the first time column as it stands, to quote in messages
+    written: pd.Series  # The first time column as it was written, to quote in messages.
     facts: dict[str, Any]
     others: dict[str, Array]
     date_format: str | None
     known: Known | None
-    lacking: dict[str, InputError]  # why it has no wind, or none of a named column
+    lacking: dict[str, InputError]  # Why the table has no wind, or lacks a column that was named.
 
     @property
     def is_companion(self) -> bool:
@@ -79,7 +80,7 @@ def parts_of(file: Path, found: list[Member], options: ReadOptions, wanted: Want
 
 
 def _name_bare_values(table: Table) -> None:
-    """Giovanni heads its values 'Data', and says above the table what they are."""
+    """Name Giovanni's column 'Data' after the variable that the lines above the table give."""
     entries = dict(
         re.findall(r"(?m)^(param_short_name|param_name|unit)\W(.*)", "\n".join(table.preamble))
     )
@@ -152,7 +153,7 @@ def _read_table(table: Table, label: str, options: ReadOptions, wanted: Wanted) 
 
 
 def _height(table: Table, wind: Wind, name: str, given: float | None) -> float | None:
-    """The user's `height` wins over the file's own, with a warning if the two differ."""
+    """The wind's height. The user's wins over the file's own, with a warning if the two differ."""
     own = wind.height
     if wind.columns and not own:
         own = height_of_wind_in("\n".join(table.preamble))
@@ -166,7 +167,10 @@ def _height(table: Table, wind: Wind, name: str, given: float | None) -> float |
 
 
 def _without_words(column: pd.Series, rows: Array) -> pd.Series:
-    """A number in these rows stays, so that its loss is counted."""
+    """The column with its words in these rows blanked.
+
+    A number stays, so that its loss is counted.
+    """
     if not rows.any():
         return column
     is_word = rows.copy()
@@ -183,7 +187,10 @@ def _other_values(
 
 
 def _rows(table: Table, options: ReadOptions, wind: Wind) -> Array | slice:
-    """A buoy's file need not have the columns that pick the wind's point or turbine."""
+    """The rows that `where` picks.
+
+    A buoy's file may lack the columns that pick the wind's point.
+    """
     if wind.role == COMPANION and options.where:
         names = {selection.canonical(name) for name in table.names}
         where = {k: v for k, v in options.where.items() if selection.canonical(k) in names}
@@ -200,7 +207,7 @@ def _speeds(
     of_format: str | None,
     usual_unit: str,
 ) -> tuple[Array, str | None]:
-    """In m/s, and the unit that the user, the file or its format states."""
+    """The speeds in m/s, and the unit that the user, the file or its format states."""
     parts = []
     for at, column in zip(wind.columns, cells, strict=False):
         values, unit = cell_values(column, table.names[at])

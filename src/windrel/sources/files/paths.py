@@ -40,6 +40,6 @@ def _in_folder(folder: Path) -> list[Path]:
     if any(file.suffix.lower() not in _DOCUMENTS for file in files):
         return files
     inner = [each for each in visible if each.is_dir() and not each.is_symlink()]
-    if files:  # a .txt file may be data, so only folders of years or months are added to it
+    if files:  # A .txt file may be data, so only folders of years or months are added to it.
         inner = [each for each in inner if each.name.isdigit()]
     return files + [file for each in inner for file in _in_folder(each)]

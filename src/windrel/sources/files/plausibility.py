@@ -12,7 +12,7 @@ from windrel.core.errors import InputError, Question, listing
 from windrel.core.names import MAX_SPEED
 from windrel.sources.files.units import UNITS
 
-_FEWEST = 12  # values; fewer say nothing as a whole
+_FEWEST = 12  # Fewer values than this are not judged as a whole.
 _MOST_WRONG = 0.05
 # The windiest known place, Cape Denison, averages 19 m/s. Hardly any other site passes 13.
 _HIGHEST_MEAN = 22
@@ -32,7 +32,8 @@ def check_is_wind(speed: pd.Series, facts: Mapping[str, Any], max_speed: float) 
     if len(values) < _FEWEST:
         return
 
-    def many(wrong: Array) -> bool:  # one or two values that recur are codes for "no value"
+    # One or two values that recur are codes for "no value", and do not count.
+    def many(wrong: Array) -> bool:
         return bool(
             wrong.mean() > _MOST_WRONG and wrong.sum() > 3 and len(np.unique(values[wrong])) > 2
         )

@@ -93,7 +93,7 @@ def read_series(
     reading = read_files(expand(path), validated(ReadOptions, given), max_speed)
     warn_of_stuck(reading)
     reading.speed.attrs = reading.provenance
-    if max_speed != MAX_SPEED:  # for the functions that check the Series again
+    if max_speed != MAX_SPEED:  # The functions that check the Series again need to know the limit.
         reading.speed.attrs["max_speed"] = max_speed
     return reading.speed
 
@@ -203,20 +203,21 @@ def _reading(
         warn(f"{off_grid:,} rows lie off the regular time grid and were left out.")
     facts |= {"n_off_grid": off_grid, "resample": options.resample}
     if "power_column" in facts:
-        stamps = companions.get("power", values).index  # an energy is that of the source's step
+        # An energy is that of one step of the source, so that step is kept.
+        stamps = companions.get("power", values).index
         facts["power_step_h"] = stamps.diff().median() / pd.Timedelta(hours=1)
     if not has_wind:
         others = {name: on_steps_of(speed, column, name) for name, column in companions.items()}
         leading = others["power" if "power" in others else "waves"]
         return Reading.of(speed, facts | series.quality(leading, 0), others)
     facts |= series.quality(speed, discarded)
-    if options.resample:  # a discarded value need not leave a gap in the means
+    if options.resample:  # A discarded value need not leave a gap in the means.
         facts["n_missing"] = len(speed) - facts["n_valid"]
         facts |= _before_averaging(values.index, speeds, speed)
 
     reading = Reading.of(speed, facts)
     for meaning, column in values.drop(columns="speed").items():
-        if meaning == "status":  # which has no mean
+        if meaning == "status":  # A status has no mean.
             reading.others[meaning] = on_steps_of(speed, column.round(), meaning)
         else:
             reading.others[meaning] = _gridded(column, options)[0]
@@ -226,7 +227,7 @@ def _reading(
 
 
 def _gridded(column: pd.Series, options: ReadOptions) -> tuple[pd.Series, int]:
-    """On a regular index, and the number of rows that lie off it."""
+    """The column on a regular index, and the number of rows that lie off it."""
     if options.resample:
         step = timedelta(seconds=step_seconds(options.resample))
         return series.averaged(column.index, column.to_numpy(), step), 0
@@ -234,7 +235,7 @@ def _gridded(column: pd.Series, options: ReadOptions) -> tuple[pd.Series, int]:
 
 
 def _drop_false_readings(speeds: Array, values: pd.DataFrame) -> int:
-    """In place and before averaging, since a mean would hide them. Returns their number."""
+    """Blank the false readings in place, before a mean hides them. Return their number."""
     step_h = values.index.diff().median() / pd.Timedelta(hours=1)
     lost, frozen = false_readings(speeds, step_h)
     if "power" in values:
@@ -257,7 +258,7 @@ def _add_companion(reading: Reading, meaning: str, values: pd.Series) -> None:
     speed = reading.speed
     check_overlap(speed, values, meaning)
     values = on_steps_of(speed, values, meaning, reading.declared.stamps_end_step)
-    if meaning in reading.others:  # the wind's own file has some too
+    if meaning in reading.others:  # The wind's own file has some of these values too.
         values = reading.others[meaning].fillna(values)
     reading.others[meaning] = values
     reading.provenance[f"{meaning}_matched"] = say_matched(speed, values, meaning)
@@ -268,6 +269,6 @@ def _before_averaging(times: pd.DatetimeIndex, speeds: Array, means: pd.Series) 
     if len(times) < 1.5 * means.count():
         return {}
     facts: dict[str, Any] = {"sampling": "mean", "stamps_end_step": False}
-    with suppress(InputError), collected_warnings():  # they need not lie on a grid
+    with suppress(InputError), collected_warnings():  # The finer values need not lie on a grid.
         facts["ten_minute_roughness"] = ten_minute_roughness(series.on_grid(times, speeds)[0])
     return facts

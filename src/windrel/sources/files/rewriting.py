@@ -8,7 +8,8 @@ import pandas as pd
 
 from windrel.core.errors import InputError, warn
 
-_ISD_WIND = r"\d{3},\w,(\w),(\d{4}),(\w)"  # direction, its quality, type, speed, its quality
+# The fields are the direction, its quality, the type, the speed and its quality.
+_ISD_WIND = r"\d{3},\w,(\w),(\d{4}),(\w)"
 _ISD_DOUBTED = "2367"  # the quality codes for suspect and erroneous values
 _NOMINAL_YEAR = datetime(2001, 1, 1)
 
@@ -22,7 +23,7 @@ def isd_csv(text: str) -> str:
 
 
 def isd_lines(text: str) -> str:
-    """The mandatory section, whose fields have fixed places."""
+    """A table from NOAA ISD's mandatory section, whose fields have fixed places."""
     rows = (
         f"{line[15:27]},{line[41:46]},{_isd_speed(line[64], line[65:69], line[69])}"
         for line in text.split("\n")
@@ -32,7 +33,7 @@ def isd_lines(text: str) -> str:
 
 
 def without_header(text: str) -> str:
-    """GSOD's header leaves its count columns unnamed, and so does not line up with the rows."""
+    """GSOD's rows without its header, which leaves columns unnamed and so does not line up."""
     return re.sub(r"(?m)^STN---.*\n", "", text)
 
 
@@ -41,7 +42,7 @@ def epw(text: str) -> str:
 
 
 def sam(text: str) -> str:
-    """Five lines of heading, and then a row for each hour of a year, with no stamps."""
+    """A table from a SAM file, which has five lines of heading, a row an hour, and no stamps."""
     _, _, kinds, units, heights, *rows = text.strip().split("\n")
     columns = zip(*(line.rstrip(",").split(",") for line in (kinds, units, heights)), strict=False)
     header = ",".join(f"{kind} {height}m ({unit})" for kind, unit, height in columns)

@@ -51,7 +51,10 @@ def matches(column: pd.Series, name: str, wanted: str) -> Array:
 
 
 def column_named(table: Table, name: str, option: str) -> pd.Series | str:
-    """A column that tells series apart. Some exports have a line "Turbine: 3" above the table."""
+    """The column that tells series apart.
+
+    A line such as "Turbine: 3" above the table counts too.
+    """
     spelled = {canonical(each): each for each in table.names}
     try:
         return table.load([table.find(spelled.get(canonical(name), name), option)])[0]
@@ -82,7 +85,10 @@ def chosen_rows(table: Table, options: ReadOptions) -> Array | slice:
 
 
 def rows_where(table: Table, where: dict[str, str]) -> Array:
-    """As `chosen_rows`, but a column that the table lacks rules nothing out, and none may match."""
+    """As `chosen_rows`, but more lenient.
+
+    A column that the table lacks rules nothing out, and it is no error if no row matches.
+    """
     keep = np.ones(len(table.load([0])[0]), bool)
     for name, wanted in where.items():
         try:
@@ -122,7 +128,8 @@ def refuse_stacked(
         left = frame.assign(key=values).duplicated().sum()
         kinds = len(pd.unique(values))
         few = kinds <= 2 * len(frame) / (len(frame) - repeats) and left <= 0.8 * repeats
-        few = few and kinds <= 2 * (len(frame) - repeats)  # or it is itself a measurement
+        # A column with many more values is itself a measurement.
+        few = few and kinds <= 2 * (len(frame) - repeats)
         if left < repeats and (few or (number in named and kinds <= len(frame) / 2)):
             frame[number] = values
             repeats = left
@@ -147,7 +154,9 @@ def _offer_of_all(keys: list[str]) -> str:
 def one_per_time(
     values: pd.DataFrame, options: ReadOptions, tables: list[dict[str, Any]]
 ) -> tuple[pd.DataFrame, int]:
-    """Sort by time and collapse repeats; also count the rows that went. Conflicts need a rule.
+    """The values sorted by time, each time once, and the number of rows that went.
+
+    Repeated times with different values need the option `repeated`.
 
     `tables` holds the facts of the tables that the values come from.
     """

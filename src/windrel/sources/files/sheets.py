@@ -30,7 +30,7 @@ def read_text(path: Path) -> str:
 
 
 def read_sheet(path: Path, known: Callable[[str], bool]) -> list[tuple[int, dict[str, str]]]:
-    """Line number and filled cells of each row below the header, by the columns' keys.
+    """The line number and the filled cells of each row below the header, by the columns' keys.
 
     The header is the first row, under any separator or on any sheet, with the most `known` names.
     """
@@ -44,7 +44,7 @@ def read_sheet(path: Path, known: Callable[[str], bool]) -> list[tuple[int, dict
     if not merit:
         return []
     keys = [key_of(cell.lstrip("# ")) for cell in rows[header]]
-    if not keys[0]:  # the row numbers that pandas writes, or an empty margin
+    if not keys[0]:  # The first column is pandas' row numbers, or an empty margin.
         keys = keys[1:]
         rows = [row[1:] for row in rows]
     if twins := [key for key in keys if key and keys.count(key) > 1]:

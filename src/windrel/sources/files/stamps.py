@@ -55,10 +55,10 @@ _STAMP_PATTERN = re.compile(
 class Stamps:
     """Times whose day-month order may still be open: seconds, plus a written date for each row."""
 
-    seconds: Array  # from 1970, or from midnight if there are dates
-    dates: list[str] = field(default_factory=list)  # the distinct ones
+    seconds: Array  # The seconds count from 1970, or from midnight if there are `dates`.
+    dates: list[str] = field(default_factory=list)  # Each written date, once.
     date_of_row: Array | None = None
-    offset: Array | None = None  # seconds ahead of UTC; NaN where none is written
+    offset: Array | None = None  # The seconds ahead of UTC, or NaN where no offset is written.
 
     def resolved(self, order: str) -> Array:
         """Seconds from 1970 on the written clock; NaN where unreadable."""
@@ -137,7 +137,7 @@ def _clock(text: str) -> tuple[float, float]:
 
 
 def written_stamps(dates: pd.Series, clocks: pd.Series) -> Stamps:
-    """Each distinct date and time of day is parsed once, which keeps long records quick."""
+    """The stamps of a column of text. Each distinct date and time is parsed once, for speed."""
     date_of_row, distinct_dates = pd.factorize(dates)
     clock_of_row, distinct_clocks = pd.factorize(clocks)
     parsed = np.array([_clock(text) for text in distinct_clocks], float).reshape(-1, 2)
@@ -146,7 +146,10 @@ def written_stamps(dates: pd.Series, clocks: pd.Series) -> Stamps:
 
 
 def date_order(parts: Sequence[Stamps], option: str | None) -> str:
-    """One order for all the files: the one that reads every date, else the one with no jumps."""
+    """One order of day and month for all the files.
+
+    It is the one that reads every date, or else the one with no jumps.
+    """
     if option:
         return DATE_ORDERS.get(option, option)
     dates = list(dict.fromkeys(text for part in parts for text in part.dates))

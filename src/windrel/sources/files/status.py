@@ -21,7 +21,7 @@ from windrel.sources.files.table import BLANKS, texts
 
 
 def status_codes(column: pd.Series, causes: Causes) -> Array:
-    """For a column with a status at every step: each row's position in `LOGGED`, or NaN."""
+    """Each row's position in `LOGGED`, or NaN, for a column with a status at every step."""
     names = texts(column).astype("category")
     cause = causes_of([names], causes)
     warn_of_unknown(names[cause.isna()])
@@ -31,7 +31,9 @@ def status_codes(column: pd.Series, causes: Causes) -> Array:
 def causes_of(
     columns: Sequence[pd.Series], causes: Causes, by_format: pd.Series | None = None
 ) -> pd.Series:
-    """From categorical columns of text. A row that none of them explains is NaN.
+    """Each row's cause, from categorical columns of text.
+
+    It is NaN if none of them explains it.
 
     The user's own names come first, then the standard's, and then what the log's format says.
     """
@@ -80,7 +82,10 @@ def _first_found(columns: Sequence[pd.Series], cause_of: Callable[[str], str | N
 
 
 def _by_users_names(columns: Sequence[pd.Series], causes: Causes) -> pd.Series:
-    """Of the names that match in any column, the longest wins."""
+    """Each row's cause by the user's own names.
+
+    Of those that match in any column, the longest wins.
+    """
     names = [(name, cause) for cause, listed in causes.items() for name in listed]
     names.sort(key=lambda pair: (len(pair[0].replace("*", "")), "*" not in pair[0]), reverse=True)
     cause = no_causes(len(columns[0]))

@@ -14,7 +14,8 @@ from windrel.core.arrays import Array
 from windrel.core.errors import InputError, listing
 
 HEAD_ROWS = 500
-_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # from full-width characters
+# This maps full-width characters to plain ones.
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 NUMBER = r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?"
 BLANKS = frozenset(
     {"", "-", "--", "---", "?", "*", ".", "/", "//", "///", "m", "mm", "na", "n/a", "#n/a"}
@@ -32,14 +33,15 @@ class Table:
     """Named columns, with the text around them. Only the columns that are needed get loaded."""
 
     names: list[str]
-    details: list[str]  # for each column: its unit rows or attributes
+    details: list[str]  # Each column's unit rows or attributes.
     preamble: list[str]
     head: list[pd.Series]  # the first rows of each column
     load: Callable[[Sequence[int]], list[pd.Series]]
     facts: dict[str, object] = field(default_factory=dict)
     selected: bool = False  # whether `where` has been applied already
-    heading_lines: int = 0  # of a text file, above its first values
-    serial_days: int = 0  # by which its serial dates start later than a usual spreadsheet's
+    heading_lines: int = 0  # The lines above the first values, in a text file.
+    # The days by which its serial dates start later than a usual spreadsheet's.
+    serial_days: int = 0
 
     def __post_init__(self) -> None:
         self.names = _distinct(self.names, self.details)
@@ -117,7 +119,8 @@ def numbers(column: pd.Series) -> Array:
     if (odd := ~text.str.fullmatch(NUMBER).to_numpy(bool)).any():
         text[odd] = _respelled(text[odd])
     if text.str.contains(",", regex=False).any():
-        if text.str.contains(".", regex=False).mean() > 0.5:  # then a comma groups thousands
+        # Where most numbers have a point, a comma groups thousands.
+        if text.str.contains(".", regex=False).mean() > 0.5:
             text = text.str.replace(r",(\d{3})\b", r"\1", regex=True)
         text = text.str.replace(",", ".", regex=False)
     readable = pa.array(text.where(text.str.fullmatch(NUMBER)), from_pandas=True)
@@ -125,7 +128,7 @@ def numbers(column: pd.Series) -> Array:
 
 
 def _respelled(text: pd.Series) -> pd.Series:
-    """In plain digits, without a grouping of thousands, and with minus signs in front."""
+    """The numbers in plain digits, with no grouping of thousands and with minus signs in front."""
     if text.str.contains("[\uff01-\uff5e]").any():
         text = text.str.translate(_NARROW)
     grouped = text.str.fullmatch(

@@ -48,7 +48,7 @@ def text_table(data: bytes, encoding: str | None) -> Table:
             rows[number] = _aligned(lines[number], rows[layout.first_data_row])
     names, details, _ = heading(rows, layout)
     width = len(names)
-    # A first line with one field to spare lets pandas show the rows that have too many.
+    # pandas shows the rows that have too many fields only if the first line has one to spare.
     spare = delimiter.join("x" * (width + 1)) + "\n"
     above_data = text[: sum(len(line) + 1 for line in lines[: layout.first_data_row])]
     body = text.replace(above_data, spare, 1).encode()

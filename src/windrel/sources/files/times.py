@@ -79,7 +79,10 @@ def find_time(table: Table, options: ReadOptions) -> Roles:
 
 
 def _is_time_of_an_event(table: Table, date: int, clock: Roles) -> bool:
-    """With one row a day, a time that wanders is that of a gust or a frost, and not the row's."""
+    """Whether a column of times is that of a gust or a frost.
+
+    With one row a day, such a time wanders.
+    """
     dates = table.head[date]
     if "hour" not in clock or len(dates) < _FEWEST_DAYS or not dates.is_unique:
         return False
@@ -107,7 +110,7 @@ def _is_yearday(column: pd.Series) -> bool:
 
 
 def _unnamed_hour(table: Table, days: list[int]) -> Roles:
-    """Where each day has many rows: a column that runs through the hours of the day, or HHMM."""
+    """A column that runs through the hours of the day, or through HHMM, if a day has many rows."""
     if not days:
         return {}
     day = pd.DataFrame({at: texts(table.head[at]) for at in days}).groupby(days).ngroup().to_numpy()
@@ -205,7 +208,8 @@ def _counted_seconds(values: Array) -> Array:
     """Spreadsheet serial days, or Unix seconds or milliseconds, told apart by their size."""
     days = np.where((values > 10_000) & (values < 80_000), values - 25_569, np.nan)
     seconds = np.rint(days * DAY)
-    if not (np.abs((seconds + 30) % 60 - 30) > 5).any():  # serials often keep too few decimals
+    # Serial days often keep too few decimals, so times near a whole minute are rounded.
+    if not (np.abs((seconds + 30) % 60 - 30) > 5).any():
         seconds = np.rint(days * DAY / 60) * 60
     seconds = np.where((values > 1e8) & (values < 5e9), values, seconds)
     return np.where((values > 1e11) & (values < 5e12), values / 1_000, seconds)
@@ -233,7 +237,7 @@ def _single_column(column: pd.Series) -> Stamps:
         text = text.str.replace(r"\.0$", "", regex=True)
     try:
         return _ready(pc.cast(pa.array(text), pa.timestamp("us")).to_pandas())
-    except pa.ArrowInvalid:  # not plain ISO 8601 throughout
+    except pa.ArrowInvalid:  # The column is not plain ISO 8601 throughout.
         text = text.str.replace("[\u00a0\u202f]| {2,}", " ", regex=True)
         pattern = _SPLIT_NUMERIC if _mostly(sample.str.fullmatch(_SPLIT_NUMERIC[1:-1])) else _SPLIT
         parts = pc.extract_regex(pa.array(text), pattern)
@@ -293,9 +297,9 @@ def _with_clock(stamps: Stamps, columns: dict[str, pd.Series]) -> Stamps:
         stamps.offset = clock.offset
     elif (
         _mostly((hours > 24) | text.str.fullmatch(r"\d{4}")) or (hours >= 100).mean() > 0.2
-    ):  # written as hhmm
+    ):  # The times are written as hhmm.
         seconds = np.where(hours <= 2_400, hours // 100 * 3_600 + hours % 100 * 60, np.nan)
-    elif not (hours > 1).any() and (hours % 1 > 0).any():  # a fraction of a day
+    elif not (hours > 1).any() and (hours % 1 > 0).any():  # The times are fractions of a day.
         seconds = np.rint(hours * DAY / 60) * 60
     else:
         seconds = np.where((hours >= 0) & (hours <= 24), np.rint(hours * 60) * 60, np.nan)
@@ -307,7 +311,7 @@ def _with_clock(stamps: Stamps, columns: dict[str, pd.Series]) -> Stamps:
 
 
 def as_index(seconds: Array, offset: Array | None, zone: str | None) -> pd.DatetimeIndex:
-    """UTC if the stamps have offsets or `zone` is given, else the clock as written."""
+    """An index in UTC if the stamps have offsets or `zone` is given, and else as written."""
     unmarked = np.isnan(offset) & ~np.isnan(seconds) if offset is not None else None
     marked = offset is not None and bool((~np.isnan(offset) & ~np.isnan(seconds)).any())
 
@@ -341,7 +345,7 @@ def stated_clock(table: Table, columns: Sequence[int]) -> str:
     own = " ".join(f"{table.names[at]} {table.details[at]}" for at in columns).replace("_", " ")
     about = [line for line in table.preamble if re.search(r"(?i)time|zone|date|utc|gmt", line)]
     for text in (own, "\n".join(about), "\n".join(table.preamble)):
-        if re.search(r"\bLST\b|(?i:local solar)", text):  # NASA alone means solar time by LST
+        if re.search(r"\bLST\b|(?i:local solar)", text):  # Only NASA means solar time by LST.
             solar = re.search(
                 "POWER|(?i:local solar|solar time)", "\n".join([own, *table.preamble])
             )
@@ -356,7 +360,7 @@ def stated_clock(table: Table, columns: Sequence[int]) -> str:
 
 
 def on_one_year(seconds: Array) -> Array:
-    """A typical year takes each month from another year. Lay such stamps on one nominal year."""
+    """Lay the stamps of a typical year, whose months come from several years, on one year."""
     known = np.flatnonzero(np.abs(seconds) < 3e11)
     jumps = np.abs(np.diff(seconds[known])) > 300 * DAY
     if not jumps.any():
@@ -371,7 +375,8 @@ def on_one_year(seconds: Array) -> Array:
         + (times.day.to_numpy() - 1) * DAY
         + seconds[known] % DAY
     )
-    nominal[-1] += (365 + leap) * DAY * (nominal[-1] < nominal[0] + DAY)  # hour 24 of the last day
+    # The last stamp may be hour 24 of the last day.
+    nominal[-1] += (365 + leap) * DAY * (nominal[-1] < nominal[0] + DAY)
     steps = np.diff(nominal)
     if (steps <= 0).any() or (steps[jumps] > DAY).any() or (times.day[1:][jumps] > 1).any():
         return seconds

@@ -26,7 +26,7 @@ _SPELLINGS = {
     "ft/s": rf"f(?:ee)?t{_PER}{_SECOND}",
     "cm/s": rf"cm{_PER}{_SECOND}|cm ?s{_INVERSE}",
 }
-# In running text these would as often mean something else.
+# In running text, these short forms would as often mean something else.
 _SHORT = {"m/s": r"(?<![\d.])m ?s", "knots": r"kts?|kn|s?knt"}
 _TENTHS = r"(?P<tenths>(?:0[.,]1|1/10|tenths?(?: of)?(?: an?)?)\s*)?"
 

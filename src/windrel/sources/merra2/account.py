@@ -21,7 +21,7 @@ def log_in(client: Client) -> str:
 
 
 def try_the_password(client: Client, refusal: str) -> str:
-    """A token may have expired beside a password that is still good. Returns any refusal."""
+    """Log in by password after a token was refused, as it may have expired. Return any refusal."""
     # One job goes at a time, since a few failed logins lock the account.
     with client.cache.lock("login"):
         if earlier := run_notes.read(run_notes.REFUSAL):

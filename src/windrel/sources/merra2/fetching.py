@@ -21,13 +21,13 @@ from windrel.sources.products import DAY, Span
 _UNREADABLE = "MERRA-2's open copy could not be read"
 
 
-def fill(job: Download, cells: Sequence[Cell], neighbours: Sequence[Wanted]) -> None:
+def fill(job: Download, cells: Sequence[Cell], study_cells: Sequence[Wanted]) -> None:
     wanted = [Wanted(cell, job.span) for cell in cells]
     refusal = account.log_in(job.client)
     has_account = job.client.token is not None
     first = routes.first_route(job.cache, wanted, has_account)
     job.announce(cells, routes.cost(first, job.cache, wanted))
-    fetching = _Fetching(job, cells, neighbours)
+    fetching = _Fetching(job, cells, study_cells)
     while has_account and not refusal:
         try:
             fetching.with_account(first)
@@ -50,20 +50,20 @@ def require_the_copy(client: Client, refusal: str) -> None:
 class _Fetching:
     """The routes, for the cells of one job."""
 
-    def __init__(self, job: Download, cells: Sequence[Cell], neighbours: Sequence[Wanted]) -> None:
+    def __init__(self, job: Download, cells: Sequence[Cell], study_cells: Sequence[Wanted]) -> None:
         self.job = job
         self.cells = cells
-        self.neighbours = neighbours
+        self.study_cells = study_cells
         self._failure_of_copy: str | None = None
 
     def left(self) -> list[Cell]:
         return self.job.lacking(self.cells)
 
     def with_account(self, first: str) -> None:
-        asker = from_giovanni.Asker(self.job)
+        giovanni = from_giovanni.GiovanniDownload(self.job)
 
         def ask_giovanni() -> str:
-            return _failure_of(partial(asker.fill, self.left()))
+            return _failure_of(partial(giovanni.fill, self.left()))
 
         order: list[tuple[str, Callable[[], str]]] = [
             ("Giovanni", ask_giovanni),
@@ -81,10 +81,13 @@ class _Fetching:
             self.job.client.say(
                 f"{name} could not serve {days} of {counted(len(self.left()), 'cell')} ({cause})."
             )
-        self._ask_opendap(asker)
+        self._ask_opendap(giovanni)
 
     def without_account(self, refusal: str) -> None:
-        """`refusal` says why the user's credentials were refused, if there are any."""
+        """Fill the cache from the open copy alone.
+
+        `refusal` says why a login failed, if one did.
+        """
         failure = self._ask_the_copy()
         holes = {cell: self.job.cache.missing(cell, self.job.span) for cell in self.left()}
         if holes and failure and refusal:
@@ -100,23 +103,26 @@ class _Fetching:
             )
 
     def _ask_the_copy(self) -> str:
-        """Returns what failed, if anything. A second call asks nothing."""
+        """Fill the cache from the open copy, once. Return what failed, if anything did."""
         from windrel.sources.merra2 import from_open_copy
 
         if self._failure_of_copy is None:
-            fill_from_copy = partial(from_open_copy.fill, self.job, self.left(), self.neighbours)
+            fill_from_copy = partial(from_open_copy.fill, self.job, self.left(), self.study_cells)
             self._failure_of_copy = _failure_of(fill_from_copy)
         return self._failure_of_copy
 
-    def _ask_opendap(self, asker: from_giovanni.Asker) -> None:
-        """A request costs the same for a small box as for a cell, so it brings neighbours too."""
+    def _ask_opendap(self, giovanni: from_giovanni.GiovanniDownload) -> None:
+        """Fetch the rest from OPeNDAP.
+
+        A small box costs the same as a cell, so the study's other cells come too.
+        """
         from windrel.sources.merra2 import from_opendap
 
         job = self.job
         left = set(self.left())
-        cells = left | {cell for cell, span in self.neighbours if span == job.span}
+        cells = left | {cell for cell, span in self.study_cells if span == job.span}
         message = "Falling back to OPeNDAP, which takes one request for each day."
-        if asker.is_down:
+        if giovanni.is_down:
             cost = run_notes.read(run_notes.FALLBACK_COST)
             if not cost:
                 cost = routes.opendap_effort(job.cache, [Wanted(cell, job.span) for cell in cells])
@@ -127,10 +133,10 @@ class _Fetching:
         job.client.say(message)
 
         def try_giovanni_again() -> bool:
-            if not asker.has_recovered(self.cells[0]):
+            if not giovanni.has_recovered(self.cells[0]):
                 return False
             with suppress(ServiceError):
-                asker.fill(self.cells)
+                giovanni.fill(self.cells)
             return not self.left()
 
         boxes = [box for box in clusters(cells) if left.intersection(box)]

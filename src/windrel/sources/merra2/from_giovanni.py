@@ -14,18 +14,19 @@ from windrel.sources.grid import Cell
 from windrel.sources.merra2 import giovanni
 from windrel.sources.products import PRODUCTS, Span
 
-_MOST_FAILURES_IN_A_ROW = 2  # after which requests of that length are given up
-_OUTAGE_PAUSES = 60  # for how many of the client's first pauses an outage is believed: a minute
+_MOST_FAILURES_IN_A_ROW = 2  # After this many failures, requests of that length are given up.
+# An outage is believed for this many of the client's first pauses, which make a minute.
+_OUTAGE_PAUSES = 60
 
 
-class Asker:
+class GiovanniDownload:
     """Asks Giovanni for what cells lack, and remembers for the whole run when it is down."""
 
     def __init__(self, job: Download) -> None:
         self.job = job
         self.causes: list[str] = []
         self.is_down = False
-        self._declined = False  # Giovanni has said why it will not serve, so waiting cannot help
+        self._declined = False  # If Giovanni has said why it will not serve, waiting cannot help.
         self._failed_at = 0.0
         if reason := run_notes.read(run_notes.DECLINED):
             self.causes, self.is_down, self._declined = [reason], True, True
@@ -34,7 +35,7 @@ class Asker:
             self.causes, self.is_down, self._failed_at = [cause], True, float(failed_at)
 
     def fill(self, cells: Sequence[Cell]) -> None:
-        """Raises ServiceError with the first cause, if there was a failure."""
+        """Fetch what the cells lack. After any failure, raise ServiceError with the first cause."""
         if not self.is_down or self.has_recovered(cells[0]):
             # One cell goes first, so that a refusal or an outage is met only once.
             self._fill_cell(cells[0])
@@ -43,7 +44,7 @@ class Asker:
             raise ServiceError(self.causes[0])
 
     def has_recovered(self, cell: Cell) -> bool:
-        """After an outage, one small request now and then shows whether Giovanni is back."""
+        """Whether Giovanni is back after an outage. One small request now and then shows that."""
         client = self.job.client
         is_due = time.time() > self._failed_at + _OUTAGE_PAUSES * client.backoff
         if not self.is_down or self._declined or not is_due:
@@ -69,7 +70,8 @@ class Asker:
                 return
             try:
                 self._ask_for_holes(cell)
-            except BadData as error:  # about this cell, and no shorter request would mend it
+            except BadData as error:
+                # The fault is in this cell's data, and no shorter request would mend it.
                 self.causes.append(str(error))
             except giovanni.Declined as error:
                 self.causes, self.is_down, self._declined = [str(error)], True, True
@@ -85,7 +87,7 @@ class Asker:
             failures_in_a_row = 0
             for span in spans:
                 asked.add(span)
-                if self._brings(cell, span):
+                if self._fetch_span(cell, span):
                     has_answered = True
                     failures_in_a_row = 0
                 else:
@@ -96,8 +98,11 @@ class Asker:
             giovanni.check_token(self.job.client)
             self._note_outage()
 
-    def _brings(self, cell: Cell, span: Span) -> bool:
-        """Whether Giovanni answers. MERRA-2 has no gaps, so only whole days enter the cache."""
+    def _fetch_span(self, cell: Cell, span: Span) -> bool:
+        """Fetch one span, and return whether Giovanni answered.
+
+        MERRA-2 has no gaps, so only whole days enter the cache.
+        """
         try:
             columns, facts = giovanni.fetch(self.job.client, cell, span)
         except (BadData, giovanni.Declined):

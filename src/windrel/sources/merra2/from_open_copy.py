@@ -16,11 +16,11 @@ from windrel.sources.grid import Cell
 from windrel.sources.merra2.open_copy import OpenCopy, sound_days
 from windrel.sources.products import DAY, Span
 
-_MOST_FAILURES_IN_A_ROW = 3  # after which the copy counts as out of service
+_MOST_FAILURES_IN_A_ROW = 3  # After this many failures, the copy counts as out of service.
 
 
-def fill(job: Download, cells: Sequence[Cell], neighbours: Sequence[Wanted]) -> None:
-    """Bring what the copy has of `cells`, and of the `neighbours` that share their chunks.
+def fill(job: Download, cells: Sequence[Cell], study_cells: Sequence[Wanted]) -> None:
+    """Bring what the copy has of `cells`, and of the `study_cells` that share their chunks.
 
     Raises:
         ServiceError: If the store cannot be used, or if a chunk could not be read.
@@ -29,9 +29,9 @@ def fill(job: Download, cells: Sequence[Cell], neighbours: Sequence[Wanted]) -> 
     by_tile: dict[tuple[int, int], list[Wanted]] = defaultdict(list)
     for cell in cells:
         by_tile[copy.tile_of(cell)].append(Wanted(cell, job.span))
-    for neighbour in neighbours:
-        if copy.tile_of(neighbour.cell) in by_tile:
-            by_tile[copy.tile_of(neighbour.cell)].append(neighbour)
+    for other in study_cells:
+        if copy.tile_of(other.cell) in by_tile:
+            by_tile[copy.tile_of(other.cell)].append(other)
     failures = _Failures()
     fill_tile = partial(_fill_tile, job, copy, failures)
     job.in_parallel(fill_tile, list(by_tile.values()), "The open copy: {} of {} tiles of cells")
@@ -100,7 +100,7 @@ def _store(job: Download, copy: OpenCopy, wanted: list[Wanted], wind: Array, spa
 
 
 def _note_the_end(wind: Array, span: Span) -> None:
-    """Later jobs would otherwise fetch the last chunk again, for days that it does not hold."""
+    """Note where the copy's data end, or later jobs would fetch its last chunk again in vain."""
     has_data = np.any([sound_days(cell_wind) for cell_wind in wind], axis=0)
     if has_data.any() and not has_data[-1]:
         last_day = span.start + DAY * int(np.flatnonzero(has_data)[-1])

@@ -15,7 +15,10 @@ from windrel.sources.products import Span
 def fill(
     job: Download, boxes: Sequence[Sequence[Cell]], try_quicker_route: Callable[[], bool]
 ) -> None:
-    """`try_quicker_route` is called after each month, and says if it has brought the rest."""
+    """Fetch each box of cells, day by day.
+
+    `try_quicker_route` is called after each month, and returns whether it has brought the rest.
+    """
     holes = [hole for box in boxes for cell in box for hole in job.cache.missing(cell, job.span)]
     if not holes:
         return

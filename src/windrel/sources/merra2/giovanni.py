@@ -27,7 +27,10 @@ class Declined(ServiceError):
 
 
 def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
-    """Hours that the reply lacks, or fills, are NaN."""
+    """Both components of one cell.
+
+    An hour that the reply lacks, or has a fill value for, is NaN.
+    """
     u, v = (_component(client, cell, span, variable) for variable in ("U50M", "V50M"))
     return checks.Piece({"u": u, "v": v}, {"route": GIOVANNI, "address": _address("timeseries")})
 
@@ -42,7 +45,7 @@ def answers(client: Client, cell: Cell, day: date) -> bool:
 
 
 def check_token(client: Client) -> None:
-    """Giovanni may answer a token that it does not accept with 500, as in an outage."""
+    """Raise if the token is refused, which Giovanni may answer with status 500, as in an outage."""
     client.check_token(_address("quota"))
 
 
@@ -71,7 +74,7 @@ def _component(
 
 
 def _check_quota(client: Client) -> None:
-    """Status 429 may mean that the month's quota is spent, which no pause would mend."""
+    """Raise Declined if status 429 means that the month's quota is spent, which no pause mends."""
     try:
         used = client.get(
             _address("quota"),
@@ -86,7 +89,7 @@ def _check_quota(client: Client) -> None:
 
 
 def _refuse_words(text: str) -> None:
-    """Giovanni may answer with status 200 and one sentence in place of the data."""
+    """Raise Declined if Giovanni has answered with status 200 and one sentence in place of data."""
     is_series = re.match(r"\w*(,\S|$)|Timestamp", text)
     if not is_series and len(text) < _LONGEST_SENTENCE and text.isprintable():
         raise Declined(f"it answered without data{reason_in(text)}")
@@ -95,7 +98,7 @@ def _refuse_words(text: str) -> None:
 def _parse(
     reply: requests.Response, cell: Cell, span: Span, variable: str, redacted: Callable[[str], str]
 ) -> Array:
-    """Lines of `key,value`, whose number varies, and then the table."""
+    """One variable's reply: some lines of `key,value`, and then the table."""
     text = reply.content.decode(errors="replace").strip()
     _refuse_words(redacted(text))
     lines = text.splitlines()
@@ -123,10 +126,11 @@ def _on_every_hour(rows: Array, span: Span) -> Array:
     stamps = rows["time"]
     present = np.isin(wanted, stamps)
     if not len(stamps) or not np.array_equal(wanted[present], stamps):
-        checks.check_hours(stamps, span)  # which says what is wrong with them
+        checks.check_hours(stamps, span)  # This raises, and says what is wrong with the stamps.
     values = np.full(len(wanted), np.nan)
     values[present] = rows["value"]
     if not present[-1]:
         checks.refuse_if_unpublished(stamps[-1].astype("M8[D]").item(), span)
-        values[present.nonzero()[0][-1]] = np.nan  # the reply may end within that number
+        # The reply may have been cut within its last number.
+        values[present.nonzero()[0][-1]] = np.nan
     return values

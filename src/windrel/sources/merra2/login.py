@@ -44,7 +44,7 @@ def _given(name: str) -> str:
 
 
 def has_credentials() -> bool:
-    """Sends nothing, and never prompts."""
+    """Whether a token or a password is at hand. Nothing is sent, and nobody is prompted."""
     return bool(_given("TOKEN") or password_strategy())
 
 
@@ -55,7 +55,8 @@ def password_strategy() -> str | None:
     path = os.environ.get("NETRC") or Path.home() / ("_netrc" if os.name == "nt" else ".netrc")
     try:
         login, _, password = netrc.netrc(path).hosts.get(HOST, ("", "", ""))
-    except (netrc.NetrcParseError, UnicodeError):  # the parser's message may quote a password
+    except (netrc.NetrcParseError, UnicodeError):
+        # The parser's message may quote a password, so it is not shown.
         raise LoginError(f"{path} is not a valid netrc file.") from None
     except OSError:
         return None
@@ -95,11 +96,15 @@ def _token_for_password(patiently: Callable[[Any], Any]) -> str:
     from earthaccess import Auth
     from earthaccess.exceptions import LoginAttemptFailure, LoginStrategyUnavailable
 
-    logging.getLogger("earthaccess.auth").setLevel(logging.CRITICAL)  # it logs a refusal's reply
+    # earthaccess would log the reply to a refused login.
+    logging.getLogger("earthaccess.auth").setLevel(logging.CRITICAL)
     replies: list[Any] = []
 
     class PatientAuth(Auth):  # type: ignore[misc]
-        """earthaccess takes every failed reply, an outage too, for a wrong password."""
+        """A login that retries.
+
+        earthaccess itself takes every failed reply for a wrong password.
+        """
 
         def get_session(self, *arguments: Any) -> Any:
             session = super().get_session(*arguments)
@@ -115,7 +120,8 @@ def _token_for_password(patiently: Callable[[Any], Any]) -> str:
             session.post = patient_post
             return session
 
-    given_token = os.environ.pop("EARTHDATA_TOKEN", None)  # which earthaccess would prefer
+    # earthaccess would prefer the token to the password.
+    given_token = os.environ.pop("EARTHDATA_TOKEN", None)
     try:
         return str(PatientAuth().login(strategy=chosen).token["access_token"]).strip()
     except LoginStrategyUnavailable:
@@ -134,7 +140,7 @@ def _token_for_password(patiently: Callable[[Any], Any]) -> str:
 
 
 def _reason(replies: list[Any]) -> str:
-    """Of the last reply, and without the password, should the service repeat what it was sent."""
+    """NASA's reason in the last reply, without the password in case the service repeats it."""
     if not replies:
         return ""
     text: str = replies[-1].text

@@ -74,12 +74,14 @@ class OpenCopy:
             wind[:, component, in_span] = chunk[in_chunk, rows, columns].T
 
     def _position(self, span: Span) -> int:
-        """Of the span's first hour on the time axis."""
+        """The position of the span's first hour on the time axis."""
         return (datetime.combine(span.start, datetime.min.time()) - self._first_hour) // _HOUR
 
 
 def sound_days(wind: Array) -> Array:
-    """Which days hold 24 real values, of components over (component, hour).
+    """Which days hold 24 real values.
+
+    `wind` is over (component, hour).
 
     A missing value that went through a scale filter comes back as some fixed number, often 0. A
     component alone may be 0 for some hours, since the copy may be rounded.
@@ -109,7 +111,7 @@ def _check_grid(lat: Array, lon: Array) -> None:
 
 
 def _first_hour(time: StoredArray) -> datetime:
-    """In UTC, of an axis that must count every whole hour."""
+    """The axis's first hour in UTC. An axis that does not count every whole hour is refused."""
     values = time.whole_axis()
     units = str(time.attributes.get("units"))
     try:

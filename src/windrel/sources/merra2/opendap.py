@@ -25,7 +25,7 @@ _GRANULE = re.compile(r"MERRA2_(\d{3})\.tavg1_2d_slv_Nx\.(\d{8})\.nc4")
 
 
 class _CatalogueSession:
-    """Gives earthaccess's search our timeouts, retries and limit. It carries no token."""
+    """A session that gives earthaccess's search our timeouts and retries. It carries no token."""
 
     def __init__(self, client: Client) -> None:
         self.client = client
@@ -53,14 +53,16 @@ def granule_addresses(client: Client, span: Span) -> dict[date, str]:
     query.temporal(f"{span.start}T00:00:00Z", f"{span.end}T23:59:59Z")
     found = []
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # earthaccess 0.17 warns about its own call
+        # earthaccess 0.17 warns about one of its own calls.
+        warnings.simplefilter("ignore", FutureWarning)
         granules = query.get_all()
     for granule in granules:
         for link in granule["umm"].get("RelatedUrls", []):
             name = _GRANULE.search(link.get("URL", ""))
             if name and "opendap" in f"{link.get('Description')} {link.get('Subtype')}".lower():
                 found.append((name[1], datetime.strptime(name[2], "%Y%m%d").date(), link["URL"]))
-    addresses = {day: address for _, day, address in sorted(found)}  # the highest stream wins
+    # Of several streams for one day, the highest wins.
+    addresses = {day: address for _, day, address in sorted(found)}
     checks.refuse_if_unpublished(max(addresses, default=span.start - DAY), span)
     return addresses
 

@@ -23,7 +23,7 @@ _DAYS_IN_A_CHUNK = 2_922
 _CELLS_ALONG_A_CHUNK = 5
 _CHUNK_MB = 7.0  # before compression
 _GIOVANNI_MB_PER_HOUR = 2 * 28e-6  # a row of text for each component
-# Both are guesses, with four requests at a time.
+# Both times are guesses, for four requests at a time.
 _SECONDS_PER_CHUNK = 1.0
 _SECONDS_PER_OPENDAP_REQUEST = 0.5
 
@@ -72,7 +72,7 @@ def opendap_effort(cache: Cache, wanted: Sequence[Wanted]) -> str:
 
 
 def _chunks(holes: Sequence[Wanted]) -> int:
-    """How many chunks of both components hold these."""
+    """How many chunks of the open copy hold these holes, for both components."""
     chunks = set()
     for cell, hole in holes:
         first, last = ((day - _COPY_STARTS).days // _DAYS_IN_A_CHUNK for day in hole)

@@ -17,7 +17,8 @@ from windrel.core.arrays import Array
 from windrel.sources.checks import BadData
 from windrel.sources.http import Client, Garbled, Rejected
 
-_MOST_VALUES_IN_A_CHUNK = 20_000_000  # ten times as many as are known, so that memory is bounded
+# This is ten times the known size of a chunk, and bounds the memory.
+_MOST_VALUES_IN_A_CHUNK = 20_000_000
 
 
 def read_metadata(client: Client, address: str) -> dict[str, Any]:
@@ -57,7 +58,7 @@ class StoredArray:
             raise BadData(f"{name} has the type {self._type} and chunks of {self.chunks}")
 
     def chunk(self, index: Sequence[int]) -> Array | None:
-        """None for a chunk that was never written."""
+        """One chunk's values, or None if it was never written."""
         key = self._separator.join(map(str, index))
         try:
             return self._client.get(f"{self._address}/{key}", self._decoded)
@@ -86,7 +87,7 @@ class StoredArray:
                 data = codec.decode(data)
             stored = ensure_contiguous_ndarray(data).view(self._type)
             stored = stored.reshape(self.chunks, order=self._order)
-        except Exception:  # each codec has its own kind of error
+        except Exception:  # Each codec has its own kind of error.
             raise Garbled("a damaged chunk") from None
         values: Array = stored.astype(float) * self._scale + self._offset
         for fill in self._fills:
@@ -95,7 +96,7 @@ class StoredArray:
 
 
 def _codecs(descriptions: list[dict[str, Any] | None]) -> list[Any]:
-    """In the order in which they were applied."""
+    """The codecs, in the order in which they were applied."""
     codecs = [numcodecs.get_codec(description) for description in descriptions if description]
     if any(codec.codec_id == "pickle" for codec in codecs):
         raise ValueError("the codec pickle could run any code")

@@ -11,7 +11,7 @@ from windrel.sources.power import hourly
 from windrel.sources.products import Span, effort
 
 
-def fill(job: Download, cells: Sequence[Cell], neighbours: Sequence[Wanted]) -> None:
+def fill(job: Download, cells: Sequence[Cell], study_cells: Sequence[Wanted]) -> None:
     holes = [hole for cell in cells for hole in job.cache.missing(cell, job.span)]
     job.announce(cells, effort("power", holes))
     refusals = []
@@ -25,7 +25,8 @@ def fill(job: Download, cells: Sequence[Cell], neighbours: Sequence[Wanted]) -> 
                     job.cache.add(cell, hole, *hourly.fetch(job.client, cell, hole))
         except BadData as error:
             job.refused[cell] = f"POWER's data were refused: {error}."
-        except InputError as error:  # about this year alone; the others are still worth having
+        except InputError as error:
+            # The fault is in this year alone, and the others are still worth having.
             refusals.append(error)
 
     tasks = [(cell, year) for year in job.span.by_years() for cell in cells]

@@ -23,7 +23,7 @@ def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
         "start": f"{span.start:%Y%m%d}",
         "end": f"{span.end:%Y%m%d}",
         "format": "json",
-        "time-standard": "utc",  # the default is local solar time
+        "time-standard": "utc",  # POWER's default is local solar time.
     }
     try:
         piece = client.get(address, partial(_parse, cell=cell, span=span), paced=True, params=query)
@@ -36,7 +36,7 @@ def fetch(client: Client, cell: Cell, span: Span) -> checks.Piece:
         raise checks.Unpublished(
             f"Part of POWER's data for {span} comes from GEOS-IT, a provisional stand-in for "
             "MERRA-2 in the latest months. End `period` earlier, or set `allow_geos_it: true`.",
-            span.end.replace(day=1) - DAY,  # the reply does not say where GEOS-IT begins
+            span.end.replace(day=1) - DAY,  # The reply does not say where GEOS-IT begins.
         )
     return checks.Piece(piece.columns, piece.facts | {"route": "POWER", "address": address})
 

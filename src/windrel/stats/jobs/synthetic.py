@@ -7,9 +7,9 @@ from windrel.core.errors import collected_warnings
 from windrel.core.names import HOURS_PER_YEAR
 from windrel.core.states import StateSpace
 from windrel.models.restoring import generator_for
-from windrel.models.semi_markov.model import fit_chain
 from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.years import calendar_from, new_year
+from windrel.models.semi_markov_model import fit_chain
 from windrel.stats.waiting import LOOK_AHEAD_H
 
 _MARGINS = StateSpace(cut_in=0, cut_out=1, edges=[0, 0.3, 0.45, 0.6, 0.8, 1, 1.25, 1.5, 2, 2.5])

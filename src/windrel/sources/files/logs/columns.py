@@ -14,22 +14,26 @@ from windrel.sources.files.table import Table, filled, numbers, words
 _START = re.compile(r"(?<!re)start|begin|\b(from|von|debut|inicio)\b")
 _MAY_BE_START = re.compile(r"\b(on|detected|raised|occurred)\b")
 _END = re.compile(r"\b(end|stop|finish|reset|clear|resolved|closed)|\b(to|until|off|bis|fin)\b")
-_RESTART = re.compile(r"restart|\bre start|resum|restor|\bback\b")  # beside it, a stop is the start
+# Beside a column of restarts, a column of stops is the entry's start.
+_RESTART = re.compile(r"restart|\bre start|resum|restor|\bback\b")
 _OF_THE_ROW = re.compile(r"creat|modif|updat|enter|edit|export|record|report|acknowl")
 _TIME_WORDS = {"time", "date", "timestamp", "stamp", "datetime", "utc", "local", "at", "zeit"}
 _TIME_WORDS |= {"alarm", "event", "status", "datum"}
 _DURATION = re.compile(r"duration|dauer|duree|duracion|downtime|^(seconds|minutes|hours)$")
 _TIME_OF_DAY = r"\d\d?:\d\d.{0,16}"
-_SERIAL_DAYS = (20_000, 80_000)  # a spreadsheet's, from 1954 to 2119
+_SERIAL_DAYS = (20_000, 80_000)  # A spreadsheet's serial days from 1954 to 2119.
 
 
 class TimeColumns(NamedTuple):
-    """A start or an end is one column, or that of a date and that of a time of day."""
+    """The columns of a log's times.
+
+    A start or an end is one column, or a date and a time of day.
+    """
 
     start: list[int]
     end: list[int]
     duration: int | None
-    spare: list[int]  # further columns of dates
+    spare: list[int]  # Any further columns of dates.
 
     @property
     def has_ends(self) -> bool:
@@ -52,7 +56,8 @@ def time_columns(table: Table, log: StatusLog) -> TimeColumns:
     start = start or _start(table, headings, [at for at in dates if at not in end], clocks)
     if not end and not log.duration:
         end = _end(table, headings, start, dates, clocks)
-    if len(end) == 1 and end[0] in clocks:  # on the start's day
+    # An end that is only a time of day lies on the start's day.
+    if len(end) == 1 and end[0] in clocks:
         end = [start[0], end[0]]
     found = TimeColumns(start, end, duration, [at for at in dates if at not in start + end])
     spare = [table.names[at] for at in found.spare if at != duration]
@@ -66,7 +71,7 @@ def time_columns(table: Table, log: StatusLog) -> TimeColumns:
 
 
 def in_the_other_order(table: Table, found: TimeColumns) -> TimeColumns:
-    """For a log whose ends lie before its starts, as its headings were first understood."""
+    """Another reading of the time columns, for a log whose ends would lie before its starts."""
     if found.spare or len(found.start) != len(found.end):
         raise InputError(
             f"Most times in {table.names[found.end[0]]!r} lie before those in "
@@ -96,7 +101,7 @@ def _start(table: Table, headings: list[str], dates: list[int], clocks: list[int
 def _end(
     table: Table, headings: list[str], start: list[int], dates: list[int], clocks: list[int]
 ) -> list[int]:
-    """The first rows may have no end yet, and then the heading alone tells."""
+    """The columns of the end. If the first rows have no end yet, the heading alone tells."""
     named = [at for at, name in enumerate(headings) if at not in start and _is_end(name)]
     named.sort(key=lambda at: not _RESTART.search(headings[at]))
     free_clocks = [at for at in clocks if at not in start]
@@ -111,7 +116,7 @@ def _end(
 
 
 def _with_clock(table: Table, date: int, clocks: list[int]) -> list[int]:
-    """A column of bare dates takes the nearest time of day, and one to its right first."""
+    """A column of dates, with the nearest column of times of day if it has none itself."""
     if not clocks or times.has_time_of_day(filled(table.head[date])):
         return [date]
     alike = [at for at in clocks if _bare(table.names[at]) == _bare(table.names[date])]

@@ -64,7 +64,7 @@ def no_entries() -> pd.DataFrame:
     return pd.DataFrame({"start": times, "end": times, "name": names, "cause": no_causes(0)})
 
 
-@lru_cache(1)  # the turbines of a farm share their log
+@lru_cache(1)  # The turbines of a farm share their log, so it is read once.
 def _read_once(
     log: StatusLog, causes: str, options: str, clock: DataClock, _changed: tuple[int, ...]
 ) -> tuple[pd.DataFrame | None, list[str]]:
@@ -102,7 +102,10 @@ def _warn_of_unreadable(rows: pd.DataFrame) -> None:
 
 
 def _with_ends_of_changes(rows: pd.DataFrame) -> pd.DataFrame:
-    """In a log of changes each row ends where the next starts. Some must say that it runs again."""
+    """End each row of a log of changes where the next starts.
+
+    Some rows must say that the turbine runs again.
+    """
     changes = rows[rows.holds_until_next].sort_values("start", kind="stable")
     if changes.empty:
         return rows

@@ -38,17 +38,18 @@ FORMATS = (
             ("Main Status", "3", "storm"),
             ("Main Status", "8", "outage"),  # maintenance
             ("Main Status", "17", "outage"),  # a test of the safety system
-            ("T", "5", "no_data"),  # the link
+            ("T", "5", "no_data"),  # The link is down.
             ("T", "3", "failure"),
             ("T", "6", "failure"),
-            ("T", "1", "producing"),  # standby, as to untwist the cables: the power tells
+            # This is standby, as to untwist the cables. The power tells if the turbine stood.
+            ("T", "1", "producing"),
         ),
     ),
     LogFormat(
         "Vestas, as EDP exports it",
         ("Remark", "TimeDetected", "TimeReset", "UnitTitle"),
         (
-            ("TimeReset", "", "producing"),  # only an alarm that stops the turbine is reset
+            ("TimeReset", "", "producing"),  # Only an alarm that stops the turbine is reset.
             ("Remark", "Pause*", "outage"),
             ("Remark", "*twist*", "outage"),
             ("Remark", "*outyawing*", "outage"),

@@ -15,7 +15,7 @@ from windrel.sources.files.logs.source import StatusLog
 from windrel.sources.files.stamps import DAY, Stamps, date_order
 from windrel.sources.files.table import Table, filled, numbers, texts, words
 
-# Before 1980 or after 2200, in seconds. As an end, such a date stands for none.
+# These are 1980 and 2200, in seconds. An end outside them stands for no end.
 _PLAUSIBLE = (3.2e8, 7.3e9)
 _SECONDS_IN = {
     "ms|milliseconds?": 1e-3,
@@ -27,7 +27,7 @@ _SECONDS_IN = {
 
 
 class DataClock(NamedTuple):
-    """Of the turbine's own data.
+    """The span and the clock of the turbine's own data, by which its log is read.
 
     Attributes:
         zone: The site's `timezone`.
@@ -45,7 +45,7 @@ class DataClock(NamedTuple):
 def periods(
     table: Table, cells: list[pd.Series], found: TimeColumns, log: StatusLog, clock: DataClock
 ) -> pd.DataFrame:
-    """`start` and `end`, which are NaT where there is none, and `unreadable`, which quotes it."""
+    """Each row's `start` and `end`, or NaT. `unreadable` quotes a time that could not be read."""
     starts = _stamps(table, cells, found.start)
     ends = _stamps(table, cells, found.end) if found.end else None
     order = _date_order([starts] if ends is None else [starts, ends], clock)
@@ -56,7 +56,8 @@ def periods(
     unreadable = _unreadable(cells[found.start[0]], start_s)
     if ends is not None:
         end_s = ends.resolved(order)
-        if found.end[0] == found.start[0]:  # a time of day alone, which may be the next day's
+        # The end is a time of day alone, which may be the next day's.
+        if found.end[0] == found.start[0]:
             end_s = end_s + DAY * (end_s < start_s)
         unreadable = unreadable.fillna(_unreadable(cells[found.end[-1]], end_s))
         end_offset = _offsets(ends) if log.timezone else _offsets(ends).fillna(start_offset)
@@ -73,7 +74,8 @@ def periods(
 
 def _stamps(table: Table, cells: list[pd.Series], columns: list[int]) -> Stamps:
     roles = dict(zip(("date", "hour"), (cells[at] for at in columns), strict=False))
-    rows = filled(roles["date"]).index  # the form of a column is told from its first cells
+    # The form of a column is told from its first cells, so blank ones are left out.
+    rows = filled(roles["date"]).index
     seconds = np.full(len(roles["date"]), np.nan)
     if rows.empty:
         return Stamps(seconds)
@@ -97,7 +99,7 @@ def _offsets(stamps: Stamps) -> pd.Series:
 
 
 def _date_order(stamps: list[Stamps], clock: DataClock) -> str:
-    """Where the log's dates leave it open, the order that puts more of them within the data."""
+    """The order of day and month. If the log leaves it open, the one that suits the data wins."""
     first, last = (pd.Timestamp(time).timestamp() for time in (clock.first, clock.last))
 
     def merit(order: str) -> tuple[int, int, bool]:
@@ -136,7 +138,7 @@ def _on_clock(seconds: Array, offset: pd.Series, zone: str | None, clock: DataCl
 
 
 def _durations(table: Table, column: pd.Series, found: TimeColumns, log: StatusLog) -> pd.Series:
-    """Numbers in the unit of the heading, or text such as 90:19:20 and "2 days 01:30:00"."""
+    """The durations, from numbers in the heading's unit or from text such as 90:19:20."""
     assert found.duration is not None
     seconds = numbers(column)
     if np.isfinite(seconds).sum() <= len(filled(column)) / 2:

@@ -58,7 +58,10 @@ def rows_of_log(
 def _logs_in(
     file: Path, log: StatusLog, options: ReadOptions
 ) -> Iterator[tuple[str, Table, TimeColumns]]:
-    """An archive or a workbook may hold the turbines' data too, which are passed over."""
+    """The tables of a file that are logs.
+
+    An archive or a workbook may hold the turbines' data too.
+    """
     if _is_heading_alone(file):
         return
     found = members(file, options.model_copy(update={"sheet": None}))
@@ -127,13 +130,14 @@ def _rows(
     rows["holds_until_next"] = not found.has_ends
     if found.has_ends:
         rows["end"] = _with_instants(rows)
-    elif np.sign(rows.start.diff().dt.total_seconds()).sum() < 0:  # the latest change comes first
+    elif np.sign(rows.start.diff().dt.total_seconds()).sum() < 0:
+        # The log has its latest change first.
         rows = rows[::-1]
     return rows[pd.Series(rows_where(table, where))[rows.index]] if where else rows
 
 
 def _with_instants(rows: pd.DataFrame) -> pd.Series:
-    """The ends. A stop without one goes on, unless that is how this log writes its alarms."""
+    """The rows' ends. A stop without one goes on, unless this log writes its alarms so."""
     is_lasting = rows.cause.isin([*STOPS, "derated", "held_back"])
     is_open = rows.end.isna() & is_lasting
     if is_open.sum() > max(1, is_lasting.sum() / 2):

@@ -12,12 +12,14 @@ from windrel.sources.files.logs.source import StatusLog
 from windrel.sources.files.table import BLANKS, Table, words
 
 EVERY_TURBINE = ""
-ANOTHER_TURBINE = "\0"  # one that the study does not have
+ANOTHER_TURBINE = "\0"  # This stands for a turbine that the study does not have.
 _OF_TURBINES = re.compile(r"turb|station|wtg|\bwec\b|\bwea\b|\bwt\b|anlage")
 _OF_TURBINES_OR_PARTS = re.compile(r"\bunit|asset|device|machine")
 _OF_GRADES = re.compile(r"sever|priorit|level|\bclass|grade|rank|count|quantit|\bphase|blade")
 _FOR_ALL = (BLANKS - {"m", "mm"}) | {"all", "farm", "site", "park", "plant", "all turbines"}
-_MOST = 0.9  # of a column's values; under any other heading, fewer could be codes by chance
+# Under an unknown heading, this share of the values must be turbines. Fewer could be codes that
+# match by chance.
+_MOST = 0.9
 
 
 def turbine_column(
@@ -48,7 +50,10 @@ def turbine_column(
 
 
 def _differ_only_in_numbers(values: list[str]) -> bool:
-    """WTG01 and WTG02 are turbines, where Gearbox and Pitch 1 are their parts."""
+    """Whether the values are alike but for numbers, as WTG01 and WTG02 are.
+
+    Gearbox and Pitch 1 are parts of a turbine instead.
+    """
     stems = {re.sub(r"\d+", "#", value) for value in values}
     return len(stems) == 1 and "#" in stems.pop()
 
@@ -59,7 +64,8 @@ def turbines_by_column(heading: str, column: pd.Series, log: StatusLog) -> pd.Se
     found = {value: _named(value, log, loosely=False) for value in values}
     if not any(found.values()):
         found = {value: _named(value, log, loosely=True) for value in values}
-    if len(values) == 1 and not log.farm:  # the power will show whether it is this turbine
+    # The power will show whether the log's one turbine is this one.
+    if len(values) == 1 and not log.farm:
         found = {values[0]: log.own_names[0]}
     if values and not any(found.values()):
         raise InputError(
@@ -73,7 +79,7 @@ def turbines_by_column(heading: str, column: pd.Series, log: StatusLog) -> pd.Se
 
 
 def turbine_of_table(table: Table, file_names: Sequence[str], log: StatusLog) -> str | None:
-    """As a line above the table says, such as "Turbine: 3", or else as the file's name does."""
+    """The turbine named above the table, as in "Turbine: 3", or else in the file's name."""
     above = re.search(r"(?im)^\W*turbine: *([^,;\n]+)", "\n".join(table.preamble))
     if above and (name := _named(above[1], log, loosely=False)):
         return name
@@ -95,7 +101,7 @@ def _candidates(log: StatusLog) -> dict[str, str]:
 
 
 def _named(value: str, log: StatusLog, loosely: bool) -> str | None:
-    """T1 is T01, and `loosely` WTG01 too, unless that fits several turbines."""
+    """The study's name for this turbine. T1 is T01, and `loosely` also WTG01 if only one fits."""
     for key_of in (_number,) if loosely else (status_key, _unpadded):
         found = _names_by_key(log, key_of).get(key_of(value), set())
         if key_of(value) and len(found) == 1:

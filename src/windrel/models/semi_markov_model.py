@@ -19,7 +19,7 @@ from windrel.core.errors import InputError, NoModelError, warn, whole_number
 from windrel.core.false_readings import speeds_to_fit
 from windrel.core.names import DURATION_CAP, MIN_COUNT, MODELS, Sojourn
 from windrel.core.sojourns import Sojourns
-from windrel.core.states import GAP, StateSpace, working_mask
+from windrel.core.states import StateSpace, working_mask
 from windrel.models import saving
 from windrel.models.labels import check_moves, labelled, trajectories_in
 from windrel.models.semi_markov.estimation import scored_steps
@@ -28,7 +28,7 @@ from windrel.models.semi_markov.options import Options
 from windrel.models.semi_markov.process import Process
 from windrel.models.semi_markov.questions import Questions
 from windrel.models.stepping import has_calendar, on_one_step
-from windrel.models.support import communicating_set, estimable_states
+from windrel.models.support import communicating_set, estimable_states, only_estimated
 
 _FORMAT = "windrel semi-Markov model"
 _FACTS = ("log_likelihood", "fallback_share", "n_parameters", "n_observations", "labels")
@@ -154,7 +154,7 @@ class SemiMarkovModel(Questions):
         checked = Options(memory, **options).checked(model)
         states = labelled(trajectories_in(labels, "labels"), working)
         chain = on_one_step(states.trajectories, states.working, step)
-        seen = chain.time > 0
+        seen = chain.occupancy > 0
         check_moves(chain.counts, seen, states)
         if model == "seasonal" and not has_calendar(states.trajectories):
             raise InputError("The seasonal model needs one Series on a DatetimeIndex.")
@@ -208,9 +208,13 @@ class SemiMarkovModel(Questions):
             `observed`, `simulated` and `exact` chance, and the `rmse`. If a state absorbs, no
             trajectory is like the record, so `simulated` and `rmse` are null.
         """
-        from windrel.models.validation.given import validation_table
+        # Imported here, since it loads the compiler.
+        from windrel.models.validation.given import in_states, validation_table
 
-        return validation_table(self, speed, horizon, trajectories, seed, memory)
+        if memory is None:
+            memory = self._given_memory if self.memory is None else self.memory
+        record = in_states(speed, self._process, self.space, self.labels)
+        return validation_table(self._process, record, horizon, trajectories, seed, memory)
 
     def save(self, path: str | Path) -> None:
         """Write the model as versioned JSON."""
@@ -253,7 +257,7 @@ def _fitted(
     kind = _kind(model)
     chain = StateSequence(only_estimated(chain.states, estimated), chain.times, chain.working)
     fit = kind.fit(chain, model, options)
-    process = kind(fit.law, chain.working, estimated, chain.step_h, int(chain.time.argmax()))
+    process = kind(fit.law, chain.working, estimated, chain.step_h, int(chain.occupancy.argmax()))
     observations = len(scored_steps(Sojourns.of(chain.states))[0])
     fitted = SemiMarkovModel(
         process, space, fit.log_likelihood, fit.fallback_share, fit.n_parameters, observations
@@ -273,24 +277,19 @@ def _coming_back(chain: StateSequence) -> Array:
     connected = communicating_set(chain.counts)
     if not connected[chain.working].any() or not connected[~chain.working].any():
         raise NoModelError("The seasonal model needs a system that is repaired. Use `first_order`.")
-    if (chain.time[~connected] > 0).any():
+    if (chain.occupancy[~connected] > 0).any():
         warn("The seasonal model leaves out the states that are not both entered and left.")
     return connected
 
 
 def _kind(model: str) -> type[Process]:
     module, name = _KINDS[model]
-    return cast(type[Process], getattr(import_module(f"{__package__}.{module}"), name))
+    return cast(type[Process], getattr(import_module(f"windrel.models.semi_markov.{module}"), name))
 
 
 def process_of(model: SemiMarkovModel) -> Process:
     """The machinery of a model, for windrel's own analyses."""
     return model._process
-
-
-def only_estimated(states: Array, estimated: Array) -> Array:
-    """Turn the states that have no estimate into gaps."""
-    return np.where(np.append(estimated, False)[states], states, np.int8(GAP))
 
 
 def _fields(instance: Any) -> dict[str, Any]:
