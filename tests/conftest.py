@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -48,11 +49,17 @@ def copy(nasa, tmp_path_factory, monkeypatch):
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
     """See support/guard/one_process.py."""
-    marks = {mark.name for mark in item.iter_markers()}
-    has_own_processes = marks & {"slow", "manual", "separate_jobs"}
+    marks = [mark for mark in item.iter_markers() if not mark.kwargs.get("one_process")]
+    has_own_processes = {mark.name for mark in marks} & {"slow", "manual", "separate_jobs"}
     os.environ["TESTS_RUN_JOBS_IN_ONE_PROCESS"] = "" if has_own_processes else "1"
 
 
 def pytest_collection_modifyitems(items):
     """The long tests go first, so that the short ones can even out the workers at the end."""
     items.sort(key=lambda item: item.path.parent.name != "workflow")
+
+
+def pytest_collection_finish():
+    """All that the tests have imported stays, so the garbage collector need not search it."""
+    gc.freeze()
+    gc.set_threshold(100_000)

@@ -62,6 +62,7 @@ def ladder(up, down):
 
 
 @pytest.mark.parametrize("paper", ["second_order", "indexed"])
+@pytest.mark.slow(one_process=True)
 def test_claims_on_memory_hold_in_markov_chains_only_by_the_odd_chance(paper):
     table = table_of(paper, {str(seed): walk(lambda *_: 0.5, 30_000, seed) for seed in range(10)})
     assert list(table.claim.unique()) == list(CLAIMS[paper]) and table.holds.notna().all()

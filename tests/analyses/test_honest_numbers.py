@@ -188,6 +188,7 @@ def test_classes_closed_above_and_every_previous_duration():
         )
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_daily_record_with_a_job_shorter_than_a_day_gets_its_report(tmp_path):
     settings = {"planning": {"durations_h": [12, 48]}, "semi_markov": {"models": ["markov"]}}
     analysed(

@@ -10,6 +10,7 @@ from support.running import by_workflow, windrel
 from windrel import read_series
 from windrel.report.headlines import headlines
 
+pytestmark = pytest.mark.slow(one_process=True)
 JOB = {"duration_h": 24, "max_wind": 10}
 SITES = ["turbine", "hourly", "long term", "modelled"]
 

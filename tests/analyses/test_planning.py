@@ -226,6 +226,7 @@ def test_the_chain_gives_half_of_the_turbines_chances():
 
 
 @pytest.mark.parametrize(("days", "share"), [(60, 0.5), (800, 0)])
+@pytest.mark.slow(one_process=True)
 def test_the_outlook_leans_on_the_chain_until_the_record_can_tell(tmp_path, capsys, days, share):
     speed = record("merra2-ne")[: 24 * days]
     stored = by_workflow(tmp_path, speed, analyses=["skill", "planning"])["outlook"]

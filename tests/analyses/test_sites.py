@@ -151,6 +151,7 @@ def test_the_kind_of_a_site_with_a_reference_is_used(tmp_path):
     assert results["account"].error_factor.is_unique and headlines(results).stops.is_unique
 
 
+@pytest.mark.slow(one_process=True)
 def test_synthetic_wind_keeps_the_stops_of_a_turbine_with_restart_speeds(tmp_path):
     rule = {"cut_in": 3, "restart_above": 3.5, "cut_out": 25, "restart_below": 22}
     speed = record("turbine")["2015"]

@@ -106,6 +106,7 @@ def with_references(tmp_path_factory):
     return analysed(folder, sites=sites, analyses=["stops"], turbine={"cut_in": 3.5}), poor
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_poor_reference_never_spoils_the_stops(with_references):
     results, poor = with_references
     best = results["stops"].merge(results["stop_bases"].query("best"))

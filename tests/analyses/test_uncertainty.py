@@ -13,6 +13,7 @@ from windrel.stats.resampling import blocks, resamples
 from windrel.stats.status import LOW_WIND, PRODUCING
 
 
+@pytest.mark.slow(one_process=True)
 def test_intervals_cover_a_seasonal_long_memory_wind():
     """The full version, with tighter bounds, is in the benchmarks."""
     covered = coverage(years=5, series=80, replicates=80, method="holding")

@@ -159,6 +159,7 @@ def test_a_column_of_power_is_pointed_out_until_it_is_used(tmp_path):
         assert ("(--power 'Active Power (kW)')" in said) == (not site)
 
 
+@pytest.mark.slow(one_process=True)
 def test_the_papers_are_named_like_a_study(tmp_path):
     command = [*WINDREL, "run", "papers_offline", "--", "--dry-run"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)

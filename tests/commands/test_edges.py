@@ -64,6 +64,7 @@ def test_a_graph_can_be_piped_and_a_dry_run_leaves_only_settings(folder):
     assert left == set(folder.glob("new/study/work/settings/**/*.json"))
 
 
+@pytest.mark.slow(one_process=True)
 def test_snakemakes_configuration_applies_together_with_windrels(folder):
     (folder / "results").rename(folder / "kept")
     (folder / "other.yaml").write_text("results: kept")
@@ -74,6 +75,7 @@ def test_snakemakes_configuration_applies_together_with_windrels(folder):
     assert "Keep one" in said
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_folder_that_snakemake_reads_as_a_number_is_refused(folder):
     assert "Quote it" in snakemake(folder, "-n", studies="study.yaml", results="2026_01", status=2)
     assert "2026_01/study" in snakemake(folder, "-n", studies="study.yaml", results="./2026_01")

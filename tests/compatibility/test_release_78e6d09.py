@@ -57,6 +57,7 @@ def test_the_commands_work_before_a_rerun(copy):
     assert "Wrote 8,7" in windrel(copy, "simulate", "stored", "--out", "a.csv").stdout
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_rerun_keeps_the_papers_numbers_and_clears_the_old_bookkeeping(copy):
     quick_snakemake(copy, "--config", "studies=stored.yaml")
     results = copy / "results" / "stored"

@@ -37,6 +37,7 @@ def test_the_commands_work_before_a_rerun(copy):
     assert "Wrote 52,560" in windrel(copy, *words).stdout
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_rerun_keeps_the_numbers_and_leaves_only_its_own_work(copy):
     quick_snakemake(copy, "--config", "studies=farm.yaml")
     results = copy / "results" / "farm"

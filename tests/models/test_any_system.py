@@ -251,6 +251,7 @@ def test_the_samples_load_by_name():
         windrel.load_sample("../mast")
 
 
+@pytest.mark.slow(one_process=True)
 def test_the_working_hours_follow_the_zone_that_is_given():
     """The wind is light from 06:00 to 16:00 UTC alone."""
     speed = 1 + wind(6 * 24 * 40, step="10min") / 5

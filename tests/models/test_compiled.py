@@ -3,6 +3,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from support.data import ROOT
 
 PROGRAM = """
@@ -13,6 +15,7 @@ print(model.simulate(4, state=0)[0], sum(_draw_paths.__wrapped__.stats.cache_hit
 """
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_read_only_install_caches_elsewhere_or_does_without(tmp_path):
     package = tmp_path / "windrel"
     shutil.copytree(ROOT / "src/windrel", package, ignore=shutil.ignore_patterns("__pycache__"))
@@ -29,6 +32,7 @@ def test_a_read_only_install_caches_elsewhere_or_does_without(tmp_path):
     assert run(package / "__pycache__") == "[0 1 0 1] 0"
 
 
+@pytest.mark.slow(one_process=True)
 def test_an_edited_helper_another_processor_and_a_full_disk(tmp_path):
     shutil.copytree(
         ROOT / "src/windrel", tmp_path / "windrel", ignore=shutil.ignore_patterns("__pycache__")

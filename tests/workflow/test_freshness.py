@@ -238,7 +238,11 @@ EVENTS = [
 ]
 
 
-@pytest.mark.parametrize("forgetful", [False, True], ids=["with records", "with none"])
+@pytest.mark.parametrize(
+    "forgetful",
+    [False, pytest.param(True, marks=pytest.mark.slow(one_process=True))],
+    ids=["with records", "with none"],
+)
 def test_each_event_alone(tmp_path, forgetful):
     history = Quick(tmp_path)
     for event in EVENTS:

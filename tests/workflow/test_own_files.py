@@ -19,6 +19,7 @@ from windrel import InputError, open_results
 from windrel.cli.watching import Watch
 
 
+@pytest.mark.slow(one_process=True)
 def test_copies_and_own_files_outlive_a_run_that_clears_the_originals(tmp_path):
     write_wind(tmp_path / "a.csv", wind(600))
     models = {"models": ["markov"], "trajectories": 3, "horizon": 2}

@@ -115,6 +115,7 @@ def test_the_cheaper_refit_of_many_states_gives_intervals_like_the_full_one(monk
         np.testing.assert_allclose(cheap[name], full[name], atol=0.25 * np.ptp(full[name]))
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_crowded_top_state_comes_first_under_both_commands(tmp_path):
     (1.5 * wind(2_000)).rename("speed").rename_axis("time").to_csv(tmp_path / "a.csv")
     write_study(

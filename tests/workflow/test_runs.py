@@ -115,6 +115,7 @@ def test_a_setting_reruns_only_what_depends_on_it_and_is_named(done, change, exp
     assert said.count("Changed since") == 1 and f"the last run of study: {named}" in said
 
 
+@pytest.mark.slow(one_process=True)
 def test_changed_library_code_reruns_the_work(done, tmp_path, monkeypatch):
     shutil.copytree(
         ROOT / "src" / "windrel", tmp_path / "windrel", ignore=shutil.ignore_patterns("__pycache__")
@@ -189,6 +190,7 @@ def test_bad_sites_are_listed_and_the_others_finish(tmp_path):
     assert len(table(results, "sites")) == 9
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_data_file_needs_no_study_and_outdated_results_go(tmp_path):
     speed = wind(500)
     path = write_wind(tmp_path / "my mast {1}.csv", speed)

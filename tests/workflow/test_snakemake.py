@@ -137,6 +137,7 @@ def test_the_series_is_made_when_asked_for_and_then_kept_up_to_date(tmp_path):
     assert own.state.astype(float).equals(cleaned // 1)
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_change_in_a_figures_code_redraws_it_and_no_more(folder, monkeypatch):
     target = "results/study/figures/histograms.png"
     quick_snakemake(folder, target, "--config", "studies=study.yaml")
@@ -149,6 +150,7 @@ def test_a_change_in_a_figures_code_redraws_it_and_no_more(folder, monkeypatch):
     assert planned == {"draw_figures": 1}
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_job_can_be_rerun_by_hand(folder):
     words = ["--until", "clean_site", "--skip-script-cleanup"]
     snakemake(folder, *words, studies="study.yaml")

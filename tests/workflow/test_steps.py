@@ -43,6 +43,7 @@ def test_an_input_that_the_step_does_not_use_is_an_error(tmp_path):
         run(tmp_path, with_status, status=[], site=[])
 
 
+@pytest.mark.slow(one_process=True)
 def test_the_steps_in_memory_give_the_workflows_tables(tmp_path):
     """The other tests rely on that, since they run the steps without Snakemake."""
     farm = ROOT / "tests/compatibility/release-7c816c4"

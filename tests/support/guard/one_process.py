@@ -1,8 +1,10 @@
 """Make Snakemake run its jobs' scripts itself, since starting a Python takes most of a small job.
 
-The slow tests and the manual's examples run each job in a process of its own, as users do.
+Most slow tests and the manual's examples run each job in a process of its own, as users do.
 """
 
+import atexit
+import gc
 import runpy
 import subprocess
 import sys
@@ -23,6 +25,8 @@ def run_here(script, file, edit=False):
 
 
 def install():
+    gc.set_threshold(100_000)  # as a job does, since imports make many objects and no garbage
+    atexit.register(gc.freeze)
     import snakemake.cli  # noqa: F401
     from snakemake.script import PythonScript
 
