@@ -66,8 +66,8 @@ def ladder(up, down):
 def test_claims_on_memory_hold_in_markov_chains_only_by_the_odd_chance(paper):
     table = table_of(paper, {str(seed): walk(lambda *_: 0.5, 30_000, seed) for seed in range(10)})
     assert list(table.claim.unique()) == list(CLAIMS[paper]) and table.holds.notna().all()
-    # A 95% range errs one time in twenty. The papers' own comparison of models is left out: on the
-    # fitted record, the richer model always lies closer.
+    # A 95% interval errs one time in twenty. The papers' own comparison of models is left out:
+    # on the fitted record, the richer model always lies closer.
     table = table[~table.claim.isin(["second_order_beats_chain", "indexed_beats_all"])]
     assert table.groupby("claim").holds.sum().max() <= 2 and table.holds.mean() <= 0.1
 

@@ -61,7 +61,9 @@ def test_every_table_of_every_analysis(tmp_path):
                 "cut_out": None,
                 "power_curve": {"rated_speed": 12, "rated_power_kw": 2000},
             },
-            "markov": {"horizon_h": 3, "step_h": 1},
+            "markov": {"horizon_h": 3, "step_h": 1, "initial": {"calm": [1, 1]}},
+            "compare": "turbine",
+            "sensitivity": {"cut_in": [3, 6], "memory": [1]},
             "semi_markov": {"models": ["markov"], "trajectories": 3, "horizon": 3},
             "planning": {
                 "limits": [10],

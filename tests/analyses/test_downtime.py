@@ -147,6 +147,7 @@ def test_curtailment_at_night_is_suspected_and_then_known(tmp_path):
     assert shares.low_wind.logged == pytest.approx(shares.low_wind.base, rel=0.02)
 
 
+@pytest.mark.slow(one_process=True)
 def test_la_haute_borne_against_its_books_and_a_plain_count(tmp_path):
     results = study(tmp_path, {"file": str(FARM), "each": "turbine"}, turbine={"cut_in": 3.5})
     years = results["turbine_availability"].set_index("site").years

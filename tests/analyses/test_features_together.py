@@ -16,7 +16,7 @@ import pytest
 from support.data import wind
 from support.running import write_study
 from support.steps import InMemory
-from windrel.models.semi_markov import years
+from windrel.models.semi_markov import logistic, years
 from windrel.report.summary import print_summary
 from windrel.stats.bootstrap import bootstrap
 from windrel.stats.differences import differences
@@ -257,6 +257,7 @@ def check_sums_and_intervals(results):
 def test_features_together(tmp_path, features, monkeypatch):
     monkeypatch.setattr(years, "_MOST_STEPS", 0)  # so that a model draws only eight years
     monkeypatch.setattr(synthetic, "_MOST_STEPS", 0)
+    monkeypatch.setattr(logistic, "_ROUNDS", 2)
     monkeypatch.setattr(bootstrap, "__defaults__", (100, None))
     monkeypatch.setattr(differences, "__defaults__", (20,))
     case = Case(features)

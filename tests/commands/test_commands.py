@@ -166,6 +166,7 @@ def test_the_papers_are_named_like_a_study(tmp_path):
     assert "judge_claims" in done.stdout and "find_windows" not in done.stdout
 
 
+@pytest.mark.slow(one_process=True)
 def test_remarks_on_the_models_stay_out_of_the_terminal(tmp_path):
     write_wind(tmp_path / "a.csv", wind(2_000).clip(0, 14))
     write_study(tmp_path, sites=[{"file": "a.csv"}], analyses=["stops"], figures=False)

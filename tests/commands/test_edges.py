@@ -49,6 +49,7 @@ def folder(finished, tmp_path):
         ),
     ],
 )
+@pytest.mark.slow(one_process=True)
 def test_no_stale_number_whatever_the_flags(folder, words):
     write_study(folder, sites=[SITE], turbine={"cut_in": 6}, **TABLES_ONLY)
     done = windrel(folder, "run", "study.yaml", "--", *words.split())

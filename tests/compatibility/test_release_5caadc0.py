@@ -39,6 +39,7 @@ def test_the_commands_work_before_a_rerun(copy):
     assert "Wrote 8,760" in windrel(copy, *words).stdout
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_rerun_keeps_the_numbers_and_leaves_only_its_own_work(copy):
     quick_snakemake(copy, "--config", "studies=seasons.yaml")
     results = copy / "results" / "seasons"

@@ -8,7 +8,7 @@ import pytest
 
 from support.data import ROOT
 from support.running import quick_snakemake, table, windrel
-from windrel import SemiMarkovModel, open_results
+from windrel import InputError, SemiMarkovModel, open_results
 from windrel.analyses.registry import FIGURES, TABLES
 from windrel.core.study_tables import StudyTables
 from windrel.models.speed.model import SpeedModel
@@ -39,7 +39,10 @@ def test_a_notebook_shows_the_results_of_every_release(folder):
 def test_every_figure_is_drawn_from_the_results_of_every_release(folder):
     results = open_results(folder)
     for kind, analysis in FIGURES.items():
-        if set(analysis.tables) & set(results):
+        if folder.name == "old" and kind in ("windows", "outlook"):
+            with pytest.raises(InputError, match="Run the study again"):
+                results.plot(kind)
+        elif set(analysis.tables) & set(results):
             assert results.plot(kind).get_figwidth() > 0
 
 

@@ -271,6 +271,7 @@ CELL = st.sampled_from(
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
 @given(st.lists(st.lists(CELL, min_size=2, max_size=4), max_size=4))
+@pytest.mark.slow(one_process=True)
 def test_odd_rows_spoil_no_sound_entry(tmp_path, odd_rows):
     sound = [f"{ISO[0]},Forced outage"] * 6
     with suppress(InputError):

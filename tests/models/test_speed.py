@@ -99,6 +99,7 @@ def test_the_outlook_sees_the_speed_within_a_state():
         )
 
 
+@pytest.mark.slow(one_process=True)
 def test_the_command_names_the_best_model_and_gives_the_energy(tmp_path):
     turbine, speed = (
         {"power_curve": {"rated_speed": 12, "rated_power_kw": 1_000}},

@@ -133,6 +133,7 @@ def test_both_papers_at_full_size_through_an_interruption(nasa, tmp_path, monkey
         np.testing.assert_allclose(rows.by_holding, counted[rows.site], rtol=1e-3)
 
 
+@pytest.mark.slow(one_process=True)
 def test_an_outage_is_forgotten_by_later_jobs_and_between_months(nasa, tmp_path, monkeypatch):
     monkeypatch.setenv(run_notes.FOLDER, str(tmp_path))
     monkeypatch.setattr(from_giovanni, "_OUTAGE_PAUSES", 0)

@@ -63,6 +63,7 @@ def put_in_netrc(password, folder, monkeypatch):
     monkeypatch.setenv("NETRC", str(netrc))
 
 
+@pytest.mark.slow(one_process=True)
 def test_an_expired_token_gives_way_to_the_password(folder, nasa, count_logins, monkeypatch):
     put_in_netrc(PASSWORD, folder, monkeypatch)
     monkeypatch.setenv("EARTHDATA_TOKEN", "expired-0815")
@@ -90,6 +91,7 @@ def test_a_wrong_password_is_tried_once(folder, nasa, count_logins, monkeypatch)
     ],
     ids=["500", "403"],
 )
+@pytest.mark.slow(one_process=True)
 def test_a_refused_token_is_no_outage(folder, nasa, replies, reason):
     nasa.always = replies
     done = windrel(folder, "run", "study.yaml", "--cache", "cache", "--cores", "1", status=2)
@@ -98,6 +100,7 @@ def test_a_refused_token_is_no_outage(folder, nasa, replies, reason):
     assert_no_secret(folder, done.stderr, TOKEN)
 
 
+@pytest.mark.slow(one_process=True)
 def test_an_outage_is_waited_out_once_and_the_fallback_says_its_whole_cost(folder, nasa):
     nasa.always["giovanni"] = OUTAGE
     output = snakemake(folder, "download", "--cores", "1", studies="study.yaml")

@@ -243,6 +243,7 @@ EVENTS = [
     [False, pytest.param(True, marks=pytest.mark.slow(one_process=True))],
     ids=["with records", "with none"],
 )
+@pytest.mark.slow(one_process=True)
 def test_each_event_alone(tmp_path, forgetful):
     history = Quick(tmp_path)
     for event in EVENTS:

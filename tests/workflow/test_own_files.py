@@ -143,6 +143,7 @@ def test_a_command_replaces_its_own_file_and_no_other(tmp_path):
     windrel(copy, "simulate", "stored", "--out", "new.csv", status=2)
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_refused_run_leaves_the_numbers_of_the_first_alone(tmp_path, monkeypatch):
     """The second starts after the first has planned, and before its Snakemake has."""
     write_wind(tmp_path / "a.csv", wind(600))

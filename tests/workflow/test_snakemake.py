@@ -33,6 +33,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_table_a_figure_or_the_page_is_a_target(folder):
     def ask_for(path):
         ran = quick_snakemake(folder, f"results/study/{path}", "--config", "studies=study.yaml")

@@ -10,7 +10,7 @@ from windrel.core.errors import InputError, listing
 from windrel.core.marks import is_windrel_table
 from windrel.core.messages import validated
 from windrel.core.study_tables import StudyTables
-from windrel.pipeline.earlier_releases import add_missing_tables
+from windrel.pipeline.earlier_releases import add_missing_tables, check_drawable
 from windrel.study.settings import Study, StudyPlot
 from windrel.study.yaml_text import parse_yaml
 
@@ -85,6 +85,7 @@ class Results(Mapping[str, pd.DataFrame]):
             study.check_choice(plot)
         except ValueError as error:
             raise InputError(f"{error}.") from None
+        check_drawable(self._tables, plot.kind)
         look = study.look()
         with house_style(look.style):
             request = Request(

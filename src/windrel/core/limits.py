@@ -4,6 +4,7 @@ FILE_BYTES = 2_000_000_000  # on disk, and again after unpacking
 ROWS = 30_000_000
 COLUMNS = 5_000
 GRID_STEPS = 30_000_000  # time span over time step
+STEPS_PER_ROW = 200  # in a span of over a million steps
 SPAN_YEARS = 1_000
 STATES = 64
 HORIZON_STEPS = 1_000

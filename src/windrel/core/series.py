@@ -155,14 +155,15 @@ def stray_stamps(seconds: Array) -> Array:
 def _check_span(stamps: Array, step: int) -> None:
     span = int(stamps[-1] - stamps[0])
     steps = span // step
-    mostly_empty = steps > 1_000_000 and steps > 200 * len(stamps)
+    mostly_empty = steps > 1_000_000 and steps > limits.STEPS_PER_ROW * len(stamps)
     too_old = span > limits.SPAN_YEARS * HOURS_PER_YEAR * 3600 * SECOND * 1.001
     widest = int(np.diff(stamps).argmax())
     jump = f"The time jumps from {_stamp(stamps[widest])} to {_stamp(stamps[widest + 1])}"
     if steps > limits.GRID_STEPS or mostly_empty or too_old:
         raise InputError(
             f"{len(stamps):,} rows would span {steps:,} time steps, past the limit "
-            f"({limits.GRID_STEPS:,} steps, {limits.SPAN_YEARS:,} years, or 200 steps a row). "
+            f"({limits.GRID_STEPS:,} steps, {limits.SPAN_YEARS:,} years, or "
+            f"{limits.STEPS_PER_ROW} steps a row). "
             f"{jump}: correct any stray stamp, or set `resample` to a coarser step."
         )
     if len(stamps) > 100 and stamps[widest + 1] - stamps[widest] > 0.9 * span:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from windrel.analyses.registry import ANALYSES, TABLES
-from windrel.core.errors import collected_warnings
+from windrel.core.errors import InputError, collected_warnings
 from windrel.core.marks import is_windrel_table
 from windrel.core.storage import slug
 
@@ -35,6 +35,8 @@ _WORK_FILE = re.compile(
     r"|seasonal-training|speed|windows|outlook|outlook-chain)\.json|\.[0-9a-f]{32}\.part"
 )
 _ALWAYS_SPELLED_OUT = ("allow_geos_it", "max_speed", "first_state", "semi_markov")
+# Each of these figures draws a column that the first release's table of the same name lacks.
+_LATER_COLUMNS = {"windows": "best_probability", "outlook": "speed_p50"}
 
 
 def wrote_without_mark(path: Path, folder: Path) -> bool:
@@ -93,6 +95,15 @@ def add_missing_tables(tables: StudyTables) -> None:
 
     if "account" not in tables:
         tables.supply("account", pd.DataFrame(columns=list(TABLES["account"].columns())))
+
+
+def check_drawable(tables: StudyTables, kind: str) -> None:
+    """Raise InputError if the results are too old for this kind of figure."""
+    if kind in _LATER_COLUMNS and kind in tables and _LATER_COLUMNS[kind] not in tables[kind]:
+        raise InputError(
+            f"The figure {kind!r} needs columns that the windrel which made these results did not "
+            "write. Run the study again."
+        )
 
 
 def site_and_record(batch: Path, name: str) -> tuple[Site, pd.Series] | None:

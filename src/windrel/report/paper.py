@@ -43,7 +43,7 @@ def _claims(table: pd.DataFrame, paper: str) -> list[dict[str, Any]]:
             ]
             for row in rows.itertuples()
         ]
-        headings = ["Site", "Value (95% range)", "Verdict"]
+        headings = ["Site", "Value (95% interval)", "Verdict"]
         claims.append(
             {
                 "statement": claim.statement,

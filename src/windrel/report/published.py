@@ -24,7 +24,7 @@ _FROM_THE_GENERATOR = ("indicators", "long_run")
 def published_table(results: StudyTables, paper: str) -> pd.DataFrame:
     """Each `quantity` is a column of a result table, then the keys of its row as key=value."""
     source = "mobility" if paper == CELLS else paper
-    printed = pd.read_csv(_file_of(paper), float_precision="round_trip")
+    printed = pd.read_csv(_file_of(paper))
     sites = results["sites"].set_index("site")
     stand_ins = {real: name for name, real in sites.stand_in_for.dropna().items()}
     if paper == CELLS:

@@ -16,13 +16,13 @@ ANALYSIS = Analysis(
             "claim:text site:text",
             "value lower upper holds:bool verdict:text statement:text section:text kind:text",
             "A conclusion of the study's paper, put to each site's wind. It `holds` if the whole "
-            "95% range of the `value` agrees with it. The `verdict` is holds, fails (none of the "
-            "range agrees) or unclear. All are null if the record cannot measure it. "
+            "95% interval of the `value` agrees with it. The `verdict` is holds, fails (none of "
+            "it agrees) or unclear. All are null if the record cannot measure it. "
             "The `statement` may end with the winning model, or with the pair of sites that was "
             "compared. `section` is where the paper says it. `kind` is finding, or slip for a "
             "sentence that the paper's own definitions rule out. A claim on the sites together "
             "has the site `all sites`.",
         )
     },
-    method="The paper's conclusions were tested on its own states, each with a 95% range.",
+    method="The paper's conclusions were tested on its own states, each with a 95% interval.",
 )

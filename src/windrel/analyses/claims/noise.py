@@ -15,7 +15,10 @@ _TAIL = 0.025
 
 
 class Sums(NamedTuple):
-    """Row 0 is the record's own, and each further row a resample's. A 95% range cuts the `tail`."""
+    """Row 0 is the record's own, and each further row a resample's.
+
+    A 95% interval leaves out the share `tail` on each side.
+    """
 
     rows: Array
     tail: float = _TAIL

@@ -36,7 +36,7 @@ class Rates(NamedTuple):
     tmr: Array  # the long-run value, and those of the resamples
     weibull: Array  # scale and shape
     source: str  # such as "measured" or "MERRA-2"
-    tail: float  # of the resamples, on each side of a 95% range
+    tail: float  # of the resamples, on each side of a 95% interval
 
 
 def rate_claims(speed: pd.Series, source: str, generator: str, seed: int) -> Rates:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 
 class Estimate(NamedTuple):
-    """A value and its 95% range from sampling noise. NaN if the record cannot tell.
+    """A value and its 95% interval from sampling noise. NaN if the record cannot tell.
 
     The `remark` is a sentence on how the value came about.
     """

@@ -25,7 +25,8 @@ ANALYSIS = Analysis(
             "How long the output stays below a `threshold` share of capacity: at every step "
             "(always_below), or on average (mean_below). `yearly_h` is the median of each whole "
             "year's longest, and `ten_year_h` what one year in ten passes; it needs ten years. "
-            "Both have 95% ranges. `store_h` is the deepest running deficit against the threshold, "
+            "Both have 95% confidence intervals. "
+            "`store_h` is the deepest running deficit against the threshold, "
             "in hours of capacity. `basis` is power, curve or mixed. The fleet's site is `all "
             "sites`. With `period.months`, one such season takes the place of a year.",
         ),

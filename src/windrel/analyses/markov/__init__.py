@@ -126,8 +126,8 @@ ANALYSIS = Analysis(
         ),
         "indicators": Drawing(
             "The indicators over time, starting from {start}. Lines are the Markov model, "
-            "and any dots are counted in the record. Any bands are bootstrap ranges, which leave "
-            "out the model's own error.",
+            "and any dots are counted in the record. Any bands are 95% confidence intervals, "
+            "which leave out the model's own error.",
             variants=_telling_starts,
         ),
         "surfaces": Drawing(
@@ -139,7 +139,7 @@ ANALYSIS = Analysis(
         "long_run": Drawing(
             "The model's long-run values beside the record's own, on the record's step. The "
             "model's rates grow as the states get narrower, and are no count of real stops. Any "
-            "bars are 95% intervals, which leave out the model's own error."
+            "bars are 95% confidence intervals, which leave out the model's own error."
         ),
         "long_run_maps": Drawing(
             "The records' own availability, rate of stops (ROCOF) and restlessness (TMR), on "

@@ -152,7 +152,9 @@ def _from_a_law(request: Request) -> tuple[pd.DataFrame, pd.DataFrame, str]:
 
 
 def _has_dots(request: Request, name: str) -> bool:
-    """The record's own curves are counted from single states."""
+    """The record's own curves are counted from single states. The first release had none."""
+    if "observed_curves" not in request.results:
+        return False
     is_counted = name in PROBABILITIES and not request.plot.initial
     return is_counted and len(request.sites) <= _MOST_SITES_WITH_DOTS
 

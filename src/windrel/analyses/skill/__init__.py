@@ -43,7 +43,7 @@ ANALYSIS = Analysis(
     figures={
         "skill": Drawing(
             "Gain over the Markov chain when forecasting the last quarter of the record, "
-            "which the models were not fitted on. Bars are bootstrap ranges."
+            "which the models were not fitted on. Bars are 95% confidence intervals."
         ),
         "calibration": Drawing(
             "How often an event came when it was forecast with a given chance, on held-out "
