@@ -18,8 +18,9 @@ from windrel.sources.files.table import HEAD_ROWS, NoWindError, Table
 DELIMITERS = (",", ";", "\t", "|")
 _SPACES = " "
 _SAMPLE_CHARACTERS = 3_000_000
-# A quoted cell, such as a comment in a log, may hold line breaks.
-_LINE = re.compile(r'((?:[^\n"]++|(?<=[,;\t|])"[^"]{0,1000}"(?=[,;\t|\n])|")*+)(?:\n|\Z)')
+# A quoted cell, such as a comment in a log, may hold line breaks. The pattern always matches at its
+# first try, so it needs no possessive quantifiers, which Debian 12's Python 3.11.2 gets wrong.
+_LINE = re.compile(r'((?:[^\n"]+|(?<=[,;\t|])"[^"]{0,1000}"(?=[,;\t|\n])|")*)(?:\n|\Z)')
 
 
 def split(line: str, delimiter: str) -> Row:
