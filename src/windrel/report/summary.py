@@ -54,7 +54,7 @@ def print_summary(
     is_markov_study = "stops" not in results
     if with_headlines and not (study.paper and is_markov_study):
         print_headlines(study, folder)
-    if is_markov_study or "markov" in study.analyses:
+    if is_markov_study or {"markov", "uncertainty"} & set(study.analyses):
         _print_rates(folder.name, results, _most_rows(study))
     elif among_others and not with_headlines:
         print(f"\n{folder.name}:")
