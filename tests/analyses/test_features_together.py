@@ -98,6 +98,7 @@ class Case:
     months: tuple = (11, 12, 1, 2)
     drops_blank_rows: bool = False
     is_disguised: bool = False
+    draws_figures: bool = False
     is_quick: bool = True  # without the steps that draw random numbers from the site's name
 
     def __contains__(self, feature):
@@ -150,7 +151,7 @@ class Case:
             "analyses": ["markov", "stops", "energy"] + ["uncertainty"] * (not self.is_quick),
             "markov": {"horizon_h": 1, "step_h": 1, "generator": "holding"},
             "semi_markov": {"models": ["markov"]},
-            "plots": [],
+            "plots": None if self.draws_figures else [],
         }
         if "months" in self:
             study["period"]["months"] = list(self.months)
@@ -233,7 +234,10 @@ def check_sums_and_intervals(results):
         values = results["long_run"].set_index(["site", "indicator"]).value
         for row in rows.itertuples():
             expected = values[row.site, row.indicator] - values[row.other, row.indicator]
-            assert row.difference == pytest.approx(expected)
+            if results.step_h[row.site] == results.step_h[row.other]:
+                assert row.difference == pytest.approx(expected)
+            else:  # One site's reference was set aside, and its record is finer.
+                assert results["notes"].message.str.contains("not those of its own tables").any()
     moves = results["matrices"].groupby(["site", "from_state"]).transition.sum(min_count=1)
     assert np.allclose(moves.dropna(), 1)
     for row in results["turbine_availability"].itertuples() if "downtime" in results else ():
@@ -304,3 +308,14 @@ def test_features_together(tmp_path, features, monkeypatch):
             to_hub = (80 / 60) ** (1 / 7) if "hub_height" in case else 1
             mean = tables.of("sites", ["T1"])["mean"].item()
             assert mean == pytest.approx(measured * to_hub, rel=0.04)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "features", covering_combinations(), ids=lambda each: "+".join(sorted(each))
+)
+def test_every_standard_figure_is_drawn(tmp_path, features):
+    """A feature may leave a table empty, as hourly power does with `downtime`."""
+    run = Case(features, is_quick=False, draws_figures=True).run(tmp_path / "whole")
+    run.present()
+    assert len(list(run.folder.glob("figures/*.png"))) == len(run.plan.plots) > 0

@@ -6,7 +6,7 @@ import pytest
 
 from support.data import ROOT, hourly, outside, record, wind, write_wind
 from support.running import analysed
-from windrel import MarkovModel, SemiMarkovModel, read_series
+from windrel import MarkovModel, SemiMarkovModel, open_results, read_series
 from windrel.core.arrays import stretches
 from windrel.core.errors import InputError, collected_warnings
 from windrel.core.false_readings import false_readings
@@ -132,8 +132,17 @@ def test_a_dead_turbine_heads_its_farms_losses(tmp_path):
     assert results["stops"].query("site == 'T2' and basis == 'turbine'").per_year.isna().all()
 
 
+def test_a_loss_that_cannot_be_valued_is_shown_as_unknown(tmp_path):
+    always = ("2020-01-01", "2020-05-01", "Forced outage")
+    results = answered(tmp_path, turbine(always), [always])
+    (_, rows), *_ = openings(results)
+    assert rows["MWh lost"].isna().all()
+    figure = open_results(tmp_path / "results/study").plot("downtime")
+    assert [text.get_text() for text in figure.axes[1].texts] == [" unknown"]
+
+
 def test_hourly_power_gets_a_page(tmp_path):
-    answered(tmp_path, turbine().resample("1h").mean(), figures=True, plots=[])
+    answered(tmp_path, turbine().resample("1h").mean(), figures=True)
     assert "The power was set aside" in (tmp_path / "results/study/report.html").read_text()
 
 

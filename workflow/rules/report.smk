@@ -74,7 +74,7 @@ for study, plan in PLANS.items():
             conda:
                 ENVIRONMENT
             resources:
-                mem_mb=memory(1000, more=lambda size: 8 * size.points),
+                mem_mb=memory(1000, more=lambda size: 6 * size.points),
                 runtime=minutes(seconds_per_site=0),
             script:
                 "../../scripts/draw_figures.py"

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from windrel.analyses.downtime import CAUSES
-from windrel.analyses.downtime.findings import is_yearly, losses
+from windrel.analyses.downtime.findings import is_yearly, losses, with_unknown_loss
 from windrel.plotting.palette import COLOURS
 from windrel.plotting.style import UNKNOWN, Request, grid, legend_below, wrapped
 
@@ -25,6 +25,8 @@ def downtime(request: Request) -> Figure:
     period = "a year" if is_yearly(request.results) else "over the record"
     _draw_stacked(time, shares.loc[worst], "% of the time")
     _draw_stacked(energy, lost.loc[worst], f"MWh lost {period}")
+    for site in worst.intersection(with_unknown_loss(request.results)):
+        energy.text(0, worst.get_loc(site), " unknown", va="center")
     time.set_yticks(range(len(worst)), [wrapped(site, 22) for site in worst])
     time.set_ylim(len(worst) - 0.5, -0.5)
     if len(lost) > len(worst):

@@ -26,11 +26,17 @@ def is_yearly(results: StudyTables) -> bool:
 def losses(results: StudyTables) -> pd.DataFrame:
     """The table `downtime`, with its amounts for the whole record unless they are yearly."""
     table = results["downtime"]
-    if is_yearly(results):
+    if table.empty or is_yearly(results):
         return table
     years = table.site.map(results["turbine_availability"].set_index("site").years)
     amounts = table.columns.intersection(["lost_mwh", "unvalued_h", "reduced_h"])
     return table.assign(**{name: table[name] * years for name in amounts})
+
+
+def with_unknown_loss(results: StudyTables) -> list[str]:
+    """The turbines that had outages, but whose loss to them cannot be valued."""
+    outages = results["downtime"].query("cause == 'outage' and share > 0")
+    return list(outages.site[outages.lost_mwh.isna()])
 
 
 def largest_causes(results: StudyTables) -> pd.DataFrame:

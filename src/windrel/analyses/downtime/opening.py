@@ -5,7 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from windrel.analyses.downtime import CAUSES
-from windrel.analyses.downtime.findings import is_yearly, largest_causes, losses, printable
+from windrel.analyses.downtime.findings import (
+    is_yearly,
+    largest_causes,
+    losses,
+    printable,
+    with_unknown_loss,
+)
 from windrel.core.study_tables import StudyTables
 from windrel.core.wording import years_in_words
 
@@ -42,6 +48,7 @@ def worst_first(results: StudyTables) -> pd.DataFrame:
     shares = 100 * downtime.pivot(index="site", columns="cause", values="share")
     by_cause = downtime.pivot(index="site", columns="cause", values="lost_mwh")
     lost = by_cause.drop(columns=["low_wind", "no_data"]).sum(axis=1, min_count=1)
+    lost = lost.mask(lost.index.isin(with_unknown_loss(results)))
     lost_heading = "MWh lost/year" if is_yearly(results) else "MWh lost"
     columns = {
         "Available": 100 * results["turbine_availability"].set_index("site").time_based,
@@ -55,7 +62,8 @@ def worst_first(results: StudyTables) -> pd.DataFrame:
         )
     columns["Running"] = 100 - shares.sum(axis=1)
     columns |= {label: shares[cause] for cause, label in CAUSES.items() if cause != "derated"}
-    return pd.DataFrame(columns).sort_values([lost_heading, "Outage"], ascending=False)
+    table = pd.DataFrame(columns)
+    return table.sort_values([lost_heading, "Outage"], ascending=False, na_position="first")
 
 
 def _headed(rows: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
