@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 GUARD = Path(__file__).parent / "support" / "guard"
 
@@ -22,6 +23,7 @@ for name in ("GIOVANNI", "CMR", "POWER", "ZARR"):
     os.environ[f"WINDREL_{name}_URL"] = "http://127.0.0.1:9"
 os.environ |= {"WINDREL_BACKOFF": "0.01", "WINDREL_PACE": "0.002"}
 os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+threadpool_limits(1)  # A plugin may have loaded numpy before those were set.
 
 
 @pytest.fixture

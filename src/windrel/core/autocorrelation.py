@@ -3,6 +3,7 @@
 import numpy as np
 
 from windrel.core.arrays import Array, ratio
+from windrel.core.threads import one_thread
 
 LAGS = 100
 
@@ -23,6 +24,7 @@ class Autocorrelation:
         covariance = ratio(self._products(values - values.mean()), self.pairs)
         return ratio(covariance, covariance[0])
 
+    @one_thread()
     def _products(self, values: Array) -> Array:
         """The sums of x_t x_t+k, as the diagonals of a product of the series cut into rows.
 

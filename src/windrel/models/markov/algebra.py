@@ -5,6 +5,7 @@ from scipy.linalg import expm
 
 from windrel.core.arrays import Array
 from windrel.core.errors import InputError
+from windrel.core.threads import one_thread
 
 
 def hours_to_leave(rates: Array, exits: Array) -> Array:
@@ -42,6 +43,7 @@ def check_generator(rates: Array) -> None:
         )
 
 
+@one_thread()
 def propagate(rates: Array, columns: Array, times: Array) -> Array:
     """exp(rates t) @ columns, over (state, time, column)."""
     size = len(rates)

@@ -7,6 +7,7 @@ from scipy.linalg import expm, logm
 from windrel.core.arrays import Array, by_rows
 from windrel.core.errors import InputError, NoGeneratorError, listing, warn
 from windrel.core.names import METHODS
+from windrel.core.threads import one_thread
 from windrel.models.support import communicating_set, reachable
 
 _ADVICE = "Use a finer time step or wider states, or the generator `holding`."
@@ -69,6 +70,7 @@ def fit_generator(
     raise refusals[-1]
 
 
+@one_thread()
 def generator_within(
     counts: ArrayLike, step_h: float, method: str, tolerance: float, states: Array | None = None
 ) -> Array:

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from windrel.core.arrays import Array, by_rows, ratio
 from windrel.core.chain import StateSequence
 from windrel.core.errors import InputError
 from windrel.core.sojourns import Sojourns
 from windrel.core.states import count_transitions
+from windrel.core.threads import one_thread
 from windrel.models.semi_markov import seasonal_terms as terms
 from windrel.models.semi_markov.estimation import scored_steps
 from windrel.models.semi_markov.logistic import fit_logistic
@@ -61,7 +61,7 @@ def fit_seasonal(states: Array, cells: Array, size: int) -> Fit:
 
     coefficients = np.zeros((len(offset), size, len(features.group)))
     free = float((counts > 0).sum() - len(used))
-    with threadpool_limits(1):  # sums in a fixed order, whatever the number of cores
+    with one_thread():
         for question, (asked, yes) in enumerate(_questions(move)):
             is_open = np.abs(offset[question]) < CERTAIN
             asked = asked & is_open[sojourns.state[run]]

@@ -15,12 +15,12 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
-from threadpoolctl import threadpool_limits
 
 from windrel.core.arrays import Array, steps_until
 from windrel.core.errors import NoModelError
 from windrel.core.months import missing_months
 from windrel.core.series import SECOND, microseconds, step_hours
+from windrel.core.threads import one_thread
 from windrel.models import saving
 from windrel.models.speed.features import LEADS, features, filled, reach
 
@@ -69,7 +69,7 @@ class SpeedModel:
         empty = np.empty(0)
         model = cls(step_h, seasons, speeds, scores, empty, empty, empty, empty)
         past, start = model.past(speed)
-        with threadpool_limits(1):  # sums in a fixed order, whatever the number of cores
+        with one_thread():
             hours = hours_of(speed.index)[at]
             now, for_mean, for_spread = features(past, at + start, hours, model.day, seasons)
             changes = sliding_window_view(past, LEADS)[at + start + 1] - now
@@ -114,7 +114,7 @@ class SpeedModel:
     def predict(self, past: Array, at: Array, hours: Array) -> tuple[Array, Array, Array]:
         """The mean and the spread of the scores over (origin, lead), and each origin's level."""
         now, for_mean, for_spread = features(past, at, hours, self.day, self.seasons)
-        with threadpool_limits(1):
+        with one_thread():
             mean = now + for_mean @ self.mean.astype(np.float32)
             spread = for_spread @ self.spread.astype(np.float32)
         spread = np.maximum(spread, self.least_spread, dtype=np.float32)
