@@ -119,6 +119,7 @@ def test_a_poor_reference_never_spoils_the_stops(with_references):
         assert re.search(words, notes), f"{name}: {notes}"
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_drift_is_taken_out_of_the_long_term_mean(with_references):
     rows = with_references[0]["long_term"].set_index("site")
     assert not {"short", "unrelated"} & set(rows.index)

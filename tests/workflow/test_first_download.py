@@ -111,6 +111,7 @@ def test_an_outage_is_waited_out_once_and_the_fallback_says_its_whole_cost(folde
     assert f"the whole run takes {days} requests" in output
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_region_needs_no_account_and_fetches_each_chunk_once(tmp_path, nasa, copy):
     box = {"south": 53.5, "north": 54.5, "west": 1.5, "east": 4.5}
     period = {"start": "2020-08-01", "end": "2020-08-31"}

@@ -85,6 +85,7 @@ def test_a_users_file_at_the_path_of_a_result_is_kept(tmp_path, file):
     assert mine.read_text() == "my notes on windrel"
 
 
+@pytest.mark.slow(one_process=True)
 def test_an_edited_file_is_kept_under_another_name_once_a_run_replaces_it(tmp_path, capfd):
     write_wind(tmp_path / "a.csv", wind(300))
     study = {

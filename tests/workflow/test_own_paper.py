@@ -46,6 +46,7 @@ def results(tmp_path_factory):
     return open_results(folder / "results" / "study")
 
 
+@pytest.mark.slow(one_process=True)
 def test_each_site_has_its_own_months_and_no_jump_is_counted_across_the_others(results):
     hourly = record("mast").resample("h").mean().where(record("mast").resample("h").count() >= 3)
     seasons = {
@@ -59,6 +60,7 @@ def test_each_site_has_its_own_months_and_no_jump_is_counted_across_the_others(r
         assert (site.n_valid, site["mean"]) == pytest.approx((speed.count(), speed.mean()))
 
 
+@pytest.mark.slow(one_process=True)
 def test_the_figures_have_the_formats_and_the_size_that_were_asked_for(results):
     folder = results.folder / "figures"
     assert {path.name for path in folder.iterdir()} == {"storm.pdf", "storm.svg", "wind.png"}
@@ -69,6 +71,7 @@ def test_the_figures_have_the_formats_and_the_size_that_were_asked_for(results):
     assert 'href="figures/storm.svg"' in results.report.read_text()
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_figure_from_python(results):
     figure = results.plot("indicators", initial_speed=5, indicators="rocof", sites=["Summer"])
     curve = results["indicators"].query("site == 'Summer' and initial_state == 2").rocof
@@ -80,6 +83,7 @@ def test_a_figure_from_python(results):
         results.plot("indicators", width=90)
 
 
+@pytest.mark.slow(one_process=True)
 def test_the_extracts_have_intervals_units_and_escaped_text(results):
     sheet = pd.read_csv(results.folder / "tables/rates.csv")
     tmr = results["long_run"].query("indicator == 'tmr'")
@@ -91,6 +95,7 @@ def test_the_extracts_have_intervals_units_and_escaped_text(results):
     assert ((times.mttf_h_lower < times.mttf_h) & (times.mttf_h < times.mttf_h_upper)).all()
 
 
+@pytest.mark.slow(one_process=True)
 def test_an_interval_from_a_state_that_was_hardly_seen_is_null(results):
     rows = results["indicators"].merge(results["states"].rename(columns={"state": "initial_state"}))
     rows = rows.dropna(subset="rocor")

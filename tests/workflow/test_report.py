@@ -23,6 +23,7 @@ from windrel.core.study_tables import StudyTables
 from windrel.report.page import write_report
 
 NAMES = ["</script><img src=x onerror=alert(1)>", "_Île/../$x^$ `a` \"b\" 'c' {d}", "D", "=1+1"]
+pytestmark = pytest.mark.slow(one_process=True)
 
 
 @pytest.fixture(scope="module")
@@ -105,7 +106,6 @@ def shown_and_stored(page, done, folder):
     return NAMES.index(site), state
 
 
-@pytest.mark.slow(one_process=True)
 def test_the_choice_survives_back_and_forward_and_travels_in_the_link(done, tmp_path):
     states = (
         table(done, "states").query("count > 0").pivot(index="state", columns="site", values="rare")
@@ -242,7 +242,6 @@ def test_the_charts_show_the_case_that_the_text_describes(tmp_path):
         assert "rates: changes of the class of speed in the hourly" in found(page, "main")[0].text
 
 
-@pytest.mark.slow(one_process=True)
 def test_a_thousand_sites(done, tmp_path):
     """The first site's tables, under a thousand names."""
     names = [f"Site {number}" for number in range(1_000)]
@@ -268,7 +267,6 @@ def test_a_thousand_sites(done, tmp_path):
     assert (tmp_path / "report.html").stat().st_size < 3e6
 
 
-@pytest.mark.slow(one_process=True)
 def test_snakemakes_own_report(done):
     folder = done.parents[1]
     snakemake(folder, "--report", "report.zip", studies="it's a study.yaml")

@@ -60,12 +60,14 @@ MARKOV_STEPS = {"clean_site", "discretise", "estimate_generators", "evaluate_ind
         ("figures/windows-ne-6b5a3e.png", {"restore_ten_minute", "find_windows"}),
     ],
 )
+@pytest.mark.slow(one_process=True)
 def test_a_file_waits_for_no_slow_step_that_it_does_not_need(tmp_path, target, further_steps):
     target = target.replace("ne-6b5a3e", slug("NE"))
     planned = jobs(snakemake(tmp_path, "-n", f"results/sample-merra2/{target}"))
     assert set(planned) - {"join_tables", "draw_figures"} == MARKOV_STEPS | further_steps
 
 
+@pytest.mark.slow(one_process=True)
 def test_a_dry_run_fits_one_screen_and_the_papers_take_few_jobs(tmp_path):
     lines = snakemake(tmp_path, "-n").splitlines()
     assert sum(1 + len(line) // 101 for line in lines) <= 40
